@@ -1,0 +1,52 @@
+"""iipm: a linear programming solver that proves every verdict.
+
+The names in `__all__` and the plugins in `iipm_cli.adapters` are the public interface.
+They load on first use, so that `iipm --help` does not pay for NumPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from iipm_cli.adapters.linprog import linprog
+    from iipm_cli.errors import ModelError, ModelWarning, OptionError
+    from iipm_cli.formats.reading import read
+    from iipm_cli.model import Model
+    from iipm_cli.result import Iterate, Result
+    from iipm_cli.solver import solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "Iterate",
+    "Model",
+    "ModelError",
+    "ModelWarning",
+    "OptionError",
+    "Result",
+    "linprog",
+    "read",
+    "solve",
+]
+
+_HOMES = {
+    "Iterate": "result",
+    "Model": "model",
+    "ModelError": "errors",
+    "ModelWarning": "errors",
+    "OptionError": "errors",
+    "Result": "result",
+    "linprog": "adapters.linprog",
+    "read": "formats.reading",
+    "solve": "solver",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

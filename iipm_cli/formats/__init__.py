@@ -1,0 +1,1 @@
+"""Model, solution and basis files."""

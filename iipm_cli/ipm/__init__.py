@@ -1,0 +1,1 @@
+"""The paper's method. Prints nothing, and proves nothing about the user's model."""

@@ -1,0 +1,1 @@
+"""Sparse factorisation. Knows nothing of linear programming."""

@@ -1,0 +1,1 @@
+"""Residuals and rays on the original model. Shares no code with the iteration."""

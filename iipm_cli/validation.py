@@ -1,0 +1,89 @@
+"""Turn a caller's arrays into the checked copies that a `Model` holds and the kernels rely on."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from iipm_cli.errors import ModelError
+from iipm_cli.problem import INFINITE, Floats, Matrix
+
+LARGEST_INDEX = np.iinfo(np.int32).max
+
+
+def _numbers(values: Any, what: str) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("it is complex")
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ModelError(f"{what} is not an array of real numbers: {error}") from None
+    if np.isnan(array).any():
+        raise ModelError(f"{what} contains NaN or None; give a number for every entry")
+    return array
+
+
+def _finite(array: Floats, what: str) -> Floats:
+    if np.isinf(array).any():
+        raise ModelError(f"{what} contains an infinite value; only limits may be infinite")
+    return array
+
+
+def costs(values: Any) -> Floats:
+    array = _finite(_numbers(values, "c"), "c")
+    if array.ndim != 1:
+        raise ModelError(f"c has shape {array.shape}; give one cost per column")
+    return array
+
+
+def constant(value: Any) -> float:
+    return float(_finite(vector(value, 1, "offset"), "offset")[0])
+
+
+def vector(values: Any, size: int, what: str) -> Floats:
+    array = _numbers(values, what)
+    if array.shape not in ((), (size,)):
+        raise ModelError(f"{what} has shape {array.shape}; give one number or {size} of them")
+    return np.full(size, array)
+
+
+def limits(values: Any, size: int, what: str) -> Floats:
+    array = vector(values, size, what)
+    return np.where(abs(array) >= INFINITE, np.copysign(np.inf, array), array)
+
+
+def names(values: Sequence[str], size: int, what: str) -> tuple[str, ...]:
+    given = tuple(values)
+    if len(given) != size or not all(isinstance(name, str) and name for name in given):
+        raise ModelError(f"{what} must be {size} non-empty strings")
+    if len(set(given)) != size:
+        raise ModelError(f"{what} has {Counter(given).most_common(1)[0][0]!r} twice; make the names unique")
+    return tuple(map(str, given))
+
+
+def matrix(values: Any, columns: int) -> Matrix:
+    if values is None:
+        return Matrix(0, columns, np.zeros(columns + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
+    from scipy import sparse
+
+    given = values.copy() if sparse.issparse(values) else _numbers(values, "A")
+    if given.shape == (0,):
+        given = given.reshape(0, columns)
+    if given.ndim != 2 or given.shape[1] != columns:
+        raise ModelError(f"A has shape {given.shape}; it needs two dimensions and {columns} columns, like c")
+    try:
+        if hasattr(given, "check_format"):
+            given.check_format(full_check=True)
+        entries = sparse.coo_array(given)
+        A = sparse.csc_array((_numbers(entries.data, "A"), entries.coords), shape=entries.shape)
+    except ModelError:
+        raise
+    except ValueError as error:
+        raise ModelError(f"A is not a valid sparse matrix: {error}") from None
+    A.sum_duplicates()
+    A.eliminate_zeros()
+    if max(*A.shape, A.nnz) >= LARGEST_INDEX:
+        raise ModelError(f"A is too large; rows, columns and nonzeros must each stay below {LARGEST_INDEX}")
+    data = _finite(np.array(A.data), "A")
+    return Matrix(A.shape[0], columns, A.indptr.astype(np.int32), A.indices.astype(np.int32), data)
