@@ -1,0 +1,159 @@
+"""The sums behind each verdict, in one pass over A. A NaN anywhere comes out as a failed test."""
+from libc.math cimport INFINITY, fabs, isfinite
+
+from iipm_cli._arrays cimport Csc, Lp, doubles, lp, own_doubles
+
+
+cdef inline double larger(double a, double b) noexcept nogil:
+    return a if a > b else b
+
+
+cdef inline double clipped(double value, double lower, double upper) noexcept nogil:
+    return lower if value < lower else upper if value > upper else value
+
+
+cdef void multiply(const Csc* A, const double* x, double* product, double* terms) noexcept nogil:
+    """Add Ax to product and |A||x| to terms."""
+    cdef int j, k
+    cdef double term
+    for j in range(A.columns):
+        if x[j] != 0:
+            for k in range(A.indptr[j], A.indptr[j + 1]):
+                term = A.data[k] * x[j]
+                product[A.indices[k]] += term
+                terms[A.indices[k]] += fabs(term)
+
+
+cdef inline (double, double) column_sum(const Csc* A, int j, const double* y) noexcept nogil:
+    """Entry j of Aᵀy and of |A|ᵀ|y|."""
+    cdef int k
+    cdef double term, total = 0, terms = 0
+    for k in range(A.indptr[j], A.indptr[j + 1]):
+        term = A.data[k] * y[A.indices[k]]
+        total += term
+        terms += fabs(term)
+    return total, terms
+
+
+def residuals(problem, values, multipliers, double far):
+    """The fields of `optimality.Evidence`, which defines them."""
+    cdef Lp p = lp(problem)
+    cdef int i, j, m = p.A.rows, n = p.A.columns
+    cdef const double* given_x = doubles(values, n)
+    cdef const double* given_y = doubles(multipliers, m)
+    cdef list arrays = []
+    cdef double* x = own_doubles(arrays, n)
+    cdef double* y = own_doubles(arrays, m)
+    cdef double* z = own_doubles(arrays, n)
+    cdef double* activity = own_doubles(arrays, m)
+    cdef double* row_terms = own_doubles(arrays, m)
+    cdef double objective = p.offset, primal = 0, dual = 0, size, slack, total, terms, reduced
+    cdef double slackness = 0, equations = 0, leftover = 0
+
+    with nogil:
+        for j in range(n):
+            x[j] = clipped(given_x[j], p.col_lower[j], p.col_upper[j])
+            objective += p.c[j] * x[j]
+        size = larger(1, fabs(objective))
+        multiply(&p.A, x, activity, row_terms)
+        for i in range(m):
+            slack = larger(p.row_lower[i] - activity[i], activity[i] - p.row_upper[i])
+            primal = larger(primal, slack / (1 + row_terms[i]))
+            slack = activity[i] - (p.row_lower[i] if given_y[i] > 0 else p.row_upper[i])
+            if p.row_lower[i] == p.row_upper[i]:
+                y[i] = given_y[i]
+                equations += y[i] * slack
+            elif not fabs(slack) > far * (size + row_terms[i]):
+                y[i] = given_y[i]
+                slackness += fabs(y[i] * slack)
+        for j in range(n):
+            total, terms = column_sum(&p.A, j, y)
+            reduced = p.c[j] - total
+            terms += 1 + fabs(p.c[j])
+            slack = fabs(x[j] - (p.col_lower[j] if reduced > 0 else p.col_upper[j]))
+            if slack * terms > far * size and slack > 1 + fabs(x[j]):
+                dual = larger(dual, fabs(reduced) / terms)
+                leftover += reduced * x[j]
+            else:
+                z[j] = reduced
+                slackness += fabs(reduced) * slack
+    total = (slackness + fabs(equations) + fabs(leftover)) / size
+    if not (isfinite(total) and isfinite(objective)):
+        primal = dual = total = INFINITY
+    return arrays[0], arrays[1], arrays[2], arrays[3], objective, primal, dual, total
+
+
+def farkas_sums(problem, multipliers, double noise):
+    """The fields of `rays.Ray` for y, less its entries that meet no limit or are noise."""
+    cdef Lp p = lp(problem)
+    cdef int i, j, m = p.A.rows
+    cdef const double* given = doubles(multipliers, m)
+    cdef list arrays = []
+    cdef double* y = own_doubles(arrays, m)
+    cdef double largest = 0, gain = 0, gain_terms = 0, stray = 0, relative = 0, limit, total, terms
+
+    with nogil:
+        for i in range(m):
+            largest = larger(largest, fabs(given[i]))
+        for i in range(m):
+            limit = p.row_lower[i] if given[i] > 0 else p.row_upper[i]
+            if isfinite(limit) and fabs(given[i]) > noise * largest:
+                y[i] = given[i] / largest
+                gain += y[i] * limit
+                gain_terms += fabs(y[i] * limit)
+        for j in range(p.A.columns):
+            total, terms = column_sum(&p.A, j, y)
+            if total == 0:
+                continue
+            limit = p.col_lower[j] if total < 0 else p.col_upper[j]
+            if isfinite(limit):
+                gain -= total * limit
+                gain_terms += terms * fabs(limit)
+            else:
+                stray = larger(stray, fabs(total))
+                relative = larger(relative, fabs(total) / terms)
+    return arrays[0], gain, gain_terms, stray, relative
+
+
+def improving_sums(problem, direction, double noise):
+    """The fields of `rays.Ray` for d, less its entries that run into a bound or are noise."""
+    cdef Lp p = lp(problem)
+    cdef int i, j, n = p.A.columns
+    cdef const double* given = doubles(direction, n)
+    cdef list arrays = []
+    cdef double* d = own_doubles(arrays, n)
+    cdef double* move = own_doubles(arrays, p.A.rows)
+    cdef double* terms = own_doubles(arrays, p.A.rows)
+    cdef double largest = 0, gain = 0, gain_terms = 0, stray = 0, relative = 0
+
+    with nogil:
+        for j in range(n):
+            if not isfinite(p.col_upper[j] if given[j] > 0 else p.col_lower[j]):
+                d[j] = given[j]
+                largest = larger(largest, fabs(d[j]))
+        for j in range(n):
+            d[j] = d[j] / largest if fabs(d[j]) > noise * largest else 0
+            gain -= p.c[j] * d[j]
+            gain_terms += fabs(p.c[j] * d[j])
+        multiply(&p.A, d, move, terms)
+        for i in range(p.A.rows):
+            if move[i] != 0 and isfinite(p.row_upper[i] if move[i] > 0 else p.row_lower[i]):
+                stray = larger(stray, fabs(move[i]))
+                relative = larger(relative, fabs(move[i]) / terms[i])
+    return arrays[0], gain, gain_terms, stray, relative
+
+
+cdef int first_empty(const double* lower, const double* upper, int size) noexcept nogil:
+    cdef int i
+    for i in range(size):
+        if lower[i] > upper[i] or lower[i] == INFINITY or upper[i] == -INFINITY:
+            return i
+    return -1
+
+
+def crossed_limits(problem):
+    """The first row or column whose own limits leave it no value, or None."""
+    cdef Lp p = lp(problem)
+    cdef int row = first_empty(p.row_lower, p.row_upper, p.A.rows)
+    cdef int column = first_empty(p.col_lower, p.col_upper, p.A.columns)
+    return ("row", row) if row >= 0 else ("column", column) if column >= 0 else None

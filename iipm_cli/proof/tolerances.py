@@ -1,0 +1,20 @@
+"""The thresholds of a proof, apart from the user's own `eps`."""
+
+STRAY_TO_TERMS = 1e-11
+"""An entry of Aᵀy or Ad with the forbidden sign must be this small against the terms that it sums.
+
+The ray is then exact for a matrix that differs from A by this fraction in each entry. A test against the
+ray's gain alone would mistake a large solution for none.
+"""
+
+STRAY_TO_GAIN = 1e-7
+"""It must also be this small against what the ray gains."""
+
+GAIN_TO_TERMS = 1e-12
+"""The gain must stand this far above the rounding of its own sum."""
+
+NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)
+"""A ray is tried with its entries below each of these fractions of the largest set to zero."""
+
+FAR = 1e3
+"""A limit this many objectives away proves nothing useful: its multiplier counts as a residual instead."""
