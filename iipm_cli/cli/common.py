@@ -1,0 +1,125 @@
+"""What the commands share. Importing this loads neither NumPy nor Rich.
+
+A command may let ModelError, OptionError, OSError, MemoryError and KeyboardInterrupt escape:
+`main` turns each into its message and exit code.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from typing import IO, TYPE_CHECKING, Any, NoReturn
+
+import click
+
+from iipm_cli.cli.flags import format_flag, solve_flags
+from iipm_cli.cli.streams import shown, warn
+from iipm_cli.text import safe
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from rich.console import Console
+
+    from iipm_cli.model import Model
+    from iipm_cli.result import Status
+
+__all__ = [
+    "EXIT_CLOSED_PIPE",
+    "EXIT_CODES",
+    "EXIT_NOT_VERIFIED",
+    "Failure",
+    "check_outputs",
+    "exit_with",
+    "format_flag",
+    "load_model",
+    "make_console",
+    "print_json",
+    "safe",
+    "shown",
+    "solve_flags",
+    "warn",
+]
+
+EXIT_CODES: dict[Status, int] = {
+    "optimal": 0,
+    "infeasible": 3,
+    "unbounded": 4,
+    "iteration_limit": 5,
+    "time_limit": 5,
+    "stalled": 6,
+    "interrupted": 130,
+}
+EXIT_NOT_VERIFIED = 7
+EXIT_CLOSED_PIPE = 141
+"""What a shell reports for any program whose reader has gone."""
+
+
+class Failure(click.ClickException):
+    """Ends the command with exit code 1 and one line on standard error: `FILE: what is wrong; what to do`."""
+
+    @classmethod
+    def of(cls, error: Exception) -> Failure:
+        if isinstance(error, MemoryError):
+            said = str(error) or "use a machine with more memory, or raise the process's limit"
+            return cls(f"out of memory: {said}")
+        if isinstance(error, OSError) and error.strerror:
+            return cls(f"{error.filename}: {error.strerror}" if error.filename else error.strerror)
+        return cls(str(error))
+
+    def show(self, file: IO[Any] | None = None) -> None:
+        warn(self.message)
+
+
+def exit_with(status: Status) -> NoReturn:
+    raise click.exceptions.Exit(EXIT_CODES[status])
+
+
+def load_model(path: str, format: str | None = None) -> tuple[Model, float]:
+    """The model and the seconds that reading took. Warnings go to standard error."""
+    from iipm_cli.formats.reading import load
+
+    started = time.perf_counter()
+    model = load(path, format=format, warn=warn)
+    return model, time.perf_counter() - started
+
+
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
+    """Raise OSError unless each output can be written without replacing an input or another output."""
+    paths = [path for path in outputs if path is not None and path != "-"]
+    if not paths:
+        return
+    from iipm_cli.formats.atomic import check_writable
+
+    protected = [path for path in inputs if path != "-"]
+    taken = set()
+    for path in paths:
+        check_writable(path, protect=protected)
+        if (place := os.path.normcase(os.path.realpath(path))) in taken:
+            raise OSError(f"{path}: two outputs would go to this file; give each its own")
+        taken.add(place)
+
+
+def print_json(fields: dict[str, Any]) -> None:
+    """One strict JSON object on standard output; what is not finite must already be None."""
+    import json
+
+    print(json.dumps(fields, allow_nan=False))
+
+
+def make_console(stderr: bool = False) -> Console:
+    """A console that takes strings as plain text, never as markup. Style with `rich.text.Text`.
+
+    Pass names through `safe`, or through `shown` if they stand in a table.
+    """
+    from rich.console import Console
+
+    class Plain(Console):
+        def on_broken_pipe(self) -> None:
+            raise BrokenPipeError
+
+    stream = sys.stderr if stderr else sys.stdout
+    # What goes to a file does not depend on the window that the command was typed in.
+    width = None if stream.isatty() or "COLUMNS" in os.environ else 80
+    return Plain(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)

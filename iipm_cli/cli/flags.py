@@ -1,0 +1,100 @@
+"""The flags that several commands take."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from iipm_cli.errors import OptionError
+from iipm_cli.options import METHODS, Options
+
+
+class _Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """A decimal, a fraction such as 1/12, or one of some words."""
+
+    name = "number"
+
+    def __init__(self, *words: str) -> None:
+        self.words = words
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value in self.words:
+            return value
+        above, slash, below = str(value).partition("/")
+        try:
+            return float(above) / float(below) if slash else float(above)
+        except (ValueError, ZeroDivisionError):
+            others = "".join(f", or {word}" for word in self.words)
+            self.fail(f"{value!r} is not a number; give a decimal or a fraction such as 1/12{others}")
+
+
+format_flag = click.option(
+    "--format",
+    type=click.Choice(["mps", "lp"], case_sensitive=False),
+    help="The model's format, if its content should not decide.",
+)
+
+_SOLVE_FLAGS = (
+    click.option("--method", type=click.Choice(METHODS), help="Step rule.  [default: arc]"),
+    click.option(
+        "--xi",
+        type=_Number("auto"),
+        metavar="auto|VALUE",
+        help="Size of the starting point. auto may restart with a larger one.  [default: auto]",
+    ),
+    click.option(
+        "--eps",
+        type=_Number(),
+        metavar="E",
+        help="Tolerance: relative, but absolute for theory.  [default: 1e-8]",
+    ),
+    click.option("--theta", type=_Number(), metavar="T", help="Fixed step, for theory.  [default: 1/(22n)]"),
+    click.option(
+        "--tau", type=_Number(), metavar="T", help="Limit on delta(v), for adaptive and theory (there 1/12)."
+    ),
+    click.option("--max-iter", type=int, metavar="N", help="Stop after N iterations."),
+    click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds of solving."),
+    click.option("--threads", type=int, metavar="N", help="Use at most N threads."),
+    click.option(
+        "--presolve/--no-presolve",
+        default=None,
+        help="Simplify the model first.  [default: on, but off for theory]",
+    ),
+    click.option(
+        "--scale/--no-scale", default=None, help="Scale rows and columns.  [default: on, but off for theory]"
+    ),
+    click.option("--relax", is_flag=True, help="Treat integer columns as continuous."),
+    click.option("--maximize", is_flag=True, help="Maximise, whatever the file says."),
+    click.option("--minimize", is_flag=True, help="Minimise, whatever the file says."),
+    click.option("--vertex", is_flag=True, help="Go on to an optimal vertex and its basis."),
+    click.option("--ranging", is_flag=True, help="Find sensitivity ranges; implies --vertex."),
+)
+
+
+def solve_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each field of Options. It receives them, checked, as `options`."""
+
+    @functools.wraps(command)
+    def with_options(*, maximize: bool, minimize: bool, **arguments: Any) -> None:
+        if maximize and minimize:
+            raise click.UsageError("--maximize and --minimize contradict each other; give one")
+        arguments["maximize"] = maximize if maximize or minimize else None
+        given = {field.name: arguments.pop(field.name) for field in dataclasses.fields(Options)}
+        given["vertex"] |= given["ranging"]
+        try:
+            options = Options(**{name: value for name, value in given.items() if value is not None})
+        except OptionError as error:
+            raise click.UsageError(_in_flags(str(error))) from None
+        command(options=options, **arguments)
+
+    for flag in reversed(_SOLVE_FLAGS):
+        with_options = flag(with_options)  # type: ignore[assignment,unused-ignore]
+    return with_options
+
+
+def _in_flags(message: str) -> str:
+    """An OptionError's message, which opens with a keyword, as one that opens with the flag."""
+    keyword, _, rest = message.partition(" ")
+    return f"--{keyword.replace('_', '-')} {rest}"
