@@ -8,7 +8,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 import iipm_cli
-from iipm_cli.cli.main import cli
+from iipm_cli.cli.group import cli
 
 COMMAND = [sys.executable, "-m", "iipm_cli"]
 

@@ -1,7 +1,7 @@
 """What the commands share. Importing this loads neither NumPy nor Rich.
 
 A command may let ModelError, OptionError, OSError, MemoryError and KeyboardInterrupt escape:
-`main` turns each into its message and exit code.
+the group turns each into its message and exit code.
 """
 
 from __future__ import annotations
@@ -37,8 +37,10 @@ __all__ = [
     "make_console",
     "print_json",
     "safe",
+    "say",
     "shown",
     "solve_flags",
+    "source_name",
     "warn",
 ]
 
@@ -76,6 +78,10 @@ def exit_with(status: Status) -> NoReturn:
     raise click.exceptions.Exit(EXIT_CODES[status])
 
 
+def source_name(path: str) -> str:
+    return "<stdin>" if path == "-" else path
+
+
 def load_model(path: str, format: str | None = None) -> tuple[Model, float]:
     """The model and the seconds that reading took. Warnings go to standard error."""
     from iipm_cli.formats.reading import load
@@ -92,7 +98,7 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
         return
     from iipm_cli.formats.atomic import check_writable
 
-    protected = [path for path in inputs if path != "-"]
+    protected = list(inputs)
     taken = set()
     for path in paths:
         check_writable(path, protect=protected)
@@ -123,3 +129,8 @@ def make_console(stderr: bool = False) -> Console:
     # What goes to a file does not depend on the window that the command was typed in.
     width = None if stream.isatty() or "COLUMNS" in os.environ else 80
     return Plain(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
+
+
+def say(console: Console, text: str, style: str | None = None) -> None:
+    """One line of any text. The terminal wraps it, so a path or command in it can be copied whole."""
+    console.print(shown(text), style=style, soft_wrap=True)

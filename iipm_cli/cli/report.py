@@ -1,0 +1,108 @@
+"""What `iipm solve` prints for people, before and after the table."""
+
+from __future__ import annotations
+
+import math
+import shlex
+from typing import TYPE_CHECKING
+
+import numpy as np
+from rich.text import Text
+
+from iipm_cli.cli.common import say, shown, source_name
+from iipm_cli.cli.layout import print_fields, print_named_numbers
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from iipm_cli.model import Model
+    from iipm_cli.options import Options
+    from iipm_cli.result import Result
+
+SMALL_MODEL = 40
+"""Up to this many columns, their values are printed."""
+HEAVIEST = 8
+"""How many entries of a ray are named."""
+STYLES = {"optimal": "bold green", "infeasible": "bold red", "unbounded": "bold red"}
+
+
+def print_header(console: Console, file: str, model: Model, options: Options) -> None:
+    sizes = {"row": model.rows, "column": model.columns, "nonzero": model.nonzeros}
+    say(
+        console,
+        f"{source_name(file)}: {', '.join(_counted(count, noun) for noun, count in sizes.items())}",
+        "bold",
+    )
+    maximize = model.maximize if options.maximize is None else options.maximize
+    goal = f"{'Maximising' if maximize else 'Minimising'} by method {options.method}"
+    if options.relax and (integers := int(model.integer.sum())):
+        goal += f", with {_counted(integers, 'integer column')} relaxed"
+    say(console, goal)
+
+
+def print_summary(console: Console, result: Result, read_seconds: float) -> None:
+    fields: dict[str, str | Text] = {"Status": Text(result.status, STYLES.get(result.status, "bold yellow"))}
+    if result.message:
+        fields[""] = shown(result.message)
+    if result.status not in ("infeasible", "unbounded") and not math.isnan(result.objective):
+        proved = result.status == "optimal"
+        fields["Objective"] = f"{result.objective + 0:.10g}" + ("" if proved else " at the best point found")
+        fields["Residuals"] = f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}"
+        fields["Gap"] = f"{result.gap:.1e}"
+    fields["Iterations"] = _iterations(result)
+    fields["Time"] = f"{result.solve_seconds:.3f} s solving, {read_seconds:.3f} s reading"
+    console.print()
+    print_fields(console, fields)
+
+
+def _iterations(result: Result) -> str:
+    text = f"{result.iterations:,}"
+    if result.restarts:
+        text += f" with {_counted(result.restarts, 'restart')}"
+    if result.iteration_bound is not None:
+        scope = " for the last start" if result.restarts else ""
+        text += f"; the theorem's bound{scope} is {result.iteration_bound:,}"
+    return text
+
+
+def print_ray(console: Console, file: str, model: Model, result: Result, options: Options) -> None:
+    """For an infeasible or unbounded model, where to look first."""
+    if result.certificate is None:
+        return
+    infeasible = result.status == "infeasible"
+    kind, entry, names = (
+        ("row", "multiplier", model.row_names) if infeasible else ("column", "step", model.col_names)
+    )
+    ray, support = result.certificate, int(np.count_nonzero(result.certificate))
+    heaviest = np.argsort(-abs(ray), kind="stable")[: min(HEAVIEST, support)]
+    which = f"The {kind}s that weigh most" + (f", of {support:,}" if support > HEAVIEST else "")
+    console.print()
+    say(console, f"{which} in the {'proof' if infeasible else 'improving ray'}:")
+    print_named_numbers(console, kind, [names[index] for index in heaviest], {entry: ray[heaviest].tolist()})
+    purpose = "a smallest set of rows in conflict" if infeasible else "the whole ray"
+    console.print()
+    say(console, f"For {purpose}: {_explain_command(file, model, options)}")
+
+
+def _explain_command(file: str, model: Model, options: Options) -> str:
+    words = ["iipm", "explain", "FILE" if file == "-" else file]
+    if model.integer.any():
+        words.append("--relax")
+    if options.maximize not in (None, model.maximize):
+        words.append("--maximize" if options.maximize else "--minimize")
+    return shlex.join(words)
+
+
+def print_values(console: Console, model: Model, result: Result) -> None:
+    if result.status != "optimal" or not model.columns:
+        return
+    console.print()
+    if model.columns > SMALL_MODEL:
+        say(console, "For the values, add --solution FILE, or --solution - to print them.", "dim")
+        return
+    numbers = {"value": result.x.tolist(), "reduced cost": result.reduced_costs.tolist()}
+    print_named_numbers(console, "column", model.col_names, numbers)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,140 @@
+"""`iipm solve`: read a model, solve it, write the files that were asked for, and report."""
+
+from __future__ import annotations
+
+import math
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from iipm_cli.cli import common
+from iipm_cli.cli.outputs import Outputs
+from iipm_cli.errors import ModelError
+
+if TYPE_CHECKING:
+    from iipm_cli.model import Model
+    from iipm_cli.options import Options
+    from iipm_cli.result import Observer, Result
+
+EPILOG = """\b
+Examples:
+  iipm solve model.mps
+  iipm solve model.lp --ranging --solution answer.csv
+  iipm solve model.mps.gz --json --time-limit 60
+  iipm solve small.lp --method theory --plot run.png
+
+\b
+Exit codes:
+  0 optimal     1 input, output or memory  2 wrong usage  3 infeasible
+  4 unbounded   5 iteration or time limit  6 stalled      130 interrupted
+"""
+
+# The checks of a path come later, with exit code 1. This type only makes the shell complete file names.
+_PATH = click.Path(readable=False, allow_dash=True)
+
+
+@click.command("solve", epilog=EPILOG)
+@click.argument("file", type=_PATH)
+@common.format_flag
+@common.solve_flags
+@click.option("-q", "--quiet", is_flag=True, help="Print one line: status and objective.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+@click.option(
+    "--solution", type=_PATH, metavar="FILE", help="Write the solution as .json, .csv or text; - prints it."
+)
+@click.option("--trace", type=_PATH, metavar="FILE.csv", help="Write a row for each iterate.")
+@click.option("--plot", type=_PATH, metavar="FILE.png|svg", help="Draw the convergence.")
+@click.option("--basis", type=_PATH, metavar="FILE.bas", help="Write the optimal basis; implies --vertex.")
+def command(
+    file: str, format: str | None, options: Options, quiet: bool, as_json: bool, **paths: str | None
+) -> None:
+    """Solve the linear program in FILE, and prove the verdict.
+
+    FILE is MPS or CPLEX LP, plain or compressed with gzip, bzip2 or xz; - reads standard input.
+    """
+    outputs = Outputs(file, **paths)
+    options = outputs.completed(options)
+    model, read_seconds = common.load_model(file, format)
+    if quiet or as_json:
+        result = _solve(file, model, options, outputs.observer())
+        outputs.write(model, result)
+        if as_json:
+            _print_json(model, result, read_seconds, outputs.prints_solution or options.ranging)
+        else:
+            _print_line(model, result, options, outputs.prints_solution)
+    else:
+        result = _solve_aloud(file, model, options, outputs, read_seconds)
+    outputs.raise_failure()
+    common.exit_with(result.status)
+
+
+def _solve(file: str, model: Model, options: Options, observer: Observer | None) -> Result:
+    from iipm_cli.solver import run
+
+    try:
+        return run(model, options, observer)
+    except ModelError as error:
+        raise ModelError(f"{common.source_name(file)}: {error}") from None
+
+
+def _solve_aloud(file: str, model: Model, options: Options, outputs: Outputs, read_seconds: float) -> Result:
+    from iipm_cli.cli import report
+    from iipm_cli.cli.table import IterationTable
+
+    console = common.make_console()
+    with outputs.deferring_failure():
+        report.print_header(console, file, model, options)
+    table = IterationTable(console, options)
+    try:
+        result = _solve(file, model, options, outputs.observer(table))
+    finally:
+        with outputs.deferring_failure():
+            table.close()
+    outputs.write(model, result)
+    report.print_summary(console, result, read_seconds)
+    report.print_ray(console, file, model, result, options)
+    if result.cost_ranges is not None:
+        from iipm_cli.cli.sensitivity import print_report
+
+        console.print()
+        print_report(console, model, result)
+    elif not outputs.prints_solution:
+        report.print_values(console, model, result)
+    if outputs.prints_solution:
+        console.print()
+        _print_solution(model, result)
+    return result
+
+
+def _print_json(model: Model, result: Result, read_seconds: float, with_solution: bool) -> None:
+    import json
+
+    from iipm_cli.formats.solution import summary, write_json
+
+    fields = summary(model, result, read_seconds)
+    if not with_solution:
+        common.print_json(fields)
+        return
+    # The solution can be large, so it is streamed into the object.
+    sys.stdout.write(json.dumps(fields, allow_nan=False).removesuffix("}") + ', "solution": ')
+    write_json(model, result, sys.stdout)
+    print("}")
+
+
+def _print_line(model: Model, result: Result, options: Options, with_solution: bool) -> None:
+    if with_solution:
+        _print_solution(model, result)
+    else:
+        print(
+            result.status if math.isnan(result.objective) else f"{result.status} {result.objective + 0:.10g}"
+        )
+    lacks_basis = options.vertex and result.status == "optimal" and result.col_basis is None
+    if result.status == "stalled" or lacks_basis:
+        common.warn(result.message)
+
+
+def _print_solution(model: Model, result: Result) -> None:
+    from iipm_cli.formats.solution import write_text
+
+    write_text(model, result, sys.stdout)

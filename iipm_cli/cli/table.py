@@ -1,0 +1,183 @@
+"""The table of iterates, printed row by row while the solver runs."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.table import Table
+
+from iipm_cli.cli.common import say, shown
+from iipm_cli.result import Iterate, Observer, Start
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from iipm_cli.options import Options
+    from iipm_cli.problem import Floats
+
+# With a blank between columns these make 80, and hold any double in the formats of `_cells`.
+WIDTHS = {"iter": 8, "μ": 9, "ν": 9, "δ(v)": 8, "‖r_b‖": 8, "‖r_c‖": 8, "θ": 8, "objective": 15}
+ROWS_IN_FULL = 60
+"""A run shows this many rows before it thins them; nearly all runs of `arc` are shorter."""
+ROWS_IN_FULL_WITH_TAU = 10
+"""A limit on δ(v) makes the steps small and many."""
+ROWS_AT_FIXED_THETA = 25
+"""With a fixed θ the run's length is known, and at most this many rows are spread over it."""
+LONG_RUN = 1000
+"""Iterations ahead from which the faster methods are worth a mention."""
+BAR_DELAY = 0.3
+"""Seconds before the progress bar appears, and so the shortest run that pays for importing it."""
+BAR_INTERVAL = 0.1
+
+
+class IterationTable(Observer):
+    """Prints each run's first and last iterate, and a readable number between. Call `close` at the end."""
+
+    def __init__(self, console: Console, options: Options) -> None:
+        self._console = console
+        self._options = options
+        self._start: Start | None = None
+        self._first = 0
+        """The iteration at which this run began."""
+        self._ahead: int | None = None
+        """This run's length, where θ is fixed."""
+        self._next_row = -1
+        self._unshown: Iterate | None = None
+        self._bar: Progress | None = None
+        self._next_bar = time.monotonic() + BAR_DELAY if console.is_interactive else math.inf
+
+    def start(self, start: Start) -> None:
+        self._finish_run()
+        if start.reason:
+            say(self._console, "")
+            say(self._console, start.reason, "yellow")
+        settings = {"ξ": start.xi, "θ": start.theta, "τ": start.tau}
+        given = ", ".join(f"{name} = {value:.4g}" for name, value in settings.items() if value is not None)
+        say(self._console, f"Working problem: m = {start.m:,}, n = {start.n:,}; {given}")
+        self._start, self._next_row = start, -1
+
+    def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
+        # A run can make a hundred thousand calls a second, and most must end after these two tests.
+        if iterate.iteration >= self._next_row:
+            self._show(iterate)
+        else:
+            self._unshown = iterate
+        if time.monotonic() >= self._next_bar:
+            self._advance_bar(iterate)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+        self._finish_run()
+
+    def _finish_run(self) -> None:
+        if self._unshown is not None:
+            self._show(self._unshown)
+
+    def _show(self, iterate: Iterate) -> None:
+        assert self._start is not None
+        opening = self._next_row < 0
+        if opening:
+            self._first = iterate.iteration
+            self._ahead = _length(self._start, iterate, self._options)
+            self._announce(self._start)
+        self._unshown = None
+        stride = self._stride(self._start, iterate.iteration - self._first)
+        self._next_row = (iterate.iteration // stride + 1) * stride
+        self._console.print(_row(iterate, with_header=opening), crop=False)
+
+    def _announce(self, start: Start) -> None:
+        if self._ahead is not None and self._ahead >= LONG_RUN:
+            count = f"Up to {self._ahead:,}" if start.bound is not None else f"About {self._ahead:,}"
+            say(self._console, f"{count} iterations lie ahead.", "yellow")
+            say(self._console, "--method arc (the default) and --method adaptive need far fewer.", "yellow")
+        say(self._console, "")
+
+    def _stride(self, start: Start, done: int) -> int:
+        if self._ahead is not None:
+            return 1 if self._ahead <= ROWS_IN_FULL else _round_up(self._ahead / ROWS_AT_FIXED_THETA)
+        in_full = ROWS_IN_FULL if start.tau is None else ROWS_IN_FULL_WITH_TAU
+        return 1 if done < in_full else int(10 ** (len(str(done)) - 1))
+
+    def _advance_bar(self, iterate: Iterate) -> None:
+        self._next_bar = time.monotonic() + BAR_INTERVAL
+        if self._bar is None:
+            self._bar = _progress_bar(self._console)
+            self._bar.add_task("", total=self._ahead)
+            self._bar.start()
+        self._bar.update(
+            self._bar.task_ids[0],
+            description=f"iteration {iterate.iteration:,}",
+            completed=iterate.iteration - self._first,
+            total=self._ahead,
+        )
+
+
+def _length(start: Start, first: Iterate, options: Options) -> int | None:
+    """The iterations until max(xᵀs, ‖r_b‖, ‖r_c‖) ≤ ε, if each shrinks it by a fixed 1 − θ."""
+    if start.theta is None:
+        return None
+    length = start.bound
+    if length is None:
+        fall = math.log(max(start.n * first.mu, first.rb, first.rc, options.eps)) - math.log(options.eps)
+        length = math.ceil(min(fall / -math.log1p(-start.theta), 1e18))
+    return length if options.max_iter is None else min(length, options.max_iter - first.iteration)
+
+
+def _round_up(count: float) -> int:
+    """The next of 1, 2, 5, 10, 20, 50 and so on."""
+    power = int(10 ** math.floor(math.log10(count)))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= count)
+
+
+def _row(iterate: Iterate, with_header: bool) -> Table:
+    width = sum(WIDTHS.values()) + len(WIDTHS) - 1
+    table = Table(box=box.SIMPLE_HEAD, show_header=with_header, show_edge=False, padding=0, width=width)
+    if not shown("─").startswith("─"):
+        table.box = _ASCII_HEAD
+    for title, column_width in WIDTHS.items():
+        table.add_column(shown(title), justify="right", width=column_width, overflow="fold")
+    table.add_row(*_cells(iterate))
+    return table
+
+
+_ASCII_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+
+
+def _cells(iterate: Iterate) -> tuple[str, ...]:
+    return (
+        str(iterate.iteration),
+        f"{iterate.mu:.2e}",
+        f"{iterate.nu:.2e}",
+        _moderate(iterate.delta),
+        f"{iterate.rb:.1e}",
+        f"{iterate.rc:.1e}",
+        _moderate(iterate.theta) if iterate.theta else "",
+        f"{iterate.primal_objective + 0:.7e}",
+    )
+
+
+def _moderate(value: float) -> str:
+    return f"{value:.4f}" if value == 0 or 1e-3 <= value < 100 else f"{value:.1e}"
+
+
+def _progress_bar(console: Console) -> Progress:
+    from rich import progress
+
+    return progress.Progress(
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(bar_width=None),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        refresh_per_second=4,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
