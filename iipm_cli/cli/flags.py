@@ -11,7 +11,7 @@ from iipm_cli.errors import OptionError
 from iipm_cli.options import METHODS, Options
 
 
-class _Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+class Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     """A decimal, a fraction such as 1/12, or one of some words."""
 
     name = "number"
@@ -30,6 +30,9 @@ class _Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
             self.fail(f"{value!r} is not a number; give a decimal or a fraction such as 1/12{others}")
 
 
+# The checks of a path come later, with exit code 1. This type only makes the shell complete file names.
+PATH = click.Path(readable=False, allow_dash=True)
+
 format_flag = click.option(
     "--format",
     type=click.Choice(["mps", "lp"], case_sensitive=False),
@@ -40,19 +43,19 @@ _SOLVE_FLAGS = (
     click.option("--method", type=click.Choice(METHODS), help="Step rule.  [default: arc]"),
     click.option(
         "--xi",
-        type=_Number("auto"),
+        type=Number("auto"),
         metavar="auto|VALUE",
         help="Size of the starting point. auto may restart with a larger one.  [default: auto]",
     ),
     click.option(
         "--eps",
-        type=_Number(),
+        type=Number(),
         metavar="E",
         help="Tolerance: relative, but absolute for theory.  [default: 1e-8]",
     ),
-    click.option("--theta", type=_Number(), metavar="T", help="Fixed step, for theory.  [default: 1/(22n)]"),
+    click.option("--theta", type=Number(), metavar="T", help="Fixed step, for theory.  [default: 1/(22n)]"),
     click.option(
-        "--tau", type=_Number(), metavar="T", help="Limit on delta(v), for adaptive and theory (there 1/12)."
+        "--tau", type=Number(), metavar="T", help="Limit on delta(v), for adaptive and theory (there 1/12)."
     ),
     click.option("--max-iter", type=int, metavar="N", help="Stop after N iterations."),
     click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds of solving."),

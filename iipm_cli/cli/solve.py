@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from iipm_cli.cli import common
+from iipm_cli.cli.flags import PATH
 from iipm_cli.cli.outputs import Outputs
 from iipm_cli.errors import ModelError
 
@@ -30,22 +31,19 @@ Exit codes:
   4 unbounded   5 iteration or time limit  6 stalled      130 interrupted
 """
 
-# The checks of a path come later, with exit code 1. This type only makes the shell complete file names.
-_PATH = click.Path(readable=False, allow_dash=True)
-
 
 @click.command("solve", epilog=EPILOG)
-@click.argument("file", type=_PATH)
+@click.argument("file", type=PATH)
 @common.format_flag
 @common.solve_flags
 @click.option("-q", "--quiet", is_flag=True, help="Print one line: status and objective.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 @click.option(
-    "--solution", type=_PATH, metavar="FILE", help="Write the solution as .json, .csv or text; - prints it."
+    "--solution", type=PATH, metavar="FILE", help="Write the solution as .json, .csv or text; - prints it."
 )
-@click.option("--trace", type=_PATH, metavar="FILE.csv", help="Write a row for each iterate.")
-@click.option("--plot", type=_PATH, metavar="FILE.png|svg", help="Draw the convergence.")
-@click.option("--basis", type=_PATH, metavar="FILE.bas", help="Write the optimal basis; implies --vertex.")
+@click.option("--trace", type=PATH, metavar="FILE.csv", help="Write a row for each iterate.")
+@click.option("--plot", type=PATH, metavar="FILE.png|svg", help="Draw the convergence.")
+@click.option("--basis", type=PATH, metavar="FILE.bas", help="Write the optimal basis; implies --vertex.")
 def command(
     file: str, format: str | None, options: Options, quiet: bool, as_json: bool, **paths: str | None
 ) -> None:

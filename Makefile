@@ -1,0 +1,45 @@
+# Each target sets up what it needs in $(VENV), given Python 3.11 or later and a C compiler.
+PYTHON ?= python3
+VENV ?= .venv
+MODEL ?= examples/bakery.lp
+
+BIN := $(VENV)/bin
+KERNELS := $(shell find iipm_cli -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+
+.PHONY: run test lint clean
+# A failed step must run again. The stamps of the extras are kept between runs.
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+run: $(VENV)/built
+	$(BIN)/iipm solve $(MODEL)
+
+test: $(VENV)/built $(VENV)/has-test
+	$(BIN)/python -m pytest -n auto $(TESTS)
+
+lint: $(VENV)/has-lint $(VENV)/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+	find iipm_cli -name '*.so' -delete
+
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
+
+# The package is installed once, in place and without its kernels, so that adding an extra compiles nothing.
+$(VENV)/has-build: pyproject.toml | $(VENV)/pyvenv.cfg
+	IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet --editable '.[build]'
+	touch $@
+
+$(VENV)/has-%: $(VENV)/has-build
+	IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet --no-build-isolation --editable '.[$*]'
+	touch $@
+
+# Compiles only the kernels that changed.
+$(VENV)/built: $(VENV)/has-build setup.py $(KERNELS)
+	@echo 'Compiling the kernels; the first time takes a few minutes.'
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
