@@ -1,0 +1,190 @@
+"""Run jobs on an existing Dask cluster. Models travel as bytes, so no file system need be shared.
+
+Each task solves its model in a child of the Dask worker, just as a local batch does: a crash or a hang then
+spares the worker and its other tasks. If the worker itself dies, Dask runs the task again elsewhere.
+"""
+
+from __future__ import annotations
+
+import logging
+import pickle
+import pkgutil
+import time
+import warnings
+from collections import deque
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+
+from iipm_cli import __version__
+from iipm_cli.batch.errors import BatchError
+from iipm_cli.batch.job import Job, Row, attempt, unreadable
+from iipm_cli.batch.worker import Worker
+from iipm_cli.options import available_cores
+
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator, Sequence
+
+CONNECT_SECONDS = 3.0
+# How long to wait for a worker: briefly at the start, and later long enough for a dead one to be restarted.
+FIRST_WORKER_SECONDS = 5.0
+NEXT_WORKER_SECONDS = 60.0
+CENSUS_SECONDS = 0.5
+INSTALL_ADVICE = f"install iipm {__version__} on every worker"
+
+
+def run_on_cluster(
+    jobs: Sequence[Job], address: str, most_at_once: int | None
+) -> Generator[tuple[Job, Row], None, None]:
+    """Yield each job with its row as it finishes. Closing the generator cancels the running ones.
+
+    Raises BatchError if the cluster is unusable, at the start or later. No row blames a model for that.
+    """
+    with _connected(address) as client:
+        cluster = _Cluster(client, address)
+        waiting = deque(jobs)
+        running: dict[Any, Job] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+        while waiting or running:
+            # Only as many models as can run are held in memory, here and on the scheduler.
+            room = cluster.slots()
+            if waiting and len(running) < min(room, most_at_once or room):
+                job = waiting.popleft()
+                try:
+                    with open(job.file, "rb") as file:
+                        content = file.read()
+                except OSError as error:
+                    yield job, unreadable(job.file, error)
+                    continue
+                future = cluster.submit(replace(job, content=content))
+                running[future] = job
+                future.add_done_callback(finished.put)
+                continue
+            try:
+                future = finished.get(timeout=CENSUS_SECONDS)
+            except Empty:
+                continue
+            yield running.pop(future), cluster.row(future)
+            future.release()
+
+
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
+    try:
+        import distributed
+    except ImportError:
+        raise BatchError(
+            "--scheduler needs Dask, the extra `cluster`; run `pip install 'dask[distributed]'`"
+        ) from None
+    # Dask logs tracebacks for faults that are reported here in one line.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL + 1)
+    connect: Any = distributed.Client
+    try:
+        client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise BatchError(
+            f"cannot reach a Dask scheduler at {address} ({error}); check the address, "
+            "and that `dask scheduler` is running"
+        ) from None
+    try:
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close(timeout=CONNECT_SECONDS)
+
+
+class _Cluster:
+    """The client's calls, with their failures as BatchError."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._threads: dict[str, int] = {}
+        self._checked: set[str] = set()
+        self._next_census = 0.0
+        self._give_up = time.monotonic() + FIRST_WORKER_SECONDS
+
+    def slots(self) -> int:
+        """How many tasks the workers can run at once. Workers may come and go."""
+        if (now := time.monotonic()) >= self._next_census:
+            self._next_census = now + CENSUS_SECONDS
+            with self._talking():
+                self._threads = self._client.nthreads()
+                self._check(self._threads.keys() - self._checked)
+            if self._threads:
+                self._give_up = time.monotonic() + NEXT_WORKER_SECONDS
+            elif now > self._give_up:
+                raise BatchError(
+                    f"the Dask cluster at {self._address} has no workers; "
+                    f"start some with `dask worker {self._address}`"
+                )
+        return sum(self._threads.values())
+
+    def _check(self, workers: set[str]) -> None:
+        if not workers:
+            return
+        versions = self._client.run(
+            pkgutil.resolve_name, "iipm_cli:__version__", workers=list(workers), on_error="return"
+        )
+        for worker, version in versions.items():
+            if isinstance(version, ImportError):
+                raise BatchError(f"the Dask worker {worker} cannot import iipm; {INSTALL_ADVICE}")
+            # Any other failure means that the worker has just gone, which the next census shows.
+            if isinstance(version, str):
+                if version != __version__:
+                    raise BatchError(f"the Dask worker {worker} has iipm {version}; {INSTALL_ADVICE}")
+                self._checked.add(worker)
+
+    def submit(self, job: Job) -> Any:
+        # The scheduler unpickles each task. A local function is pickled by value, and the job is opaque
+        # bytes, so the scheduler needs no iipm.
+        def iipm(shipped: bytes) -> Any:
+            return pkgutil.resolve_name("iipm_cli.batch.cluster:_solve_shipped")(shipped)
+
+        with self._talking(), warnings.catch_warnings():
+            # Dask advises scattering large arguments, but scattered data is lost with its worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(iipm, pickle.dumps((job, self._threads)), pure=False)
+
+    def row(self, future: Any) -> Row:
+        from distributed import KilledWorker
+
+        with self._talking():
+            try:
+                row: Row = future.result()
+            except KilledWorker:
+                return {"status": "crashed", "message": "each Dask worker that took this model died"}
+            except ImportError as error:
+                raise BatchError(f"a Dask worker cannot import iipm ({error}); {INSTALL_ADVICE}") from None
+        return row
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            yield
+        except BatchError:
+            raise
+        except Exception as error:  # A lost scheduler shows as any of several types, plain Exception too.
+            raise BatchError(
+                f"lost the Dask cluster at {self._address} ({str(error) or type(error).__name__}); "
+                "check that it is running"
+            ) from None
+
+
+def _solve_shipped(shipped: bytes) -> Row:
+    """Runs as a task on a Dask worker."""
+    from distributed import get_worker
+
+    job, threads_by_worker = pickle.loads(shipped)
+    here: Any = get_worker()
+    task = here.state.tasks[here.get_current_task()]
+    host = _host(here.address)
+    slots_here = sum(threads for worker, threads in threads_by_worker.items() if _host(worker) == host)
+    threads = job.options.threads or max(1, available_cores() // max(slots_here, here.state.nthreads))
+    with Worker(threads) as worker:
+        return attempt(job, worker, lambda: task.state == "cancelled")
+
+
+def _host(address: str) -> str:
+    return address.rpartition(":")[0]
