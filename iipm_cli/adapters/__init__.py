@@ -1,0 +1,1 @@
+"""iipm behind the interfaces of SciPy, PuLP and Pyomo."""

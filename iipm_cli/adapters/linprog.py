@@ -1,0 +1,207 @@
+"""`scipy.optimize.linprog`'s arguments and result, over iipm."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import OptimizeResult, OptimizeWarning
+
+from iipm_cli.adapters._running import OPTION_NAMES, run
+from iipm_cli.errors import ModelError, OptionError
+from iipm_cli.model import Model
+from iipm_cli.options import METHODS, Options
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping
+
+    from numpy.typing import ArrayLike
+
+    from iipm_cli.problem import Floats
+    from iipm_cli.result import Result
+
+SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
+RENAMED_OPTIONS = {"maxiter": "max_iter", "tol": "eps", "autoscale": "scale"}
+HIGHS_TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance")
+# These tune the insides of SciPy's own algorithms, and do not change what is asked for.
+IGNORED_OPTIONS = frozenset(
+    {"simplex_dual_edge_weight_strategy", "mip_rel_gap", "mip_max_nodes", "rr", "rr_method"}
+    | {"alpha0", "beta", "sparse", "lstsq", "sym_pos", "cholesky", "pc", "ip", "permc_spec"}
+    | {"bland", "maxupdate", "mast", "pivot"}
+)
+STATUSES = {
+    "optimal": (0, "Optimization terminated successfully."),
+    "iteration_limit": (1, "Iteration limit reached."),
+    "time_limit": (1, "Time limit reached."),
+    "infeasible": (2, "The problem is infeasible."),
+    "unbounded": (3, "The problem is unbounded."),
+    "stalled": (4, "Numerical difficulties encountered."),
+}
+
+
+def linprog(
+    c: ArrayLike,
+    A_ub: Any = None,
+    b_ub: ArrayLike | None = None,
+    A_eq: Any = None,
+    b_eq: ArrayLike | None = None,
+    bounds: Any = (0, None),
+    method: str = "arc",
+    callback: Callable[[Any], object] | None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: ArrayLike | None = None,
+    integrality: ArrayLike | None = None,
+    *,
+    vertex: bool = True,
+) -> Any:
+    """Minimise cᵀx subject to A_ub·x ≤ b_ub, A_eq·x = b_eq and the bounds, as `scipy.optimize.linprog` does.
+
+    Returns SciPy's `OptimizeResult`, with the fields and status codes of its default method. Each of SciPy's
+    method names means "arc". `options` takes SciPy's options and the keywords of `iipm_cli.solve`.
+    `vertex=False` skips crossover and returns the interior solution. Integer variables raise ValueError.
+    """
+    given = {name: value for name, value in (options or {}).items() if value is not None}
+    log = bool(given.pop("disp", False))
+    settings = _options(given, _method(method), vertex)
+    if integrality is not None and np.any(integrality):
+        raise ModelError(
+            "integrality asks for integer or semi-continuous variables, and iipm solves only linear "
+            "programs; leave it out to solve the relaxation, or use scipy.optimize.milp"
+        )
+    if x0 is not None:
+        warnings.warn("x0 is not used: the method chooses its own start", OptimizeWarning, stacklevel=2)
+    model, inequalities = _model(c, A_ub, b_ub, A_eq, b_eq, bounds)
+
+    def visit(iteration: int, x: Floats) -> None:
+        assert callback is not None
+        point = _point(model, inequalities, x, model.A @ x)
+        callback(_record(**point, nit=iteration, phase=1, status=0, success=False, message=""))
+
+    result = run(model, settings, log=log, visit=None if callback is None else visit)
+    return _answer(model, inequalities, result)
+
+
+def _method(method: str) -> str:
+    name = method.lower()
+    if name not in (*METHODS, *SCIPY_METHODS):
+        raise OptionError(f"Unknown solver {method!r}; use one of {', '.join(METHODS + SCIPY_METHODS)}")
+    return name if name in METHODS else "arc"
+
+
+def _options(given: dict[str, Any], method: str, vertex: bool) -> Options:
+    chosen: dict[str, Any] = {"method": method, "vertex": vertex}
+    if given.keys() & HIGHS_TOLERANCES:
+        # One tolerance stands for all three, so the tightest decides.
+        chosen["eps"] = min([given.pop(name, Options.eps) for name in HIGHS_TOLERANCES])
+    unknown = {}
+    for name, value in given.items():
+        if (ours := RENAMED_OPTIONS.get(name, name)) in OPTION_NAMES:
+            chosen[ours] = value
+        elif name not in IGNORED_OPTIONS:
+            unknown[name] = value
+    if unknown:
+        warnings.warn(f"Unrecognized options detected: {unknown}", OptimizeWarning, stacklevel=3)
+    if isinstance(limit := chosen.get("max_iter"), float) and limit.is_integer():  # as in maxiter=1e4
+        chosen["max_iter"] = int(limit)
+    return Options(**chosen)
+
+
+def _model(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> tuple[Model, int]:
+    """The model, and how many of its first rows are inequalities."""
+    if c is None:
+        raise TypeError("c is None; give one cost per variable")
+    costs = _vector(c, "c")
+    if not len(costs):
+        raise ModelError("c is empty; give one cost per variable")
+    A_ub, b_ub = _constraints(A_ub, b_ub, len(costs), "ub")
+    A_eq, b_eq = _constraints(A_eq, b_eq, len(costs), "eq")
+    row_lower = np.concatenate([np.full(len(b_ub), -np.inf), b_eq])
+    row_upper = np.concatenate([b_ub, b_eq])
+    A = sparse.vstack([A_ub, A_eq], format="csr")
+    return Model(costs, A, row_lower, row_upper, *_bounds(bounds, len(costs))), len(b_ub)
+
+
+def _array(values: Any, name: str) -> Floats:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except ValueError as error:
+        raise TypeError(f"{name} is not an array of numbers: {error}") from None
+
+
+def _require_finite(values: Floats, name: str) -> None:
+    if not np.isfinite(values).all():
+        raise ModelError(f"{name} must not contain inf, nan or None")
+
+
+def _vector(values: Any, name: str) -> Floats:
+    array = np.atleast_1d(_array(values, name).squeeze())
+    if array.ndim != 1:
+        raise ModelError(f"{name} has shape {array.shape}; give a 1-D array")
+    _require_finite(array, name)
+    return array
+
+
+def _constraints(A: Any, b: Any, columns: int, kind: str) -> tuple[Any, Floats]:
+    if A is None:
+        A = np.zeros((0, columns))
+    elif not sparse.issparse(A):
+        A = _array(A, f"A_{kind}")
+    if A.ndim != 2 or A.shape[1] != columns:
+        raise ModelError(f"A_{kind} has shape {A.shape}; give a 2-D array with {columns} columns, like c")
+    if hasattr(A, "check_format"):
+        # SciPy's conversions trust the indices, so they are checked first, on a copy: the check can write.
+        A = A.copy()
+        A.check_format(full_check=True)
+    A = sparse.csr_array(A, dtype=np.float64)
+    _require_finite(A.data, f"A_{kind}")
+    limits = _vector([] if b is None else b, f"b_{kind}")
+    if len(limits) != A.shape[0]:
+        raise ModelError(f"b_{kind} has {len(limits)} values; give {A.shape[0]}, one per row of A_{kind}")
+    return A, limits
+
+
+def _bounds(bounds: Any, columns: int) -> tuple[Floats, Floats]:
+    """From one (lower, upper) pair for all variables, or a pair for each; None or NaN is no bound."""
+    if hasattr(bounds, "lb"):  # scipy.optimize.Bounds
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    try:
+        pairs = np.atleast_2d(np.array([] if bounds is None else bounds, dtype=np.float64))
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"bounds are not (lower, upper) pairs of numbers or None: {error}") from None
+    if pairs.shape == (1, 0):
+        pairs = np.array([[0, np.inf]])
+    if pairs.shape not in ((columns, 2), (1, 2), (2, 1)):
+        raise ModelError(f"bounds has shape {pairs.shape}; give one (lower, upper) pair or {columns} pairs")
+    lower, upper = np.broadcast_to(pairs.reshape(-1, 2), (columns, 2)).T
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+
+
+def _record(**fields: Any) -> Any:
+    return OptimizeResult(fields)
+
+
+def _point(model: Model, inequalities: int, x: Floats, activities: Floats) -> dict[str, Any]:
+    slack, con = np.split(model.row_upper - activities, [inequalities])
+    return {"x": np.array(x), "fun": float(model.c @ x), "slack": slack, "con": con}
+
+
+def _answer(model: Model, inequalities: int, result: Result) -> Any:
+    status, message = STATUSES[result.status]
+    answer = _record(status=status, success=status == 0, message=f"{message} {result.message}".strip())
+    answer.update(nit=result.iterations, crossover_nit=0, x=None, fun=None, slack=None, con=None)
+    parts: dict[str, Any] = dict.fromkeys(("ineqlin", "eqlin", "lower", "upper"), (None, None))
+    if answer.success:
+        x, y, z = result.x, result.duals, result.reduced_costs
+        answer.update(_point(model, inequalities, x, result.activities))
+        answer.update(mip_node_count=0, mip_dual_bound=0.0, mip_gap=0.0)
+        parts = {
+            "ineqlin": (answer.slack, y[:inequalities].copy()),
+            "eqlin": (answer.con, y[inequalities:].copy()),
+            "lower": (x - model.col_lower, np.where((z > 0) & np.isfinite(model.col_lower), z, 0.0)),
+            "upper": (model.col_upper - x, np.where((z < 0) & np.isfinite(model.col_upper), z, 0.0)),
+        }
+    for name, (residual, marginals) in parts.items():
+        answer[name] = _record(residual=residual, marginals=marginals)
+    return answer
