@@ -92,7 +92,11 @@ def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
 def _assign(result: Result, variables: list[Any], constraints: list[Any]) -> None:
     """Without an optimum every value becomes None, so that none is left over from an earlier solve."""
     solved = result.status == "optimal"
-    for variable, value, cost in zip(variables, result.x.tolist(), result.reduced_costs.tolist(), strict=True):
+    for variable, value, cost in zip(
+        variables, result.x.tolist(), result.reduced_costs.tolist(), strict=True
+    ):
         variable.varValue, variable.dj = (value, cost) if solved else (None, None)
-    for row, activity, dual in zip(constraints, result.activities.tolist(), result.duals.tolist(), strict=True):
+    for row, activity, dual in zip(
+        constraints, result.activities.tolist(), result.duals.tolist(), strict=True
+    ):
         row.slack, row.pi = (-row.constant - activity, dual) if solved else (None, None)

@@ -26,18 +26,22 @@ class Job:
     """The file's bytes, for a machine that does not have the file."""
 
 
+def patience(time_limit: float | None) -> float | None:
+    """The seconds after which a worker is taken to hang."""
+    return None if time_limit is None else HANG_FACTOR * time_limit + HANG_SECONDS
+
+
 def attempt(job: Job, worker: Worker, abandoned: Callable[[], bool]) -> Row:
     """The job's row, with at least `status` and `message`. It means nothing once `abandoned()` is true."""
     job = replace(job, options=replace(job.options, threads=worker.threads))
-    limit = job.options.time_limit
-    patience = None if limit is None else HANG_FACTOR * limit + HANG_SECONDS
+    timeout = patience(job.options.time_limit)
     try:
-        return worker.call(partial(_solve, job), patience, abandoned)
+        return worker.call(partial(_solve, job), timeout, abandoned)
     except WorkerDied as error:
         return {"status": "crashed", "message": str(error)}
     except WorkerStopped:
         message = "the worker process was still busy long after the time limit, and was killed"
-        return {"status": "time_limit", "message": message, "solve_seconds": patience}
+        return {"status": "time_limit", "message": message, "solve_seconds": timeout}
 
 
 def unreadable(file: str, error: OSError) -> Row:

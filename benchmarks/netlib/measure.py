@@ -1,0 +1,102 @@
+"""Time one solver on one model, in a process of its own so that its peak memory is its own too."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import lzma
+import math
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from benchmarks.netlib.solvers import SOLVERS, Settings
+from iipm_cli.batch.job import patience
+from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
+
+# The best of several runs is reported, so that a short time is a warm one. A long run is not repeated.
+MOST_RUNS = 5
+ENOUGH_SECONDS = 1.0
+OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+
+
+@dataclass
+class Measurement:
+    status: str
+    objective: float = math.nan
+    iterations: int = 0
+    seconds: float = math.nan
+    read_seconds: float = math.nan
+    megabytes: float = math.nan
+    phase_seconds: dict[str, float] = field(default_factory=dict)
+
+
+def measure(solver: str, path: str, settings: Settings) -> Measurement:
+    with Worker(settings.threads) as worker:
+        try:
+            return worker.call(partial(_measure_here, solver, path, settings), patience(settings.time_limit))
+        except WorkerStopped:
+            return Measurement("time_limit")
+        except WorkerDied as error:
+            print(f"{path}: {solver}: {error}", file=sys.stderr)
+            return Measurement("crashed")
+
+
+@contextmanager
+def unpacked(file: str) -> Iterator[str]:
+    """The model as a plain file: not every solver reads every compression, and its cost is not theirs."""
+    path = Path(file)
+    if (opener := OPENERS.get(path.suffix.lower())) is None:
+        yield file
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder, path.stem)
+        with opener(path) as source, plain.open("wb") as target:
+            shutil.copyfileobj(source, target)
+        yield str(plain)
+
+
+def _measure_here(name: str, path: str, settings: Settings) -> Measurement:
+    solver = SOLVERS[name]
+    reads: list[float] = []
+    runs: list[Measurement] = []
+    while len(runs) < MOST_RUNS and sum(run.seconds for run in runs) < ENOUGH_SECONDS:
+        # A fresh model each time, or HiGHS would start from its last solution.
+        read_seconds, model = _timed(partial(solver.read, path))
+        seconds, (status, objective, iterations, phases) = _timed(solver.prepare(model, settings))
+        del model
+        reads.append(read_seconds)
+        runs.append(Measurement(status, objective, iterations, seconds, 0, _peak_megabytes(), phases or {}))
+    # The first reading pays for the imports.
+    while len(reads) < MOST_RUNS and sum(reads) < ENOUGH_SECONDS:
+        reads.append(_timed(partial(solver.read, path))[0])
+    best = min(runs, key=lambda run: run.seconds)
+    # Later runs add what the allocator has kept from earlier ones.
+    best.megabytes, best.read_seconds = runs[0].megabytes, min(reads)
+    return best
+
+
+def _timed(call: Callable[[], Any]) -> tuple[float, Any]:
+    started = time.perf_counter()
+    value = call()
+    return time.perf_counter() - started, value
+
+
+def _peak_megabytes() -> float:
+    """This process's largest resident size so far, in 10⁶ bytes."""
+    if sys.platform == "linux":
+        # getrusage would also count the parent's size at the fork.
+        kilobytes = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+        return int(kilobytes) * 1024 / 1e6
+    if sys.platform == "darwin":
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    return math.nan
