@@ -6,7 +6,7 @@ MODEL ?= examples/bakery.lp
 BIN := $(VENV)/bin
 KERNELS := $(shell find iipm_cli -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
-.PHONY: run test lint clean
+.PHONY: run test lint bench clean
 # A failed step must run again. The stamps of the extras are kept between runs.
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -21,6 +21,11 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# MODELS is any folder of models; without it, the downloaded Netlib. See benchmarks/README.md.
+bench: $(VENV)/built $(VENV)/has-bench
+	mkdir -p build
+	$(BIN)/python -m benchmarks.netlib $(MODELS) --output build/bench.csv --plot build/bench.png $(FLAGS)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info
