@@ -1,5 +1,6 @@
 """Build every Cython kernel in the package; pyproject.toml holds the rest."""
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("iipm_cli")
 # None of these changes a floating-point result or ties the build to one processor.
@@ -33,11 +35,26 @@ def extension(source: Path) -> Extension:
     )
 
 
+class BuildKernels(build_ext):
+    """Runs Cython only when there is something to compile, and not for the metadata or the sdist."""
+
+    def run(self) -> None:
+        # Workers that are not forked would run this script again.
+        workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
+        translated = cythonize(
+            self.extensions, build_dir="build/cython", compiler_directives=DIRECTIVES, nthreads=workers
+        )
+        by_name = {kernel.name: kernel for kernel in translated}
+        for kernel in self.extensions:
+            vars(kernel).update(vars(by_name[kernel.name]))
+        super().run()
+
+
+# The Makefile installs the package without kernels, then compiles them in place as they change.
+SOURCES = [] if os.environ.get("IIPM_NO_KERNELS") else sorted(PACKAGE.rglob("*.pyx"))
+
 setup(
-    ext_modules=cythonize(
-        [extension(source) for source in sorted(PACKAGE.rglob("*.pyx"))],
-        build_dir="build/cython",
-        compiler_directives=DIRECTIVES,
-    ),
+    ext_modules=[extension(source) for source in SOURCES],
+    cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -77,9 +77,9 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _checked(document: Any) -> dict[str, Any]:
+def _checked(content: Any) -> dict[str, Any]:
     """The solution object, of a version and with a head that can be read."""
-    document = _object(document, "the content")
+    document = _object(content, "the content")
     if "format_version" not in document and "solution" in document:
         # The output of `--json --solution -`.
         document = _object(document["solution"], '"solution"')

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import IO, TYPE_CHECKING, Any
 
 from iipm_cli.text import inert, safe
 
@@ -57,7 +57,7 @@ def write_solution(model: Model, result: Result, path: str | os.PathLike[str]) -
         write(model, result, file)
 
 
-def write_json(model: Model, result: Result, file: TextIO) -> None:
+def write_json(model: Model, result: Result, file: IO[str]) -> None:
     """Strict JSON in ASCII, with a line for each row and column."""
     file.write("{\n")
     for key, value in _head(model, result).items():
@@ -84,7 +84,7 @@ def _json_value(value: float | str | list[float]) -> str:
     return f'"{value}"' if isinstance(value, str) else f"[{', '.join(map(_json_value, value))}]"
 
 
-def write_csv(model: Model, result: Result, file: TextIO) -> None:
+def write_csv(model: Model, result: Result, file: IO[str]) -> None:
     """One table: the status, the objective, then each column and each row."""
     import csv
 
@@ -102,7 +102,7 @@ def write_csv(model: Model, result: Result, file: TextIO) -> None:
         table.writerows(zip([kind] * len(names), map(inert, names), value, dual, *others, strict=True))
 
 
-def write_text(model: Model, result: Result, file: TextIO) -> None:
+def write_text(model: Model, result: Result, file: IO[str]) -> None:
     """Aligned tables, for people."""
     file.write(
         f"status     {result.status}\nobjective  {result.objective + 0.0!r}\nsense      {_sense(result)}\n"

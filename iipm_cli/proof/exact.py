@@ -148,7 +148,7 @@ class _Check:
         return self.strays(abs(multipliers).only(~finite), gain, abs(y).then(terms))
 
     def point(self) -> tuple[Floats, Exact, Exact]:
-        """x, [A; I]x and |A||x|. x is moved inside its bounds, or a large coefficient could lever their slack."""
+        """x, [A; I]x and |A||x|. x is clipped to its bounds, lest a large coefficient lever their slack."""
         x = np.clip(_finite(self.claim.x, "the values"), self.lower[self.m :], self.upper[self.m :])
         activities, terms = self.A.times(Exact.of(x))
         return x, activities.then(Exact.of(x)), terms
@@ -162,7 +162,7 @@ class _Check:
 
     def primal_violation(self, x: Floats, position: Exact, largest_value: float) -> Measure:
         """Values count towards a row's scale only up to `largest_value`, so that huge ones buy no slack."""
-        given = position[: self.m].then(Exact.of(self.claim.x))
+        given = position[: self.m].then(Exact.of(_finite(self.claim.x, "the values")))
         _, terms = self.A.times(Exact.of(np.minimum(abs(x), largest_value)))
         scale = ONE + terms.then(Exact.of(np.zeros(len(x))))
         sides = []
@@ -209,7 +209,7 @@ class _Check:
         ]
 
     def limits_met(self, signs: NDArray[np.int8]) -> tuple[Exact, NDArray[np.bool_]]:
-        """The lower limit where the sign is positive, else the upper, with 0 for none; and where there is one."""
+        """Lower limits at positive signs and else upper ones, with 0 for none; and where there is one."""
         limits = np.where(signs > 0, self.lower, self.upper)
         finite = np.isfinite(limits)
         return Exact.of(np.where(finite, limits, 0)), finite
