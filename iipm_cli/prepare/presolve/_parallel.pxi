@@ -1,0 +1,144 @@
+# Rows, or columns, that are multiples of one another.
+
+cdef struct Slot:
+    uint32_t key
+    int32_t line  # -1 while empty
+
+
+# Merges line `other`, which is `ratio` times line `kept`, or removes one of them, or does nothing.
+ctypedef int (*Merge)(Work* w, int32_t kept, int32_t other, double ratio) except -1 nogil
+
+
+cdef inline size_t table_size(int32_t lines) noexcept nogil:
+    """A power of two that keeps a hash table of these lines at most half full."""
+    cdef size_t size = 2
+    while size < 2 * <size_t>lines:
+        size *= 2
+    return size
+
+
+cdef inline uint64_t scramble(uint64_t bits) noexcept nogil:
+    bits = (bits + 1) * 0x9E3779B97F4A7C15ULL
+    return (bits ^ (bits >> 29)) * 0xD1342543DE82EF95ULL
+
+
+cdef inline uint32_t direction_key(const Line* line) noexcept nogil:
+    """A hash that does not depend on the order of a line's entries, nor on its scale."""
+    cdef uint64_t pattern = 0, weight
+    cdef double weighted = 0, size = 0
+    cdef int32_t p
+    for p in range(line.size):
+        weight = scramble(line.entries[p].index)
+        pattern += weight
+        weighted += line.entries[p].value * <int32_t>(weight >> 40)
+        size += fabs(line.entries[p].value)
+    # The mean is below 2²⁴. Dropping its fraction hides rounding, unless it is near a whole number,
+    # as that of a single entry always is: hence the shift.
+    return scramble(pattern + <uint64_t>smaller(fabs(weighted) / size + 0.37, 1 << 24)) >> 32
+
+
+cdef double ratio_of(const Line* kept, const Line* other, int32_t* place) noexcept nogil:
+    """λ with other = λ·kept, or zero. `place` has an entry for each crossing line, and may hold anything."""
+    cdef double ratio = 0, value
+    cdef int32_t p, q
+    if kept.size != other.size:
+        return 0
+    for p in range(kept.size):
+        place[kept.entries[p].index] = p
+    for q in range(other.size):
+        p, value = place[other.entries[q].index], other.entries[q].value
+        if not 0 <= p < kept.size or kept.entries[p].index != other.entries[q].index:
+            return 0
+        if q == 0:
+            ratio = value / kept.entries[p].value
+        elif fabs(value - ratio * kept.entries[p].value) > SAME_COEFFICIENT * fabs(value):
+            return 0
+    return ratio if SAFE_DIVISOR <= fabs(ratio) <= 1 / SAFE_DIVISOR else 0
+
+
+cdef int merge_parallel(Work* w, Lines* lines, Merge merge) except -1 nogil:
+    """Compare each line with one earlier line of the same key, so that the time stays linear."""
+    cdef size_t size = table_size(lines.remaining), s
+    cdef Slot* table = <Slot*>memset(w.scratch, -1, size * sizeof(Slot))
+    cdef uint32_t key
+    cdef int32_t k, earlier
+    cdef double ratio
+    for k in range(lines.count):
+        if lines.at[k].size == 0:
+            continue
+        key = direction_key(&lines.at[k])
+        s = key & (size - 1)
+        while table[s].line >= 0 and table[s].key != key:
+            s = (s + 1) & (size - 1)
+        earlier = table[s].line
+        if earlier >= 0:
+            ratio = ratio_of(&lines.at[earlier], &lines.at[k], w.indices)
+            if ratio != 0:
+                merge(w, earlier, k, ratio)
+        if not lines.at[k].removed:
+            table[s] = Slot(key, k)
+    return 0
+
+
+cdef int merge_rows(Work* w, int32_t kept, int32_t other, double ratio) except -1 nogil:
+    """Keep the tighter limit on each side."""
+    cdef Line* row = &w.rows.at[kept]
+    cdef double moved = larger(row.moved, w.rows.at[other].moved / fabs(ratio))
+    cdef int sides = tighten(row, over(w.rows.at[other].limits, ratio), moved)
+    cdef Step* step
+    if sides == REFUSED:
+        return 0
+    if sides:
+        step = record(w.log, MERGED_ROWS, kept, -1, NULL)
+        step.other, step.factor, step.sides = other, ratio, sides
+        row.moved = moved
+        touch(&w.rows, kept)
+    remove_row(w, other)
+    return 0
+
+
+cdef void undo_merged_rows(const Step* step, Point* point) noexcept nogil:
+    """The dual goes to the row that supplied the limit on which it presses."""
+    if presses_on(point.y[step.row], step.sides):
+        point.y[step.other] = point.y[step.row] / step.factor
+        point.y[step.row] = 0
+
+
+cdef int merge_columns(Work* w, int32_t kept, int32_t other, double ratio) except -1 nogil:
+    """With costs in the same ratio, only x_kept + ratio·x_other matters. Otherwise one may dominate."""
+    cdef Line* column = &w.columns.at[kept]
+    cdef Line* twin = &w.columns.at[other]
+    cdef double extra = snapped(w.cost[other] - ratio * w.cost[kept], fabs(w.cost[other]))
+    if extra != 0:
+        if not fix_if_dearer(w, other, column, ratio, extra):
+            fix_if_dearer(w, kept, twin, 1 / ratio, -extra / ratio)
+        return 0
+    cdef Interval bounds = minus(column.limits, times(twin.limits, -ratio))
+    if oversized(bounds.lower) or oversized(bounds.upper):
+        return 0
+    cdef Step* step = record(w.log, MERGED_COLUMNS, -1, kept, NULL)
+    step.other, step.factor, step.bounds, step.limits = other, ratio, column.limits, twin.limits
+    column.limits = bounds
+    touch(&w.columns, kept)
+    remove_line(&w.columns, &w.rows, other)
+    return 0
+
+
+cdef int fix_if_dearer(Work* w, int32_t j, const Line* rival, double ratio, double extra) except -1 nogil:
+    """z_j = ratio·z_rival + extra. Fix column j if the rival's missing bound settles the sign of that."""
+    cdef Interval z = times(multipliers(rival), ratio)
+    cdef double bound = limit_on(&w.columns.at[j], LOWER if extra > 0 else UPPER)
+    if (z.lower if extra > 0 else z.upper) != 0 or fabs(bound) >= FAR_BOUND:
+        return False
+    fix_column(w, j, bound)
+    return True
+
+
+cdef void undo_merged_columns(const Step* step, Point* point) noexcept nogil:
+    """Every split within the bounds has the same cost and gap; take the one with x_other nearest zero."""
+    cdef double total = point.x[step.column]
+    cdef Interval wanted = over(minus(Interval(total, total), limits_for(point, step.bounds)), step.factor)
+    cdef Interval bounds = limits_for(point, step.limits)
+    cdef double x = clip(clip(0.0, wanted.lower, wanted.upper), bounds.lower, bounds.upper)
+    point.x[step.other], point.x[step.column] = x, total - step.factor * x
+    point.z[step.other] = step.factor * point.z[step.column]

@@ -1,0 +1,202 @@
+# Doubleton equations and implied free columns, which both end in a pivot; and implied bounds.
+
+cdef enum:
+    UNSAFE = 1 << 30  # more fill than is ever allowed
+
+
+cdef int pivot(Work* w, int32_t j, Entry entry) except -1 nogil:
+    """Replace x_j, whose bounds are not needed, by s = (row i)/a, where a is `entry` of column j.
+
+    The row's limits become the bounds of s, and the row goes. So does s if the row was an equation.
+    """
+    cdef int32_t i = entry.index, p, q
+    cdef Line* row = &w.rows.at[i]
+    cdef Line* column = &w.columns.at[j]
+    cdef int32_t size = row.size
+    cdef Entry target
+    record(w.log, PIVOT, i, j, row).factor = entry.value
+    cdef const Entry* saved = w.log.entries + w.log.entry_count - size
+    cdef double cost = w.cost[j], moved = column.moved
+    subtract_from_costs(w, row, cost / entry.value)
+    w.cost[j], column.moved = cost, moved
+    column.limits = over(row.limits, entry.value)
+    remove_row(w, i)
+    for q in range(column.size):
+        target = column.entries[q]
+        for p in range(size):
+            if saved[p].index != j:
+                add_to_entry(w, target.index, saved[p].index, -target.value * saved[p].value / entry.value)
+        w.rows.at[target.index].moved = larger(
+            w.rows.at[target.index].moved, fabs(target.value / entry.value) * row.moved
+        )
+        touch(&w.rows, target.index)
+    return fix_column(w, j, column.limits.lower) if is_fixed(column) else 0
+
+
+cdef void undo_pivot(const Step* step, const Entry* row, Point* point) noexcept nogil:
+    """x_j = s − (the rest of the row)/a, and the reduced cost of s is the row's dual."""
+    point.x[step.column] -= rest_of_row(step, row, point.x) / step.factor
+    point.y[step.row] = point.z[step.column] / step.factor
+    point.z[step.column] = 0
+
+
+cdef inline int add_to_entry(Work* w, int32_t i, int32_t j, double change) except -1 nogil:
+    cdef int32_t p = find_entry(&w.rows, &w.columns, i, j)
+    if p < 0:
+        return add_entry(&w.arena, &w.rows, &w.columns, i, j, change)
+    cdef Entry* entry = &w.rows.at[i].entries[p]
+    entry.value += change
+    w.columns.at[j].entries[entry.twin].value = entry.value
+    if fabs(entry.value) <= SAME_COEFFICIENT * fabs(change):
+        unlink(&w.columns, &w.rows, j, entry.twin)
+        unlink(&w.rows, &w.columns, i, p)
+    return 0
+
+
+cdef int count_fill(Work* w, int32_t j, Entry entry, int allowed) noexcept nogil:
+    """The entries that a pivot would add, less those it would cancel; UNSAFE if over `allowed` or inexact."""
+    cdef const Line* row = &w.rows.at[entry.index]
+    cdef const Line* column = &w.columns.at[j]
+    cdef Entry source, target
+    cdef int32_t p, q, found
+    cdef int fill = 0
+    cdef double change, left
+    for q in range(column.size):
+        target = column.entries[q]
+        if target.index == entry.index:
+            continue
+        for p in range(row.size):
+            source = row.entries[p]
+            if source.index == j:
+                continue
+            w.effort -= min(w.rows.at[target.index].size, w.columns.at[source.index].size)
+            found = find_entry(&w.rows, &w.columns, target.index, source.index)
+            if found < 0:
+                fill += 1
+            else:
+                change = -target.value * source.value / entry.value
+                left = fabs(w.rows.at[target.index].entries[found].value + change)
+                if left <= SAME_COEFFICIENT * fabs(change):
+                    fill -= 1
+                elif left <= NEAR_CANCELLATION * fabs(change):
+                    return UNSAFE
+            if fill > allowed or w.effort < 0:
+                return UNSAFE
+    return fill
+
+
+cdef inline bint is_safe_pivot(double value, double largest_in_row, const Line* column) noexcept nogil:
+    value = fabs(value)
+    if value >= SAFE_PIVOT * largest_in_row:
+        return True
+    return value >= SAFE_DIVISOR * largest_in_row and value >= SAFE_PIVOT * largest_entry(column)
+
+
+cdef int substitute_doubleton(Work* w, int32_t i) except -1 nogil:
+    """In a·x_j + b·x_k = r, x_k can carry the bounds of both, which leaves x_j free."""
+    cdef Line* row = &w.rows.at[i]
+    cdef Entry gone = row.entries[0], kept = row.entries[1]
+    cdef double largest = largest_entry(row)
+    # Moving the shorter column into the longer keeps chains of doubletons from taking quadratic time.
+    if w.columns.at[gone.index].size > w.columns.at[kept.index].size:
+        gone, kept = kept, gone
+    if fabs(gone.value) < SAFE_PIVOT * largest:
+        gone, kept = kept, gone
+    cdef Line* column = &w.columns.at[gone.index]
+    cdef Entry entry = column.entries[gone.twin]
+    if fabs(kept.value) < SAFE_DIVISOR * largest or count_fill(w, gone.index, entry, column.size) == UNSAFE:
+        return 0
+    cdef Interval term = minus(row.limits, times(column.limits, gone.value))
+    if bound_from_row(w, i, kept, term, row.moved + fabs(row.limits.lower)):
+        pivot(w, gone.index, entry)
+    return 0
+
+
+cdef inline bint has_activity(Work* w, int32_t i) noexcept nogil:
+    """Bring a row's activity up to date, unless the row is long and has hardly changed."""
+    if w.rows.at[i].changes and is_due(&w.rows.at[i]):
+        measure_activity(w, i)
+    return w.rows.at[i].changes == 0
+
+
+cdef int needless_bounds(Work* w, int32_t j) noexcept nogil:
+    """The sides on which a column has no bound, or one that a row and its other columns' bounds imply."""
+    cdef const Line* column = &w.columns.at[j]
+    cdef const Line* row
+    cdef const Activity* activity
+    cdef int sides = LOWER * (not finite(column.limits.lower)) + UPPER * (not finite(column.limits.upper))
+    cdef Entry entry
+    cdef Interval term
+    cdef int32_t p
+    for p in range(column.size):
+        if sides == BOTH:
+            break
+        entry = column.entries[p]
+        row, activity = &w.rows.at[entry.index], &w.activity[entry.index]
+        if not has_activity(w, entry.index) or fabs(entry.value) < SAFE_DIVISOR * activity.largest_entry:
+            continue
+        term = times(column.limits, entry.value)
+        if excess(without(activity.most, term.upper), row.limits.lower - term.lower, row.moved) <= 0:
+            sides |= side_of_row(entry, LOWER)
+        if excess(without(activity.least, term.lower), row.limits.upper - term.upper, row.moved) >= 0:
+            sides |= side_of_row(entry, UPPER)
+    return sides
+
+
+cdef int substitute_free_columns(Work* w) except -1 nogil:
+    cdef int32_t j
+    for j in range(w.columns.count):
+        if 0 < w.columns.at[j].size <= LONGEST_SUBSTITUTED and needless_bounds(w, j) == BOTH:
+            substitute_free_column(w, j)
+    return 0
+
+
+cdef int substitute_free_column(Work* w, int32_t j) except -1 nogil:
+    """Pivot on the shortest row that is safe, if that leaves the matrix about as sparse."""
+    cdef const Line* column = &w.columns.at[j]
+    cdef const Line* row
+    cdef Entry entry
+    cdef int32_t p, best = -1, shortest = INT32_MAX
+    for p in range(column.size):
+        entry = column.entries[p]
+        row = &w.rows.at[entry.index]
+        if row.size < shortest and has_activity(w, entry.index) and can_be_bounds(row, entry.value):
+            if is_safe_pivot(entry.value, w.activity[entry.index].largest_entry, column):
+                best, shortest = p, row.size
+    if best < 0:
+        return 0
+    entry = column.entries[best]
+    cdef int removed = shortest + (column.size - 1 if is_fixed(&w.rows.at[entry.index]) else 0)
+    if count_fill(w, j, entry, removed + (FREE_FILL if is_free(column) else FILL)) != UNSAFE:
+        pivot(w, j, entry)
+    return 0
+
+
+cdef inline bint can_be_bounds(const Line* row, double divisor) noexcept nogil:
+    return not (oversized(row.limits.lower / divisor) or oversized(row.limits.upper / divisor))
+
+
+cdef void drop_implied_bounds(Work* w) noexcept nogil:
+    """Leave a boxed column one bound if the other is implied: the second costs the solver a variable."""
+    cdef Line* column
+    cdef int32_t j, p
+    cdef int side
+    for j in range(w.columns.count):
+        column = &w.columns.at[j]
+        if column.size == 0 or not 0 < column.limits.upper - column.limits.lower < INFINITY:
+            continue
+        side = needless_bounds(w, j)
+        if side == BOTH:
+            side = LOWER if fabs(column.limits.lower) > fabs(column.limits.upper) else UPPER
+        if side == LOWER:
+            column.limits.lower = -INFINITY
+        elif side == UPPER:
+            column.limits.upper = INFINITY
+        else:
+            continue
+        # Two bounds may each imply the other, so one that is gone must imply nothing more.
+        for p in range(column.size):
+            if side_of_row(column.entries[p], side) == LOWER:
+                w.activity[column.entries[p].index].least = Sum(-INFINITY, -INFINITY, INFINITY)
+            else:
+                w.activity[column.entries[p].index].most = Sum(INFINITY, INFINITY, INFINITY)

@@ -1,0 +1,51 @@
+"""Random problems of every status, through all the rules and through each alone."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from presolving import assert_carries_back, optimum, random_problem, round_trip
+
+from iipm_cli._clock import Clock
+from iipm_cli.prepare.presolve import RULES, presolve
+
+
+def test_every_status_is_proved_on_the_original():
+    statuses = Counter(round_trip(random_problem(seed))[0] for seed in range(1500))
+    assert min(statuses[status] for status in ("optimal", "infeasible", "unbounded")) > 100
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_holds_alone(rule):
+    changed = 0
+    for seed in range(150):
+        problem = random_problem(seed)
+        _, reduced = round_trip(problem, rule)
+        changed += not all(map(np.array_equal, problem[3:], reduced[3:]))
+    assert changed >= 10
+
+
+def inner_point(problem, random):
+    """A feasible x and a dual feasible y, each the mean of several vertices, and far from optimal."""
+    xs, ys = ([part] for part in optimum(problem))
+    for _ in range(3):
+        if point := optimum(problem._replace(c=random.normal(size=len(problem.c)))):
+            xs.append(point[0])
+        lower = problem.col_lower - random.exponential(size=len(problem.c))
+        upper = problem.row_upper + random.exponential(size=problem.A.rows)
+        ys.append(optimum(problem._replace(col_lower=lower, row_upper=upper))[1])
+    return np.mean(xs, axis=0), np.mean(ys, axis=0)
+
+
+def check_inner_points(seed):
+    random = np.random.default_rng(seed)
+    problem = random_problem(seed, solvable=True)
+    presolved = presolve(problem, Clock(), [rule for rule in RULES if random.random() < 0.6])
+    assert_carries_back(problem, presolved, *inner_point(presolved.problem, random))
+    if point := optimum(presolved.problem, "ipm"):
+        assert_carries_back(problem, presolved, *point)
+
+
+def test_points_that_are_neither_basic_nor_optimal_carry_back():
+    for seed in range(400):
+        check_inner_points(seed)
