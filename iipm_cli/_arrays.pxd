@@ -3,9 +3,14 @@
 cimport numpy as cnp
 from libc.stdint cimport int8_t, int32_t, int64_t
 
+cdef extern from "numpy/arrayobject.h":
+    # Each module has its own table of NumPy's functions. This fills it on first use.
+    int PyArray_ImportNumPyAPI() except -1
+
 
 cdef inline void* checked(object array, int kind, Py_ssize_t size) except NULL:
     """The data of a contiguous array of the given type that has at least `size` entries."""
+    PyArray_ImportNumPyAPI()
     if not (cnp.PyArray_Check(array) and cnp.PyArray_ISCARRAY_RO(<cnp.ndarray>array)
             and cnp.PyArray_EquivTypenums(cnp.PyArray_TYPE(<cnp.ndarray>array), kind)):
         raise TypeError("a kernel needs a contiguous array of another type")
@@ -31,10 +36,12 @@ cdef inline int8_t* codes(object array, Py_ssize_t size) except NULL:
 
 
 cdef inline object zeros(cnp.npy_intp size, int kind):
+    PyArray_ImportNumPyAPI()
     return cnp.PyArray_ZEROS(1, &size, kind, 0)
 
 
 cdef inline object empty(cnp.npy_intp size, int kind):
+    PyArray_ImportNumPyAPI()
     return cnp.PyArray_EMPTY(1, &size, kind, 0)
 
 
