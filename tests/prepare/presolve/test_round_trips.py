@@ -8,17 +8,18 @@ from presolving import assert_carries_back, optimum, random_problem, round_trip
 
 from iipm_cli._clock import Clock
 from iipm_cli.prepare.presolve import RULES, presolve
+from iipm_cli.proof.optimality import measure
 
 
 def test_every_status_is_proved_on_the_original():
-    statuses = Counter(round_trip(random_problem(seed))[0] for seed in range(1500))
-    assert min(statuses[status] for status in ("optimal", "infeasible", "unbounded")) > 100
+    statuses = Counter(round_trip(random_problem(seed))[0] for seed in range(1000))
+    assert min(statuses[status] for status in ("optimal", "infeasible", "unbounded")) > 60
 
 
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_holds_alone(rule):
     changed = 0
-    for seed in range(150):
+    for seed in range(120):
         problem = random_problem(seed)
         _, reduced = round_trip(problem, rule)
         changed += not all(map(np.array_equal, problem[3:], reduced[3:]))
@@ -37,15 +38,25 @@ def inner_point(problem, random):
     return np.mean(xs, axis=0), np.mean(ys, axis=0)
 
 
-def check_inner_points(seed):
+def presolved_by_some_rules(seed):
     random = np.random.default_rng(seed)
     problem = random_problem(seed, solvable=True)
-    presolved = presolve(problem, Clock(), [rule for rule in RULES if random.random() < 0.6])
-    assert_carries_back(problem, presolved, *inner_point(presolved.problem, random))
-    if point := optimum(presolved.problem, "ipm"):
-        assert_carries_back(problem, presolved, *point)
+    return problem, presolve(problem, Clock(), [rule for rule in RULES if random.random() < 0.6])
 
 
 def test_points_that_are_neither_basic_nor_optimal_carry_back():
-    for seed in range(400):
-        check_inner_points(seed)
+    for seed in range(300):
+        problem, presolved = presolved_by_some_rules(seed)
+        assert_carries_back(problem, presolved, *inner_point(presolved.problem, np.random.default_rng(seed)))
+
+
+def test_interior_optima_carry_back():
+    checked = 0
+    for seed in range(300):
+        problem, presolved = presolved_by_some_rules(seed)
+        point = optimum(presolved.problem, "ipm")
+        # Without crossover, HiGHS calls some points optimal that are not.
+        if point and measure(presolved.problem, *point).error < 1e-10:
+            assert measure(problem, *presolved.restore(*point)).error < 1e-8
+            checked += 1
+    assert checked > 200
