@@ -99,9 +99,7 @@ def draw(solves: Mapping[str, History], title: str) -> Figure:
         _line(theta, history, "theta", colour)
         _line(delta, history, "delta", colour)
         if history.tau is not None:
-            delta.axhline(
-                history.tau, color=colour, linestyle=":", label=f"τ = {history.tau:.3g} {label}".strip()
-            )
+            delta.axhline(history.tau, color=colour, linestyle=":", label=f"τ = {history.tau:.3g}")
             delta.legend(frameon=False)
     if len(solves) > 1:
         figure.legend(

@@ -10,6 +10,7 @@ import click
 
 from iipm_cli.cli import common
 from iipm_cli.cli.flags import PATH
+from iipm_cli.cli.forecast import Forecast
 from iipm_cli.cli.outputs import Outputs
 from iipm_cli.errors import ModelError
 
@@ -55,7 +56,8 @@ def command(
     options = outputs.completed(options)
     model, read_seconds = common.load_model(file, format)
     if quiet or as_json:
-        result = _solve(file, model, options, outputs.observer())
+        forecasts = [Forecast(options)] if options.method == "theory" else []
+        result = _solve(file, model, options, outputs.observer(*forecasts))
         outputs.write(model, result)
         if as_json:
             _print_json(model, result, read_seconds, outputs.prints_solution or options.ranging)

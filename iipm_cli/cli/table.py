@@ -10,6 +10,7 @@ from rich import box
 from rich.table import Table
 
 from iipm_cli.cli.common import say, shown
+from iipm_cli.cli.forecast import FASTER_METHODS, LONG_RUN, lying_ahead, run_length
 from iipm_cli.result import Iterate, Observer, Start
 
 if TYPE_CHECKING:
@@ -29,11 +30,11 @@ ROWS_IN_FULL_WITH_TAU = 10
 """A limit on δ(v) makes the steps small and many."""
 ROWS_AT_FIXED_THETA = 25
 """With a fixed θ the run's length is known, and at most this many rows are spread over it."""
-LONG_RUN = 1000
-"""Iterations ahead from which the faster methods are worth a mention."""
 BAR_DELAY = 0.3
 """Seconds before the progress bar appears, and so the shortest run that pays for importing it."""
 BAR_INTERVAL = 0.1
+# A rule under the header and no other line, as box.SIMPLE_HEAD has.
+ASCII_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 class IterationTable(Observer):
@@ -85,7 +86,7 @@ class IterationTable(Observer):
         opening = self._next_row < 0
         if opening:
             self._first = iterate.iteration
-            self._ahead = _length(self._start, iterate, self._options)
+            self._ahead = run_length(self._start, iterate, self._options)
             self._announce(self._start)
         self._unshown = None
         stride = self._stride(self._start, iterate.iteration - self._first)
@@ -94,9 +95,8 @@ class IterationTable(Observer):
 
     def _announce(self, start: Start) -> None:
         if self._ahead is not None and self._ahead >= LONG_RUN:
-            count = f"Up to {self._ahead:,}" if start.bound is not None else f"About {self._ahead:,}"
-            say(self._console, f"{count} iterations lie ahead.", "yellow")
-            say(self._console, "--method arc (the default) and --method adaptive need far fewer.", "yellow")
+            say(self._console, f"{lying_ahead(start, self._ahead)}.", "yellow")
+            say(self._console, f"{FASTER_METHODS}.", "yellow")
         say(self._console, "")
 
     def _stride(self, start: Start, done: int) -> int:
@@ -119,17 +119,6 @@ class IterationTable(Observer):
         )
 
 
-def _length(start: Start, first: Iterate, options: Options) -> int | None:
-    """The iterations until max(xᵀs, ‖r_b‖, ‖r_c‖) ≤ ε, if each shrinks it by a fixed 1 − θ."""
-    if start.theta is None:
-        return None
-    length = start.bound
-    if length is None:
-        fall = math.log(max(start.n * first.mu, first.rb, first.rc, options.eps)) - math.log(options.eps)
-        length = math.ceil(min(fall / -math.log1p(-start.theta), 1e18))
-    return length if options.max_iter is None else min(length, options.max_iter - first.iteration)
-
-
 def _round_up(count: float) -> int:
     """The next of 1, 2, 5, 10, 20, 50 and so on."""
     power = int(10 ** math.floor(math.log10(count)))
@@ -138,16 +127,12 @@ def _round_up(count: float) -> int:
 
 def _row(iterate: Iterate, with_header: bool) -> Table:
     width = sum(WIDTHS.values()) + len(WIDTHS) - 1
-    table = Table(box=box.SIMPLE_HEAD, show_header=with_header, show_edge=False, padding=0, width=width)
-    if not shown("─").startswith("─"):
-        table.box = _ASCII_HEAD
+    rule = box.SIMPLE_HEAD if shown("─") == "─" else ASCII_HEAD
+    table = Table(box=rule, show_header=with_header, show_edge=False, padding=0, width=width)
     for title, column_width in WIDTHS.items():
         table.add_column(shown(title), justify="right", width=column_width, overflow="fold")
     table.add_row(*_cells(iterate))
     return table
-
-
-_ASCII_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def _cells(iterate: Iterate) -> tuple[str, ...]:

@@ -95,11 +95,13 @@ def write_csv(model: Model, result: Result, file: IO[str]) -> None:
     table = csv.writer(file, lineterminator="\n")
     table.writerow(["kind", "name", "value", "dual", *extras])
     table.writerow(["status", result.status, "", "", *blanks])
-    table.writerow(["objective", inert(model.objective_name), _finite(result.objective), "", *blanks])
+    table.writerow(["objective", inert(safe(model.objective_name)), _finite(result.objective), "", *blanks])
     for kind, names, fields in (("column", model.col_names, columns), ("row", model.row_names, rows)):
         value, dual, *_ = fields.values()
         others = [fields.get(key) or [""] * len(names) for key in extras]
-        table.writerows(zip([kind] * len(names), map(inert, names), value, dual, *others, strict=True))
+        table.writerows(
+            zip([kind] * len(names), map(inert, map(safe, names)), value, dual, *others, strict=True)
+        )
 
 
 def write_text(model: Model, result: Result, file: IO[str]) -> None:

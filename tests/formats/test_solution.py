@@ -1,0 +1,109 @@
+import csv
+import dataclasses
+import json
+import math
+
+import numpy as np
+import pytest
+
+from iipm_cli import Model, Result
+from iipm_cli.formats.claim import read_claim
+from iipm_cli.formats.solution import summary, write_solution
+
+NAMES = ["=1+1", "-x", "@y", "+z", "'a", 'a,"%s"\\', "crème", "\x1b[2J", "a\rb"]
+VALUES = [0.1 + 0.2, -0.0, 5e-324, 1.7e308, 1 / 3, -7.0, 1e22, 2.0, 3.0]
+MODEL = Model(np.ones(9), np.ones((1, 9)), col_names=NAMES, row_names=["cap"], objective_name="=cost")
+RESULT = Result(
+    status="optimal",
+    message="",
+    objective=2 / 3,
+    x=np.array(VALUES),
+    activities=np.array([1 / 7]),
+    duals=np.array([-1 / 9]),
+    reduced_costs=-np.array(VALUES),
+    primal_residual=0.0,
+    dual_residual=0.0,
+    gap=0.0,
+    iterations=3,
+    method="arc",
+    xi=10.0,
+    maximize=True,
+    solve_seconds=0.5,
+    phase_seconds={},
+)
+RANGED = {
+    "col_basis": ("basic", *["lower"] * 8),
+    "row_basis": ("upper",),
+    "cost_ranges": np.tile([-np.inf, 2.0], (9, 1)),
+    "rhs_ranges": np.array([[1.0, np.inf]]),
+}
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(name, **changes):
+        write_solution(MODEL, dataclasses.replace(RESULT, **changes), tmp_path / name)
+        with open(tmp_path / name, encoding="utf-8", newline="") as file:
+            if name.lower().endswith(".json"):
+                return json.load(file, parse_constant=pytest.fail)
+            return list(csv.reader(file)) if name.endswith(".csv") else file.read()
+
+    return write
+
+
+def test_json_reads_back_to_the_last_bit(written):
+    claim = read_claim(json.dumps(written("s.JSON")).encode(), "s", MODEL)
+    assert (claim.status, claim.objective, claim.maximize, claim.relaxed) == ("optimal", 2 / 3, True, False)
+    for field in ("x", "reduced_costs", "activities", "duals"):
+        assert getattr(claim, field).tolist() == getattr(RESULT, field).tolist()
+
+
+def test_json_with_a_basis_and_ranges(written):
+    solution = written("s.json", **RANGED)
+    assert solution["rows"] == {
+        "cap": {"activity": 1 / 7, "dual": -1 / 9, "basis": "upper", "rhs_range": [1, None]}
+    }
+    assert solution["columns"]["-x"] == {
+        "value": 0,
+        "reduced_cost": 0,
+        "basis": "lower",
+        "cost_range": [None, 2],
+    }
+
+
+@pytest.mark.parametrize(
+    ("changes", "certificate"),
+    [
+        ({"status": "infeasible", "certificate": np.array([-1.0])}, {"rows": {"cap": -1}}),
+        ({"status": "unbounded", "certificate": np.eye(9)[1]}, {"columns": {"-x": 1}}),
+        ({"status": "infeasible", "crossed": ("row", 0)}, {"rows": {}, "crossed": {"row": "cap"}}),
+    ],
+)
+def test_certificates(changes, certificate, written):
+    solution = written("s.json", objective=math.inf, **changes)
+    assert (solution["objective"], solution["certificate"]) == (None, certificate)
+    header, *rows = written("s.csv", **changes)
+    assert header[-1] == "certificate"
+    assert [row[1] for row in rows if row[-1] not in ("", "0.0")] in (["cap"], ["'-x"])
+
+
+def test_what_is_not_finite_is_null(written):
+    assert written("s.json", x=np.full(9, np.nan))["columns"]["-x"]["value"] is None
+    fields = summary(MODEL, dataclasses.replace(RESULT, objective=math.nan, gap=math.inf), 0.25)
+    assert (fields["objective"], fields["gap"], fields["read_seconds"]) == (None, None, 0.25)
+
+
+def test_csv_keeps_names_from_being_formulas(written):
+    header, status, objective, *columns, row = written("s.csv", **RANGED)
+    assert header == ["kind", "name", "value", "dual", "basis", "range_low", "range_high"]
+    assert (status[:2], objective[:3]) == (["status", "optimal"], ["objective", "'=cost", repr(2 / 3)])
+    assert [column[1] for column in columns[:6]] == ["'=1+1", "'-x", "'@y", "'+z", "''a", NAMES[5]]
+    assert [float(column[2]) for column in columns] == VALUES
+    assert row == ["row", "cap", repr(1 / 7), repr(-1 / 9), "upper", "1.0", "inf"]
+
+
+def test_text_has_full_precision_and_no_control_characters(written):
+    lines = written("s.txt").split("\n")
+    assert all(line.isprintable() for line in lines)
+    assert [float(line.split()[1]) for line in lines[5:14]] == VALUES
+    assert lines[-2].split() == ["cap", repr(1 / 7), repr(-1 / 9)]
