@@ -1,5 +1,6 @@
 """Some of a problem's rows with all of its bounds, asked again and again whether they can hold together."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -63,12 +64,14 @@ class Subsystem:
         return Verdict(False)
 
 
-def restricted(problem: Problem, rows: Mask) -> tuple[Problem, Ints]:
-    """The problem of these rows alone, with no objective, and which columns are left in it."""
+def restricted(problem: Problem, rows: Mask, also: Sequence[int] = ()) -> tuple[Problem, Ints]:
+    """The problem of these rows alone, with no objective, and its columns: those in the rows, and `also`."""
     A = problem.A
     kept = rows[A.indices]
     starts = np.concatenate(([0], np.cumsum(kept)))[A.indptr].astype(np.int32)
-    columns = listed(np.diff(starts) > 0)
+    used = np.diff(starts) > 0
+    used[list(also)] = True
+    columns = listed(used)
     matrix = Matrix(
         int(np.count_nonzero(rows)),
         len(columns),
@@ -76,5 +79,10 @@ def restricted(problem: Problem, rows: Mask) -> tuple[Problem, Ints]:
         (np.cumsum(rows) - 1)[A.indices[kept]].astype(np.int32),
         A.data[kept],
     )
-    limits = problem.row_lower[rows], problem.row_upper[rows], problem.col_lower[columns], problem.col_upper[columns]
+    limits = (
+        problem.row_lower[rows],
+        problem.row_upper[rows],
+        problem.col_lower[columns],
+        problem.col_upper[columns],
+    )
     return Problem(matrix, np.zeros(len(columns)), 0.0, *limits), columns

@@ -34,7 +34,9 @@ def _partition(program: Program, values: Floats, reduced_costs: Floats) -> Float
     at_lower = below <= above
     slacks = np.minimum(below, above)
     fixed = program.lowers == program.uppers
-    pull = np.where(fixed, abs(reduced_costs), np.maximum(np.where(at_lower, reduced_costs, -reduced_costs), 0))
+    pull = np.where(
+        fixed, abs(reduced_costs), np.maximum(np.where(at_lower, reduced_costs, -reduced_costs), 0)
+    )
     with np.errstate(over="ignore"):
         weights = slacks / (pull + 1e-30)
     inside = weights > 1

@@ -44,7 +44,9 @@ def to_vertex(problem: Problem, result: Result, options: Options, clock: Clock) 
     except TimeLimitReached:
         return replace(result, message=f"optimal, but the time limit came soon after; {kept}")
     except KeyboardInterrupt:
-        return replace(result, status="interrupted", message=f"interrupted after the optimum was proved; {kept}")
+        return replace(
+            result, status="interrupted", message=f"interrupted after the optimum was proved; {kept}"
+        )
     return result
 
 

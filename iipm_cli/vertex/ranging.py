@@ -27,6 +27,11 @@ def with_ranges(program: Program, result: Result) -> Result:
     )
 
 
+def nearest_limits(activities: Floats, lowers: Floats, uppers: Floats) -> Floats:
+    """The limit of each row that its range is about: the nearer one, or at equal distances the upper."""
+    return np.where(activities - lowers < uppers - activities, lowers, uppers)
+
+
 def _cost_ranges(program: Program) -> Floats:
     """A nonbasic column's cost can move until its reduced cost changes sign, a basic one's until another's does."""
     t, n = program.tableau, program.columns
@@ -51,9 +56,11 @@ def _limit_ranges(program: Program) -> Floats:
     lowers, uppers = t.lowers[n:], t.uppers[n:]
     activities = program.clipped(t.values)[n:]
     equation = lowers == uppers
-    by_lower = np.isfinite(lowers) & (activities - lowers <= uppers - activities)
-    by_upper = equation | (np.isfinite(uppers) & ~by_lower)
-    ranges = np.column_stack((np.where(by_upper, activities, -np.inf), np.where(by_lower, activities, np.inf)))
+    limits = nearest_limits(activities, lowers, uppers)
+    by_lower, by_upper = (np.isfinite(limits) & (limits == side) for side in (lowers, uppers))
+    ranges = np.column_stack(
+        (np.where(by_upper, activities, -np.inf), np.where(by_lower, activities, np.inf))
+    )
     tight = listed((t.positions[n:] < 0) & (by_lower | by_upper))
     ranges[tight] = _around(activities[tight], value_leeway(t, tight + np.int32(n)))
     np.maximum(ranges[:, 0], lowers, out=ranges[:, 0], where=by_upper & ~equation)
