@@ -8,3 +8,9 @@ cdef class WeightedSystem:
     cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil
     cdef void multiply(self, const double* x, double* ax) noexcept nogil
     cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil
+
+    cdef readonly double factor_cost, solve_cost, flops  # costs in nanoseconds, estimated from counts
+    cdef readonly long long factor_nonzeros
+    cdef readonly int replaced_pivots
+    cdef readonly str form
+    cdef public double regularisation

@@ -1,0 +1,50 @@
+/* Sequentially consistent operations on 64-bit counters, and ways to wait for one. */
+#ifndef IIPM_ATOMIC_H
+#define IIPM_ATOMIC_H
+#include <stdint.h>
+
+#ifdef _WIN32
+#include <windows.h>
+static inline int64_t counter_add(int64_t *counter, int64_t step) { return InterlockedAdd64(counter, step); }
+static inline int64_t counter_get(int64_t *counter) { return InterlockedCompareExchange64(counter, 0, 0); }
+static inline int counter_swap(int64_t *counter, int64_t from, int64_t to) {
+    return InterlockedCompareExchange64(counter, to, from) == from;
+}
+static inline void spin(void) { YieldProcessor(); }
+static inline void give_way(void) { SwitchToThread(); }
+static inline void nap(void) { Sleep(0); }
+#else
+#include <sched.h>
+#include <time.h>
+static inline int64_t counter_add(int64_t *counter, int64_t step) {
+    return __atomic_add_fetch(counter, step, __ATOMIC_SEQ_CST);
+}
+static inline int64_t counter_get(int64_t *counter) { return __atomic_load_n(counter, __ATOMIC_SEQ_CST); }
+static inline int counter_swap(int64_t *counter, int64_t from, int64_t to) {
+    return __atomic_compare_exchange_n(counter, &from, to, 0, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
+}
+static inline void spin(void) {
+#if defined(__x86_64__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("isb");
+#endif
+}
+static inline void give_way(void) { sched_yield(); }
+static inline void nap(void) {
+    struct timespec time = {0, 50000};
+    nanosleep(&time, 0);
+}
+#endif
+
+/* Most waits are over within microseconds. A longer one leaves the core to whoever needs it,
+   which on a busy machine may be the very thread that is awaited. */
+enum { SPINS = 1000, PATIENCE = SPINS + 1000 };
+
+static inline void back_off(int64_t attempt) {
+    if (attempt < SPINS) spin();
+    else if (attempt < PATIENCE) give_way();
+    else nap();
+}
+
+#endif

@@ -1,0 +1,34 @@
+# The time that each step takes, in nanoseconds on one core with 256-bit vectors. Only their
+# ratios matter: they steer the choice of supernodes, order and form, and no timer ever does.
+
+
+cdef inline double thin_factor_cost(double below) noexcept nogil:
+    return 6 + 1.5 * below + 0.45 * below * below
+
+
+cdef inline double thin_solve_cost(double below) noexcept nogil:
+    return 3 + 1.4 * below
+
+
+cdef inline double dense_factor_cost(double width, double below) noexcept nogil:
+    """The part of a supernode's cost that grows with its entries."""
+    cdef double middle = below + width / 2
+    return width * (0.028 * (middle * middle + width * width / 12) + 1.0 * middle)
+
+
+cdef inline double dense_solve_cost(double width, double below) noexcept nogil:
+    return 0.35 * width * (below + width / 2)
+
+
+cdef inline double supernode_factor_overhead(double below) noexcept nogil:
+    """Calls, and scattering the update, whatever the width."""
+    return 150 + 8 * below + 0.3 * below * below
+
+
+cdef inline double supernode_solve_overhead(double below) noexcept nogil:
+    return 30 + 1.0 * below
+
+
+cdef inline double iteration_cost(double factor, double solve) noexcept nogil:
+    """An interior-point iteration solves about seven times with each factor."""
+    return factor + 7 * solve

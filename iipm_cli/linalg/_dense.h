@@ -1,0 +1,53 @@
+/* Builds the dense kernels once for each vector width, and picks among them at run time. */
+#ifndef IIPM_DENSE_H
+#define IIPM_DENSE_H
+#include "_panel.h"
+
+#define JOIN_(name, lanes) name##_##lanes
+#define JOIN(name, lanes) JOIN_(name, lanes)
+#define NAME(name) JOIN(name, LANES)
+#define Vector NAME(Vector)
+#define AT(pointer) (*(Vector *)(pointer))
+#define ROW_OFFSET(i, width) (((i) & -LANES) * (int64_t)(width) + ((i) & (LANES - 1)))
+
+#if defined(__GNUC__)
+#define INLINE static inline __attribute__((always_inline)) TARGET
+#define UNROLLED _Pragma("GCC unroll 8")
+#else
+#define INLINE static __forceinline
+#define UNROLLED
+#endif
+
+#define TARGET
+#define LANES 1
+#include "_dense_kernels.h"
+#if defined(__GNUC__)
+#define LANES 2
+#include "_dense_kernels.h"
+#endif
+#undef TARGET
+
+#if defined(__GNUC__) && defined(__x86_64__)
+#define TARGET __attribute__((target("avx2,fma")))
+#define LANES 4
+#include "_dense_kernels.h"
+#undef TARGET
+#define TARGET __attribute__((target("avx512f,fma")))
+#define LANES 8
+#include "_dense_kernels.h"
+#undef TARGET
+#endif
+
+/* The kernels for vectors of `lanes` numbers, or NULL if this processor or compiler has none. */
+static inline const Kernels *dense_kernels(int lanes) {
+#if defined(__GNUC__) && defined(__x86_64__)
+    if (lanes == 8 && __builtin_cpu_supports("avx512f")) return &kernels_8;
+    if (lanes == 4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return &kernels_4;
+#endif
+#if defined(__GNUC__)
+    if (lanes == 2) return &kernels_2;
+#endif
+    return lanes == 1 ? &kernels_1 : 0;
+}
+
+#endif

@@ -1,0 +1,125 @@
+/* Triangular solves with panels. The head of a panel is the strips that hold its diagonal.
+   `x` has one entry more than the factor has rows, for the padding. */
+
+INLINE int NAME(head_height)(const Panel *panel) { return (panel->width + LANES - 1) & -LANES; }
+
+INLINE Vector NAME(gather)(const double *x, const int32_t *rows) {
+    Vector vector = {0};
+    UNROLLED for (int l = 0; l < LANES; l++) LANE(vector, l) = x[rows[l]];
+    return vector;
+}
+
+INLINE double NAME(total)(Vector vector) {
+    double lane[LANES];
+    UNROLLED for (int l = 0; l < LANES; l++) lane[l] = LANE(vector, l);
+    UNROLLED for (int half = LANES / 2; half; half /= 2)
+        UNROLLED for (int l = 0; l < half; l++) lane[l] += lane[l + half];
+    return lane[0];
+}
+
+/* x[rows] −= (some strips)·(the panel's own part of x). */
+INLINE void NAME(forward_strips)(int strips, const Panel *panel, int i, double *x) {
+    int width = panel->width;
+    const double *a = panel->values + (int64_t)i * width, *own = x + panel->first;
+    Vector sum[4];
+    UNROLLED for (int s = 0; s < strips; s++) sum[s] = AT(a + s * width * LANES) * own[0];
+    for (int k = 1; k < width; k++)
+        UNROLLED for (int s = 0; s < strips; s++) sum[s] += AT(a + (s * width + k) * LANES) * own[k];
+    UNROLLED for (int s = 0; s < strips; s++)
+        UNROLLED for (int l = 0; l < LANES; l++) x[panel->rows[i + s * LANES + l]] -= LANE(sum[s], l);
+}
+
+INLINE void NAME(forward_rows)(const Panel *panel, int top, int bottom, double *x) {
+    for (; top + 4 * LANES <= bottom; top += 4 * LANES) NAME(forward_strips)(4, panel, top, x);
+    if (top + 2 * LANES <= bottom) NAME(forward_strips)(2, panel, top, x), top += 2 * LANES;
+    if (top < bottom) NAME(forward_strips)(1, panel, top, x);
+}
+
+INLINE void NAME(forward_head)(const Panel *panel, double *x) {
+    int width = panel->width;
+    const double *own = x + panel->first;
+    for (int i = 0; i < width; i += LANES) {
+        const double *a = panel->values + i * width;
+        Vector zero = {0}, sum[LANES];
+        UNROLLED for (int l = 0; l < LANES; l++) sum[l] = zero;
+        for (int k = 0; k < i; k += LANES)
+            UNROLLED for (int l = 0; l < LANES; l++) sum[l] += AT(a + (k + l) * LANES) * own[k + l];
+        Vector part = NAME(gather)(x, panel->rows + i);
+        UNROLLED for (int l = 0; l < LANES; l++) part -= sum[l];
+        UNROLLED for (int l = 0; l < LANES - 1; l++)
+            if (i + l < width) part -= AT(a + (i + l) * LANES) * LANE(part, l);
+        UNROLLED for (int l = 0; l < LANES; l++) x[panel->rows[i + l]] = LANE(part, l);
+    }
+}
+
+/* Solve L·z = x in place over `count` consecutive panels. */
+static TARGET void NAME(forward)(const Panel *panel, int count, double *x) {
+    for (const Panel *end = panel + count; panel < end; panel++) {
+        NAME(forward_head)(panel, x);
+        NAME(forward_rows)(panel, NAME(head_height)(panel), panel->height, x);
+    }
+}
+
+/* sum[k] += column k of some strips, times x[rows], lane by lane. */
+INLINE void NAME(backward_strips)(int strips, const Panel *panel, int i, const double *x, Vector *sum) {
+    int width = panel->width;
+    const double *a = panel->values + (int64_t)i * width;
+    Vector part[4];
+    UNROLLED for (int s = 0; s < strips; s++) part[s] = NAME(gather)(x, panel->rows + i + s * LANES);
+    for (int k = 0; k < width; k++) {
+        Vector column = sum[k];
+        UNROLLED for (int s = 0; s < strips; s++) column += AT(a + (s * width + k) * LANES) * part[s];
+        sum[k] = column;
+    }
+}
+
+INLINE void NAME(sum_rows)(const Panel *panel, int top, int bottom, const double *x, Vector *sum) {
+    Vector zero = {0};
+    for (int k = 0; k < panel->width; k++) sum[k] = zero;
+    for (; top + 4 * LANES <= bottom; top += 4 * LANES) NAME(backward_strips)(4, panel, top, x, sum);
+    if (top + 2 * LANES <= bottom) NAME(backward_strips)(2, panel, top, x, sum), top += 2 * LANES;
+    if (top < bottom) NAME(backward_strips)(1, panel, top, x, sum);
+}
+
+/* Finish the panel's own part of x, given the sums over the rows below the head. */
+INLINE void NAME(solve_head)(const Panel *panel, double *x, Vector *sum) {
+    int width = panel->width;
+    for (int i = NAME(head_height)(panel) - LANES; i >= 0; i -= LANES) {
+        const double *a = panel->values + i * width;
+        double lane[LANES];
+        Vector part = {0};
+        UNROLLED for (int l = LANES - 1; l >= 0; l--) {
+            lane[l] = x[panel->rows[i + l]];
+            if (i + l < width) {
+                lane[l] -= NAME(total)(sum[i + l]);
+                UNROLLED for (int k = LANES - 1; k > l; k--) lane[l] -= a[(i + l) * LANES + k] * lane[k];
+                x[panel->first + i + l] = lane[l];
+            }
+            LANE(part, l) = lane[l];
+        }
+        for (int k = 0; k < i; k++) sum[k] += AT(a + k * LANES) * part;
+    }
+}
+
+/* Solve Lᵀ·z = x in place over `count` consecutive panels. */
+static TARGET void NAME(backward)(const Panel *first, int count, double *x) {
+    Vector sum[PANEL_WIDTH];
+    while (count--) {
+        const Panel *panel = first + count;
+        NAME(sum_rows)(panel, NAME(head_height)(panel), panel->height, x, sum);
+        NAME(solve_head)(panel, x, sum);
+    }
+}
+
+/* sums = (rows top … bottom − 1)ᵀ·x, for the caller to subtract before `backward_head`. */
+static TARGET void NAME(backward_rows)(const Panel *panel, int top, int bottom, const double *x, double *sums) {
+    Vector sum[PANEL_WIDTH];
+    NAME(sum_rows)(panel, top, bottom, x, sum);
+    for (int k = 0; k < panel->width; k++) sums[k] = NAME(total)(sum[k]);
+}
+
+static TARGET void NAME(backward_head)(const Panel *panel, double *x) {
+    Vector sum[PANEL_WIDTH];
+    NAME(sum_rows)(panel, 0, 0, x, sum);
+    NAME(solve_head)(panel, x, sum);
+}

@@ -1,0 +1,61 @@
+/* The panels of an L·D·Lᵀ factor, and what the dense kernels need to work on them.
+
+   A panel is stored in strips of `lanes` rows, the height of one vector: entry (i, k) is at
+   (i − i % lanes)·width + k·lanes + i % lanes. That is the form into which a matrix product would
+   otherwise have to copy it, so every kernel reads it in place and in sequence. Once factored,
+   a panel is zero in its padding rows, and from the diagonal up to the top of that strip. */
+#ifndef IIPM_PANEL_H
+#define IIPM_PANEL_H
+#include <math.h>
+#include <stdint.h>
+
+enum {
+    PANEL_WIDTH = 128, /* at most; three strips then fit the first cache and a packed block the second */
+    MAX_LANES = 8
+};
+
+typedef struct {
+    double *values;
+    const int32_t *rows; /* its own columns, then the rows below; padded with the factor's size */
+    int32_t first, width;
+    int32_t count, height; /* rows without and with the padding */
+} Panel;
+
+typedef struct {
+    double *value, *inverse;
+    double *magnitude;      /* the size of the terms that were summed into each pivot */
+    double *tiny;           /* a pivot of at most tiny·magnitude is rounding noise... */
+    double *fallback;       /* ...and becomes fallback·magnitude; negative where the pivot should be */
+    int8_t *replaced;
+    int indefinite; /* if not, the original diagonal bounds every term and `magnitude` is left alone */
+} Pivots;
+
+typedef struct {
+    int32_t *offset; /* for each row of the target panel, where it starts */
+    double **row;    /* for each row of the source panel, where it goes */
+    double *packed;  /* (widest panel + 4)² */
+    double *discard; /* a strip, for what belongs nowhere */
+} Scratch;
+
+typedef struct {
+    void (*update)(const Panel *target, const Panel *source, int top, const Pivots *, const Scratch *);
+    void (*factor)(const Panel *, const Pivots *, const Scratch *);
+    void (*forward)(const Panel *, int count, double *x);
+    void (*backward)(const Panel *, int count, double *x);
+    void (*forward_head)(const Panel *, double *x);
+    void (*forward_rows)(const Panel *, int top, int bottom, double *x);
+    void (*backward_rows)(const Panel *, int top, int bottom, const double *x, double *sums);
+    void (*backward_head)(const Panel *, double *x);
+} Kernels;
+
+/* Record pivot j and return its inverse. A zero inverse takes the row out of the system. */
+static inline double settle_pivot(const Pivots *pivots, int j, double pivot) {
+    double fallback = pivots->fallback[j], magnitude = pivots->magnitude[j];
+    int sound = (fallback < 0 ? -pivot : pivot) > pivots->tiny[j] * magnitude;
+    if (!sound) pivot = fallback * magnitude;
+    pivots->replaced[j] = !sound;
+    pivots->value[j] = pivot;
+    return pivots->inverse[j] = pivot != 0 ? 1 / pivot : 0;
+}
+
+#endif

@@ -1,0 +1,54 @@
+"""The interface through which the interior-point loop sees its linear algebra."""
+cimport numpy as cnp
+
+from iipm_cli._arrays cimport doubles, empty
+
+cnp.import_array()
+
+
+cdef class WeightedSystem:
+    """Solves x = u + D·Aᵀy, A·x = g. Made by `system.analyse`; for one thread at a time.
+
+    Compiled callers use the four C methods, and Python the wrappers below them.
+    """
+
+    cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
+        """Factor for D = diag(d). If this raises, there is no factor until it is called again."""
+        with gil:
+            raise NotImplementedError
+
+    cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil:
+        """Write x, y and Aᵀy, without refinement. A null u or g is zero; x may be u, and y may be g."""
+
+    cdef void multiply(self, const double* x, double* ax) noexcept nogil:
+        pass
+
+    cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil:
+        pass
+
+    def drop_dependent_rows(self, Clock clock not None):
+        """Factor with D = I, take the dependent rows out of this and all later factors, and count them."""
+        raise NotImplementedError
+
+    def factor(self, d, Clock clock not None):
+        cdef const double* weights = doubles(d, self.columns)
+        with nogil:
+            self.refactor(weights, clock)
+
+    def solution(self, u, g):
+        """(x, y, Aᵀy), where None stands for a zero u or g."""
+        x, aty = empty(self.columns, cnp.NPY_FLOAT64), empty(self.columns, cnp.NPY_FLOAT64)
+        y = empty(self.rows, cnp.NPY_FLOAT64)
+        self.solve(NULL if u is None else doubles(u, self.columns), NULL if g is None else doubles(g, self.rows),
+                   doubles(x, 0), doubles(y, 0), doubles(aty, 0))
+        return x, y, aty
+
+    def product(self, x):
+        ax = empty(self.rows, cnp.NPY_FLOAT64)
+        self.multiply(doubles(x, self.columns), doubles(ax, 0))
+        return ax
+
+    def transposed_product(self, y):
+        aty = empty(self.columns, cnp.NPY_FLOAT64)
+        self.multiply_transposed(doubles(y, self.rows), doubles(aty, 0))
+        return aty
