@@ -1,0 +1,59 @@
+"""The keywords of the LP format, in lower case, and its rules for names."""
+
+import re
+
+SENSES = frozenset(stem + ending for stem in ("min", "max") for ending in ("", "imize", "imise", "imum"))
+# Lazy constraints bind like any others.
+ROWS = ("subject to", "such that", "st", "st.", "s.t.", "s.t", "lazy constraints")
+BOUNDS = ("bound", "bounds")
+GENERAL = ("gen", "general", "generals", "integer", "integers")
+BINARY = ("bin", "binary", "binaries")
+UNSUPPORTED = {
+    **dict.fromkeys(("semi", "semis", "semi continuous"), "semi-continuous columns"),
+    "sos": "special ordered sets (SOS)",
+    "user cuts": "user cuts",
+    "general constraints": "general constraints",
+    "gencons": "general constraints",
+    "pwl": "piecewise-linear terms",
+    "pwlobj": "piecewise-linear terms",
+}
+FIRST_OF_TWO = frozenset(keyword.split()[0] for keyword in (*ROWS, *UNSUPPORTED) if " " in keyword)
+NAME_COMMENT = "\\Problem name:"
+
+SLIPS = {
+    r"(?i)^(?:nan|inf|infinity)$": "a coefficient must be a finite number",
+    r"^,": "write a decimal point, and no commas between terms or digits",
+    r"^;|;$": "CPLEX LP has no semicolons (lp_solve's LP format is another one)",
+    r"^/": "write a fraction as a decimal number, and start a comment with \\",
+    r"^[)\]]|^\([^)]*$": "multiply out the parentheses",
+    r"^[–—]|[−≤≥×·]": "use the plain signs -, <= and >=, and a blank to multiply",
+    r"[²³]$": "quadratic terms are not supported",
+}
+
+
+def slip_in(name: str) -> str | None:
+    """What to do about a name that is far more likely a slip than a variable."""
+    return next((advice for pattern, advice in SLIPS.items() if re.search(pattern, name)), None)
+
+
+def looks_like_division(name: str) -> bool:
+    return re.search(r"/[\d.]*+$", name) is not None
+
+
+def model_name(opening_comments: bytes) -> str:
+    """The name that CPLEX, and iipm, leave in a comment."""
+    rest = opening_comments.partition(NAME_COMMENT.encode())[2]
+    return rest.partition(b"\n")[0].decode(errors="replace").strip()
+
+
+def with_default_names(names: tuple[str, ...], unnamed: list[bytes]) -> tuple[str, ...]:
+    """Call the unnamed rows c1, c2, ... by position. Each comes as its stand-in, a colon and its index."""
+    if not unnamed:
+        return names
+    filled, taken = list(names), set(names)
+    for stand_in in unnamed:
+        row = int(stand_in[1:])
+        filled[row] = f"c{row + 1}"
+        while filled[row] in taken:
+            filled[row] += "_"
+    return tuple(filled)

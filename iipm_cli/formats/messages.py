@@ -1,0 +1,48 @@
+"""Errors and warnings about a place in a model file."""
+
+# A quotation is cut to about half a terminal line.
+LONGEST_QUOTE = 48
+# A file that earns a warning once often earns it thousands of times.
+MOST_OF_A_KIND = 5
+
+
+class Fault(Exception):
+    """What is wrong at a byte offset of the text, or with the whole file (None). `load` adds FILE:LINE."""
+
+    def __init__(self, offset: int | None, message: str) -> None:
+        super().__init__(offset, message)
+        self.offset, self.message = offset, message
+
+
+class Doubts:
+    """Warnings by byte offset: the first few of each kind, and a count of the rest."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, dict[str, int]] = {}
+        self._skipped: dict[str, int] = {}
+
+    def add(self, kind: str, offset: int, message: str) -> None:
+        kept = self._kept.setdefault(kind, {})
+        if message in kept or len(kept) < MOST_OF_A_KIND:
+            kept.setdefault(message, offset)
+        else:
+            self._skipped[kind] = self._skipped.get(kind, 0) + 1
+
+    def in_order(self) -> list[tuple[int, str]]:
+        doubts = []
+        for kind, kept in self._kept.items():
+            doubts += [(offset, message) for message, offset in kept.items()]
+            if kind in self._skipped:
+                offset, message = doubts.pop()
+                doubts.append((offset, f"{message} (and {self._skipped[kind]} more like this)"))
+        return sorted(doubts)
+
+
+def printable(text: str) -> str:
+    """The text with control and other invisible characters escaped."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def quoted(text: str) -> str:
+    """Text from a file, made safe and short for a message."""
+    return f"'{printable(text[:LONGEST_QUOTE])}{'...' if len(text) > LONGEST_QUOTE else ''}'"
