@@ -4,6 +4,8 @@ VENV ?= .venv
 MODEL ?= examples/bakery.lp
 
 BIN := $(VENV)/bin
+# Compiling every module of every dependency to bytecode would take longer than the rest.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 KERNELS := $(shell find iipm_cli -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
 .PHONY: run test lint bench clean
@@ -36,11 +38,11 @@ $(VENV)/pyvenv.cfg:
 
 # The package is installed once, in place and without its kernels, so that adding an extra compiles nothing.
 $(VENV)/has-build: pyproject.toml | $(VENV)/pyvenv.cfg
-	IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet --editable '.[build]'
+	IIPM_NO_KERNELS=1 $(INSTALL) --editable '.[build]'
 	touch $@
 
 $(VENV)/has-%: $(VENV)/has-build
-	IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet --no-build-isolation --editable '.[$*]'
+	IIPM_NO_KERNELS=1 $(INSTALL) --no-build-isolation --editable '.[$*]'
 	touch $@
 
 # Compiles only the kernels that changed.

@@ -89,8 +89,9 @@ ONE = Exact.of(1.0)
 
 
 def _aligned(a: Exact, b: Exact) -> tuple[NDArray[Any], NDArray[Any], int]:
-    exponent = min(a.exponent, b.exponent)
-    return a.integers << (a.exponent - exponent), b.integers << (b.exponent - exponent), exponent
+    if a.exponent > b.exponent:
+        return a.integers << (a.exponent - b.exponent), b.integers, b.exponent
+    return a.integers, b.integers << (b.exponent - a.exponent), a.exponent
 
 
 def largest_ratio(above: Exact, below: Exact) -> tuple[Fraction, int | None]:

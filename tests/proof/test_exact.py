@@ -24,7 +24,9 @@ RUNAWAY = Model([-1, 0], [[1, -1]], -INF, 1)
 
 def check(model, status="optimal", tolerance=Fraction(1, 10**6), **fields):
     """Verify a claim whose figures, where not given, are those that its values and duals lead to."""
-    fields = {key: np.array(value, float) if isinstance(value, list) else value for key, value in fields.items()}
+    fields = {
+        key: np.array(value, float) if isinstance(value, list) else value for key, value in fields.items()
+    }
     x, y = fields.setdefault("x", np.zeros(model.columns)), fields.setdefault("duals", np.zeros(model.rows))
     derived = {
         "objective": model.c @ x + model.offset,
@@ -131,7 +133,9 @@ def test_a_tampered_farkas_ray(ray):
 @pytest.mark.parametrize("size", [1e9, 1e10])
 def test_a_large_solution_is_not_taken_for_none(size):
     nearly_parallel = CONTRADICTION.replace(A=[[1, -1], [1 - 1 / size, -1]])
-    assert failures(check(nearly_parallel, "infeasible", row_ray=[1, -1])) == {"stray against terms": "column x0"}
+    assert failures(check(nearly_parallel, "infeasible", row_ray=[1, -1])) == {
+        "stray against terms": "column x0"
+    }
     assert not check(Model([0], [[1 / size]], 1), "infeasible", row_ray=[1]).proved
     capped = Model([-1], [[1 / size]], -INF, 1)
     assert failures(check(capped, "unbounded", column_ray=[1])) == {"stray against terms": "row r0"}

@@ -47,7 +47,7 @@ def test_ratios_that_doubles_cannot_tell_apart():
     above = Exact.of([1.0, 1.0, -5.0]) + Exact.of([0.0, 1e-300, 0.0])
     assert largest_ratio(above, Exact.of(3.0)) == ((1 + Fraction(1e-300)) / 3, 1)
     assert largest_ratio(Exact.of([-1.0, 0.0]), Exact.of([1.0, 0.0])) == (0, None)
-    assert rounded(-Fraction(10) ** 400) == -np.inf
+    assert rounded(-(Fraction(10) ** 400)) == -np.inf
 
 
 def test_what_is_not_finite_is_refused():
