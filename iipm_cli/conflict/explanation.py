@@ -97,7 +97,7 @@ def _crossed(model: Model, kind: str, index: int) -> Conflict:
 
 
 def _bounds_used(problem: Problem, ray: Floats) -> list[Bound]:
-    """The bounds that z = −Aᵀy leans on. Entries that cancel but for rounding count only if the proof needs them."""
+    """The bounds that z = −Aᵀy leans on. An entry that is only rounding counts if the proof needs it."""
     A = problem.A
     columns, terms = np.repeat(np.arange(A.columns), np.diff(A.indptr)), A.data * ray[A.indices]
     z, sizes = -np.bincount(columns, terms, A.columns), np.bincount(columns, abs(terms), A.columns)

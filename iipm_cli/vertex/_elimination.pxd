@@ -16,7 +16,7 @@ cdef class Elimination:
     cdef list owned
     cdef Clock clock
     cdef Csc W
-    cdef double threshold, smallest
+    cdef double smallest
 
     # The outcome: the first `rank` rows of `order` have pivots, and a candidate in `chosen`; the rest −1.
     # An entry of `lower` is (row, pivot's row, multiplier); one of `upper` is (pivot's row, candidate, value).
@@ -39,4 +39,4 @@ cdef class Elimination:
     cdef double* largest
     cdef double* multipliers
 
-    cdef int run(self, const int32_t* candidates, int count, double threshold, double smallest) except -1 nogil
+    cdef int run(self, const int32_t* candidates, int count, double smallest) except -1 nogil

@@ -13,6 +13,8 @@ from iipm_cli.vertex._sparse cimport (
     append, find, free_entries, free_lines, own_lines, place, put, record, remove, resize
 )
 
+# Pivots this large against their column keep the factors' entries from growing, and leave room for sparsity.
+cdef double THRESHOLD = 0.1
 # Looking at more lines than this for a pivot costs more time than the fill that it saves.
 cdef int LINES_SEARCHED = 4
 # A difference this small against its terms is their rounding, and is a zero of the factor.
@@ -39,10 +41,10 @@ cdef class Elimination:
         free_lines(&self.columns)
         free_lines(&self.rows)
 
-    cdef int run(self, const int32_t* candidates, int count, double threshold, double smallest) except -1 nogil:
-        """Pivots are at least `smallest` and, unless singletons, `threshold` times their column's largest."""
+    cdef int run(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
+        """Pivots are at least `smallest` and, unless singletons, THRESHOLD times their column's largest."""
         cdef int i, s, m = self.W.rows, rest
-        self.threshold, self.smallest = threshold, smallest
+        self.smallest = smallest
         self.rank = self.lower.count = self.upper.count = 0
         list_rows(self, candidates, count)
         take_column_singletons(self, candidates, count)
@@ -184,7 +186,7 @@ cdef inline double least_pivot(Elimination e, int s) noexcept nogil:
         e.largest[s] = 0
         for k in range(e.columns.start[s], e.columns.start[s] + e.columns.count[s]):
             e.largest[s] = max(e.largest[s], fabs(e.columns.value[k]))
-    return max(e.threshold * e.largest[s], e.smallest)
+    return max(THRESHOLD * e.largest[s], e.smallest)
 
 
 cdef (int, int) choose_pivot(Elimination e, int candidates) noexcept nogil:

@@ -28,7 +28,7 @@ cdef class Factors:
     cdef Vector spike, eta
     cdef double growth, wear
 
-    cdef int factor(self, const int32_t* candidates, int count, double threshold, double smallest) except -1 nogil
+    cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil
     cdef void solve(self, Vector* v, bint entering) noexcept nogil
     cdef void solve_transposed(self, Vector* v) noexcept nogil
     cdef int replace(self, int position, int variable, double pivot) except -1 nogil

@@ -51,13 +51,13 @@ cdef class Factors:
         free_lines(&self.upper_rows.lines)
         free_entries(&self.etas)
 
-    cdef int factor(self, const int32_t* candidates, int count, double threshold, double smallest) except -1 nogil:
+    cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
         """Make `basic` an independent set of the candidates, completed with columns of −I, and factor it."""
         cdef int i, s, m = self.rows
         cdef int64_t k, kept = 0
         cdef Entries* lower = &self.elimination.lower
         cdef Entries* upper = &self.elimination.upper
-        self.elimination.run(candidates, count, threshold, smallest)
+        self.elimination.run(candidates, count, smallest)
         memset(self.position_of, -1, count * sizeof(int32_t))
         for i in range(m):
             s = self.elimination.chosen[i]

@@ -1,7 +1,7 @@
 """The pivot loops of the primal and dual simplex methods.
 
 Each runs from a fresh tableau until it is done or needs another, and returns why it stopped and at which
-variable. `weights` are the pricing weights by variable, kept by the caller from one run to the next.
+variable. `weights` are the pricing weights by variable, which the loops update; ones will do to start.
 """
 from libc.math cimport INFINITY, fabs
 

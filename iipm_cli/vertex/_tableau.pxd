@@ -17,7 +17,6 @@ cdef class Tableau:
     cdef readonly object values, reduced_costs, costs, lowers, uppers, primal_tolerances, dual_tolerances
     cdef readonly object positions
     cdef readonly long pivots
-    cdef public double threshold
 
     # The same arrays, for compiled loops.
     cdef double* x

@@ -25,7 +25,7 @@ cdef class Tableau:
 
     def __init__(self, matrix, Clock clock):
         self.owned, self.clock, self.W = [matrix], clock, csc(matrix)
-        self.m, self.size, self.threshold = matrix.rows, matrix.columns, 0.1
+        self.m, self.size = matrix.rows, matrix.columns
         cdef int m = self.m, size = self.size
         self.values, self.reduced_costs, self.costs, self.lowers, self.uppers = np.zeros((5, size))
         self.primal_tolerances, self.dual_tolerances = np.zeros((2, size))
@@ -83,7 +83,7 @@ cdef class Tableau:
 
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
         cdef int i
-        self.factors.factor(candidates, count, self.threshold, smallest)
+        self.factors.factor(candidates, count, smallest)
         memset(self.position, -1, self.size * sizeof(int32_t))
         for i in range(self.m):
             self.position[self.basic[i]] = i

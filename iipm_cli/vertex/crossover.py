@@ -4,7 +4,7 @@ import numpy as np
 
 from iipm_cli.problem import Floats
 from iipm_cli.vertex._pushes import push_duals, push_primals
-from iipm_cli.vertex.program import Program, listed
+from iipm_cli.vertex.program import Program
 
 SMALLEST_FIRST_PIVOT = 1e-3
 """The first basis is only a guess, so it can afford to leave out a column that is nearly dependent."""

@@ -10,8 +10,8 @@ from iipm_cli.options import Options
 from iipm_cli.problem import Floats, Problem
 from iipm_cli.proof.optimality import measure
 from iipm_cli.result import BasisStatus, Result
+from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex.crossover import cross_over
-from iipm_cli.vertex.digits import shortened
 from iipm_cli.vertex.program import TOLERANCE, Program
 from iipm_cli.vertex.ranging import with_ranges
 from iipm_cli.vertex.simplex import PivotingFailed, optimize
@@ -21,7 +21,9 @@ STATUSES = np.array(["basic", "lower", "upper", "free"], dtype=object)
 RETRY_TOLERANCE = 1e-3 * TOLERANCE
 """For a vertex whose infeasibilities, small one by one, add up to more than the proof allows."""
 
-DUST = 1e-4
+ROUNDING = 2.0**-52
+
+DUST = 1e-3
 """This fraction of a tolerance away from a bound or from zero is the rounding of an exact tie."""
 
 
@@ -68,10 +70,16 @@ def _basic(problem: Problem, program: Program, interior: Result, eps: float) -> 
         program.set_tolerance(RETRY_TOLERANCE)
     else:
         raise PivotingFailed(f"the best basis has an error of {evidence.error:.1e}")
+    # At bounds such as 1e18 a vertex meets every relative test, yet its objective is lost in rounding.
+    uncertainty = min(
+        abs(evidence.objective - sign * interior.objective), ROUNDING * abs(problem.c) @ abs(evidence.x)
+    )
+    if uncertainty > allowed * max(1, abs(interior.objective)):
+        raise PivotingFailed("the vertex is too far out for its objective to be computed")
     statuses = _statuses(program)
     return replace(
         interior,
-        objective=sign * float(shortened(np.array(evidence.objective))) + 0.0,
+        objective=sign * float(shortened(evidence.objective)) + 0.0,
         x=values[:n],
         activities=values[n:],
         reduced_costs=sign * reduced_costs[:n] + 0.0,
@@ -85,7 +93,7 @@ def _basic(problem: Problem, program: Program, interior: Result, eps: float) -> 
 
 
 def _solution(program: Program) -> tuple[Floats, Floats]:
-    """Values and reduced costs in the model's units, cleared of what the rounding of its data left in them."""
+    """Values and reduced costs in the model's units, cleared of the rounding of its data."""
     t = program.tableau
     values = np.where(t.positions < 0, t.values, shortened(t.values * program.units) / program.units)
     dust = DUST * np.minimum(t.primal_tolerances, TOLERANCE)

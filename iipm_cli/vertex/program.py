@@ -6,18 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iipm_cli._clock import Clock
-from iipm_cli.problem import Floats, Ints, Matrix, Problem
+from iipm_cli.problem import Floats, Ints, Problem
+from iipm_cli.vertex._augment import augmented
 from iipm_cli.vertex._tableau import Tableau
 
 Mask: TypeAlias = NDArray[np.bool_]
 
-TOLERANCE = 1e-9
+TOLERANCE = 1e-10
 """How far a value may pass its bound, or a reduced cost its sign, both as scaled and in the model's units."""
 
-TIGHTEST = 1e-4
+TIGHTEST = 1e-3
 """The model's units tighten a scaled tolerance by no more than this, or it would sink below rounding."""
-
-SCALING_PASSES = 3
 
 
 class Program:
@@ -28,7 +27,7 @@ class Program:
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self.rows, self.columns = problem.A.rows, problem.A.columns
-        matrix, self.units = _scaled(problem.A)
+        matrix, self.units = augmented(problem.A)
         self.costs = np.concatenate((problem.c, np.zeros(self.rows))) * self.units
         self.lowers = np.concatenate((problem.col_lower, problem.row_lower)) / self.units
         self.uppers = np.concatenate((problem.col_upper, problem.row_upper)) / self.units
@@ -74,32 +73,5 @@ def listed(mask: Mask) -> Ints:
 
 
 def _smallness(numbers: Floats) -> float:
-    """The largest size among the numbers, if that is below 1: tolerances shrink with a model in tiny units."""
+    """The largest size among the numbers, if below 1: tolerances shrink with a model in tiny units."""
     return min(float(abs(numbers).max(initial=0)), 1) or 1
-
-
-def _scaled(A: Matrix) -> tuple[Matrix, Floats]:
-    """[RAC, −I] and its variables' units. R and C are powers of two, so no digit changes.
-
-    They bring the geometric mean of each row near 1, and then the largest entry of each column.
-    """
-    lengths = np.diff(A.indptr)
-    rows, columns = A.indices.astype(np.intp), np.repeat(np.arange(A.columns), lengths)
-    logs = np.log2(abs(A.data))
-    per_row, per_column = np.maximum(np.bincount(rows, minlength=A.rows), 1), np.maximum(lengths, 1)
-    row_logs = np.bincount(rows, logs, A.rows) / per_row
-    for _ in range(SCALING_PASSES - 1):
-        column_logs = np.bincount(columns, logs - row_logs[rows], A.columns) / per_column
-        row_logs = np.bincount(rows, logs - column_logs[columns], A.rows) / per_row
-    row_logs, column_logs = np.rint(row_logs), np.zeros(A.columns)
-    column_logs[lengths > 0] = np.maximum.reduceat(logs - row_logs[rows], A.indptr[:-1][lengths > 0])
-    row_units, column_units = np.exp2(row_logs), np.exp2(-np.rint(column_logs))
-    own = np.arange(A.rows, dtype=np.int32)
-    matrix = Matrix(
-        A.rows,
-        A.columns + A.rows,
-        np.concatenate((A.indptr, A.indptr[-1] + 1 + own)),
-        np.concatenate((A.indices, own)),
-        np.concatenate((A.data / row_units[rows] * column_units[columns], np.full(A.rows, -1.0))),
-    )
-    return matrix, np.concatenate((column_units, row_units))

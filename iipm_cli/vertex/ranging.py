@@ -6,8 +6,8 @@ import numpy as np
 
 from iipm_cli.problem import Floats
 from iipm_cli.result import Result
+from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex._ranges import cost_leeway, value_leeway
-from iipm_cli.vertex.digits import shortened
 from iipm_cli.vertex.program import Program, listed
 
 DOWN_AND_UP = np.array([-1.0, 1.0])
@@ -33,7 +33,7 @@ def nearest_limits(activities: Floats, lowers: Floats, uppers: Floats) -> Floats
 
 
 def _cost_ranges(program: Program) -> Floats:
-    """A nonbasic column's cost can move until its reduced cost changes sign, a basic one's until another's does."""
+    """A cost can move until a reduced cost changes sign: its column's own or, if that is basic, another's."""
     t, n = program.tableau, program.columns
     leeway = np.column_stack(
         (

@@ -28,7 +28,7 @@ class PivotingFailed(ArithmeticError):
 def optimize(program: Program) -> None:
     """Pivot to an optimal basis, confirmed on fresh factors.
 
-    The problem is known to have an optimum within the user's tolerance, which may be wider than the tableau's.
+    The problem is known to have an optimum within the user's tolerance, which may be wider than ours.
     So an infeasibility that no pivot can remove is let through, for the caller to measure.
     """
     t = program.tableau
@@ -87,7 +87,7 @@ def forgive_bound(program: Program, variable: int) -> None:
 
 
 def _runs(program: Program) -> Iterator[None]:
-    """Yield with a fresh tableau, as the caller's is at first, for as long as more pivots are worth trying."""
+    """Yield with a fresh tableau, as the caller's is at first, while more pivots are worth trying."""
     t = program.tableau
     allowance = t.pivots + PIVOTS_PER_VARIABLE * (len(program.costs) + 100)
     while t.pivots < allowance:

@@ -1,0 +1,3 @@
+from iipm_cli.problem import Floats, Matrix
+
+def augmented(matrix: Matrix) -> tuple[Matrix, Floats]: ...
