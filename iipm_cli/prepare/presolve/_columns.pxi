@@ -25,7 +25,7 @@ cdef int fix_column(Work* w, int32_t j, double value) except -1 nogil:
     cdef double term
     cdef int32_t p
     cdef Step* step = record(w.log, FIXED_COLUMN, -1, j, column)
-    step.cost, step.bounds = w.cost[j], Interval(value, value)
+    step.cost, step.bounds = w.cost[j], exactly(value)
     if value != 0:
         w.offset += w.cost[j] * value
         for p in range(column.size):
@@ -94,7 +94,7 @@ cdef void make_equation(Work* w, int32_t i, int side) noexcept nogil:
     cdef Line* row = &w.rows.at[i]
     cdef double limit = limit_on(row, side)
     if not is_fixed(row) and fabs(limit) < FAR_BOUND:
-        row.limits = Interval(limit, limit)
+        row.limits = exactly(limit)
         note_new_limits(w, i)
 
 
@@ -138,7 +138,7 @@ cdef int record_slack(Work* w, int32_t j, Entry entry, double price) except -1 n
 cdef void undo_slack(const Step* step, const Entry* row, Point* point) noexcept nogil:
     """Move the column as little as satisfies the row, but never out of its bounds."""
     cdef double rest = rest_of_row(step, row, point.x)
-    cdef Interval wanted = over(minus(limits_for(point, step.limits), Interval(rest, rest)), step.factor)
+    cdef Interval wanted = over(minus(limits_for(point, step.limits), exactly(rest)), step.factor)
     cdef Interval bounds = limits_for(point, step.bounds)
     cdef double x = clip(point.x[step.column], wanted.lower, wanted.upper)
     point.x[step.column] = clip(x, bounds.lower, bounds.upper)

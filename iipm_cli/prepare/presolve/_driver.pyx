@@ -5,7 +5,7 @@ The families of rules are included, not imported, so that they make one module w
 cimport cython
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
@@ -22,6 +22,7 @@ include "_log.pxi"
 include "_work.pxi"
 include "_rows.pxi"
 include "_columns.pxi"
+include "_implied.pxi"
 include "_substitution.pxi"
 include "_duals.pxi"
 include "_parallel.pxi"
@@ -41,12 +42,13 @@ cdef enum:
     DOUBLETON_EQUATIONS = 1 << 10
     FREE_COLUMNS = 1 << 11
     IMPLIED_BOUNDS = 1 << 12
+    IMPLIED_ROWS = 1 << 13
 
 # In the order of their bits.
 RULES = (
     "singleton_rows", "redundant_rows", "forcing_rows", "tight_rows", "parallel_rows",
     "fixed_columns", "dominated_columns", "dual_bounds", "slack_columns", "parallel_columns",
-    "doubleton_equations", "free_columns", "implied_bounds",
+    "doubleton_equations", "free_columns", "implied_bounds", "implied_rows",
 )
 
 
@@ -79,6 +81,8 @@ cdef int reduce(Work* w, Clock clock) except -1 nogil:
     follow_changes(w, clock)
     size = total_size(w)
     while size > 0 and (before == 0 or size < (1 - WORTHWHILE) * before):
+        if w.rules & IMPLIED_ROWS:
+            remove_implied_rows(w)
         if w.rules & PARALLEL_ROWS:
             merge_parallel(w, &w.rows, merge_rows)
         if w.rules & PARALLEL_COLUMNS:

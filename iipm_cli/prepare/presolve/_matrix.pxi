@@ -14,9 +14,11 @@ cdef struct Line:
     Interval limits
     double moved  # the largest term moved into a row's limits or a column's cost, which sets their rounding
     int32_t changes  # since the rules last read this line
-    bint removed
-    bint queued
-    bint rebounded  # a column's bounds changed, and its rows have not been told
+    uint32_t key  # shared by parallel lines; zero if the line has changed since
+    uint8_t removed
+    uint8_t queued
+    uint8_t rebounded  # a column's bounds changed, and its rows have not been told
+    uint8_t tried  # a column could not be substituted, and neither it nor its rows have changed since
 
 
 cdef struct Lines:
@@ -73,7 +75,7 @@ cdef int start_lines(Arena* arena, Lines* lines, int32_t count,
     lines.queue = <int32_t*>allocate(arena, count * sizeof(int32_t))
     lines.count = lines.remaining = lines.waiting = count
     for k in range(count):
-        lines.at[k] = Line(NULL, 0, 0, Interval(lower[k], upper[k]), 0.0, 1, False, True, False)
+        lines.at[k] = Line(NULL, 0, 0, Interval(lower[k], upper[k]), 0.0, 1, 0, False, True, False, False)
         lines.queue[k] = k
     return 0
 
@@ -100,7 +102,7 @@ cdef int copy_entries(Arena* arena, Lines* rows, Lines* columns, const Csc* A) e
 
 
 cdef inline bint is_due(const Line* line) noexcept nogil:
-    return line.changes > (line.size - 1) // ENTRIES_PER_CHANGE
+    return <int64_t>line.changes * ENTRIES_PER_CHANGE >= line.size
 
 
 cdef inline void enqueue(Lines* lines, int32_t k) noexcept nogil:
@@ -113,6 +115,7 @@ cdef inline void enqueue(Lines* lines, int32_t k) noexcept nogil:
 cdef inline void touch(Lines* lines, int32_t k) noexcept nogil:
     """Note a change to line k."""
     lines.at[k].changes += 1
+    lines.at[k].key, lines.at[k].tried = 0, False
     if is_due(&lines.at[k]):
         enqueue(lines, k)
 

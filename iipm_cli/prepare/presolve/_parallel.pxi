@@ -66,7 +66,9 @@ cdef int merge_parallel(Work* w, Lines* lines, Merge merge) except -1 nogil:
     for k in range(lines.count):
         if lines.at[k].size == 0:
             continue
-        key = direction_key(&lines.at[k])
+        if lines.at[k].key == 0:
+            lines.at[k].key = direction_key(&lines.at[k])
+        key = lines.at[k].key
         s = key & (size - 1)
         while table[s].line >= 0 and table[s].key != key:
             s = (s + 1) & (size - 1)
@@ -137,7 +139,7 @@ cdef int fix_if_dearer(Work* w, int32_t j, const Line* rival, double ratio, doub
 cdef void undo_merged_columns(const Step* step, Point* point) noexcept nogil:
     """Every split within the bounds has the same cost and gap; take the one with x_other nearest zero."""
     cdef double total = point.x[step.column]
-    cdef Interval wanted = over(minus(Interval(total, total), limits_for(point, step.bounds)), step.factor)
+    cdef Interval wanted = over(minus(exactly(total), limits_for(point, step.bounds)), step.factor)
     cdef Interval bounds = limits_for(point, step.limits)
     cdef double x = clip(clip(0.0, wanted.lower, wanted.upper), bounds.lower, bounds.upper)
     point.x[step.other], point.x[step.column] = x, total - step.factor * x

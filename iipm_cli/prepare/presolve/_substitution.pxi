@@ -1,4 +1,4 @@
-# Doubleton equations and implied free columns, which both end in a pivot; and implied bounds.
+# Doubleton equations and implied free columns, which both end in a pivot.
 
 cdef enum:
     UNSAFE = 1 << 30  # more fill than is ever allowed
@@ -112,42 +112,13 @@ cdef int substitute_doubleton(Work* w, int32_t i) except -1 nogil:
     return 0
 
 
-cdef inline bint has_activity(Work* w, int32_t i) noexcept nogil:
-    """Bring a row's activity up to date, unless the row is long and has hardly changed."""
-    if w.rows.at[i].changes and is_due(&w.rows.at[i]):
-        measure_activity(w, i)
-    return w.rows.at[i].changes == 0
-
-
-cdef int needless_bounds(Work* w, int32_t j) noexcept nogil:
-    """The sides on which a column has no bound, or one that a row and its other columns' bounds imply."""
-    cdef const Line* column = &w.columns.at[j]
-    cdef const Line* row
-    cdef const Activity* activity
-    cdef int sides = LOWER * (not finite(column.limits.lower)) + UPPER * (not finite(column.limits.upper))
-    cdef Entry entry
-    cdef Interval term
-    cdef int32_t p
-    for p in range(column.size):
-        if sides == BOTH:
-            break
-        entry = column.entries[p]
-        row, activity = &w.rows.at[entry.index], &w.activity[entry.index]
-        if not has_activity(w, entry.index) or fabs(entry.value) < SAFE_DIVISOR * activity.largest_entry:
-            continue
-        term = times(column.limits, entry.value)
-        if excess(without(activity.most, term.upper), row.limits.lower - term.lower, row.moved) <= 0:
-            sides |= side_of_row(entry, LOWER)
-        if excess(without(activity.least, term.lower), row.limits.upper - term.upper, row.moved) >= 0:
-            sides |= side_of_row(entry, UPPER)
-    return sides
-
-
 cdef int substitute_free_columns(Work* w) except -1 nogil:
     cdef int32_t j
     for j in range(w.columns.count):
-        if 0 < w.columns.at[j].size <= LONGEST_SUBSTITUTED and needless_bounds(w, j) == BOTH:
-            substitute_free_column(w, j)
+        if 0 < w.columns.at[j].size <= LONGEST_SUBSTITUTED and not w.columns.at[j].tried:
+            w.columns.at[j].tried = True
+            if needless_bounds(w, j) == BOTH:
+                substitute_free_column(w, j)
     return 0
 
 
@@ -174,29 +145,3 @@ cdef int substitute_free_column(Work* w, int32_t j) except -1 nogil:
 
 cdef inline bint can_be_bounds(const Line* row, double divisor) noexcept nogil:
     return not (oversized(row.limits.lower / divisor) or oversized(row.limits.upper / divisor))
-
-
-cdef void drop_implied_bounds(Work* w) noexcept nogil:
-    """Leave a boxed column one bound if the other is implied: the second costs the solver a variable."""
-    cdef Line* column
-    cdef int32_t j, p
-    cdef int side
-    for j in range(w.columns.count):
-        column = &w.columns.at[j]
-        if column.size == 0 or not 0 < column.limits.upper - column.limits.lower < INFINITY:
-            continue
-        side = needless_bounds(w, j)
-        if side == BOTH:
-            side = LOWER if fabs(column.limits.lower) > fabs(column.limits.upper) else UPPER
-        if side == LOWER:
-            column.limits.lower = -INFINITY
-        elif side == UPPER:
-            column.limits.upper = INFINITY
-        else:
-            continue
-        # Two bounds may each imply the other, so one that is gone must imply nothing more.
-        for p in range(column.size):
-            if side_of_row(column.entries[p], side) == LOWER:
-                w.activity[column.entries[p].index].least = Sum(-INFINITY, -INFINITY, INFINITY)
-            else:
-                w.activity[column.entries[p].index].most = Sum(INFINITY, INFINITY, INFINITY)

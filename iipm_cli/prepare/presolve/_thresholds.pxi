@@ -24,13 +24,15 @@ cdef int FILL = 0
 cdef int FREE_FILL = 20
 # Longer columns are not tried for substitution: their rows would all become neighbours in A·Aᵀ.
 cdef int LONGEST_SUBSTITUTED = 8
-# A changed line is read again once one in this many of its entries has changed, so that a change costs
-# a bounded amount however long its line is.
-cdef int ENTRIES_PER_CHANGE = 16
 # Rules whose cost is not bounded by what they remove may read this many entries per entry of the input.
 cdef int EFFORT = 100
 # Another round follows only if the last one removed this share of the rows, columns and entries.
 cdef double WORTHWHILE = 0.05
+
+cdef enum:
+    # A changed line is read again once one in this many of its entries has changed, so that a change
+    # costs a bounded amount however long its line is.
+    ENTRIES_PER_CHANGE = 16
 
 
 cdef inline double larger(double a, double b) noexcept nogil:
@@ -66,6 +68,10 @@ cdef inline bint oversized(double limit) noexcept nogil:
 cdef struct Interval:
     double lower
     double upper
+
+
+cdef inline Interval exactly(double value) noexcept nogil:
+    return Interval(value, value)
 
 
 cdef inline Interval times(Interval values, double factor) noexcept nogil:

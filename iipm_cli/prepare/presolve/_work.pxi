@@ -13,6 +13,7 @@ cdef struct Activity:
     Sum least
     Sum most
     double largest_entry
+    int implying  # the sides whose limit can bound a column: at most one term runs away from it
 
 
 cdef struct Work:
@@ -38,7 +39,7 @@ cdef int load(Work* w, const Lp* problem) except -1 nogil:
     w.offset = problem.offset
     w.activity = <Activity*>allocate(&w.arena, m * sizeof(Activity))
     w.indices = <int32_t*>allocate(&w.arena, max(m, n) * sizeof(int32_t))
-    w.scratch = allocate(&w.arena, max(m * sizeof(DualBounds), table_size(max(m, n)) * sizeof(Slot)))
+    w.scratch = allocate(&w.arena, max(max(m, n) * sizeof(Implied), table_size(max(m, n)) * sizeof(Slot)))
     w.effort = EFFORT * <int64_t>problem.A.indptr[n]
     return 0
 
@@ -114,9 +115,13 @@ cdef inline Sum without(Sum total, double term) noexcept nogil:
     return Sum(total.largest, total.rest - term, total.size)
 
 
+cdef inline double value_of(Sum total) noexcept nogil:
+    return total.largest + total.rest
+
+
 cdef inline double excess(Sum total, double limit, double moved) noexcept nogil:
     """total − limit, or zero if that is only rounding. NaN if both are the same infinity."""
-    cdef double difference = total.largest + total.rest - limit
+    cdef double difference = value_of(total) - limit
     if not finite(difference):
         return difference
     return snapped(difference, fabs(total.largest) + total.size + moved)
@@ -126,13 +131,17 @@ cdef void measure_activity(Work* w, int32_t i) noexcept nogil:
     """Sum afresh: sums kept up to date by differences would remember bounds that are long gone."""
     cdef Line* row = &w.rows.at[i]
     cdef Sum least = Sum(0.0, 0.0, 0.0), most = least
+    cdef Line* column
     cdef Interval term
     cdef double largest = 0
     cdef int32_t p
     for p in range(row.size):
-        term = times(w.columns.at[row.entries[p].index].limits, row.entries[p].value)
+        column = &w.columns.at[row.entries[p].index]
+        column.tried = False
+        term = times(column.limits, row.entries[p].value)
         add_term(&least, term.lower)
         add_term(&most, term.upper)
         largest = larger(largest, fabs(row.entries[p].value))
-    w.activity[i] = Activity(least, most, largest)
+    cdef int implying = LOWER * finite(most.rest - row.limits.lower) + UPPER * finite(row.limits.upper - least.rest)
+    w.activity[i] = Activity(least, most, largest, implying)
     row.changes = 0

@@ -1,0 +1,65 @@
+"""What presolve promises whatever the rules do."""
+
+import numpy as np
+import pytest
+import scipy.sparse
+from presolving import INF, assert_valid, problem_of, random_problem, round_trip, shape
+
+from iipm_cli._clock import Clock
+from iipm_cli.errors import TimeLimitReached
+from iipm_cli.prepare.presolve import presolve
+
+
+def arrays(problem):
+    return [*problem.A[2:], problem.c, *problem[3:]]
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(0, 0), (0, 2), (2, 0)])
+def test_no_rows_or_no_columns(rows, columns):
+    status, reduced = round_trip(problem_of([], [1] * columns, [(0, 1)] * rows))
+    assert (status, shape(reduced)) == ("optimal", (0, 0))
+
+
+def test_without_rules_the_problem_is_the_same():
+    problem = random_problem(0)
+    assert all(map(np.array_equal, arrays(problem), arrays(presolve(problem, Clock(), []).problem)))
+
+
+def test_nothing_given_is_changed_and_any_point_can_be_restored_again():
+    for seed in range(50):
+        problem = random_problem(seed)
+        presolved = presolve(problem, Clock())
+        y, x = (np.random.default_rng(seed).normal(size=size) for size in shape(presolved.problem))
+        given = np.r_[x, y]
+        first, second = (np.concatenate(presolved.restore(x, y)) for _ in range(2))
+        assert np.array_equal(first, second) and np.all(np.isfinite(first))
+        assert np.array_equal(given, np.r_[x, y])
+        assert all(map(np.array_equal, arrays(problem), arrays(random_problem(seed))))
+
+
+def test_a_point_of_the_wrong_size_is_refused():
+    presolved = presolve(random_problem(0), Clock(), [])
+    with pytest.raises(ValueError, match="longer array"):
+        presolved.restore(np.zeros(0), np.zeros(0))
+
+
+def test_the_time_limit_is_obeyed():
+    with pytest.raises(TimeLimitReached):
+        presolve(random_problem(0), Clock(0))
+
+
+def test_extreme_numbers_still_give_a_valid_problem():
+    for seed in range(500):
+        problem, random = random_problem(seed), np.random.default_rng(seed)
+        for values in (problem.A.data, problem.c):
+            values *= 10.0 ** random.choice([-300, -150, 0, 0, 150, 300], len(values))
+        assert_valid(presolve(problem, Clock()).problem)
+
+
+def test_a_long_chain_beside_a_dense_row_is_followed_to_its_end():
+    n = 50_000
+    chain = scipy.sparse.eye_array(n - 1, n) - scipy.sparse.eye_array(n - 1, n, k=1)
+    rows = [(-1, -1)] * (n - 1) + [(0, 1e12)]
+    presolved = presolve(problem_of(scipy.sparse.vstack([chain, np.ones((1, n))]), np.ones(n), rows), Clock())
+    assert shape(presolved.problem) == (0, 0)
+    assert np.array_equal(presolved.restore(np.zeros(0), np.zeros(0))[0], np.arange(n))
