@@ -1,5 +1,7 @@
 """Errors and warnings about a place in a model file."""
 
+from iipm_cli.text import safe
+
 # A quotation is cut to about half a terminal line.
 LONGEST_QUOTE = 48
 # A file that earns a warning once often earns it thousands of times.
@@ -38,11 +40,6 @@ class Doubts:
         return sorted(doubts)
 
 
-def printable(text: str) -> str:
-    """The text with control and other invisible characters escaped."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
 def quoted(text: str) -> str:
     """Text from a file, made safe and short for a message."""
-    return f"'{printable(text[:LONGEST_QUOTE])}{'...' if len(text) > LONGEST_QUOTE else ''}'"
+    return f"'{safe(text[:LONGEST_QUOTE])}{'...' if len(text) > LONGEST_QUOTE else ''}'"

@@ -8,9 +8,10 @@ from collections.abc import Callable
 from iipm_cli.errors import ModelError, ModelWarning
 from iipm_cli.formats import _lp, _mps
 from iipm_cli.formats.limits import from_environment
-from iipm_cli.formats.messages import Fault, printable, quoted
+from iipm_cli.formats.messages import Fault, quoted
 from iipm_cli.formats.source import Source, check_lines, content, normalised
 from iipm_cli.model import Model
+from iipm_cli.text import safe
 
 SCANNERS = {"mps": _mps.scan, "lp": _lp.scan}
 # The format is told from this much of the text after the opening comments.
@@ -43,7 +44,7 @@ def load(
         raise ValueError(f"the format {format!r} is unknown; use 'mps' or 'lp'")
     if name is None:
         name = "<bytes>" if isinstance(source, bytes) else "<stdin>" if source == "-" else os.fspath(source)
-    name, limits, text = printable(name), from_environment(), b""
+    name, limits, text = safe(name), from_environment(), b""
     try:
         text = normalised(content(source, limits))
         check_lines(text, limits)
