@@ -14,8 +14,6 @@ from iipm_cli.linalg._dense cimport kernels_for
 from iipm_cli.linalg._panel cimport MAX_LANES, Panel, settle_pivot
 from iipm_cli.linalg._team cimport back_off, counter_add, counter_get
 
-cnp.import_array()
-
 # Threads are used if the panels take this many nanoseconds: waking one takes tens of microseconds.
 cdef double SHARED_COST = 4e5
 # Tasks for each thread, at the least. More of them end more evenly.
@@ -53,15 +51,11 @@ cdef class Cholesky:
             )
 
     cdef int factor(self, Clock clock) except -1 nogil:
+        """If this raises, the caller must dismiss the team."""
         self.factor_thin(clock)
         if self.schedule is None:
             return self.factor_panels(0, self.layout.panel_count, 0, clock)
-        try:
-            self.factor_together(clock)
-        finally:
-            if self.team.busy():
-                self.team.dismiss()
-        return 0
+        return self.factor_together(clock)
 
     cdef int factor_thin(self, Clock clock) except -1 nogil:
         cdef double* values = self.layout.values

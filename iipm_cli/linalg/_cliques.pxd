@@ -2,6 +2,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg._layout cimport Layout
+from iipm_cli.linalg._sparse cimport sparse_add
 
 
 cdef struct Tail:
@@ -22,11 +23,8 @@ cdef object locate_pairs(Layout layout, const int32_t* start, const int32_t* ind
 cdef inline const int32_t* add_pairs(double* values, const int32_t* position, const double* column, int length,
                                      double weight) noexcept nogil:
     """Add weight·column·columnᵀ at the positions from `locate_pairs`, and return those of the next column."""
-    cdef int a, b
-    cdef double scaled
+    cdef int a
     for a in range(length):
-        scaled = weight * column[a]
-        for b in range(a, length):
-            values[position[b - a]] += scaled * column[b]
+        sparse_add(values, position, column + a, length - a, weight * column[a])
         position += length - a
     return position

@@ -3,8 +3,6 @@ cimport numpy as cnp
 
 from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
 
-cnp.import_array()
-
 
 cdef class Tails:
     pass

@@ -7,17 +7,22 @@ cdef enum:
     SHORT = 32
 
 
+cdef struct Run:
+    # Consecutive columns of one length and one kind.
+    const int32_t* original  # their numbers in A
+    const int32_t* rows
+    const double* values
+    int32_t count, length
+
+
 @cython.final
 cdef class Columns:
     cdef list owned
     cdef int size, count
     cdef int short, eliminated  # short columns come first, then long ones; kept ones start at `eliminated`
-    cdef int32_t* original      # the column of A
+    cdef int32_t* original
     cdef int32_t* start
     cdef int32_t* rows
     cdef double* values
-    cdef int32_t* run_start     # the columns of a run are of one length and one kind
-    cdef int runs, eliminated_runs
-
-    cdef void add_product(self, int runs, const double* x, double* out) noexcept nogil
-    cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil
+    cdef Run* runs
+    cdef int run_count, short_runs, eliminated_runs

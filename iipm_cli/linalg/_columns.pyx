@@ -1,18 +1,16 @@
-"""A's columns with their rows in the factor's order, and the products with them.
+"""A's columns with their rows in the factor's order.
 
 Columns of equal length are stored together. A loop over a few entries costs less than the
-mispredicted branch that would end it, so each short length gets a loop of its own.
+mispredicted branch that would end it, so loops go over runs of one length.
 """
 cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int8_t
 from libc.string cimport memset
 
-from iipm_cli._arrays cimport Csc, csc, ints, own_codes, own_doubles, own_ints
+from iipm_cli._arrays cimport Csc, csc, ints, own_codes, own_doubles, own_ints, own_longs
 from iipm_cli.linalg._cliques cimport Tail, Tails, tails_by_row
 from iipm_cli.linalg._layout cimport Layout
-
-cnp.import_array()
 
 cdef enum:
     # Columns move only within windows of this many, so that the vectors are still read nearly in order.
@@ -30,79 +28,6 @@ cdef class Columns:
         arrange(self, A, ints(kept, 0), len(kept), SHORT if allow_short else 0)
         find_runs(self)
         copy_sorted(self, A, layout.place)
-
-    cdef void add_product(self, int runs, const double* x, double* out) noexcept nogil:
-        """out += A·x over the first `runs` runs."""
-        cdef int run, first, length
-        cdef Run part
-        for run in range(runs):
-            part = view(self, run)
-            if part.length == 1:
-                scatter(part, 1, x, out)
-            elif part.length == 2:
-                scatter(part, 2, x, out)
-            elif part.length == 3:
-                scatter(part, 3, x, out)
-            elif part.length == 4:
-                scatter(part, 4, x, out)
-            elif part.length == 5:
-                scatter(part, 5, x, out)
-            elif part.length == 6:
-                scatter(part, 6, x, out)
-            else:
-                scatter(part, part.length, x, out)
-
-    cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil:
-        cdef int run
-        cdef Run part
-        for run in range(self.runs):
-            part = view(self, run)
-            if part.length == 1:
-                gather(part, 1, y, aty)
-            elif part.length == 2:
-                gather(part, 2, y, aty)
-            elif part.length == 3:
-                gather(part, 3, y, aty)
-            elif part.length == 4:
-                gather(part, 4, y, aty)
-            elif part.length == 5:
-                gather(part, 5, y, aty)
-            elif part.length == 6:
-                gather(part, 6, y, aty)
-            else:
-                gather(part, part.length, y, aty)
-
-
-cdef struct Run:
-    const int32_t* original
-    const int32_t* rows
-    const double* values
-    int count, length
-
-
-cdef inline Run view(Columns self, int run) noexcept nogil:
-    cdef int first = self.run_start[run], start = self.start[first]
-    return Run(self.original + first, self.rows + start, self.values + start,
-               self.run_start[run + 1] - first, self.start[first + 1] - start)
-
-
-cdef inline void scatter(Run run, Py_ssize_t length, const double* x, double* out) noexcept nogil:
-    cdef Py_ssize_t k, p
-    cdef double factor
-    for k in range(run.count):
-        factor = x[run.original[k]]
-        for p in range(k * length, (k + 1) * length):
-            out[run.rows[p]] += run.values[p] * factor
-
-
-cdef inline void gather(Run run, Py_ssize_t length, const double* y, double* out) noexcept nogil:
-    cdef Py_ssize_t k, p
-    cdef double total
-    for k in range(run.count):
-        total = 0
-        for p in range(k * length, (k + 1) * length):
-            total += run.values[p] * y[run.rows[p]]
-        out[run.original[k]] = total
 
 
 cdef int arrange(Columns self, Csc A, const int32_t* kept, int kept_count, int short) except -1:
@@ -141,17 +66,25 @@ cdef int arrange(Columns self, Csc A, const int32_t* kept, int kept_count, int s
     return 0
 
 
+cdef inline bint starts_run(Columns self, int k) noexcept:
+    if k % WINDOW == 0 or k == self.short or k == self.eliminated:
+        return True
+    return self.start[k + 1] - self.start[k] != self.start[k] - self.start[k - 1]
+
+
 cdef int find_runs(Columns self) except -1:
-    cdef int k, length, previous = -1
-    self.run_start = own_ints(self.owned, self.count + 1)
+    cdef int k, p, total = 0
     for k in range(self.count):
-        length = self.start[k + 1] - self.start[k]
-        if length != previous or k == self.short or k == self.eliminated:
-            self.run_start[self.runs] = k
-            self.runs += 1
+        total += starts_run(self, k)
+    self.runs = <Run*>own_longs(self.owned, total * ((sizeof(Run) + 7) // 8))
+    for k in range(self.count):
+        if starts_run(self, k):
+            p = self.start[k]
+            self.runs[self.run_count] = Run(self.original + k, self.rows + p, self.values + p, 0, self.start[k + 1] - p)
+            self.run_count += 1
+            self.short_runs += k < self.short
             self.eliminated_runs += k < self.eliminated
-        previous = length
-    self.run_start[self.runs] = self.count
+        self.runs[self.run_count - 1].count += 1
     return 0
 
 

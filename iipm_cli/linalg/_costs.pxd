@@ -2,6 +2,10 @@
 # ratios matter: they steer the choice of supernodes, order and form, and no timer ever does.
 
 
+cdef inline double flop_cost() noexcept nogil:
+    return 0.028
+
+
 cdef inline double thin_factor_cost(double below) noexcept nogil:
     return 6 + 1.5 * below + 0.45 * below * below
 
@@ -13,7 +17,7 @@ cdef inline double thin_solve_cost(double below) noexcept nogil:
 cdef inline double dense_factor_cost(double width, double below) noexcept nogil:
     """The part of a supernode's cost that grows with its entries."""
     cdef double middle = below + width / 2
-    return width * (0.028 * (middle * middle + width * width / 12) + 1.0 * middle)
+    return width * (flop_cost() * (middle * middle + width * width / 12) + 1.0 * middle)
 
 
 cdef inline double dense_solve_cost(double width, double below) noexcept nogil:
@@ -27,6 +31,20 @@ cdef inline double supernode_factor_overhead(double below) noexcept nogil:
 
 cdef inline double supernode_solve_overhead(double below) noexcept nogil:
     return 30 + 1.0 * below
+
+
+cdef inline double assembly_cost(double length) noexcept nogil:
+    """Adding a column's outer product to A·D·Aᵀ."""
+    return 1 + 0.35 * length * (length + 1)
+
+
+cdef inline double kept_cost(double length) noexcept nogil:
+    return 5 + 2 * length
+
+
+cdef inline double product_cost(double rows, double columns, double entries) noexcept nogil:
+    """All of a solve but the substitutions."""
+    return 60 + 1.5 * rows + 1.5 * columns + 1.1 * entries
 
 
 cdef inline double iteration_cost(double factor, double solve) noexcept nogil:

@@ -12,12 +12,11 @@ from iipm_cli.linalg._cholesky cimport Cholesky
 from iipm_cli.linalg._columns cimport Columns
 from iipm_cli.linalg._layout cimport Layout
 from iipm_cli.linalg._panel cimport Pivots
+from iipm_cli.linalg._products cimport Products, Weighting
 from iipm_cli.linalg._supernodes cimport Supernodes
 from iipm_cli.linalg._system cimport WeightedSystem
 from iipm_cli.linalg._team cimport Team
 from iipm_cli.linalg._triangular cimport Substitution
-
-cnp.import_array()
 
 # A pivot that has cancelled to this share of its terms is rounding noise.
 cdef double TINY_PIVOT = 1e-15
@@ -30,8 +29,10 @@ cdef double RAISED_PIVOT = 1e-8
 
 @cython.final
 cdef class FactoredSystem(WeightedSystem):
+    cdef Team team
     cdef Layout layout
     cdef Columns matrix
+    cdef Products products
     cdef Assembly assembly
     cdef Cholesky cholesky
     cdef Substitution substitution
@@ -50,9 +51,11 @@ cdef class FactoredSystem(WeightedSystem):
         self.factor_cost, self.solve_cost, self.regularisation = factor_cost, solve_cost, 1
         self.layout = Layout(supernodes, clock)
         self.matrix = Columns(matrix, kept, self.layout, supernodes.addressable)
-        self.assembly = Assembly(self.layout, self.matrix, clock)
-        self.cholesky = Cholesky(self.layout, Team(threads), clock)
-        self.substitution = Substitution(self.layout)
+        self.team = Team(threads)
+        self.products = Products(self.matrix, self.team)
+        self.assembly = Assembly(self.layout, self.matrix, self.team, clock)
+        self.cholesky = Cholesky(self.layout, self.team, clock)
+        self.substitution = Substitution(self.layout, self.team, supernodes.solve_cost)
         self.owned = []
         self.d, self.work = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.layout.size + 1)
         self.sign = own_codes(self.owned, self.layout.size + 1)
@@ -100,12 +103,18 @@ cdef class FactoredSystem(WeightedSystem):
     cdef int factor_weights(self, Clock clock) except -1 nogil:
         cdef Pivots* pivots = &self.cholesky.pivots
         cdef int j, replaced = 0
-        clock.poll()
+        cdef bint complete = False
         if self.kept:
             for j in range(self.layout.size):
                 pivots.fallback[j] = self.sign[j] * RAISED_PIVOT * self.regularisation
-        self.assembly.assemble(self.d, pivots.magnitude, clock)
-        self.cholesky.factor(clock)
+        try:
+            clock.poll()
+            self.assembly.assemble(self.d, pivots.magnitude, clock)
+            self.cholesky.factor(clock)
+            complete = True
+        finally:
+            if not complete:
+                self.team.dismiss()
         for j in range(self.layout.size):
             replaced += pivots.replaced[j]
         self.replaced_pivots = replaced
@@ -124,7 +133,7 @@ cdef class FactoredSystem(WeightedSystem):
             for i in range(self.rows):
                 work[place[i]] = -g[i]
         if u != NULL:
-            self.matrix.add_product(self.matrix.eliminated_runs, u, work)
+            self.products.add(self.matrix.eliminated_runs, u, work)
             for k in range(self.kept):
                 work[place[self.rows + k]] = u[kept[k]] / d[kept[k]]
         self.substitution.solve(self.cholesky.pivots.inverse, work)
@@ -132,20 +141,14 @@ cdef class FactoredSystem(WeightedSystem):
             work[i] = -work[i]
         for i in range(self.rows):
             y[i] = work[place[i]]
-        self.matrix.multiply_transposed(work, aty)
-        if u == NULL:
-            for j in range(self.columns):
-                x[j] = d[j] * aty[j]
-        else:
-            for j in range(self.columns):
-                x[j] = u[j] + d[j] * aty[j]
+        self.products.transposed(work, Weighting(aty, x, u, d))
         for k in range(self.kept):
             x[kept[k]] = work[place[self.rows + k]]
 
     cdef void multiply(self, const double* x, double* ax) noexcept nogil:
         cdef int i
         memset(self.work, 0, self.layout.size * sizeof(double))
-        self.matrix.add_product(self.matrix.runs, x, self.work)
+        self.products.add(self.matrix.run_count, x, self.work)
         for i in range(self.rows):
             ax[i] = self.work[self.layout.place[i]]
 
@@ -153,4 +156,4 @@ cdef class FactoredSystem(WeightedSystem):
         cdef int i
         for i in range(self.rows):
             self.work[self.layout.place[i]] = y[i]
-        self.matrix.multiply_transposed(self.work, aty)
+        self.products.transposed(self.work, Weighting(aty, NULL, NULL, NULL))

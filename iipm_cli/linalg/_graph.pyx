@@ -4,8 +4,6 @@ cimport numpy as cnp
 from iipm_cli._arrays cimport Csc, csc, empty, ints, longs, own_ints, zeros
 from iipm_cli._clock cimport Clock
 
-cnp.import_array()
-
 
 cdef class Graph:
     """Nodes are the rows of A, then its `kept` columns. A kept column is joined to its rows;

@@ -7,8 +7,6 @@ from iipm_cli._clock cimport Clock
 from iipm_cli.linalg._panel cimport PANEL_WIDTH
 from iipm_cli.linalg._tree cimport Tree
 
-cnp.import_array()
-
 cdef enum:
     CACHE_LINE = 64
 

@@ -15,8 +15,6 @@ from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg._graph cimport Graph
 
-cnp.import_array()
-
 cdef enum:
     NONE = -1
 

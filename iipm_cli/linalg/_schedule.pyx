@@ -8,8 +8,6 @@ from iipm_cli.linalg._panel cimport Panel
 
 import numpy as np
 
-cnp.import_array()
-
 
 cdef class Schedule:
     """Subtrees that cost at most `share` of the total, then the rest in an order that respects the tree.

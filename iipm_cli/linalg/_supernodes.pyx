@@ -18,8 +18,6 @@ from iipm_cli.linalg._costs cimport (
 )
 from iipm_cli.linalg._panel cimport PANEL_WIDTH
 
-cnp.import_array()
-
 cdef enum:
     NONE = -1
     # The most entries under the diagonal of a thin column: if it could share its rows with at least
@@ -29,6 +27,8 @@ cdef enum:
     SHARED_WIDTH = 4
     # Thin columns are sorted within windows of about this many, whose data stay in the cache.
     WINDOW = 2048
+    # Pivots, maps and work vectors.
+    BYTES_PER_NODE = 100
 
 
 cdef class Supernodes:
@@ -57,6 +57,10 @@ cdef class Supernodes:
     def addressable(self):
         """Whether 32 bits can address every entry, as the thin columns need."""
         return self.entries < INT32_MAX
+
+    @property
+    def bytes(self):
+        return 8 * self.entries + 4 * (self.indices + self.thin_pairs) + BYTES_PER_NODE * <int64_t>self.size
 
 
 cdef void find_heirs(Tree tree, int32_t* heir) noexcept:

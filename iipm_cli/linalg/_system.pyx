@@ -3,8 +3,6 @@ cimport numpy as cnp
 
 from iipm_cli._arrays cimport doubles, empty
 
-cnp.import_array()
-
 
 cdef class WeightedSystem:
     """Solves x = u + D·Aᵀy, A·x = g. Made by `system.analyse`; for one thread at a time.

@@ -40,3 +40,8 @@ cdef class Team:
     cdef void finish(self) noexcept nogil
     cdef bint busy(self) noexcept nogil
     cdef void dismiss(self) noexcept nogil
+
+
+cdef inline int parts_for(Team team, double cost) noexcept:
+    """Into how many parts to cut a job of `cost` nanoseconds. Waking a worker takes tens of microseconds."""
+    return <int>max(1, min(team.size, cost / 60_000))

@@ -5,8 +5,6 @@ from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg._graph cimport Graph
 
-cnp.import_array()
-
 
 cdef class Tree:
     """What eliminating the graph's nodes in `order` leads to. `nonzeros` includes the diagonal."""

@@ -1,23 +1,26 @@
 """Analyse a matrix once, for many factorisations with different weights."""
 
-import numpy as np
-
 from iipm_cli._clock import Clock
-from iipm_cli.linalg._dense import LANES
+from iipm_cli.linalg import memory
 from iipm_cli.linalg._factored import FactoredSystem
-from iipm_cli.linalg._graph import Graph
-from iipm_cli.linalg._minimum_fill import minimum_fill_order
-from iipm_cli.linalg._supernodes import Supernodes
-from iipm_cli.linalg._tree import Tree
+from iipm_cli.linalg._prediction import Census
+from iipm_cli.linalg._system import WeightedSystem
+from iipm_cli.linalg.plan import choose
 from iipm_cli.problem import Matrix
 
+FORMS = ("normal", "augmented")
 
-def analyse(matrix: Matrix, threads: int, clock: Clock, *, form: str | None = None) -> FactoredSystem:
-    lengths = np.diff(matrix.indptr)
-    limit = {"normal": matrix.rows, "augmented": 1, None: max(100, matrix.rows // 25)}[form]
-    graph = Graph(matrix, np.flatnonzero(lengths > limit).astype(np.int32), clock)
-    supernodes = Supernodes(Tree(graph, minimum_fill_order(graph, clock), clock), LANES[0])
-    entries = len(matrix.data)
-    return FactoredSystem(
-        matrix, supernodes, threads, supernodes.factor_cost + 3 * entries, supernodes.solve_cost + 2 * entries, clock
-    )
+
+def analyse(matrix: Matrix, threads: int, clock: Clock, *, form: str | None = None) -> WeightedSystem:
+    """A solver for x = u + D·Aᵀy, A·x = g, which must be factored before it solves.
+
+    A need not have full rank. The form is the one predicted to be faster, unless `form` names one.
+    Raises MemoryError if the factor will not fit.
+    """
+    if form is not None and form not in FORMS:
+        raise ValueError(f"there is no form {form!r}; choose one of {', '.join(FORMS)}")
+    graph, supernodes, factor_cost, solve_cost = choose(matrix, form, clock)
+    needed = supernodes.bytes + Census(matrix, graph.kept).bytes
+    del graph  # It can be as large as the factor.
+    memory.require(needed)
+    return FactoredSystem(matrix, supernodes, threads, factor_cost, solve_cost, clock)

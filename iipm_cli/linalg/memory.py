@@ -1,0 +1,64 @@
+"""Refuse a factor that cannot fit, before the system kills the process for touching it."""
+
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+# Less than this is not worth the look at the system's limits; if it fails, the allocation says so.
+NEGLIGIBLE_BYTES = 32 * 2**20
+
+PROCESS = Path("/proc/self")
+CGROUPS = Path("/sys/fs/cgroup")
+
+
+def require(needed: float) -> None:
+    """Raise MemoryError unless this process may take `needed` bytes more."""
+    if needed < NEGLIGIBLE_BYTES:
+        return
+    room, limit = min(_headrooms(), default=(needed, ""))
+    if needed > room:
+        raise MemoryError(
+            f"factoring this model needs about {_size(needed)}, but {limit} leaves {_size(max(room, 0))}; "
+            "allow more memory, or use a machine that has it"
+        )
+
+
+def _size(count: float) -> str:
+    return f"{count / 2**30:,.1f} GiB" if count >= 2**30 else f"{count / 2**20:.0f} MiB"
+
+
+def _headrooms() -> Iterator[tuple[float, str]]:
+    if sys.platform == "win32":
+        return  # Windows commits memory when it is allocated, so the allocation itself fails cleanly.
+    import resource
+
+    page = os.sysconf("SC_PAGE_SIZE")
+    mapped, resident = (int(pages) * page for pages in (_read(PROCESS / "statm") or "0 0").split()[:2])
+    yield os.sysconf("SC_PHYS_PAGES") * page - resident, "this machine's memory"
+    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if address_space != resource.RLIM_INFINITY:
+        yield address_space - mapped, "the address-space limit (ulimit -v)"
+    for limit in _cgroup_limits():
+        yield limit - resident, "the container's memory limit"
+
+
+def _cgroup_limits() -> Iterator[int]:
+    """The limits of this process's control group and of those above it, in version 2 or 1."""
+    for line in _read(PROCESS / "cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        if controllers not in ("", "memory"):
+            continue
+        group = Path(path.lstrip("/"))
+        name = "memory.limit_in_bytes" if controllers else "memory.max"
+        for folder in (group, *group.parents):
+            text = _read(CGROUPS / controllers / folder / name)
+            if text.isdigit():
+                yield int(text)
+
+
+def _read(path: Path) -> str:
+    try:
+        return path.read_text().strip()
+    except OSError:
+        return ""
