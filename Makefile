@@ -8,7 +8,7 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 KERNELS := $(shell find iipm_cli -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
-.PHONY: run test lint bench clean
+.PHONY: run test lint fuzz bench clean
 # A failed step must run again. The stamps of the extras are kept between runs.
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -23,6 +23,10 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Each scanner runs for FUZZ_SECONDS in a build with sanitizers, kept apart in build/fuzz.
+fuzz: $(VENV)/has-build
+	$(BIN)/python tests/fuzzing.py $(or $(FUZZ_SECONDS),600) $(FUZZ_SEED)
 
 # MODELS is any folder of models; without it, the downloaded Netlib. See benchmarks/README.md.
 bench: $(VENV)/built $(VENV)/has-bench

@@ -150,7 +150,7 @@ cdef class Scanner:
         """Whether the line, which starts in column 1, opens a section; some writers start data there too."""
         cdef Line* line = self.line
         cdef Section section = SECTIONS.get(keyword_of(line.fields[0]), NONE)
-        cdef bint wordy = line.count > 2 and line.fields[1].text[0] != c'$'
+        cdef bint wordy = section != UNSUPPORTED and line.count > 2 and line.fields[1].text[0] != c'$'
         if section == NONE or (self.section == ENDATA and section != UNSUPPORTED):
             return False
         if wordy and (ROWS <= self.section <= BOUNDS or (self.section == NONE and section >= ROWS)):
@@ -211,7 +211,7 @@ cdef class Scanner:
             return self.setting(0)
         if self.section == UNSUPPORTED:
             raise self.unsupported()
-        if self.section == NONE:
+        if self.section == NONE and not (self.line.count <= 2 and keyword_of(self.line.fields[0]) in SECTIONS):
             self.title = self.title if self.title else text.text
             return 0
         if self.section == ENDATA:

@@ -68,7 +68,7 @@ def _split_where_needed(model: Model, warn: Warn) -> Model:
 
 
 def _row_cards(model: Model, warn: Warn) -> tuple[list[str], Floats, Floats]:
-    """Each row's type, right-hand side and range. A free row is G with b = −∞, since readers drop an N row."""
+    """Each row's type, right-hand side and range. A free row is G with b = −∞: readers drop an N row."""
     lower, upper = model.row_lower, model.row_upper
     ranged = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
     # Starting from the smaller limit leaves the rounding to the larger, whose digits are coarser.

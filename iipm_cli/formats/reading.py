@@ -16,9 +16,10 @@ from iipm_cli.text import safe
 SCANNERS = {"mps": _mps.scan, "lp": _lp.scan}
 # The format is told from this much of the text after the opening comments.
 HEAD_BYTES = 1 << 16
+USUAL_OPENINGS = {"mps": (b"NAME ", b"NAME\n"), "lp": (b"Minimize\n", b"Maximize\n", b"min\n", b"max\n")}
 # Patterns are compiled on first use, and most files need only the first.
 OPENING_COMMENTS = rb"(?:\s*+[*\\].*+)*+\s*+"
-MPS_ROWS = rb"(?im)^ROWS\b.*+\n(?:\*.*+|\s)*+(?:[NLGE][ \t]++[^\s<>=+:-]|COLUMNS)"
+MPS_ROWS = rb"(?im)^ROWS(?!\S).*+\n(?:\*.*+|\s)*+(?:[NLGE][ \t]++[^\s<>=+:-]|COLUMNS(?!\S))"
 LP_SENSE = rb"(?im)^[ \t]*+(?:(?:min|max)(?:imi[sz]e|imum)?|subject[ \t]+to|such[ \t]+that|s\.t\.)(?!\w)"
 MPS_SECTION = rb"(?im)^[ \t]*+(?:NAME|ROWS|COLUMNS|ENDATA)(?!\S)"
 
@@ -71,8 +72,9 @@ def _place(name: str, text: bytes, offset: int | None) -> str:
 def _format_of(text: bytes) -> str:
     comments = re.match(OPENING_COMMENTS, text)
     start = comments.end() if comments else 0
-    if text.startswith((b"NAME ", b"NAME\n"), start):
-        return "mps"
+    for format, openings in USUAL_OPENINGS.items():
+        if text.startswith(openings, start):
+            return format
     head = text[start : start + HEAD_BYTES]
     # The title above an MPS file may well start with "Minimize", so its ROWS section is sought first.
     for pattern, format in ((MPS_ROWS, "mps"), (LP_SENSE, "lp"), (MPS_SECTION, "mps")):

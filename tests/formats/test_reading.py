@@ -1,0 +1,164 @@
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import signal
+import sys
+import zipfile
+
+import pytest
+
+from iipm_cli import ModelError, ModelWarning, read
+from iipm_cli.formats import _lp, _mps
+from iipm_cli.formats.limits import Limits
+from model_files import EXAMPLES, FIXED_MPS, FREE_MPS, LP, assert_same, loaded, parsed
+
+PACKERS = [gzip.compress, bz2.compress, lzma.compress]
+ENCODINGS = [
+    *((b"", name) for name in ("utf-8", "utf-8-sig", "latin-1", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+]
+
+
+@pytest.mark.parametrize("text", [FIXED_MPS, LP], ids=["mps", "lp"])
+@pytest.mark.parametrize(("mark", "encoding"), ENCODINGS)
+def test_any_encoding_line_end_and_compression_together(text, mark, encoding):
+    for line_end in ("\n", "\r\n", "\r", "  \t\n", "\r\n\r\n"):
+        for pack in (bytes, *PACKERS[:2]):
+            raw = pack(mark + text.replace("\n", line_end).encode(encoding))
+            assert_same(parsed(raw), parsed(text))
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_line_numbers_survive_decoding(line_end):
+    with pytest.raises(ModelError, match=r"^f:22: "):
+        loaded(FIXED_MPS.replace(" 40 ", " 4o ").replace("\n", line_end).encode("utf-16"))
+
+
+def test_blanks_pasted_from_a_web_page():
+    assert_same(parsed(LP.replace(" ", "\u00a0")), parsed(LP))
+
+
+@pytest.mark.parametrize("name", ["model", "MODEL.MPS", "model.lp", "model.mps.gz"])
+def test_content_decides_the_format(tmp_path, name):
+    for example in ("bakery.lp", "bakery.mps"):
+        (tmp_path / name).write_bytes((EXAMPLES / example).read_bytes())
+        assert_same(read(tmp_path / name), read(str(EXAMPLES / "bakery.lp")))
+
+
+def test_lp_rows_may_be_called_like_mps_sections():
+    assert parsed("MIN x\nST\nrows: x >= 1\ncolumns: x <= 2\nEND").row_names == ("rows", "columns")
+
+
+def test_a_given_format_overrides_the_content():
+    with pytest.raises(ModelError, match="expected Minimize"):
+        read(EXAMPLES / "bakery.mps", format="LP")
+    with pytest.raises(ValueError, match="'xml' is unknown"):
+        read(EXAMPLES / "bakery.mps", format="xml")
+
+
+@pytest.mark.parametrize("pack", [bytes, *PACKERS])
+def test_standard_input_and_the_warning_category(monkeypatch, pack):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(pack(FREE_MPS.encode()))))
+    with pytest.warns(ModelWarning, match=r"^<stdin>:\d+: ") as caught:
+        assert read("-").columns == 4
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs /dev/fd")
+def test_a_pipe_given_by_name():
+    reader, writer = os.pipe()
+    os.write(writer, LP.encode())
+    os.close(writer)
+    assert_same(read(f"/dev/fd/{reader}"), parsed(LP))
+    os.close(reader)
+
+
+def zipped(raw):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("model.lp", raw)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("raw", "message"),
+    [
+        (b"", "empty"),
+        (b"* nothing\n\n", "only comments"),
+        (b"<!DOCTYPE html>\n<html>", "'<!DOCTYPE html>' starts neither"),
+        (b"\x7fELF\x02\x01\0\0\x03", "not a text file"),
+        (zipped(LP), "zip archive"),
+        (LP.encode("utf-16")[:-1], "not valid UTF-16"),
+        *((pack(LP.encode())[:-9], "cut short") for pack in PACKERS),
+        *((pack(LP.encode())[:30] + b"?" * 400, "damaged|cut short") for pack in PACKERS),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_no_model_is_named(raw, message):
+    with pytest.raises(ModelError, match=message):
+        loaded(raw)
+
+
+def test_quoted_text_is_short_and_cannot_drive_a_terminal():
+    with pytest.raises(ModelError) as caught:
+        loaded(f"ROWS\nCOLUMNS\n x \x1b[2J\u202e{'r' * 5000} 1\nENDATA\n")
+    assert r"'\x1b[2J\u202errr" in str(caught.value) and len(str(caught.value)) < 200
+
+
+@pytest.mark.parametrize("text", [FIXED_MPS, LP], ids=["mps", "lp"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("limit", ["FILE_BYTES", "LINE_BYTES", "DIMENSION", "NONZEROS"])
+def test_each_limit_is_exact_and_names_its_variable(monkeypatch, text, pack, limit):
+    raw, model = text.encode(), parsed(text)
+    needed = {
+        "FILE_BYTES": len(raw),
+        "LINE_BYTES": max(map(len, raw.splitlines())),
+        "DIMENSION": max(model.rows, model.columns),
+        "NONZEROS": model.nonzeros,
+    }[limit]
+    monkeypatch.setenv(f"IIPM_MAX_{limit}", str(needed))
+    assert_same(parsed(pack(raw)), model)
+    monkeypatch.setenv(f"IIPM_MAX_{limit}", str(needed - 1))
+    with pytest.raises(ModelError, match=f"more than {needed - 1} .*; set IIPM_MAX_{limit}"):
+        loaded(pack(raw))
+
+
+@pytest.mark.parametrize(("piece", "limit"), [(b"x", "LINE_BYTES"), (b"\n", "FILE_BYTES")])
+def test_an_endless_stream_is_given_up(monkeypatch, piece, limit):
+    class Endless(io.BytesIO):
+        def read(self, size):
+            return piece * size
+
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Endless()))
+    monkeypatch.setenv(f"IIPM_MAX_{limit}", "3e6")
+    with pytest.raises(ModelError, match=limit):
+        read("-")
+
+
+@pytest.mark.parametrize("setting", ["big", "0", "-5", "nan"])
+def test_a_bad_limit_is_named(monkeypatch, setting):
+    monkeypatch.setenv("IIPM_MAX_NONZEROS", setting)
+    with pytest.raises(ModelError, match="IIPM_MAX_NONZEROS is"):
+        loaded(LP)
+
+
+def test_names_that_differ_in_one_place_stay_apart():
+    names = sorted({"n" * k + c + "n" * (size - k) for size in range(40) for k in range(size + 1) for c in "xyn"})
+    assert parsed(f"min {' + '.join(names * 2)}\nend").col_names == tuple(names)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
+@pytest.mark.parametrize(("scanner", "head", "piece"), [(_mps, b"ROWS\n", b" \n"), (_lp, b"min x", b"+x")])
+def test_ctrl_c_stops_a_scan_before_its_end(scanner, head, piece):
+    # The text is cut short, so a scan that got to its end would raise that instead.
+    text = head + piece * 20_000_000
+    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.005)
+            scanner.scan(text, Limits())
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)

@@ -1,0 +1,163 @@
+"""Feed the scanners mutated model files: each must give a sound model or a clean error.
+
+`python tests/fuzzing.py SECONDS [SEED]` runs each scanner that long, in a build of its own under
+build/fuzz with the address and undefined-behaviour sanitizers (GCC on Linux). The input that was
+being read when it stopped is in build/fuzz/input.
+"""
+
+import faulthandler
+import os
+import random
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from iipm_cli import ModelError
+
+ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / "build" / "fuzz"
+SANITIZERS = "-fsanitize=address,undefined -fno-sanitize-recover=all"
+HANG_SECONDS = 20
+# Models that were read join the pool, so that mutations pile up on text that gets far.
+POOL_SIZE = 300
+LONGEST_POOLED = 20_000
+PIECES = [
+    *b"""NAME ROWS COLUMNS RHS RANGES BOUNDS ENDATA OBJSENSE OBJNAME MAX SOS QUADOBJ LAZYCONS 'MARKER'
+    'INTORG' N L G E UP LO FX FR MI PL BV LI SC min st subject to bounds gen bin semi sos end free inf
+    -inf nan 0 -0 1e20 -1e30 1e308 1e999 1e-999 1e99999999999999999999 .e . 1D 1d+ 9007199254740993
+    + - * ^ [ ] ( : :: < > = <= => -> $ \\ / ; ,""".split(),
+    *(b" ", b"\t", b"\n", b"\r", b"\0", b"\x1a", b"\x1b", b"\xff", b"\xef\xbb\xbf", "é€𝛑".encode()),
+    *(b" " * 40, b" " * 60 + b"00000010", b"9" * 400, b"x" * 1200, b"a[" * 200),
+]
+
+
+def seeds(format):
+    from model_files import EXAMPLES, FIXED_MPS, FREE_MPS, LP
+
+    texts = [LP]
+    if format == "mps":
+        numbered = "".join(f"{line:72}{k:08}\n" for k, line in enumerate(FIXED_MPS.splitlines()))
+        rows = "".join(f" L r{k}\n" for k in range(150))
+        entries = "".join(f" x{j} r{k * 7 % 150} {k}\n" for j in range(2) for k in range(70))
+        texts = [FIXED_MPS, FREE_MPS, numbered, f"ROWS\n{rows}COLUMNS\n{entries}ENDATA"]
+    else:
+        texts.append("min\nst\n" + "".join(f" x{k} - x{k * 7 % 150} <= {k}\n" for k in range(150)) + "end")
+    return [*map(str.encode, texts), *(path.read_bytes() for path in sorted(EXAMPLES.glob(f"*.{format}")))]
+
+
+def mutated(text, pool, rng):
+    """Delete, replace, insert, repeat or swap at the level of bytes, words or lines; or cut the text."""
+    level = rng.choice((rb"(?s).", rb"\S+|\s+", rb"\S+|\s+", rb".*\n|.+"))
+    parts = re.findall(level, text) or [b""]
+    for _ in range(rng.choice((1, 1, 1, 2, 5))):
+        i, j = rng.randrange(len(parts)), rng.randrange(len(parts))
+        piece = rng.choice((rng.choice(PIECES), rng.choice(PIECES), parts[j], rng.randbytes(1), b""))
+        match rng.randrange(12):
+            case 0:
+                del parts[i + 1 :]
+            case 1:
+                parts[i] += rng.choice(rng.choice(pool).splitlines(keepends=True))
+            case 2 | 3:
+                parts[i], parts[j] = parts[j], parts[i]
+            case 4 | 5 | 6:
+                parts[i] += piece
+            case _:
+                parts[i] = piece
+    return b"".join(parts)
+
+
+def is_read(text, format):
+    """Whether the text is a model. Fails unless it is a sound one, or is refused with a sound message."""
+    from model_files import loaded
+
+    try:
+        model, messages = loaded(text, format=format)
+    except ModelError as error:
+        model, messages = None, [str(error)]
+    for message in messages:
+        assert re.fullmatch(r"f(:\d+)?: .+; .+", message) and message.isprintable(), message
+        assert len(message) < 1200, message
+    if model is not None:
+        assert_sound(model)
+    return model is not None
+
+
+def assert_sound(model):
+    rows, columns, indptr, indices, data = model._matrix
+    assert len(indptr) == columns + 1 and indptr[0] == 0 and indptr[-1] == len(indices) == len(data)
+    assert ((indices >= 0) & (indices < rows)).all()
+    assert (np.diff(np.repeat(np.arange(columns), np.diff(indptr)) * rows + indices) > 0).all()
+    assert data.all() and np.isfinite(np.r_[data, model.c, model.offset]).all()
+    limits = abs(np.r_[model.row_lower, model.row_upper, model.col_lower, model.col_upper])
+    assert len(limits) == 2 * (rows + columns) and ((limits < 1e20) | (limits == np.inf)).all()
+    assert (len(set(model.row_names) - {""}), len(set(model.col_names) - {""})) == (rows, columns)
+
+
+def cases(format, seed, before=lambda text: None):
+    """Run mutated files for ever, and yield for each whether it was read."""
+    rng, originals = random.Random(seed), seeds(format)
+    pool = list(originals)
+    while True:
+        text = mutated(rng.choice(rng.choice((originals, pool))), originals, rng)
+        before(text)
+        was_read = is_read(text, rng.choice((format, format, None)))
+        if was_read and len(text) < LONGEST_POOLED:
+            pool = [*pool[-POOL_SIZE:], text]
+        yield was_read
+
+
+def fuzz(format, seconds, seed):
+    with open(BUILD / "input", "wb", buffering=0) as record:
+
+        def before(text):
+            os.pwrite(record.fileno(), text, 0)
+            record.truncate(len(text))
+
+        deadline, models = time.monotonic() + seconds, 0
+        for count, was_read in enumerate(cases(format, seed, before), 1):
+            models += was_read
+            if count % 100 == 1:
+                faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
+            if time.monotonic() > deadline:
+                break
+    print(f"{format}, seed {seed}: {count:,} files, {models:,} read, the rest refused cleanly", flush=True)
+
+
+def sanitized_environment():
+    """Build a copy of the package with only the scanners, and return the environment that runs it."""
+    shutil.rmtree(BUILD, ignore_errors=True)
+    shutil.copytree(ROOT / "iipm_cli", BUILD / "iipm_cli", ignore=shutil.ignore_patterns("*.so"))
+    for kernel in (BUILD / "iipm_cli").rglob("*.pyx"):
+        if kernel.parent.name != "formats":
+            kernel.unlink()
+    flags = {"CFLAGS": f"{SANITIZERS} -fno-wrapv -w", "LDFLAGS": SANITIZERS}
+    build = [sys.executable, ROOT / "setup.py", "--quiet", "build_ext", "--inplace"]
+    (BUILD / "setup.cfg").write_text("[options]\npackages = iipm_cli\n")
+    subprocess.run(build, cwd=BUILD, env=os.environ | flags, check=True)
+    runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
+    # With Python's own allocator the sanitizer would not see where a small text ends.
+    return os.environ | {
+        "LD_PRELOAD": runtime,
+        "ASAN_OPTIONS": "detect_leaks=0",
+        "PYTHONMALLOC": "malloc",
+        "PYTHONPATH": str(BUILD),
+    }
+
+
+def main(seconds="600", seed=None):
+    if os.environ.get("PYTHONPATH") != str(BUILD):
+        os.execve(sys.executable, [sys.executable, *sys.argv], sanitized_environment())
+    from iipm_cli.formats import _mps
+
+    assert Path(_mps.__file__).is_relative_to(BUILD), "the normal build was imported instead"
+    for format in ("mps", "lp"):
+        fuzz(format, float(seconds), int(seed or time.time()))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
