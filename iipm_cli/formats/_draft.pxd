@@ -29,7 +29,7 @@ cdef class Draft:
     cdef bytes text
     cdef const char* start
     cdef const char* end
-    cdef const char* next_poll
+    cdef const char* last_poll
     cdef Names row_names, col_names
     cdef Row* rows
     cdef Column* columns

@@ -29,7 +29,7 @@ cdef class Draft:
 
     def __init__(self, bytes text not None, limits):
         self.text, self.start = text, text
-        self.end, self.next_poll = self.start + len(text), self.start
+        self.end, self.last_poll = self.start + len(text), self.start
         self.row_names, self.col_names = Names(), Names()
         self.name, self.objective_name = "", "obj"
         self.limits, self.most_names, self.most_nonzeros = limits, limits.dimension, limits.nonzeros
@@ -52,8 +52,8 @@ cdef class Draft:
 
     cdef int poll(self, const char* at) except -1:
         """Now and then, let other threads run and Ctrl-C through."""
-        if at - self.next_poll >= POLL_BYTES:
-            self.next_poll = at
+        if at - self.last_poll >= POLL_BYTES:
+            self.last_poll = at
             with nogil:
                 pass
             PyErr_CheckSignals()
@@ -141,8 +141,8 @@ cdef class Draft:
         for k in range(m):
             lower[k], upper[k] = as_limit(self.rows[k].lower), as_limit(self.rows[k].upper)
 
-        c, col_lower, col_upper = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_FLOAT64)
-        integer = empty(n, cnp.NPY_INT8)
+        c, integer = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_INT8)
+        col_lower, col_upper = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_FLOAT64)
         cdef double* costs = doubles(c, n)
         cdef signed char* marks = codes(integer, n)
         lower, upper = doubles(col_lower, n), doubles(col_upper, n)

@@ -1,5 +1,7 @@
 # Split the text of an LP file into tokens. A token knows where it ends, so looking ahead costs no state.
-from iipm_cli.formats._text cimport Span, is_blank, is_digit, scan_number
+from libc.math cimport INFINITY
+
+from iipm_cli.formats._text cimport Span, is_blank, is_digit, scan_number, spells_infinity
 
 cdef enum Kind:
     WORD, NUMBER, PLUS, MINUS, AT_MOST, AT_LEAST, EQUAL, COLON, TIMES, POWER, BRACKET, END_OF_TEXT
@@ -92,3 +94,20 @@ cdef inline Span label_at(const Token* token) noexcept:
     while is_blank(p[0]):
         p += 1
     return Span(token.span.text, end - token.span.text if p[0] == c':' else 0)
+
+
+cdef inline int take_value(Token* token, double* value) except -1:
+    """Whether a signed number or infinity starts at the token, which then moves past it."""
+    cdef Token ahead = token[0]
+    cdef bint negative = False
+    while is_sign(ahead.kind):
+        negative ^= ahead.kind == MINUS
+        advance(&ahead)
+    if ahead.kind != NUMBER and not spells_infinity(ahead.span):
+        return False
+    value[0] = ahead.value if ahead.kind == NUMBER else INFINITY
+    if negative:
+        value[0] = 0.0 - value[0]
+    advance(&ahead)
+    token[0] = ahead
+    return True

@@ -92,12 +92,12 @@ cdef class Scanner:
             raise self.cut_short()
         if self.sense_comment and not self.has_sense:
             self.data.maximize = True
-            message = "maximising, as PuLP's *SENSE comment asks, though other solvers would not; add OBJSENSE MAX"
+            message = "maximising, as the *SENSE comment asks; add OBJSENSE MAX, as other solvers ignore it"
             self.data.doubt("sense", self.sense_comment, message)
         return self.data.settle()
 
     cdef int last_line(self) except -1:
-        """A last line that has no line end and is not ENDATA was probably cut, whatever else is wrong with it."""
+        """A last line without a line end was probably cut, unless it is ENDATA."""
         self.line.end = self.data.end
         if self.section != ENDATA and not spells(next_word(self.line.start, self.line.end), "ENDATA"):
             raise self.cut_short()
@@ -105,8 +105,8 @@ cdef class Scanner:
 
     cdef object cut_short(self):
         if self.section == NONE:
-            return self.data.fault(self.data.start, "no MPS section found; start NAME, ROWS and so on in column 1")
-        return self.data.fault(self.data.end, "the file ends without ENDATA; if nothing is missing, add that line")
+            return self.data.fault(self.data.start, "there is no MPS section; start with NAME or ROWS")
+        return self.data.fault(self.data.end, "the file ends without ENDATA; add it if nothing is missing")
 
     cdef int take_line(self) except -1:
         cdef Line* line = self.line
@@ -139,7 +139,7 @@ cdef class Scanner:
         return 0
 
     cdef void cut_sequence_number(self, bint indented) noexcept:
-        """Columns 73 to 80 hold data in a wide free file, but not in one that fills them on its shortest lines."""
+        """A wide free file may have data in columns 73 to 80, but not on its short lines up to COLUMNS."""
         cdef const char* number
         if self.numbered or not indented or self.section <= ROWS:
             number = sequence_number(self.line)
@@ -156,12 +156,12 @@ cdef class Scanner:
         if wordy and (ROWS <= self.section <= BOUNDS or (self.section == NONE and section >= ROWS)):
             return False
         if self.awaits_value:
-            raise self.data.fault(self.heading.text, f"{shown(self.heading)} has no value; give it on the next line")
+            raise self.data.fault(self.heading.text, f"{shown(self.heading)} has no value; add one")
         self.heading = line.fields[0]
         if self.section == ENDATA:
             raise self.unsupported()
         if self.title and self.section == NONE:
-            self.data.doubt("title", self.title, "text above the first section is skipped; start comments with *")
+            self.data.doubt("title", self.title, "text above the model is skipped; start comments with *")
         self.section, self.awaits_value = section, section == OBJSENSE or section == OBJNAME
         if section == NAME and line.count > 1:
             self.data.name = decoded(self.rest(1))
@@ -172,16 +172,16 @@ cdef class Scanner:
         return True
 
     cdef int check_order(self) except -1:
-        cdef Span objective = self.data.objective
+        cdef Span heading = self.heading, objective = self.data.objective
         if self.section == ROWS:
             if self.has_columns:
-                raise self.data.fault(self.heading.text, f"{shown(self.heading)} comes too late; put it before COLUMNS")
+                raise self.data.fault(heading.text, f"{shown(heading)} comes too late; put it before COLUMNS")
             self.has_rows = True
             return 0
         if not self.has_rows:
-            raise self.data.fault(self.heading.text, f"{shown(self.heading)} has no ROWS section before it; add one")
+            raise self.data.fault(heading.text, f"{shown(heading)} has no ROWS section before it; add one")
         if objective.size and self.data.n_rows.find(objective) < 0:
-            raise self.data.fault(objective.text, f"OBJNAME {shown(objective)} is not an N row; name one from ROWS")
+            raise self.data.fault(objective.text, f"OBJNAME {shown(objective)} is not an N row; name one")
         self.has_columns = True
         return 0
 
@@ -211,20 +211,18 @@ cdef class Scanner:
             return self.setting(0)
         if self.section == UNSUPPORTED:
             raise self.unsupported()
-        if self.section == NONE and not (self.line.count <= 2 and keyword_of(self.line.fields[0]) in SECTIONS):
+        cdef bint like_header = self.line.count <= 2 and keyword_of(self.line.fields[0]) in SECTIONS
+        if self.section == NONE and not like_header:
             self.title = self.title if self.title else text.text
             return 0
         if self.section == ENDATA:
-            if self.heading.size:
-                self.data.doubt("after", text.text, "text after ENDATA is skipped; move it up if it is meant")
-                self.heading.size = 0
+            return self.data.doubt("after", text.text, "text after ENDATA is skipped; move it up to use it")
+        cdef bint indented_word = self.line.count == 1 and text.text != self.line.start
+        if self.section == NAME and not self.data.name and indented_word and not like_header:
+            self.data.name = decoded(text)
             return 0
-        if self.line.count == 1 and self.section == NAME and not self.data.name and self.line.start != text.text:
-            if keyword_of(text) not in SECTIONS:
-                self.data.name = decoded(text)
-                return 0
         if self.section == NAME and self.line.count > 5 and is_digit(text.text[0]):
-            raise self.data.fault(text.text, "this looks like Netlib's packed MPS; expand it with Netlib's emps")
+            raise self.data.fault(text.text, "this looks like Netlib's packed MPS; expand it with emps")
         raise self.not_a_section(text)
 
     cdef int lone_word(self) except -1:
@@ -235,7 +233,7 @@ cdef class Scanner:
 
     cdef object not_a_section(self, Span text):
         if text.text != self.line.start and keyword_of(self.line.fields[0]) in SECTIONS:
-            return self.data.fault(text.text, f"{shown(text)} is indented; start a section header in column 1")
+            return self.data.fault(text.text, f"{shown(text)} is indented; start a header in column 1")
         advice = "use NAME, OBJSENSE, OBJNAME, ROWS, COLUMNS, RHS, RANGES, BOUNDS or ENDATA"
         return self.data.fault(text.text, f"{shown(text)} is not a section header; {advice}")
 

@@ -43,7 +43,7 @@ cdef Row row_limits(Card card) noexcept:
 
 
 cdef Span unquoted(Span word) noexcept:
-    if word.size > 2 and word.text[0] == word.text[word.size - 1] and (word.text[0] == c"'" or word.text[0] == c'"'):
+    if word.size > 2 and word.text[0] in b"'\"" and word.text[word.size - 1] == word.text[0]:
         return Span(word.text + 1, word.size - 2)
     return word
 
@@ -114,7 +114,7 @@ cdef class MpsData(Draft):
         cdef int32_t column = self.col_names.count
         self.close_column()
         if self.column(name) != column:
-            raise self.fault(name.text, f"column {shown(name)} comes again after another; put its lines together")
+            raise self.fault(name.text, f"column {shown(name)} comes again; put its lines together")
         self.columns[column].integer = self.marked
         self.column_name = name
         return 0
@@ -133,9 +133,8 @@ cdef class MpsData(Draft):
             raise self.fault(word.text, f"the coefficient {shown(word)} is infinite; only limits may be")
         cdef Card* card = &self.objective_card if row == OBJECTIVE else &self.cards[row]
         if card.last_column == column:
-            raise self.fault(
-                word.text, f"column {shown(self.column_name)} has two entries in row {shown(row_name)}; keep one"
-            )
+            message = f"column {shown(self.column_name)} has two entries in row {shown(row_name)}; keep one"
+            raise self.fault(word.text, message)
         card.last_column = column
         if row == OBJECTIVE:
             self.columns[column].cost = value
@@ -152,7 +151,8 @@ cdef class MpsData(Draft):
             raise self.misshapen("a set name, then one or two pairs of row and number")
         cdef int named = self.line.count % 2
         cdef Sets* sets = &self.range_sets if is_range else &self.rhs_sets
-        cdef bint used = self.in_first_set(sets, fields[0] if named else NO_NAME, "RANGES" if is_range else "RHS")
+        section = "RANGES" if is_range else "RHS"
+        cdef bint used = self.in_first_set(sets, fields[0] if named else NO_NAME, section)
         for k in range(named, self.line.count, 2):
             if used:
                 self.limit(fields[k], fields[k + 1], is_range)
@@ -192,11 +192,11 @@ cdef class MpsData(Draft):
     cdef int in_first_set(self, Sets* sets, Span name, str section) except -1:
         """Whether a line with this set name counts. One without a name goes on with the set before it."""
         if not sets.started:
-            sets[0] = Sets(True, name, name)
+            sets.started, sets.first, sets.latest = True, name, name
         elif name.size and not same(name, sets.latest):
             sets.latest = name
             if not same(name, sets.first):
-                message = f"{section} set {shown(name)} is skipped, as only the first is used; move it up to use it"
+                message = f"{section} set {shown(name)} is skipped; only the first set is used"
                 self.doubt(section, name.text, message)
         return same(sets.latest, sets.first)
 
@@ -205,10 +205,12 @@ cdef class MpsData(Draft):
         cdef Span kind = fields[0]
         cdef bint valued = (spells(kind, "UP") or spells(kind, "LO") or spells(kind, "FX")
                             or spells(kind, "UI") or spells(kind, "LI"))
-        if not (valued or spells(kind, "FR") or spells(kind, "MI") or spells(kind, "PL") or spells(kind, "BV")):
+        cdef bint flag = spells(kind, "FR") or spells(kind, "MI") or spells(kind, "PL") or spells(kind, "BV")
+        if not (valued or flag):
             if spells(kind, "SC") or spells(kind, "SI"):
                 raise self.unsupported(kind.text, "semi-continuous and semi-integer columns")
-            raise self.fault(kind.text, f"{shown(kind)} is not a bound type; use UP, LO, FX, FR, MI, PL, BV, LI or UI")
+            message = f"{shown(kind)} is not a bound type; use UP, LO, FX, FR, MI, PL, BV, LI or UI"
+            raise self.fault(kind.text, message)
         self.cut_comment(2, self.col_names)
         if not 2 + valued <= self.line.count <= 4:
             raise self.misshapen("a bound's type, set name, column and number")
@@ -222,16 +224,16 @@ cdef class MpsData(Draft):
         return 0
 
     cdef int flag_column_field(self) except -1:
-        """Which field names the column on an FR, MI, PL or BV line, where set name and number are optional."""
+        """Which field is the column on an FR, MI, PL or BV line, where set and number are optional."""
         cdef Line fixed = self.line
         cdef Span* fields = self.line.fields
         cdef double value
         if self.line.count == 4:
             # ` FR BND 1     2` frees column 2 in the set "BND 1", if it is aligned so.
             split_fixed(&fixed, FIXED)
-            if fixed.count == 3 and fixed.fields[2].text == fields[3].text and self.col_names.find(fields[3]) >= 0:
-                if fields[3].text - fixed.start == SECOND_NAME and not same(fields[1], self.bound_sets.first):
-                    self.line = fixed
+            if (fixed.count == 3 and fields[3].text - fixed.start == SECOND_NAME
+                    and self.col_names.find(fields[3]) >= 0 and not same(fields[1], self.bound_sets.first)):
+                self.line = fixed
             return 2
         if self.line.count == 2:
             return 1
@@ -277,8 +279,8 @@ cdef class MpsData(Draft):
                 self.doubt(
                     "negative upper bound",
                     column.upper_given,
-                    f"column {shown(self.col_names.names[k].span)} has a negative upper bound, so its lower bound "
-                    "is taken as -infinity; add an MI or LO line to say which is meant",
+                    f"column {shown(self.col_names.names[k].span)} has a negative upper bound, so its "
+                    "lower bound is taken as -infinity; add an MI or LO line to say which is meant",
                 )
         if self.objective.size:
             self.objective_name = decoded(self.objective)
@@ -290,7 +292,9 @@ cdef class MpsData(Draft):
         cdef Span field
         for k in range(first, self.line.count):
             field = self.line.fields[k]
-            if field.text[0] == c'$' and (names is None or (names.find(field) < 0 and self.n_rows.find(field) < 0)):
+            if field.text[0] != c'$':
+                continue
+            if names is None or (names.find(field) < 0 and self.n_rows.find(field) < 0):
                 self.line.count = k
                 return
 
@@ -303,7 +307,7 @@ cdef class MpsData(Draft):
             return OBJECTIVE
         if self.n_rows.find(name) >= 0:
             return DROPPED
-        raise self.fault(name.text, f"row {shown(name)} is not in ROWS; declare it there or check its spelling")
+        raise self.fault(name.text, f"row {shown(name)} is not in ROWS; declare it or check its spelling")
 
     cdef double number(self, Span word) except? -1:
         cdef double value

@@ -53,7 +53,8 @@ cdef class Names:
         if slot.number:
             return slot.number - 1
         self.names = <Name*>with_room(self.names, self.count, sizeof(Name))
-        self.names[self.count] = Name(name, tail_of(name.text, name.size))
+        self.names[self.count].span = name
+        self.names[self.count].tail = tail_of(name.text, name.size)
         self.count += 1
         slot[0] = Slot(hash, self.count)
         if <size_t>self.count > self.mask // 2:

@@ -16,7 +16,6 @@ cdef enum:
     LARGEST_EXACT_POWER = 22  # of ten, in a double
     MOST_DIGITS = 19  # that cannot overflow 64 bits
     HUGE_EXPONENT = 100000  # far past any double; an exponent stops growing here
-    DOS_END_OF_FILE = 0x1A
 
 
 cdef struct Span:
@@ -25,8 +24,8 @@ cdef struct Span:
 
 
 cdef inline bint is_blank(char c) noexcept:
-    """White space within a line."""
-    return c == c' ' or (<unsigned char>c < c' ' and (c == c'\t' or c == c'\v' or c == c'\f' or c == DOS_END_OF_FILE))
+    """White space within a line, and the Ctrl-Z with which DOS ends a file."""
+    return c == c' ' or (<unsigned char>c < c' ' and c in b"\t\v\f\x1a")
 
 
 cdef inline bint is_digit(char c) noexcept:

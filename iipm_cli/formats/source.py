@@ -62,7 +62,7 @@ def normalised(raw: bytes) -> bytes:
     if b"\0" in raw or not raw.isascii():
         text = _decoded(raw).rstrip("\0")
         if "\0" in text:
-            raise Fault(None, "this is not a text file; give an MPS or LP file, and unpack an archive first")
+            raise Fault(None, "zero bytes show that this is not a text file; unpack it if it is an archive")
         for character, plain in INVISIBLE.items():
             text = text.replace(character, plain)
         raw = text.encode()

@@ -1,10 +1,10 @@
 import shutil
 
 import pytest
-
 from command_line import iipm
-from iipm_cli import read
 from model_files import EXAMPLES, FIXED_MPS, assert_same, parsed
+
+from iipm_cli import read
 
 
 def test_there_and_back(tmp_path):

@@ -2,10 +2,10 @@ import json
 from math import inf
 
 import numpy as np
-
 from command_line import iipm
-from iipm_cli import Model
 from model_files import EXAMPLES, LP
+
+from iipm_cli import Model
 
 
 def facts_of(model, folder):
@@ -40,7 +40,10 @@ def test_the_report():
 
 def test_dense_columns(tmp_path):
     A = np.c_[np.eye(100), np.arange(100) < 60, np.ones(100)]
-    assert list(facts_of(Model(np.ones(102), A, 1), tmp_path)["dense_columns"].items()) == [("x101", 100), ("x100", 60)]
+    assert list(facts_of(Model(np.ones(102), A, 1), tmp_path)["dense_columns"].items()) == [
+        ("x101", 100),
+        ("x100", 60),
+    ]
 
 
 def test_warnings(tmp_path):

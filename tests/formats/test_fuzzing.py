@@ -1,8 +1,7 @@
 from itertools import islice
 
-import pytest
-
 import fuzzing
+import pytest
 
 
 @pytest.mark.parametrize("format", ["mps", "lp"])

@@ -1,9 +1,9 @@
 from math import inf
 
 import pytest
+from model_files import LP, assert_same, loaded, parsed
 
 from iipm_cli import ModelError
-from model_files import LP, assert_same, loaded, parsed
 
 
 def lp(objective="x + y", rows="r: x + y >= 1", tail=""):
@@ -84,7 +84,12 @@ def test_rows(row, entries, lower, upper):
 
 
 def test_default_row_names_keep_clear_of_given_ones():
-    assert parsed(lp(rows="x >= 1\n c1: y >= 1 c1_: y <= 4\n x <= 9")).row_names == ("c1__", "c1", "c1_", "c4")
+    assert parsed(lp(rows="x >= 1\n c1: y >= 1 c1_: y <= 4\n x <= 9")).row_names == (
+        "c1__",
+        "c1",
+        "c1_",
+        "c4",
+    )
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@ from math import inf
 
 import numpy as np
 import pytest
+from model_files import FIXED_MPS, FREE_MPS, assert_same, loaded, parsed
 
 from iipm_cli import ModelError
-from model_files import FIXED_MPS, FREE_MPS, assert_same, loaded, parsed
 
 
 def mps(head="", rows="", columns="", tail=""):
@@ -40,7 +40,11 @@ def test_the_free_layout():
 
 
 def test_fixed_fields_may_be_aligned_by_bytes():
-    text = FIXED_MPS.replace("PEAR é    ", "P éé é ").replace("MIX é    ", "MIX ééX").replace("MIX é\n", "MIX ééX\n")
+    text = (
+        FIXED_MPS.replace("PEAR é    ", "P éé é ")
+        .replace("MIX é    ", "MIX ééX")
+        .replace("MIX é\n", "MIX ééX\n")
+    )
     model = parsed(text.replace("P éé é ", "P é éX  ").replace("MIX ééX", "M é éX "))
     assert (model.col_names[0], model.row_names[2]) == ("P é éX", "M é éX")
     assert_same(model, parsed(FIXED_MPS), names=False)
@@ -194,14 +198,19 @@ def test_what_is_ambiguous_warns(text, warning, field, value):
 
 def test_many_warnings_of_a_kind_are_counted():
     lines = [f" c{k} r 1\n" for k in range(100)]
-    _, warnings = loaded(mps(columns="".join(lines), tail="BOUNDS\n" + "".join(f" UP c{k} -1\n" for k in range(100))))
+    _, warnings = loaded(
+        mps(columns="".join(lines), tail="BOUNDS\n" + "".join(f" UP c{k} -1\n" for k in range(100)))
+    )
     assert len(warnings) == 5 and warnings[-1].endswith("(and 95 more like this)")
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        *((mps(columns=f" z r {bad}\n"), "f:7: .* is not a number") for bad in ("nan", "1,5", "1e", "-", "0x1")),
+        *(
+            (mps(columns=f" z r {bad}\n"), "f:7: .* is not a number")
+            for bad in ("nan", "1,5", "1e", "-", "0x1")
+        ),
         (mps(columns=" z r 1e999\n"), "f:7: .* infinite"),
         (mps(columns=" y r 0\n"), "f:7: column 'y' has two entries in row 'r'"),
         (mps(columns=" y obj 1\n"), "f:7: column 'y' has two entries in row 'obj'"),

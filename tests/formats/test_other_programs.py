@@ -8,10 +8,10 @@ from math import inf
 
 import numpy as np
 import pytest
+from model_files import EXAMPLES, assert_same, highs_on, loaded, one_sided, read_by_highs
 
 from iipm_cli import Model, read
 from iipm_cli.formats.writing import write
-from model_files import EXAMPLES, assert_same, highs_on, loaded, one_sided, read_by_highs
 
 # Every kind of row and bound binds at the optimum, which the integer column does not change.
 MODEL = Model(
@@ -37,7 +37,10 @@ def optimum_of(path):
     assert model.integer.sum() == 1
     sign = -1 if model.maximize else 1
     rows = LinearConstraint(model.A, model.row_lower, model.row_upper)
-    return sign * milp(sign * model.c, constraints=rows, bounds=Bounds(model.col_lower, model.col_upper)).fun + model.offset
+    return (
+        sign * milp(sign * model.c, constraints=rows, bounds=Bounds(model.col_lower, model.col_upper)).fun
+        + model.offset
+    )
 
 
 def finite(limit):
@@ -57,7 +60,9 @@ def test_pulp(tmp_path, method):
     variable = getattr(problem, "add_variable", pulp.LpVariable)
     x = [
         variable(name, finite(lower), finite(upper), "Integer" if integer else "Continuous")
-        for name, lower, upper, integer in zip(MODEL.col_names, MODEL.col_lower, MODEL.col_upper, MODEL.integer, strict=True)
+        for name, lower, upper, integer in zip(
+            MODEL.col_names, MODEL.col_lower, MODEL.col_upper, MODEL.integer, strict=True
+        )
     ]
     problem += total(-MODEL.c, x)
     for *row, limit in one_sided(MODEL):
@@ -128,7 +133,9 @@ def test_pysmps_agrees_on_the_examples(tmp_path):
 
 def unpacked(public, name, folder):
     (packed,) = (public / "lp" / "netlib").glob(f"{name}.mps.*")
-    (path := folder / f"{name}.mps").write_bytes({".gz": gzip, ".bz2": bz2}[packed.suffix].decompress(packed.read_bytes()))
+    (path := folder / f"{name}.mps").write_bytes(
+        {".gz": gzip, ".bz2": bz2}[packed.suffix].decompress(packed.read_bytes())
+    )
     return path
 
 

@@ -9,15 +9,18 @@ import sys
 import zipfile
 
 import pytest
+from model_files import EXAMPLES, FIXED_MPS, FREE_MPS, LP, assert_same, loaded, parsed
 
 from iipm_cli import ModelError, ModelWarning, read
 from iipm_cli.formats import _lp, _mps
 from iipm_cli.formats.limits import Limits
-from model_files import EXAMPLES, FIXED_MPS, FREE_MPS, LP, assert_same, loaded, parsed
 
 PACKERS = [gzip.compress, bz2.compress, lzma.compress]
 ENCODINGS = [
-    *((b"", name) for name in ("utf-8", "utf-8-sig", "latin-1", "utf-16", "utf-16-le", "utf-16-be", "utf-32")),
+    *(
+        (b"", name)
+        for name in ("utf-8", "utf-8-sig", "latin-1", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+    ),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 ]
 
@@ -145,7 +148,9 @@ def test_a_bad_limit_is_named(monkeypatch, setting):
 
 
 def test_names_that_differ_in_one_place_stay_apart():
-    names = sorted({"n" * k + c + "n" * (size - k) for size in range(40) for k in range(size + 1) for c in "xyn"})
+    names = sorted(
+        {"n" * k + c + "n" * (size - k) for size in range(40) for k in range(size + 1) for c in "xyn"}
+    )
     assert parsed(f"min {' + '.join(names * 2)}\nend").col_names == tuple(names)
 
 

@@ -5,14 +5,29 @@ from math import inf
 
 import numpy as np
 import pytest
+from model_files import EXAMPLES, assert_same, highs_on, loaded, one_sided, read_by_highs
 
 from iipm_cli import Model, ModelWarning, read
 from iipm_cli.formats.writing import write
-from model_files import EXAMPLES, assert_same, highs_on, loaded, one_sided, read_by_highs
 
 FORMATS = pytest.mark.parametrize("format", ["mps", "lp"])
 ODD_NAMES = [
-    *("a b", "a_b", "a\tb", "a\nb", "x[1,-2]", "x(1,_2)", "12", "1e5", ".5", "$x", "*x", "a:b", "a+b", "a\\b"),
+    *(
+        "a b",
+        "a_b",
+        "a\tb",
+        "a\nb",
+        "x[1,-2]",
+        "x(1,_2)",
+        "12",
+        "1e5",
+        ".5",
+        "$x",
+        "*x",
+        "a:b",
+        "a+b",
+        "a\\b",
+    ),
     *("end", "ST", "free", "inf", "NaN", "NAME", "objsense", "'MARKER'", "RHS", "BOUND", "obj", "(a", "a/2"),
     *("é", "x²", "−x", "\x1b[31m", "\ud800", "a\u00a0b", "x;", "n" * 300, "n" * 301),
 ]
