@@ -4,8 +4,7 @@ VENV ?= .venv
 MODEL ?= examples/bakery.lp
 
 BIN := $(VENV)/bin
-# Compiling every module of every dependency to bytecode would take longer than the rest.
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet
 KERNELS := $(shell find iipm_cli -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
 .PHONY: run test lint fuzz bench clean
@@ -42,11 +41,13 @@ $(VENV)/pyvenv.cfg:
 
 # The package is installed once, in place and without its kernels, so that adding an extra compiles nothing.
 $(VENV)/has-build: pyproject.toml | $(VENV)/pyvenv.cfg
-	IIPM_NO_KERNELS=1 $(INSTALL) --editable '.[build]'
+	$(INSTALL) --editable '.[build]'
 	touch $@
 
+# The extras are large and little of them is used, so their bytecode is written on first use.
+unexport PYTHONDONTWRITEBYTECODE
 $(VENV)/has-%: $(VENV)/has-build
-	IIPM_NO_KERNELS=1 $(INSTALL) --no-build-isolation --editable '.[$*]'
+	$(INSTALL) --no-compile --no-build-isolation --editable '.[$*]'
 	touch $@
 
 # Compiles only the kernels that changed.

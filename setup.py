@@ -1,5 +1,6 @@
 """Build every Cython kernel in the package; pyproject.toml holds the rest."""
 
+import compileall
 import multiprocessing
 import os
 import sys
@@ -48,6 +49,9 @@ class BuildKernels(build_ext):
         for kernel in self.extensions:
             vars(kernel).update(vars(by_name[kernel.name]))
         super().run()
+        if self.inplace:
+            # As pip does for a wheel. Where bytecode is not written on import, each start would compile it.
+            compileall.compile_dir(PACKAGE, quiet=1)
 
 
 # The Makefile installs the package without kernels, then compiles them in place as they change.

@@ -6,6 +6,7 @@ the group turns each into its message and exit code.
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 import time
@@ -66,6 +67,8 @@ class Failure(click.ClickException):
         if isinstance(error, MemoryError):
             said = str(error) or "use a machine with more memory, or raise the process's limit"
             return cls(f"out of memory: {said}")
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC and not error.filename:
+            return cls("the output cannot be written (no space left on device); free some space")
         if isinstance(error, OSError) and error.strerror:
             return cls(f"{error.filename}: {error.strerror}" if error.filename else error.strerror)
         return cls(str(error))

@@ -57,12 +57,12 @@ def warn(message: str) -> None:
 
 
 def flush() -> None:
-    """Flush standard output, or raise an OSError that names it."""
+    """Flush standard output, or raise OSError once and for all."""
     try:
         sys.stdout.flush()
-    except OSError as error:
+    except OSError:
         _abandon(sys.stdout)
-        raise OSError(error.errno, error.strerror, "standard output") from None
+        raise
 
 
 def _abandon(stream: TextIO) -> None:
