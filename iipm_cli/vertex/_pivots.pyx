@@ -42,11 +42,11 @@ def dual_pivots(Tableau t, weights):
 
 
 cdef int run_primal(Tableau t, double* weights, int* variable) except -1 nogil:
-    cdef int j, k, entering, leaving, idle = 0
+    cdef int j, k, entering, leaving
     cdef double pivot
     cdef bint rising
     cdef Step step
-    while idle < PATIENCE:
+    while t.idle < PATIENCE:
         t.clock.poll()
         variable[0] = entering = most_attractive(t, weights)
         if entering < 0:
@@ -61,7 +61,7 @@ cdef int run_primal(Tableau t, double* weights, int* variable) except -1 nogil:
         t.take_step(entering, rising, step)
         if step.blocker < 0:
             continue
-        idle = idle + 1 if step.length <= t.primal_tolerance[entering] else 0
+        t.idle = t.idle + 1 if step.length <= t.primal_tolerance[entering] else 0
         leaving, pivot = t.basic[step.blocker], t.column.value[step.blocker]
         t.load_row(step.blocker)
         t.move_dual(leaving, t.d[entering] / pivot)
@@ -72,6 +72,7 @@ cdef int run_primal(Tableau t, double* weights, int* variable) except -1 nogil:
             weights[j] = max(weights[j], weights[leaving] * t.row.value[j] * t.row.value[j])
         if t.exchange(step.blocker, entering):
             return WORN
+    t.idle = 0
     return STALLED
 
 
@@ -87,10 +88,10 @@ cdef int most_attractive(Tableau t, const double* weights) noexcept nogil:
 
 
 cdef int run_dual(Tableau t, double* weights, int* variable) except -1 nogil:
-    cdef int position, leaving, idle = 0
+    cdef int position, leaving
     cdef double sign, bound, pivot
     cdef Step step
-    while idle < PATIENCE:
+    while t.idle < PATIENCE:
         t.clock.poll()
         position = most_violated(t, weights)
         if position < 0:
@@ -107,13 +108,14 @@ cdef int run_dual(Tableau t, double* weights, int* variable) except -1 nogil:
         pivot = t.column.value[position]
         if not fabs(pivot - t.row.value[step.blocker]) < 0.01 * step.pivot:
             return WORN if t.factors.updates else UNBLOCKED
-        idle = idle + 1 if step.length <= t.dual_tolerance[leaving] else 0
+        t.idle = t.idle + 1 if step.length <= t.dual_tolerance[leaving] else 0
         t.move_dual(leaving, sign * step.length)
         t.move_primal(step.blocker, (t.x[leaving] - bound) / pivot)
         t.x[leaving] = bound
         update_edge_weights(t, weights, position, step.blocker)
         if t.exchange(position, step.blocker):
             return WORN
+    t.idle = 0
     return STALLED
 
 

@@ -17,6 +17,7 @@ cdef class Tableau:
     cdef readonly object values, reduced_costs, costs, lowers, uppers, primal_tolerances, dual_tolerances
     cdef readonly object positions
     cdef readonly long pivots
+    cdef int idle  # pivots in a row that went nowhere; refreshing does not end such a run
 
     # The same arrays, for compiled loops.
     cdef double* x
