@@ -76,7 +76,7 @@ def linprog(
 
     def visit(iteration: int, x: Floats) -> None:
         assert callback is not None
-        point = _point(model, inequalities, x, model.A @ x)
+        point = _point(model, inequalities, x, np.asarray(model.A @ x))
         callback(_record(**point, nit=iteration, phase=1, status=0, success=False, message=""))
 
     result = run(model, settings, log=log, visit=None if callback is None else visit)
@@ -179,7 +179,7 @@ def _bounds(bounds: Any, columns: int) -> tuple[Floats, Floats]:
 
 
 def _record(**fields: Any) -> Any:
-    return OptimizeResult(fields)
+    return OptimizeResult(**fields)
 
 
 def _point(model: Model, inequalities: int, x: Floats, activities: Floats) -> dict[str, Any]:

@@ -1,0 +1,47 @@
+"""Solves from several Python threads share nothing."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy import sparse
+
+from iipm_cli import Model, read, solve
+
+
+def packing(seed, rows):
+    rng = np.random.default_rng(seed)
+    A = sparse.random_array((rows, 2 * rows), density=5 / rows, random_state=rng)
+    return Model(-rng.random(2 * rows), A, row_upper=rng.uniform(1, 2, rows), col_upper=3)
+
+
+def bits(task):
+    source, options = task
+    result = solve(source if isinstance(source, Model) else read(source), **options)
+    arrays = (result.x, result.duals, result.reduced_costs, result.certificate)
+    return result.status, result.iterations, [array is None or array.tobytes() for array in arrays]
+
+
+def test_concurrent_solves_give_the_bits_of_lone_ones(tmp_path):
+    small, large = packing(0, 30), packing(1, 500)
+    small.write(tmp_path / "small.mps")
+    small.write(tmp_path / "small.lp")
+    tasks = [
+        (small, {"method": "adaptive"}),
+        (small, {"vertex": True}),
+        (small.replace(row_lower=small.row_upper, col_upper=0.6), {}),
+        (small.replace(col_lower=-np.inf, col_upper=np.inf), {}),
+        (large, {"threads": 1}),
+        (large, {"threads": 2}),
+        (tmp_path / "small.mps", {}),
+        (tmp_path / "small.lp", {}),
+    ]
+    alone = list(map(bits, tasks))
+    assert {status for status, _, _ in alone} == {"optimal", "infeasible", "unbounded"}
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(6) as pool:
+            assert list(pool.map(bits, tasks * 4)) == alone * 4
+    finally:
+        sys.setswitchinterval(interval)
