@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet
 KERNELS := $(shell find iipm_cli -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
-.PHONY: run test lint fuzz bench clean
+.PHONY: run test lint fuzz bench netlib clean
 # A failed step must run again. The stamps of the extras are kept between runs.
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -31,6 +31,9 @@ fuzz: $(VENV)/has-build
 bench: $(VENV)/built $(VENV)/has-bench
 	mkdir -p build
 	$(BIN)/python -m benchmarks.netlib $(MODELS) --output build/bench.csv --plot build/bench.png $(FLAGS)
+
+netlib: $(VENV)/has-build
+	$(BIN)/python -m benchmarks.netlib.download
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

@@ -27,7 +27,7 @@ def main() -> int:
     if flags.every < 1:
         parser.error("--every must be at least 1")
     if not flags.paths and not FOLDER.exists():
-        sys.exit("there are no models; run `python -m benchmarks.netlib.download`, or name a folder")
+        sys.exit("there are no models; download them with `make netlib`, or name a folder")
 
     models = find_models(flags.paths or [str(FOLDER)])[:: flags.every]
     folder = os.path.commonpath([os.path.dirname(os.path.abspath(model.file)) for model in models])

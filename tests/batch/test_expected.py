@@ -46,11 +46,8 @@ def test_faults_name_their_line(lines, said):
 
 
 def test_a_spreadsheets_csv_is_read():
-    write(
-        {
-            "e.csv": "\ufeffFile, Status, Objective,note\r\n'=a.lp, Optimal, -1e3,x\r\n,,,\r\nb.lp,infeasible\r\n"
-        }
-    )
+    lines = ["\ufeffFile, Status, Objective,note", "'=a.lp, Optimal, -1e3,x", ",,,", "b.lp,infeasible"]
+    write({"e.csv": "\r\n".join(lines)})
     assert read_answers("e.csv") == [
         Answer("=a.lp", "optimal", -1000, 2),
         Answer("b.lp", "infeasible", None, 4),
