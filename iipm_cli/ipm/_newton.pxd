@@ -1,0 +1,34 @@
+from iipm_cli._clock cimport Clock
+from iipm_cli.ipm._point cimport Point
+from iipm_cli.ipm._refine cimport Refiner
+
+cdef enum:
+    MOST_DIRECTIONS = 24
+
+
+cdef class Step:
+    cdef readonly double theta
+    cdef int count
+    cdef double weights[MOST_DIRECTIONS]
+
+
+cdef class Newton:
+    cdef readonly Point point
+    cdef readonly Refiner refiner
+    cdef readonly int count, capacity, solves
+    cdef readonly object dx, dy, ds, h
+    cdef public double relative_error, absolute_error
+    cdef Clock clock
+    cdef bint refining
+    cdef double* DX
+    cdef double* DY
+    cdef double* DS
+    cdef double* H
+    cdef double* d
+    cdef double* inverse_s
+    cdef double* weight
+    cdef double* u
+    cdef double* share
+    cdef double* leftover
+    cdef list owned
+    cdef int add(self, double residuals) except -1 nogil

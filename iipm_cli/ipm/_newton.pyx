@@ -1,0 +1,174 @@
+"""The Newton system at a point:  AΔx = α·r_b,  AᵀΔy + Δs = α·r_c,  sΔx + xΔs = h.
+
+With d = x/s and p = h/s − α·d·r_c it is Δx = p + d·AᵀΔy, AΔx = α·r_b. Each bound row x + κt = u and each
+second half of a free column is eliminated here, so the factorisation sees only the rows and columns of A.
+"""
+cimport numpy as cnp
+
+from iipm_cli._arrays cimport doubles, empty, own_doubles
+from iipm_cli.ipm._vectors cimport vectorised
+
+
+cdef class Step:
+    """Σₖ weights[k]·Δₖ over a Newton system's directions, which shrinks both residuals by 1 − θ."""
+
+    def __init__(self, double theta, weights):
+        if len(weights) > MOST_DIRECTIONS:
+            raise ValueError("too many directions")
+        self.theta, self.count = theta, len(weights)
+        for k in range(self.count):
+            self.weights[k] = weights[k]
+
+
+cdef vectorised ratios(double* d, double* inverse_s, const double* x, const double* s, int n) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(n):
+        inverse_s[j] = 1 / s[j]
+        d[j] = x[j] * inverse_s[j]
+
+
+cdef vectorised particular(
+    double* p, const double* h, const double* inverse_s, const double* d, const double* rc, double alpha, int n
+) noexcept nogil:
+    cdef Py_ssize_t j
+    if alpha:
+        for j in range(n):
+            p[j] = h[j] * inverse_s[j] - alpha * d[j] * rc[j]
+    else:
+        for j in range(n):
+            p[j] = h[j] * inverse_s[j]
+
+
+cdef vectorised complete(double* ds, const double* rc, double alpha, int n) noexcept nogil:
+    """Turn AᵀΔy into Δs."""
+    cdef Py_ssize_t j
+    if alpha:
+        for j in range(n):
+            ds[j] = alpha * rc[j] - ds[j]
+    else:
+        for j in range(n):
+            ds[j] = -ds[j]
+
+
+cdef vectorised eliminate_bounds(
+    double* p, double* leftover, const double* pt, const double* ru, double alpha,
+    const double* kappa, const double* d, const double* share, int n,
+) noexcept nogil:
+    """Add to p its share of what the bound row still lacks, and leave the multiplier of that in `leftover`."""
+    cdef Py_ssize_t j
+    for j in range(n):
+        leftover[j] = (alpha * ru[j] - p[j] - kappa[j] * pt[j]) * share[j]
+    for j in range(n):
+        p[j] += d[j] * leftover[j]
+
+
+cdef vectorised restore_bounds(
+    double* aty, double* eta, double* dt, double* at_t, const double* leftover, const double* pt,
+    const double* kappa, const double* d, const double* d_t, const double* share, int n,
+) noexcept nogil:
+    """The bound rows' Δy, which is η, and what follows from it, in forms that do not cancel."""
+    cdef Py_ssize_t j
+    for j in range(n):
+        eta[j] = leftover[j] - d[j] * share[j] * aty[j]
+    for j in range(n):
+        aty[j] = leftover[j] + kappa[j] * kappa[j] * d_t[j] * share[j] * aty[j]
+    for j in range(n):
+        at_t[j] = kappa[j] * eta[j]
+        dt[j] = pt[j] + d_t[j] * at_t[j]
+
+
+cdef class Newton:
+    """One factorisation and up to `capacity` directions solved with it, as the rows of dx, dy and ds.
+
+    A direction is refined until ‖AΔx − α·r_b‖ ≤ relative_error·‖r_b‖ + absolute_error. If the first needs
+    no refinement, the later ones are not checked.
+    """
+
+    def __init__(self, Point point, int capacity, Clock clock):
+        cdef Py_ssize_t n = point.n, m = point.m
+        if capacity > MOST_DIRECTIONS:
+            raise ValueError("too many directions")
+        self.point, self.capacity, self.clock, self.owned = point, capacity, clock, []
+        self.refiner = Refiner(point.system, clock)
+        self.dx = empty(capacity * n, cnp.NPY_FLOAT64).reshape(capacity, n)
+        self.dy = empty(capacity * m, cnp.NPY_FLOAT64).reshape(capacity, m)
+        self.ds = empty(capacity * n, cnp.NPY_FLOAT64).reshape(capacity, n)
+        self.DX, self.DY, self.DS = doubles(self.dx, 0), doubles(self.dy, 0), doubles(self.ds, 0)
+        self.H = own_doubles(self.owned, n)
+        self.h = self.owned[0]
+        self.d, self.inverse_s = own_doubles(self.owned, n), own_doubles(self.owned, n)
+        self.weight = own_doubles(self.owned, n) if n > point.columns else self.d
+        self.u = own_doubles(self.owned, n + m)
+        self.share = own_doubles(self.owned, point.boxed + point.free)
+        self.leftover = own_doubles(self.owned, point.boxed + point.free)
+
+    def factor(self, bint reuse=False):
+        """Factor at the current point and forget all directions. With `reuse` the factor is already there."""
+        cdef Point z = self.point
+        cdef int j, n = z.columns
+        cdef double other
+        with nogil:
+            self.clock.poll()
+            ratios(self.d, self.inverse_s, z.X, z.S, z.n)
+            for j in range(z.boxed):
+                other = z.kappa[j] * z.kappa[j] * self.d[n + j]
+                self.share[j] = 1 / (self.d[j] + other)
+                self.weight[j] = self.d[j] * other * self.share[j]
+            for j in range(z.boxed, z.boxed + z.free):
+                self.weight[j] = self.d[j] + self.d[n + j]
+                self.share[j] = self.d[j] / self.weight[j]
+            if self.weight != self.d:
+                for j in range(z.boxed + z.free, n):
+                    self.weight[j] = self.d[j]
+            if not reuse:
+                z.system.refactor(self.weight, self.clock)
+        self.count = 0
+
+    def solve(self, double residuals):
+        """Append the direction for α = residuals and the current h."""
+        with nogil:
+            self.add(residuals)
+
+    cdef int add(self, double alpha) except -1 nogil:
+        cdef int j, rows = self.point.rows, n = self.point.columns, boxed = self.point.boxed
+        cdef int split = boxed + self.point.free, pairs = self.point.n
+        cdef double* dx = self.DX + <Py_ssize_t>self.count * pairs
+        cdef double* ds = self.DS + <Py_ssize_t>self.count * pairs
+        cdef double* dy = self.DY + <Py_ssize_t>self.count * self.point.m
+        cdef double* p = self.u
+        cdef double* g = self.u + pairs if alpha else NULL
+        cdef double allowed = self.relative_error * self.point.rb_norm + self.absolute_error
+        cdef double net
+        if self.count == self.capacity:
+            with gil:
+                raise ValueError("no room for another direction")
+        self.clock.poll()
+
+        particular(p, self.H, self.inverse_s, self.d, self.point.RC, alpha, pairs)
+        eliminate_bounds(
+            p, self.leftover, p + n, self.point.RB + rows, alpha, self.point.kappa, self.d, self.share, boxed
+        )
+        for j in range(boxed, split):
+            self.leftover[j] = p[j]
+            p[j] -= p[n + j]
+        if alpha:
+            for j in range(rows):
+                g[j] = alpha * self.point.RB[j]
+
+        self.point.system.solve(p, g, dx, dy, ds)
+        self.solves += 1
+        if self.count == 0:
+            self.refining = self.refiner.refine(g, dx, dy, ds, allowed) > 0
+        elif self.refining:
+            self.refiner.refine(g, dx, dy, ds, allowed)
+
+        restore_bounds(
+            ds, dy + rows, dx + n, ds + n, self.leftover, p + n, self.point.kappa, self.d, self.d + n, self.share, boxed
+        )
+        for j in range(boxed, split):
+            net = dx[j]
+            dx[j] = self.leftover[j] + self.share[j] * (net - p[j])
+            dx[n + j], ds[n + j] = dx[j] - net, -ds[j]
+        complete(ds, self.point.RC, alpha, pairs)
+        self.count += 1
+        return 0

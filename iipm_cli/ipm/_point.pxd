@@ -1,0 +1,21 @@
+from iipm_cli.linalg._system cimport WeightedSystem
+
+
+cdef class Point:
+    cdef readonly WeightedSystem system
+    cdef readonly int m, n
+    cdef readonly double xi, mu, nu, theta
+    cdef readonly double rb_norm, rc_norm, complementarity, primal_value, dual_value
+    cdef readonly object x, y, s, rb, rc
+    cdef int rows, columns, boxed, free
+    cdef const double* b
+    cdef const double* c
+    cdef const double* kappa
+    cdef double* X
+    cdef double* Y
+    cdef double* S
+    cdef double* RB
+    cdef double* RC
+    cdef double* net
+    cdef list owned
+    cdef void measure(self) noexcept nogil

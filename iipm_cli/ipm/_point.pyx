@@ -1,0 +1,102 @@
+"""The iterate (x, y, s) with its μ, ν and residuals."""
+from libc.math cimport INFINITY, sqrt
+from libc.string cimport memcpy
+
+from iipm_cli._arrays cimport doubles, own_doubles
+from iipm_cli.ipm._newton cimport Newton, Step
+from iipm_cli.ipm._vectors cimport BLOCK, combine, dot, largest, vectorised
+
+
+cdef vectorised squared_p(double* out, const double* x, const double* s, double mu, int n) noexcept nogil:
+    """p_v² = w(1 − w)²/(2w − 1)² with w = v², and infinity outside the paper's domain."""
+    cdef Py_ssize_t i
+    cdef double w, ratio, inverse = 1 / mu
+    for i in range(n):
+        w = x[i] * s[i] * inverse
+        ratio = (1 - w) / (2 * w - 1)
+        out[i] = w * ratio * ratio if w > 0.5 and x[i] > 0 else INFINITY
+
+
+cdef vectorised subtract(double* r, const double* c, const double* s, int n) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        r[i] = c[i] - r[i] - s[i]
+
+
+cdef class Point:
+    """Starts at ξ(e, 0, e) with ν = 1. m and n are the paper's: they count the bound rows and extra columns.
+
+    rb = b − Ax and rc = c − Aᵀy − s are computed from the point itself, never updated by a formula.
+    """
+
+    def __init__(self, form, WeightedSystem system, double xi):
+        cdef int j
+        self.system, self.rows, self.columns = system, system.rows, system.columns
+        self.boxed, self.free = form.boxed, form.free
+        self.m, self.n = self.rows + self.boxed, self.columns + self.boxed + self.free
+        self.owned = [form.b, form.c, form.kappa]
+        self.b, self.c = doubles(form.b, self.m), doubles(form.c, self.n)
+        self.kappa = doubles(form.kappa, self.boxed)
+        self.X, self.Y = own_doubles(self.owned, self.n), own_doubles(self.owned, self.m)
+        self.S = own_doubles(self.owned, self.n)
+        self.RB, self.RC = own_doubles(self.owned, self.m), own_doubles(self.owned, self.n)
+        self.x, self.y, self.s, self.rb, self.rc = self.owned[3:]
+        self.net = own_doubles(self.owned, self.columns if self.free else 0)
+        for j in range(self.n):
+            self.X[j] = self.S[j] = xi
+        self.xi, self.mu, self.nu, self.theta = xi, xi * xi, 1, 0
+        self.measure()
+
+    cdef void measure(self) noexcept nogil:
+        cdef int i, j, rows = self.rows, n = self.columns
+        if self.free:
+            memcpy(self.net, self.X, n * sizeof(double))
+            for j in range(self.boxed, self.boxed + self.free):
+                self.net[j] -= self.X[n + j]
+        self.system.multiply(self.net if self.free else self.X, self.RB)
+        self.system.multiply_transposed(self.Y, self.RC)
+        for j in range(self.boxed):
+            self.RB[rows + j] = self.X[j] + self.kappa[j] * self.X[n + j]
+            self.RC[j] += self.Y[rows + j]
+            self.RC[n + j] = self.kappa[j] * self.Y[rows + j]
+        for j in range(self.boxed, self.boxed + self.free):
+            self.RC[n + j] = -self.RC[j]
+        for i in range(self.m):
+            self.RB[i] = self.b[i] - self.RB[i]
+        subtract(self.RC, self.c, self.S, self.n)
+        self.rb_norm, self.rc_norm = sqrt(dot(self.RB, self.RB, self.m)), sqrt(dot(self.RC, self.RC, self.n))
+        self.complementarity = dot(self.X, self.S, self.n)
+        self.primal_value, self.dual_value = dot(self.c, self.X, self.n), dot(self.b, self.Y, self.m)
+
+    def move(self, Newton newton, Step step):
+        """Take the whole step, and multiply μ and ν by 1 − θ."""
+        with nogil:
+            combine(self.X, self.X, newton.DX, self.n, step.weights, step.count, self.n)
+            combine(self.Y, self.Y, newton.DY, self.m, step.weights, step.count, self.m)
+            combine(self.S, self.S, newton.DS, self.n, step.weights, step.count, self.n)
+            self.theta = step.theta
+            self.nu *= 1 - step.theta
+            self.mu = self.nu * self.xi * self.xi
+            self.measure()
+
+    @property
+    def delta(self):
+        """δ(v) = ‖p_v‖/2; infinite unless x > 0 and v > 1/√2."""
+        cdef double squares[BLOCK]
+        cdef double total = 0
+        cdef int i, size, start = 0
+        while start < self.n:
+            size = min(<int>BLOCK, self.n - start)
+            squared_p(squares, self.X + start, self.S + start, self.mu, size)
+            for i in range(size):
+                total += squares[i]
+            start += size
+        return sqrt(total) / 2
+
+    @property
+    def largest_x(self):
+        return largest(self.X, self.n)
+
+    @property
+    def largest_s(self):
+        return largest(self.S, self.n)

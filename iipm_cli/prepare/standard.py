@@ -1,0 +1,71 @@
+"""The paper's standard form, min cᵀx subject to Ax = b and x ≥ 0, and the exact way back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from iipm_cli.prepare._standard import add_columns, build
+from iipm_cli.problem import Floats, Ints, Matrix, Problem
+
+
+class Origins(NamedTuple):
+    """Where each row and column of a standard form came from."""
+
+    column: Ints
+    """The problem's column, or −1 for a slack."""
+    column_factor: Floats
+    """That column is origin + factor·x; a negative factor measures down from an upper bound."""
+    origin: Floats
+    row: Ints
+    row_factor: Floats
+
+
+@dataclass
+class StandardForm:
+    """Each column is scaled and measured from a bound, each inequality has a slack, fixed columns are gone.
+
+    A's columns come in the order: `boxed` with two bounds, `free` with none, then the rest. A boxed column j
+    adds the row xⱼ + κⱼtⱼ = uⱼ and the variable tⱼ. A free one is xⱼ − xⱼ⁻. Neither is stored in A, but the
+    vectors are the paper's: b ends with u, and x, s and c end with the entries for t and then for x⁻.
+    """
+
+    A: Matrix
+    b: Floats
+    c: Floats
+    boxed: int
+    free: int
+    offset: float
+    kappa: Floats
+    origins: Origins
+    problem_rows: int
+    cost_scale: float = 1.0
+
+    def scale_costs(self, factor: float) -> None:
+        self.c = self.c * factor
+        self.cost_scale *= factor
+
+    def objective(self, value: float) -> float:
+        """The problem's objective for a value of cᵀx or bᵀy."""
+        return value / self.cost_scale + self.offset
+
+    def values(self, x: Floats) -> Floats:
+        return self._add_columns(self.origins.origin.copy(), x)
+
+    def direction(self, d: Floats) -> Floats:
+        return self._add_columns(np.zeros(len(self.origins.origin)), d)
+
+    def duals(self, y: Floats) -> Floats:
+        duals = np.zeros(self.problem_rows)
+        duals[self.origins.row] = y[: self.A.rows] * self.origins.row_factor / self.cost_scale
+        return duals
+
+    def _add_columns(self, target: Floats, x: Floats) -> Floats:
+        add_columns(target, x, self.origins.column, self.origins.column_factor, self.boxed, self.free)
+        return target
+
+
+def standard_form(problem: Problem, row_scale: Floats, column_scale: Floats) -> StandardForm:
+    """The form of a problem whose limits do not cross, with diag(row_scale)·A·diag(column_scale) for A."""
+    (A, b, c, boxed, free, offset), origins = build(problem, row_scale, column_scale)
+    return StandardForm(A, b, c, boxed, free, offset, np.ones(boxed), Origins(*origins), problem.A.rows)
