@@ -102,8 +102,8 @@ cdef class Newton:
         self.share = own_doubles(self.owned, point.boxed + point.free)
         self.leftover = own_doubles(self.owned, point.boxed + point.free)
 
-    def factor(self, bint reuse=False):
-        """Factor at the current point and forget all directions. With `reuse` the factor is already there."""
+    def factor(self):
+        """Factor at the current point, unless `factored` says that was done, and forget all directions."""
         cdef Point z = self.point
         cdef int j, n = z.columns
         cdef double other
@@ -120,9 +120,9 @@ cdef class Newton:
             if self.weight != self.d:
                 for j in range(z.boxed + z.free, n):
                     self.weight[j] = self.d[j]
-            if not reuse:
+            if not self.factored:
                 z.system.refactor(self.weight, self.clock)
-        self.count = 0
+        self.count, self.factored = 0, False
 
     def solve(self, double residuals):
         """Append the direction for α = residuals and the current h."""

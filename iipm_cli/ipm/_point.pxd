@@ -1,5 +1,7 @@
 from iipm_cli.linalg._system cimport WeightedSystem
 
+cdef double squared_p_sum(const double* x, const double* s, double mu, int n) noexcept nogil
+
 
 cdef class Point:
     cdef readonly WeightedSystem system

@@ -14,7 +14,20 @@ cdef vectorised squared_p(double* out, const double* x, const double* s, double 
     for i in range(n):
         w = x[i] * s[i] * inverse
         ratio = (1 - w) / (2 * w - 1)
-        out[i] = w * ratio * ratio if w > 0.5 and x[i] > 0 else INFINITY
+        out[i] = w * ratio * ratio if (w > 0.5) & (x[i] > 0) else INFINITY
+
+
+cdef double squared_p_sum(const double* x, const double* s, double mu, int n) noexcept nogil:
+    cdef double squares[BLOCK]
+    cdef double total = 0
+    cdef int i, size, start = 0
+    while start < n:
+        size = min(<int>BLOCK, n - start)
+        squared_p(squares, x + start, s + start, mu, size)
+        for i in range(size):
+            total += squares[i]
+        start += size
+    return total
 
 
 cdef vectorised subtract(double* r, const double* c, const double* s, int n) noexcept nogil:
@@ -82,16 +95,7 @@ cdef class Point:
     @property
     def delta(self):
         """δ(v) = ‖p_v‖/2; infinite unless x > 0 and v > 1/√2."""
-        cdef double squares[BLOCK]
-        cdef double total = 0
-        cdef int i, size, start = 0
-        while start < self.n:
-            size = min(<int>BLOCK, self.n - start)
-            squared_p(squares, self.X + start, self.S + start, self.mu, size)
-            for i in range(size):
-                total += squares[i]
-            start += size
-        return sqrt(total) / 2
+        return sqrt(squared_p_sum(self.X, self.S, self.mu, self.n)) / 2
 
     @property
     def largest_x(self):

@@ -1,6 +1,8 @@
 """Dense vector loops. Sums keep eight lanes in a fixed order, so they vectorise and always round alike."""
 from libc.math cimport fabs
 
+from iipm_cli._arrays cimport doubles
+
 cdef enum:
     LANES = 8
 
@@ -85,3 +87,8 @@ cdef void combine(
 ) noexcept nogil:
     """total = start + Σₖ weights[k]·rows[k]; total may be start."""
     combine_lanes(total, start, rows, stride, weights, count, n)
+
+
+def size_of(vector):
+    """‖vector‖∞, and 0 for an empty one."""
+    return largest(doubles(vector, 0), len(vector))

@@ -130,3 +130,17 @@ def add_columns(target, values, sources, factors, int boxed, int free):
     for at in range(n):
         if source[at] >= 0:
             total[source[at]] += factor[at] * (x[at] - x[n + at] if boxed <= at < boxed + free else x[at])
+
+
+cdef double largest_finite(const double* limits, int size, double largest) noexcept nogil:
+    cdef int i
+    for i in range(size):
+        largest = max(largest, fabs(limits[i]) if isfinite(limits[i]) else 0)
+    return largest
+
+
+def largest_limit(problem):
+    """The size of the largest finite limit."""
+    cdef Lp p = lp(problem)
+    cdef double rows = largest_finite(p.row_lower, p.A.rows, largest_finite(p.row_upper, p.A.rows, 0))
+    return largest_finite(p.col_lower, p.A.columns, largest_finite(p.col_upper, p.A.columns, rows))

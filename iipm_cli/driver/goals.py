@@ -1,0 +1,69 @@
+"""What a run is for. A goal names the problem to iterate on, and keeps whatever the iterates prove."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iipm_cli.problem import Floats, Problem
+from iipm_cli.proof.optimality import Evidence, measure
+from iipm_cli.proof.rays import farkas, improving
+
+
+@dataclass
+class Findings:
+    """What has been checked about one problem."""
+
+    problem: Problem
+    eps: float
+    best: Evidence | None = None
+    optimal: bool = False
+    feasible: Evidence | None = None
+    farkas: Floats | None = None
+    ray: Floats | None = None
+
+    @property
+    def settled(self) -> bool:
+        return self.optimal or self.farkas is not None or (self.ray is not None and self.feasible is not None)
+
+    def note_point(self, x: Floats, y: Floats) -> float:
+        evidence = measure(self.problem, x, y)
+        if self.best is None or evidence.error < self.best.error:
+            self.best = evidence
+        return evidence.error
+
+    def note_farkas(self, y: Floats) -> bool:
+        self.farkas = farkas(self.problem, y)
+        return self.farkas is not None
+
+    def note_ray(self, d: Floats) -> bool:
+        self.ray = improving(self.problem, d)
+        return self.ray is not None
+
+    def point(self) -> Evidence:
+        """The point to report."""
+        if self.ray is not None and self.feasible is not None:
+            return self.feasible
+        return self.best or measure(
+            self.problem, np.zeros(self.problem.A.columns), np.zeros(self.problem.A.rows)
+        )
+
+
+class Goal:
+    """The optimum of the problem itself, or a ray that shows there is none."""
+
+    auxiliary = False
+
+    def __init__(self, findings: Findings) -> None:
+        self.findings, self.problem = findings, findings.problem
+
+    def error(self, x: Floats, y: Floats) -> float:
+        """How far this point of `problem` is from reaching the goal; 0 if it does."""
+        error = self.findings.note_point(x, y)
+        self.findings.optimal = error <= self.findings.eps
+        return 0.0 if self.findings.optimal else error
+
+    def accepts_farkas(self, y: Floats) -> bool:
+        return self.findings.note_farkas(y)
+
+    def accepts_ray(self, d: Floats) -> bool:
+        return self.findings.note_ray(d)

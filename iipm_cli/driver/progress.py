@@ -1,0 +1,27 @@
+"""What a solve has used so far."""
+
+from dataclasses import dataclass, field
+
+from iipm_cli._clock import Clock
+
+
+class IterationLimitReached(Exception):
+    """Unwinds a solve that has used its iterations."""
+
+
+@dataclass
+class Progress:
+    clock: Clock
+    iterations: int = 0
+    restarts: int = 0
+    xi: float = float("nan")
+    """Of the latest run on the user's own problem, like `bound`."""
+    bound: int | None = None
+    seconds: dict[str, float] = field(default_factory=dict)
+    _charged: float = 0.0
+
+    def charge(self, phase: str) -> None:
+        """Put the time since the last call down to a phase."""
+        now = self.clock.elapsed
+        self.seconds[phase] = self.seconds.get(phase, 0.0) + now - self._charged
+        self._charged = now

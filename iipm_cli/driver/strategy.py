@@ -1,0 +1,120 @@
+"""What to try next when a run proves nothing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from iipm_cli.driver.goals import Findings, Goal
+from iipm_cli.driver.runner import Runner
+from iipm_cli.driver.working import Setup, Working
+from iipm_cli.ipm.stopping import Ending
+from iipm_cli.prepare.far_limits import with_limits_reached, without_far_limits
+from iipm_cli.problem import Problem
+from iipm_cli.proof.optimality import measure
+
+MOST_RUNS = 4
+"""Runs on one working problem, each with a larger ξ than the last."""
+MOST_RELAXATIONS = 3
+
+
+class Strategy:
+    """Fills `findings` as it goes, so that a limit or Ctrl-C still leaves the best point there."""
+
+    def __init__(self, findings: Findings, runner: Runner) -> None:
+        self.findings, self._runner, options = findings, runner, runner.options
+        usual = options.method != "theory"
+        self._setup = Setup(
+            *(usual if asked is None else asked for asked in (options.presolve, options.scale))
+        )
+        self._reason = ""
+        self.ending = Ending.STUCK
+        """How the latest run on the user's own problem ended."""
+
+    def settle(self) -> None:
+        """Solve without the far limits while that decides the problem, and with them otherwise."""
+        problem = self.findings.problem
+        relaxed = (
+            without_far_limits(problem) if self._setup.scale or self._runner.options.xi == "auto" else problem
+        )
+        for _ in range(MOST_RELAXATIONS):
+            if relaxed is problem:
+                break
+            relaxed = self._settle_relaxed(relaxed)
+            if self.findings.settled:
+                return
+            self._reason = "Very large limits were left out and turn out to matter; putting them back."
+        self._settle(self.findings)
+
+    def _settle_relaxed(self, relaxed: Problem) -> Problem:
+        """Carry over what holds for the whole problem too, and return the next relaxation to try."""
+        findings, found = self.findings, Findings(relaxed, self.findings.eps)
+        try:
+            self._settle(found)
+        finally:
+            point = found.point()
+            findings.optimal = findings.note_point(point.x, point.y) <= findings.eps and found.optimal
+        if found.farkas is not None:
+            findings.note_farkas(found.farkas)
+        elif found.ray is not None and found.feasible is not None:
+            within = measure(findings.problem, point.x, point.y)
+            findings.feasible = within if within.primal_residual <= findings.eps else None
+            findings.note_ray(found.ray)
+            point = measure(relaxed, point.x + 1e30 * found.ray, point.y)
+        if not found.settled or found.farkas is not None:
+            return findings.problem
+        return with_limits_reached(relaxed, findings.problem, point.x, point.activities)
+
+    def _settle(self, findings: Findings) -> None:
+        options, diagnosed = self._runner.options, False
+        for runs, ending in enumerate(self._runs(Goal(findings), self._setup), 1):
+            self.ending = ending
+            if findings.settled:
+                return
+            if options.method == "theory" and options.xi != "auto" and findings.ray is None:
+                return
+            # A larger ξ is the likelier cure, and cheap to try first unless the method is a slow one.
+            hopeful = runs == 1 and ending is Ending.OUTGROWN and options.xi == "auto"
+            if not (diagnosed or hopeful):
+                diagnosed = True
+                self._diagnose(findings)
+            if findings.settled or findings.ray is not None:
+                return
+
+    def _diagnose(self, findings: Findings) -> None:
+        """Is there a feasible point, and if so an improving ray?"""
+        from iipm_cli.driver.auxiliary import Feasibility, Recession
+
+        setup = Setup(presolve=False, scale=True)
+        self._reason = "Looking for a feasible point or a proof of none, by minimising the rows' violation."
+        for _ in self._runs(Feasibility(findings), setup):
+            if findings.farkas is not None or findings.feasible is not None:
+                break
+        if findings.feasible is not None and findings.ray is None and np.any(findings.problem.c):
+            self._reason = "The model is feasible; looking for a ray along which the objective improves."
+            next(self._runs(Recession(findings), setup))
+
+    def _runs(self, goal: Goal, setup: Setup) -> Iterator[Ending]:
+        """Run after run, for as long as the caller asks: with a larger ξ, then with other set-ups."""
+        runner, fixed_xi = self._runner, self._runner.options.xi != "auto" and not goal.auxiliary
+        working: Working | None = runner.prepare(goal, setup)
+        setups = _other_setups(setup, working.system.form)
+        while working:
+            for _ in range(MOST_RUNS):
+                yield (ending := runner.run(working, self._reason))
+                self._reason = f"{ending.value[0].upper()}{ending.value[1:]}; restarting with a larger ξ."
+                if ending is Ending.ROUNDING or fixed_xi:
+                    break
+            if ending is not Ending.ROUNDING and fixed_xi:
+                return
+            other, change = next(setups, (None, ""))
+            self._reason = f"{ending.value[0].upper()}{ending.value[1:]}; restarting {change}."
+            working = None  # Frees the factor before the next is made.
+            working = other and runner.prepare(goal, other)
+
+
+def _other_setups(setup: Setup, form: str) -> Iterator[tuple[Setup, str]]:
+    if setup.presolve:
+        yield (setup := setup._replace(presolve=False)), "without presolve"
+    yield setup._replace(drop_dependent_rows=False), "with nearly dependent rows kept"
+    other = "augmented" if form == "normal" else "normal"
+    yield setup._replace(form=other), f"on the {other} equations"

@@ -1,0 +1,126 @@
+"""The three ways to choose θ. Each returns a full step that shrinks μ, r_b and r_c by 1 − θ, or None."""
+
+import math
+from abc import ABC, abstractmethod
+
+from iipm_cli._clock import Clock
+from iipm_cli.ipm import tuning
+from iipm_cli.ipm._curve import delta_at, longest_step, step_at
+from iipm_cli.ipm._lengthen import Lengthener
+from iipm_cli.ipm._newton import Newton, Step
+from iipm_cli.ipm._point import Point
+from iipm_cli.ipm._sides import centring, series_term
+from iipm_cli.options import Options
+
+
+def paper_theta(n: int) -> float:
+    return 1 / (tuning.PAPER_THETA_DIVISOR * max(n, 1))
+
+
+class Rule(ABC):
+    newton: Newton
+    theta: float | None = None
+    """The least θ of any step, where the rule promises one."""
+    tau: float | None = None
+    """The most δ(v) of any point, where the rule promises it."""
+
+    @abstractmethod
+    def full_step(self) -> Step | None:
+        """The step from the point at which `newton` was factored."""
+
+
+class Theory(Rule):
+    """Algorithm 1: AΔx = θr_b, AᵀΔy + Δs = θr_c, sΔx + xΔs = μ·v·p_v, for a fixed θ."""
+
+    theta: float
+
+    def __init__(self, point: Point, theta: float | None, tau: float | None, clock: Clock) -> None:
+        self.newton = Newton(point, 1, clock)
+        self.theta = theta or paper_theta(point.n)
+        self.tau = tau or tuning.PAPER_TAU
+        self._step = Step(self.theta, [1.0])
+
+    def full_step(self) -> Step:
+        centring(self.newton)
+        self.newton.solve(self.theta)
+        return self._step
+
+
+class Adaptive(Rule):
+    """The same direction, split as Δ_centring + θ·Δ_residuals so that θ can be chosen afterwards."""
+
+    def __init__(self, point: Point, tau: float | None, clock: Clock) -> None:
+        self.newton = Newton(point, 2, clock)
+        self.tau = tau
+        if tau == tuning.PAPER_TAU:
+            self.theta = paper_theta(point.n)
+
+    def full_step(self) -> Step | None:
+        newton = self.newton
+        centring(newton)
+        newton.solve(0)
+        centring(newton, 0)
+        newton.solve(1)
+        if self.tau is not None:
+            return self._within(self.tau)
+        limits = tuning.LEAST_THETA, tuning.MOST_THETA
+        return longest_step(newton, 0, tuning.ADAPTIVE_FLOOR, *limits) or longest_step(
+            newton, 0, tuning.LAST_FLOOR, *limits
+        )
+
+    def _within(self, tau: float) -> Step | None:
+        """The largest θ with δ(v₊) ≤ τ, to 0.1%."""
+        low, high = self.theta or tau * paper_theta(self.newton.point.n), tuning.MOST_THETA
+        if not delta_at(self.newton, 0, low) <= tau:
+            return None
+        while high > 1.001 * low:
+            middle = math.sqrt(low * high)
+            low, high = (middle, high) if delta_at(self.newton, 0, middle) <= tau else (low, middle)
+        return step_at(self.newton, 0, low)
+
+
+class Arc(Rule):
+    """Follow z + θΔ₁ + θ²Δ₂ + …, on which x(θ)s(θ) = (1 − θ)(xs + θg), then lengthen the step by correctors."""
+
+    def __init__(self, point: Point, clock: Clock) -> None:
+        solves_per_factor = point.system.factor_cost / (point.system.solve_cost + 8 * point.n + 3000)
+        wanted = round(tuning.CORRECTORS_PER_ROOT * math.sqrt(solves_per_factor))
+        self.correctors = min(max(wanted, tuning.FEWEST_CORRECTORS), tuning.MOST_CORRECTORS)
+        self.order = tuning.ORDER
+        self.newton = Newton(point, self.order + self.correctors, clock)
+        self._lengthener = Lengthener(
+            self.newton, tuning.ARC_FLOOR, max(tuning.INTAKE, math.isqrt(point.n) // 2)
+        )
+
+    def full_step(self) -> Step | None:
+        newton, lengthener = self.newton, self._lengthener
+        centring(newton, 1, -1)
+        newton.solve(1)
+        for _ in range(1, self.order):
+            series_term(newton)
+            newton.solve(0)
+        step = longest_step(newton, 1, tuning.ARC_FLOOR, tuning.LEAST_THETA, tuning.MOST_THETA)
+        if step is None:
+            return None
+
+        lengthener.start(step, step_at(newton, 1, _ambition(step.theta)))
+        for _ in range(self.correctors):
+            if step.theta > tuning.ENOUGH_THETA:
+                break
+            lengthener.aim(_ambition(step.theta))
+            newton.solve(0)
+            lengthener.advance()
+        return step
+
+
+def _ambition(theta: float) -> float:
+    odds = tuning.AMBITION * theta / (1 - theta)
+    return min(odds / (1 + odds), 2 * theta + 0.05, tuning.MOST_THETA)
+
+
+def rule_for(options: Options, point: Point, clock: Clock) -> Rule:
+    if options.method == "theory":
+        return Theory(point, options.theta, options.tau, clock)
+    if options.method == "adaptive":
+        return Adaptive(point, options.tau, clock)
+    return Arc(point, clock)

@@ -1,0 +1,57 @@
+"""How large a start to take. The paper needs ξ ≥ ‖(x*, s*)‖∞, which nobody knows beforehand."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from iipm_cli.ipm import tuning
+from iipm_cli.ipm._point import Point
+from iipm_cli.ipm._vectors import size_of
+from iipm_cli.linalg._system import WeightedSystem
+from iipm_cli.prepare.standard import StandardForm
+
+
+class Sizes(NamedTuple):
+    """Guesses at ‖x*‖∞, and at ‖s*‖∞ before any scaling of the costs."""
+
+    x: float
+    s: float
+
+    def times(self, factor: float) -> "Sizes":
+        return Sizes(self.x * factor, self.s * factor)
+
+
+def estimated_sizes(form: StandardForm, system: WeightedSystem) -> Sizes:
+    """From the least-norm x with Ax = b, the least-squares s = c − Aᵀy, and the typical upper bound.
+
+    `system` must be factored with D = I.
+    """
+    rows, columns = form.A.rows, form.A.columns
+    x = size_of(system.solution(None, form.b[:rows])[0])
+    s = size_of(system.solution(form.c[:columns], None)[0])
+    if form.boxed:
+        x = max(x, math.exp(np.log(form.b[rows:]).sum() / form.boxed))
+    return Sizes(_usable(tuning.PRIMAL_MARGIN * x), _usable(max(s, size_of(form.c))))
+
+
+def larger_sizes(point: Point, form: StandardForm) -> Sizes:
+    """Sizes for a new start, after the run that ended at this point."""
+    x, s = (size if math.isfinite(size) else point.xi for size in (point.largest_x, point.largest_s))
+    x, s = (min(max(size, point.xi), 1e6 * point.xi) for size in (x, s))
+    return Sizes(x, s / form.cost_scale).times(tuning.RESTART_MARGIN)
+
+
+def fit(form: StandardForm, sizes: Sizes, scale: bool) -> float:
+    """ξ for these sizes. With `scale`, the costs and the slacks of wide boxes are rescaled to suit it."""
+    if not scale:
+        return max(sizes.x, sizes.s, size_of(form.b[form.A.rows :]))
+    form.scale_costs(2.0 ** round(math.log2(sizes.x / sizes.s)) / form.cost_scale)
+    if form.boxed:
+        form.kappa = np.maximum(form.b[form.A.rows :] / sizes.x, 1.0)
+    return sizes.x
+
+
+def _usable(size: float) -> float:
+    """Zero and overflow say nothing about size."""
+    return min(max(size, 1e-40), 1e40) if 0 < size < math.inf else 1.0

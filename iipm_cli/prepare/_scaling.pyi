@@ -1,0 +1,3 @@
+from iipm_cli.problem import Floats, Matrix
+
+def balance(matrix: Matrix, row_scales: Floats, column_scales: Floats, geometric: bool) -> float: ...
