@@ -26,6 +26,7 @@ HANG_SECONDS = 20
 # Models that were read join the pool, so that mutations pile up on text that gets far.
 POOL_SIZE = 300
 LONGEST_POOLED = 20_000
+UNITS = [re.compile(unit + rb"|\Z") for unit in (rb"(?s).", rb"(?<!\S)\S+", rb"(?m)^.*\n")]
 PIECES = [
     *b"""NAME ROWS COLUMNS RHS RANGES BOUNDS ENDATA OBJSENSE OBJNAME MAX SOS QUADOBJ LAZYCONS 'MARKER'
     'INTORG' N L G E UP LO FX FR MI PL BV LI SC min st subject to bounds gen bin semi sos end free inf
@@ -50,25 +51,19 @@ def seeds(format):
     return [*map(str.encode, texts), *(path.read_bytes() for path in sorted(EXAMPLES.glob(f"*.{format}")))]
 
 
-def mutated(text, pool, rng):
-    """Delete, replace, insert, repeat or swap at the level of bytes, words or lines; or cut the text."""
-    level = rng.choice((rb"(?s).", rb"\S+|\s+", rb"\S+|\s+", rb".*\n|.+"))
-    parts = re.findall(level, text) or [b""]
-    for _ in range(rng.choice((1, 1, 1, 2, 5))):
-        i, j = rng.randrange(len(parts)), rng.randrange(len(parts))
-        piece = rng.choice((rng.choice(PIECES), rng.choice(PIECES), parts[j], rng.randbytes(1), b""))
-        match rng.randrange(12):
-            case 0:
-                del parts[i + 1 :]
-            case 1:
-                parts[i] += rng.choice(rng.choice(pool).splitlines(keepends=True))
-            case 2 | 3:
-                parts[i], parts[j] = parts[j], parts[i]
-            case 4 | 5 | 6:
-                parts[i] += piece
-            case _:
-                parts[i] = piece
-    return b"".join(parts)
+def mutated(text, donor, rng):
+    """Replace, delete, copy or insert a byte, a word or a line; or cut the text."""
+    unit = rng.choice(UNITS)
+
+    def somewhere(text):
+        return unit.search(text, rng.randrange(len(text) + 1))
+
+    start, end = somewhere(text).span()
+    piece = rng.choice(
+        (*rng.choices(PIECES, k=2), somewhere(text)[0], somewhere(donor)[0], rng.randbytes(1), b"")
+    )
+    (rest,) = rng.choices((end, start, len(text)), weights=(12, 7, 1))
+    return text[:start] + piece + text[rest:]
 
 
 def is_read(text, format):
@@ -92,8 +87,8 @@ def assert_sound(model):
     assert len(indptr) == columns + 1 and indptr[0] == 0 and indptr[-1] == len(indices) == len(data)
     assert ((indices >= 0) & (indices < rows)).all()
     assert (np.diff(np.repeat(np.arange(columns), np.diff(indptr)) * rows + indices) > 0).all()
-    assert data.all() and np.isfinite(np.r_[data, model.c, model.offset]).all()
-    limits = abs(np.r_[model.row_lower, model.row_upper, model.col_lower, model.col_upper])
+    assert data.all() and np.isfinite(np.concatenate((data, model.c, [model.offset]))).all()
+    limits = abs(np.concatenate((model.row_lower, model.row_upper, model.col_lower, model.col_upper)))
     assert len(limits) == 2 * (rows + columns) and ((limits < 1e20) | (limits == np.inf)).all()
     assert (len(set(model.row_names) - {""}), len(set(model.col_names) - {""})) == (rows, columns)
 
@@ -103,11 +98,14 @@ def cases(format, seed, before=lambda text: None):
     rng, originals = random.Random(seed), seeds(format)
     pool = list(originals)
     while True:
-        text = mutated(rng.choice(rng.choice((originals, pool))), originals, rng)
+        text = rng.choice(rng.choice((originals, pool)))
+        for _ in range(rng.choice((1, 1, 1, 2, 5))):
+            text = mutated(text, rng.choice(originals), rng)
         before(text)
         was_read = is_read(text, rng.choice((format, format, None)))
         if was_read and len(text) < LONGEST_POOLED:
-            pool = [*pool[-POOL_SIZE:], text]
+            pool.append(text)
+            del pool[:-POOL_SIZE]
         yield was_read
 
 

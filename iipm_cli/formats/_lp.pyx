@@ -2,6 +2,7 @@
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
+from libc.string cimport strncmp
 
 from iipm_cli.formats._draft cimport Column, Row, shown
 from iipm_cli.formats._lp_terms cimport (
@@ -74,6 +75,8 @@ cdef class Scanner(LpTerms):
     cdef int objective(self) except -1:
         scan_token(self.start, &self.token)
         sense = decoded(self.token.span).lower()
+        if sense.startswith("/"):
+            raise self.fault(self.token.span.text, "this looks like lp_solve's LP format; export it as MPS")
         if sense not in lp_words.SENSES:
             raise self.unexpected("Minimize or Maximize first, and \\ before a comment")
         self.name = lp_words.model_name(self.text[:self.token.span.text - self.start])
@@ -81,6 +84,8 @@ cdef class Scanner(LpTerms):
         advance(&self.token)
         if self.token.kind == COLON:
             advance(&self.token)
+        if strncmp(self.token.span.text, "multi-objectives", 16) == 0:
+            raise self.unsupported(self.token.span.text, "several objectives")
         cdef Span label = self.take_label()
         if label.size:
             self.objective_name = decoded(label)
@@ -133,14 +138,14 @@ cdef class Scanner(LpTerms):
 
     cdef int take_left(self, Token relation, double value) except -1:
         """Move past a limit before the terms, unless it is the 0 of an empty row such as `0 >= -3`."""
-        cdef Token ahead = relation
         cdef double right
-        advance(&ahead)
-        self.token = ahead
-        if value == 0 and take_value(&ahead, &right) and (ahead.starts_line or ahead.kind == END_OF_TEXT):
-            self.token = relation
-            return False
-        return True
+        self.token = relation
+        advance(&self.token)
+        cdef Token terms = self.token
+        cdef bint empty = value == 0 and take_value(&self.token, &right) and self.token.starts_line
+        empty = empty and (label_at(&self.token).size or self.keyword_here() != NONE)
+        self.token = relation if empty else terms
+        return not empty
 
     cdef int check_range(self, Kind first) except -1:
         if first == EQUAL or self.token.kind != mirrored(first):

@@ -147,14 +147,18 @@ cdef class LpTerms(Draft):
 
     cdef int check_new_name(self, Span name) except -1:
         """Catch the slips that would otherwise make a variable of their own."""
-        cdef Py_ssize_t k
+        cdef Py_ssize_t k, depth = 0
         cdef bint odd = name.text[0] in b"(),]" or spells(name, "NAN") or spells_infinity(name)
         for k in range(name.size):
             odd |= name.text[k] in b"/;" or <unsigned char>name.text[k] > 127
+            depth += (name.text[k] in b"[(") - (name.text[k] in b"])")
         if odd and (slip := lp_words.slip_in(decoded(name))):
             raise self.fault(name.text, f"{shown(name)} cannot be a variable; {slip}")
         if odd and lp_words.looks_like_division(decoded(name)):
             self.doubt("division", name.text, f"{shown(name)} is read as one name; use a coefficient")
+        if depth:
+            message = f"{shown(name)} is read as a whole name, though its brackets do not match; check it"
+            self.doubt("brackets", name.text, message)
         if self.section > ROWS:
             message = f"{shown(name)} is in neither the objective nor a row; check its spelling"
             self.doubt("unused", name.text, message)

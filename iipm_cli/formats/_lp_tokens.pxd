@@ -7,7 +7,7 @@ cdef enum Kind:
     WORD, NUMBER, PLUS, MINUS, AT_MOST, AT_LEAST, EQUAL, COLON, TIMES, POWER, BRACKET, END_OF_TEXT
 
 cdef enum:
-    LONGEST_INDEX = 255  # how far to look for the ] of a name like x[1,a]; keeps the scan linear
+    LONGEST_INDEX = 255  # how far to look for the end of an index like [1,a]; keeps the scan linear
 
 
 cdef struct Token:
@@ -30,20 +30,22 @@ cdef inline bint ends_label(char c) noexcept:
 
 
 cdef inline const char* past_index(const char* p) noexcept:
-    """Past the ] that closes the [ at p with no blank between; else past the [ alone."""
-    cdef int k
-    for k in range(1, LONGEST_INDEX):
-        if p[k] == c']':
+    """Past the bracket that closes the one at p with no blank between; else past that at p alone."""
+    cdef int k, depth = 0
+    for k in range(LONGEST_INDEX):
+        depth += (p[k] in b"[(") - (p[k] in b"])")
+        if depth == 0:
             return p + k + 1
         if p[k] in b"\0\n\\" or is_blank(p[k]):
             break
     return p + 1
 
 
-cdef inline const char* past_word(const char* p, bint label) noexcept:
-    """The end of a variable's name, or of a row's label, in which arithmetic signs mean nothing."""
+cdef inline const char* past_word(const char* start, bint label) noexcept:
+    """The end of a name. Arithmetic signs mean nothing in a row's label, or in an index as in x(a-b)."""
+    cdef const char* p = start
     while not (ends_label(p[0]) or (p[0] in b"+-*^" and not label)):
-        p = past_index(p) if p[0] == c'[' else p + 1
+        p = past_index(p) if p[0] in b"[(" and p > start else p + 1
     return p
 
 

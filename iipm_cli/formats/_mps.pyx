@@ -5,7 +5,7 @@ from libc.string cimport memchr
 from iipm_cli.formats._draft cimport shown
 from iipm_cli.formats._mps_data cimport MpsData
 from iipm_cli.formats._mps_line cimport (
-    FIXED, FIXED_BYTES, FREE, Layout, Line, next_word, sequence_number, split_fixed, split_free,
+    FIXED, FIXED_BYTES, FREE, SECOND_NAME, Layout, Line, next_word, sequence_number, split_fixed, split_free,
 )
 from iipm_cli.formats._text cimport Span, decoded, is_blank, is_digit, same, spells
 
@@ -120,6 +120,8 @@ cdef class Scanner:
             split_fixed(line, self.data.layout)
         if line.count == 0 or (not indented and self.header()):
             return 0
+        if line.fields[0].text[0] == c'$' and self.is_remark(line.fields[0]):
+            return 0
         if ROWS <= self.section <= BOUNDS and line.count == 1:
             return self.lone_word()
         if self.section == COLUMNS:
@@ -137,6 +139,10 @@ cdef class Scanner:
         if spells(word, "*SENSE:MAXIMIZE"):
             self.sense_comment = word.text
         return 0
+
+    cdef bint is_remark(self, Span word) noexcept:
+        """Whether a $ that opens the line is a comment in field 3 or later, with nothing before it."""
+        return word.size == 1 and word.text - self.line.start >= SECOND_NAME
 
     cdef void cut_sequence_number(self, bint indented) noexcept:
         """A wide free file may have data in columns 73 to 80, but not on its short lines up to COLUMNS."""

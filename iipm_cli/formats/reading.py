@@ -54,7 +54,7 @@ def load(
         raise ModelError(f"{_place(name, text, fault.offset)}: {fault.message}") from None
     except MemoryError:
         raise MemoryError(
-            f"{name}: the model does not fit in memory; free some or use a larger machine"
+            f"{name}: the model is too large to read; free some memory or use a larger machine"
         ) from None
     for offset, message in doubts.in_order():
         warn(f"{_place(name, text, offset)}: {message}")

@@ -15,6 +15,8 @@ Source = str | os.PathLike[str] | bytes
 
 # Limits and Ctrl-C are looked at between pieces of this size.
 PIECE_BYTES = 1 << 20
+# A text that expands past this is measured before more is kept, so that refusing it takes little memory.
+PIECES_ON_TRUST = 128
 COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", **{b"BZh%d" % n: "bz2" for n in range(1, 10)}}
 COMPRESSION_NAMES = {"gzip": "gzip", "lzma": "xz", "bz2": "bzip2"}
 FOREIGN = {
@@ -43,17 +45,17 @@ def content(source: Source, limits: Limits) -> bytes:
     elif source == "-":
         if sys.stdin is None:
             raise Fault(None, "it is closed; give a file name")
-        raw = _gathered(_pieces(sys.stdin.buffer), limits)
+        raw = _gathered(sys.stdin.buffer, limits)
     else:
         with open(source, "rb", buffering=0) as file:
             size = os.fstat(file.fileno()).st_size
             _check_size(size, limits)
             # Pipes and devices give no size, and may never end.
-            raw = file.read() if size else _gathered(_pieces(file), limits)
+            raw = file.read() if size else _gathered(file, limits)
     _check_size(len(raw), limits)
     if raw.startswith(tuple(COMPRESSIONS)):
         module = next(module for magic, module in COMPRESSIONS.items() if raw.startswith(magic))
-        return _gathered(_decompressed(raw, module), limits)
+        return _expanded(raw, module, limits)
     return raw
 
 
@@ -105,15 +107,31 @@ def _pieces(file: IO[bytes]) -> Iterator[bytes]:
         yield piece
 
 
-def _gathered(pieces: Iterator[bytes], limits: Limits) -> bytes:
-    """All the pieces, given up as soon as they are too many or plainly hold too long a line."""
-    whole, unbroken = io.BytesIO(), 0
+def _checked(pieces: Iterator[bytes], limits: Limits) -> Iterator[bytes]:
+    """The pieces, given up as soon as they are too many or plainly hold too long a line."""
+    size = unbroken = 0
     for piece in pieces:
-        whole.write(piece)
-        _check_size(whole.tell(), limits)
+        size += len(piece)
+        _check_size(size, limits)
         unbroken = 0 if b"\n" in piece or b"\r" in piece else unbroken + len(piece)
         if unbroken > max(limits.line_bytes, PIECE_BYTES):
             raise Fault(None, limits.refusal("line_bytes", "bytes", "a line"))
+        yield piece
+
+
+def _gathered(file: IO[bytes], limits: Limits) -> bytes:
+    whole = io.BytesIO()
+    whole.writelines(_checked(_pieces(file), limits))
+    return whole.getvalue()
+
+
+def _expanded(raw: bytes, module: str, limits: Limits) -> bytes:
+    whole = io.BytesIO()
+    for count, piece in enumerate(_checked(_decompressed(raw, module), limits)):
+        if count == PIECES_ON_TRUST:
+            for _ in _checked(_decompressed(raw, module), limits):
+                pass
+        whole.write(piece)
     return whole.getvalue()
 
 

@@ -172,7 +172,9 @@ def test_numbers_are_correctly_rounded():
 
 
 def test_what_changes_nothing_needs_no_warning():
-    text = mps(rows=" N other\n", columns=" y other 9\n", tail="RHS\n obj 0 other 4\nSOS\nQUADOBJ\n")
+    text = mps(
+        rows=" N other\n", columns=f" y other 9\n{'':14}$ note\n", tail="RHS\n obj 0 other 4\nSOS\nQUADOBJ\n"
+    )
     assert_same(parsed(text + "\x1a\n* end\n"), parsed(mps()))
 
 

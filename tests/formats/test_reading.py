@@ -6,13 +6,14 @@ import lzma
 import os
 import signal
 import sys
+import tracemalloc
 import zipfile
 
 import pytest
 from model_files import EXAMPLES, FIXED_MPS, FREE_MPS, LP, assert_same, loaded, parsed
 
 from iipm_cli import ModelError, ModelWarning, read
-from iipm_cli.formats import _lp, _mps
+from iipm_cli.formats import _lp, _mps, source
 from iipm_cli.formats.limits import Limits
 
 PACKERS = [gzip.compress, bz2.compress, lzma.compress]
@@ -138,6 +139,20 @@ def test_an_endless_stream_is_given_up(monkeypatch, piece, limit):
     monkeypatch.setenv(f"IIPM_MAX_{limit}", "3e6")
     with pytest.raises(ModelError, match=limit):
         read("-")
+
+
+def test_a_huge_compressed_text_is_refused_without_being_kept(monkeypatch):
+    monkeypatch.setattr(source, "PIECES_ON_TRUST", 2)
+    padding = gzip.compress((b" " * 999 + b"\n") * 1000)
+    assert_same(parsed(gzip.compress(LP.encode()) + padding * 5), parsed(LP))
+    monkeypatch.setenv("IIPM_MAX_FILE_BYTES", "5e7")
+    tracemalloc.start()
+    try:
+        with pytest.raises(ModelError, match="IIPM_MAX_FILE_BYTES"):
+            loaded(padding * 60)
+        assert tracemalloc.get_traced_memory()[1] < 2e7
+    finally:
+        tracemalloc.stop()
 
 
 @pytest.mark.parametrize("setting", ["big", "0", "-5", "nan"])
