@@ -33,7 +33,7 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 # Without a mark, the zero bytes of the first two characters tell.
-ZERO_PATTERNS = {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}
+ZERO_PLACES: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be"}
 # Word processors and web pages put these where a blank, or nothing, was typed.
 INVISIBLE = {"\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
 
@@ -88,7 +88,7 @@ def _decoded(raw: bytes) -> str:
         if raw.startswith(magic):
             raise Fault(None, f"the file is {kind}; unpack it, or use gzip, bzip2 or xz")
     marked = next((encoding for mark, encoding in MARKS.items() if raw.startswith(mark)), None)
-    wide = marked or ZERO_PATTERNS.get(tuple(byte == 0 for byte in raw[:4]))
+    wide = marked or ZERO_PLACES.get(tuple(k for k, byte in enumerate(raw[:4]) if byte == 0))
     try:
         return raw.decode(wide or "utf-8")
     except UnicodeDecodeError:

@@ -146,6 +146,15 @@ def test_columns_named_by_numbers_are_not_mistaken_for_values(line):
     assert model.col_lower.tolist() == [0, 0, 0, -inf]
 
 
+def test_a_set_may_be_named_like_a_row_or_column():
+    model = parsed(mps(tail="RHS\n r r 5\nBOUNDS\n UP x y 2\n MI x y\n"))
+    assert (model.row_upper[0], model.col_lower.tolist(), model.col_upper.tolist()) == (
+        5,
+        [0, -inf],
+        [inf, 2],
+    )
+
+
 def test_a_marked_column_is_binary_only_without_bounds():
     columns = " m 'MARKER' 'INTORG'\n a r 1\n b r 1\n m MARKER INTEND\n c r 1\n"
     model = parsed(mps(columns=columns, tail="BOUNDS\n LO s b 2\n"))
