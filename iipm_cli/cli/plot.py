@@ -27,9 +27,13 @@ if TYPE_CHECKING:
 FORMATS = ("png", "svg", "pdf")
 MOST_POINTS = 2000
 """More than this in one run cannot be told apart in the picture."""
+FIRST_POINTS = 16
+"""These are never thinned, as a logarithmic axis of iterations spreads them out."""
 MOST_MARKERS = 60
-UNEQUAL_LENGTHS = 20
-"""Solves whose lengths differ by this factor share a logarithmic axis of iterations."""
+ROUNDING_OF_DELTA = 1e-12
+"""δ(v) is 0 at a start, and what rounding makes of that would stretch its axis."""
+WIDE_RANGE = 50
+"""Values, or lengths of solves, that differ by this factor get a logarithmic axis."""
 # Told apart with any colour vision.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
 
@@ -49,13 +53,17 @@ class History(Observer):
 
     def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
         run = self.runs[-1]
-        # The latest iterate is always there, and stays only if it falls on the stride.
-        if run and (run[-1].iteration - run[0].iteration) % self._stride:
+        # The latest iterate is always there, until the next one comes.
+        if run and not self._keeps(run[-1]):
             run.pop()
         if len(run) > MOST_POINTS:
-            del run[1::2]
             self._stride *= 2
+            run[:] = filter(self._keeps, run)
         run.append(iterate)
+
+    def _keeps(self, iterate: Iterate) -> bool:
+        done = iterate.iteration - self.runs[-1][0].iteration
+        return done < FIRST_POINTS or done % self._stride == 0
 
     @property
     def iterations(self) -> int:
@@ -114,8 +122,11 @@ def draw(solves: Mapping[str, History], title: str) -> Figure:
 
 def _line(panel: Axes, history: History, field: str, colour: str, style: str = "-", label: str = "") -> None:
     """One quantity, with a break at each restart and wherever a logarithmic axis has no place for it."""
+    least = ROUNDING_OF_DELTA if field == "delta" else 0
     for index, run in enumerate(history.runs):
-        values = [value if 0 < (value := getattr(iterate, field)) < math.inf else math.nan for iterate in run]
+        values = [
+            value if least < (value := getattr(iterate, field)) < math.inf else math.nan for iterate in run
+        ]
         panel.plot(
             [iterate.iteration for iterate in run],
             values,
@@ -127,18 +138,23 @@ def _line(panel: Axes, history: History, field: str, colour: str, style: str = "
 
 
 def _decorate(panels: list[Axes], lengths: list[int]) -> None:
+    import numpy as np
     from matplotlib.ticker import MaxNLocator
 
     for panel, title in zip(panels, ("μ", "residuals", "step θ", "proximity δ(v)"), strict=True):
         panel.set_title(title, loc="left")
-        panel.set_yscale("log")
+        values = [value for line in panel.lines for value in np.asarray(line.get_ydata()) if value > 0]
+        if values and max(values) > WIDE_RANGE * min(values):
+            panel.set_yscale("log")
+        else:
+            panel.set_ylim(0, 1.1 * max(values, default=1))
         panel.grid(color="0.9")
         panel.spines[["top", "right"]].set_visible(False)
         if not max(lengths):
             panel.text(0.5, 0.3, "no iteration was taken", ha="center", transform=panel.transAxes)
     for panel in panels[2:]:
         panel.set_xlabel("iteration")
-    if max(lengths) > UNEQUAL_LENGTHS * max(min(lengths), 1) and len(lengths) > 1:
+    if max(lengths) > WIDE_RANGE * max(min(lengths), 1) and len(lengths) > 1:
         panels[0].set_xscale("symlog", linthresh=1, linscale=0.3)
     else:
         panels[0].xaxis.set_major_locator(MaxNLocator(6, integer=True))

@@ -17,10 +17,13 @@ if TYPE_CHECKING:
 
     from iipm_cli.model import Model
     from iipm_cli.options import Options
+    from iipm_cli.problem import Floats
     from iipm_cli.result import Result
 
 SMALL_MODEL = 40
 """Up to this many columns, their values are printed."""
+NOISE = 1e-8
+"""An interior point only nears its zeros. What is this small, in itself and beside the rest, prints as 0."""
 HEAVIEST = 8
 """How many entries of a ray are named."""
 STYLES = {"optimal": "bold green", "infeasible": "bold red", "unbounded": "bold red"}
@@ -67,6 +70,8 @@ def _iterations(result: Result) -> str:
 
 def print_ray(console: Console, file: str, model: Model, result: Result, options: Options) -> None:
     """For an infeasible or unbounded model, where to look first."""
+    if result.crossed is not None:
+        _print_crossed(console, model, *result.crossed)
     if result.certificate is None:
         return
     infeasible = result.status == "infeasible"
@@ -79,9 +84,18 @@ def print_ray(console: Console, file: str, model: Model, result: Result, options
     console.print()
     say(console, f"{which} in the {'proof' if infeasible else 'improving ray'}:")
     print_named_numbers(console, kind, [names[index] for index in heaviest], {entry: ray[heaviest].tolist()})
-    purpose = "a smallest set of rows in conflict" if infeasible else "the whole ray"
+    purpose = "an irreducible conflict" if infeasible else "the whole ray"
     console.print()
     say(console, f"For {purpose}: {_explain_command(file, model, options)}")
+
+
+def _print_crossed(console: Console, model: Model, kind: str, index: int) -> None:
+    if kind == "row":
+        name, lower, upper = model.row_names[index], model.row_lower[index], model.row_upper[index]
+    else:
+        name, lower, upper = model.col_names[index], model.col_lower[index], model.col_upper[index]
+    console.print()
+    say(console, f"The {kind} {name} must be at least {lower} and at most {upper}.")
 
 
 def _explain_command(file: str, model: Model, options: Options) -> str:
@@ -100,8 +114,13 @@ def print_values(console: Console, model: Model, result: Result) -> None:
     if model.columns > SMALL_MODEL:
         say(console, "For the values, add --solution FILE, or --solution - to print them.", "dim")
         return
-    numbers = {"value": result.x.tolist(), "reduced cost": result.reduced_costs.tolist()}
+    numbers = {"value": _tidied(result.x), "reduced cost": _tidied(result.reduced_costs)}
     print_named_numbers(console, "column", model.col_names, numbers)
+
+
+def _tidied(numbers: Floats) -> list[float]:
+    noise = NOISE * min(1.0, float(abs(numbers).max()))
+    return [number if abs(number) >= noise else 0.0 for number in numbers.tolist()]
 
 
 def _counted(count: int, noun: str) -> str:

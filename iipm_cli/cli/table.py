@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 import time
 from typing import TYPE_CHECKING
 
@@ -57,7 +58,8 @@ class IterationTable(Observer):
         self._finish_run()
         if start.reason:
             say(self._console, "")
-            say(self._console, start.reason, "yellow")
+            for line in textwrap.wrap(shown(start.reason), self._console.width):
+                say(self._console, line, "yellow")
         settings = {"ξ": start.xi, "θ": start.theta, "τ": start.tau}
         given = ", ".join(f"{name} = {value:.4g}" for name, value in settings.items() if value is not None)
         say(self._console, f"Working problem: m = {start.m:,}, n = {start.n:,}; {given}")

@@ -1,0 +1,152 @@
+"""What only a real process shows: imports, streams and signals."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from command_line import COMMAND, environment, iipm, iipm_process
+
+from iipm_cli import __version__
+from iipm_cli.cli.group import COMMANDS
+
+pytestmark = pytest.mark.usefixtures("in_examples")
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
+full_disk = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+
+ENDLESS = ["solve", "transport.mps", "--method", "theory", "--theta", "1e-9", "--max-iter", str(10**12)]
+
+
+def imported(*arguments):
+    done = iipm_process(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert done.returncode == 0
+    return {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_help_imports_no_numpy(command):
+    assert imported(*command.split(), "--help") & {"click", "numpy", "scipy"} == {"click"}
+
+
+@pytest.mark.parametrize("flags", [["--json"], ["-q", "--solution", "s.json"]])
+def test_a_small_solve_for_a_script_imports_nothing_heavy(flags):
+    heavy = {"numpy", "scipy", "rich", "pymetis", "matplotlib"}
+    assert imported("solve", "transport.mps", *flags) & heavy == {"numpy"}
+
+
+def test_version_and_help():
+    assert iipm("--version").stdout == f"iipm {__version__}\n"
+    for arguments in ([], ["solve"], ["verify"]):
+        text = iipm(*arguments, "-h").stdout
+        assert "Example" in text
+        assert "Exit codes" in text
+        assert text.isascii()
+
+
+def test_a_file_in_place_of_a_command_gets_a_hint():
+    done = iipm("bakery.lp")
+    assert done.returncode == 2
+    assert "iipm solve bakery.lp" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("iipm so", "plain,solve"), ("iipm solve --method t", "plain,theory"), ("iipm solve ba", "file,ba")],
+)
+def test_shell_completion(typed, offered):
+    words = {"_IIPM_COMPLETE": "bash_complete", "COMP_WORDS": typed, "COMP_CWORD": str(typed.count(" "))}
+    assert iipm_process(env=words).stdout.split() == [offered]
+
+
+@pytest.mark.parametrize("env", [{"LC_ALL": "C"}, {"PYTHONIOENCODING": "ascii"}])
+def test_an_ascii_terminal(env):
+    model = "Minimize\n crème + 2 y\nSubject To\n crème + y >= 1\nEnd\n"
+    done = iipm_process("solve", "-", "--no-presolve", input=model, env=env)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.isascii()
+    assert all(word in done.stdout for word in ("delta(v)", "xi = ", "-----", r"cr\xe8me"))
+    assert max(map(len, done.stdout.splitlines())) == 80
+
+
+@pytest.mark.parametrize("no_color", ["", "1"])
+def test_no_color(no_color):
+    done = iipm_process("solve", "bakery.lp", env={"FORCE_COLOR": "1", "NO_COLOR": no_color, "TERM": "xterm"})
+    assert ("32moptimal" in done.stdout) != bool(no_color)
+
+
+@pytest.fixture
+def closed_pipe():
+    reading, writing = os.pipe()
+    os.close(reading)
+    yield writing
+    os.close(writing)
+
+
+@posix
+@pytest.mark.parametrize("arguments", [ENDLESS, ["solve", "bakery.lp", "--json"], ["--help"]])
+def test_a_closed_pipe_ends_the_command_in_silence(arguments, closed_pipe):
+    done = iipm_process(*arguments, stdout=closed_pipe, env={"PYTHONUNBUFFERED": ""})
+    assert (done.returncode, done.stderr) == (141, "")
+
+
+@posix
+def test_a_closed_pipe_does_not_cost_the_solution_file(closed_pipe):
+    done = iipm_process("solve", "bakery.lp", "--solution", "s.json", stdout=closed_pipe, env={"PYTHONUNBUFFERED": ""})
+    assert (done.returncode, done.stderr) == (141, "")
+    assert iipm("verify", "bakery.lp", "s.json").returncode == 0
+
+
+@full_disk
+@pytest.mark.parametrize(("flags", "unbuffered"), [([], ""), (["--json"], ""), (["--json"], "1")])
+def test_standard_output_on_a_full_disk(flags, unbuffered):
+    with open("/dev/full", "w") as full:
+        done = iipm_process("solve", "bakery.lp", *flags, stdout=full, env={"PYTHONUNBUFFERED": unbuffered})
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert done.stderr.startswith("the output cannot be written (no space left")
+
+
+@full_disk
+def test_a_file_on_a_full_disk_costs_no_other_output():
+    done = iipm("solve", "bakery.lp", "--solution", "/dev/full", "--trace", "t.csv")
+    assert done.returncode == 1
+    assert done.stderr.startswith("/dev/full: ")
+    assert "optimal" in done.stdout
+    assert Path("t.csv").exists()
+
+
+@posix
+def test_ctrl_c_in_the_solve_reports_and_writes_the_best_point():
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+    with subprocess.Popen(
+        [*COMMAND, *ENDLESS, "--solution", "s.json"], env=environment(), **pipes
+    ) as process:
+        try:
+            next(line for line in process.stdout if line.split()[:1] == ["0"])
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130
+        finally:
+            process.kill()
+        assert "interrupted" in process.stdout.read()
+        assert process.stderr.read() == ""
+    solution = json.loads(Path("s.json").read_text())
+    assert (solution["status"], len(solution["columns"])) == ("interrupted", 12)
+
+
+@posix
+@pytest.mark.parametrize(
+    "module", ["click", "numpy", "datetime", "iipm_cli.solver", "iipm_cli.formats.solution"]
+)
+def test_ctrl_c_while_a_module_loads(module):
+    code = f"""
+import signal, sys
+from iipm_cli.cli.main import main
+sys.addaudithook(lambda event, details: event == "import" and details[0] == {module!r} and signal.raise_signal(2))
+main()
+"""
+    command = [sys.executable, "-c", code, "solve", "bakery.lp", "--json"]
+    done = subprocess.run(command, env=environment(), capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout) == (130, "")
+    assert "Traceback" not in done.stderr

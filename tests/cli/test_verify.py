@@ -1,0 +1,150 @@
+"""`iipm verify` on the solver's own files, on tampered ones and on malformed ones."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from command_line import iipm
+
+pytestmark = pytest.mark.usefixtures("in_examples")
+VERSION_1 = Path(__file__).with_name("version_1")
+
+
+def solved(model, *flags):
+    iipm("solve", model, "-q", "--solution", "s.json", *flags)
+    return json.loads(Path("s.json").read_text())
+
+
+def verified(model, solution, *flags):
+    return iipm("verify", model, "-", *flags, input=json.dumps(solution))
+
+
+@pytest.mark.parametrize("flags", [[], ["--ranging"], ["--method", "adaptive"]])
+@pytest.mark.parametrize("model", ["bakery.lp", "diet.lp", "transport.mps", "overbooked.lp", "runaway.lp"])
+def test_the_solver_proves_its_verdicts(model, flags):
+    solution = solved(model, *flags)
+    done = verified(model, solution)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert f"claims: {solution['status']}" in done.stdout
+    assert "tolerance of 1e-06" in done.stdout
+
+
+@pytest.mark.parametrize("folder", ["netlib", "infeasible"])
+def test_public_models_verify(folder, public):
+    cases = list(csv.DictReader((public / "lp" / folder / "expected.csv").read_text().splitlines()))
+    models = sorted(
+        (public / "lp" / folder / case["file"] for case in cases), key=lambda path: path.stat().st_size
+    )
+    assert [path.name for path in models[:15] if verified(path, solved(path)).returncode] == []
+
+
+@pytest.mark.parametrize(
+    ("model", "path", "change", "complaint"),
+    [
+        ("bakery.lp", "columns bread value", 0.01, "primal violation"),
+        ("bakery.lp", "columns bread value", -0.01, "gap"),
+        ("bakery.lp", "columns muffins reduced_cost", 0.01, "dual violation"),
+        ("bakery.lp", "rows flour dual", -0.01, "dual violation"),
+        ("bakery.lp", "rows flour activity", 0.01, "stated activities"),
+        ("bakery.lp", "objective", 0.01, "stated objective"),
+        ("overbooked.lp", "certificate rows table_order", 5, "stray"),
+        ("runaway.lp", "certificate columns export", 0.01, "stray"),
+        ("runaway.lp", "columns export value", 1, "primal violation"),
+    ],
+)
+def test_tampering_is_rejected(model, path, change, complaint):
+    entry = solution = solved(model)
+    *parents, last = path.split()
+    for key in parents:
+        entry = entry[key]
+    entry[last] += change
+    done = verified(model, solution)
+    assert done.returncode == 7
+    assert complaint in done.stdout.splitlines()[-1]
+
+
+@pytest.mark.parametrize("status", ["infeasible", "unbounded", "stalled"])
+def test_a_changed_status_is_rejected(status):
+    assert verified("bakery.lp", {**solved("bakery.lp"), "status": status}).returncode == 7
+
+
+def test_a_solution_of_another_model_is_rejected():
+    solution = solved("bakery.lp")
+    assert verified("bakery.mps", solution).returncode == 0
+    Path("more.lp").write_text(Path("bakery.lp").read_text().replace("<= 290", "<= 291"))
+    assert verified("more.lp", solution).returncode == 7
+    done = verified("diet.lp", solution)
+    assert done.returncode == 7
+    assert "another model: the model has no column bread" in done.stdout
+    del solution["rows"]["oven"]
+    assert "lacks the model's row oven" in verified("bakery.lp", solution).stdout
+
+
+def test_json_names_the_worst_entry_and_the_tolerance_is_obeyed():
+    solution = solved("bakery.lp")
+    solution["rows"]["oven"]["activity"] += 0.01
+    fields = json.loads(verified("bakery.lp", solution, "--json").stdout)
+    assert (fields["verified"], fields["measures"]["stated_activities"]["where"]) == (False, "row oven")
+    assert verified("bakery.lp", solution, "--tolerance", "1e-3").returncode == 0
+    assert verified("bakery.lp", solution, "--tolerance", "nan").returncode == 2
+
+
+def test_an_overridden_sense_and_a_relaxation_are_followed_and_said():
+    Path("m.lp").write_text("Minimize\n x\nSubject To\n cap: 2 x <= 3\nGeneral\n x\nEnd\n")
+    done = verified("m.lp", solved("m.lp", "--maximize", "--relax"))
+    assert done.returncode == 0
+    assert "against the model's own sense, with integer columns relaxed" in done.stdout
+
+
+def test_crossed_limits_are_named():
+    Path("m.lp").write_text("Minimize\n x\nSubject To\n cap: x <= 9\nBounds\n 3 <= x <= 2\nEnd\n")
+    solution = solved("m.lp")
+    assert solution["certificate"] == {"rows": {}, "crossed": {"column": "x"}}
+    assert verified("m.lp", solution).returncode == 0
+
+
+def test_the_output_of_a_json_solve_can_be_piped_in():
+    printed = iipm("solve", "diet.lp", "--json", "--solution", "-").stdout
+    assert iipm("verify", "diet.lp", "-", input=printed).returncode == 0
+
+
+@pytest.mark.parametrize("solution", sorted(VERSION_1.glob("*.json")), ids=lambda path: path.stem)
+def test_version_1_files_always_open(solution):
+    assert iipm("verify", solution.with_suffix(".lp"), solution).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        (b'"format_version": 1', b'"format_version": 2', "reads up to 1; upgrade iipm"),
+        (b'"format_version": 1', b'"format_version": true', "not a solution file"),
+        (b'"format_version": 1,', b"", "not a solution file"),
+        (b'"status": "optimal",', b'"status": "optimal"', "s.json:4: not JSON"),
+        (b'"optimal"', b'["optimal"]', '"status" is ["optimal"]'),
+        (b'"minimize"', b'"min"', '"sense" is "min"'),
+        (b"false", b'"no"', '"relaxed" is "no"'),
+        (b'"value": 3.0', b'"value": "3"', 'the value of column x is "3", not a number'),
+        (b'"value": 3.0', b'"value": NaN', "NaN is not a JSON number"),
+        (b'"y": {', b'"x": {', '"x" is given twice'),
+        (b'"rows": {', b'"rows": 4, "other": {', "not a JSON object"),
+        (b'"rows": {', b'"certificate": {"crossed": {"row": 1}}, "rows": {', "names no row or column"),
+        (b"optimal", b"\xff", "not a JSON solution file"),
+        (b'"optimal"', b"[" * 100_000, "not a JSON solution file"),
+    ],
+    ids=lambda value: repr(value)[:30],
+)
+def test_a_malformed_file_gets_one_clear_line(old, new, complaint):
+    shutil.copy(VERSION_1 / "optimal.lp", "m.lp")
+    Path("s.json").write_bytes((VERSION_1 / "optimal.json").read_bytes().replace(old, new))
+    done = iipm("verify", "m.lp", "s.json")
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
+    assert done.stderr.startswith("s.json:")
+    assert complaint in done.stderr
+
+
+@pytest.mark.parametrize("number", ["null", "1e999", "9" * 5000], ids=lambda text: text[:5])
+def test_a_number_that_is_not_finite_proves_nothing(number):
+    text = (VERSION_1 / "optimal.json").read_text().replace('"value": 3.0', f'"value": {number}')
+    assert iipm("verify", VERSION_1 / "optimal.lp", "-", input=text).returncode == 7

@@ -1,0 +1,5 @@
+Maximize
+ x
+Subject To
+ lead: x - y <= 1
+End
