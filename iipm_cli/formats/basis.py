@@ -30,4 +30,5 @@ def _records(model: Model, result: Result) -> Iterator[str]:
             row, side = next(rows)
             yield f" {'XU' if side == 'upper' else 'XL'} {column:8}  {row}\n"
         elif status == "upper":
-            yield f" UL {column}\n"
+            # The format ignores a second name here, but Clp skips a record that has none.
+            yield f" UL {column:8}  _dummy_\n"

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iipm_cli._clock import Clock
-from iipm_cli.problem import Floats, Ints, Problem
-from iipm_cli.vertex._augment import augmented
+from iipm_cli.prepare.scaling import scale_factors
+from iipm_cli.problem import Floats, Ints, Matrix, Problem
 from iipm_cli.vertex._tableau import Tableau
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -66,6 +66,24 @@ class Program:
         """The nonbasic variables that are at neither bound."""
         t = self.tableau
         return (t.positions < 0) & (t.lowers < t.values) & (t.values < t.uppers)
+
+
+def augmented(A: Matrix) -> tuple[Matrix, Floats]:
+    """[RAC, −I] and its variables' units, which are powers of two, so that no digit changes.
+
+    The largest entry of each column is near 1, as the thresholds on pivots assume.
+    """
+    row_factors, column_factors = scale_factors(A)
+    data = A.data * row_factors.take(A.indices) * column_factors.repeat(A.indptr[1:] - A.indptr[:-1])
+    own = np.arange(A.rows, dtype=np.int32)
+    matrix = Matrix(
+        A.rows,
+        A.columns + A.rows,
+        np.concatenate((A.indptr, own + (len(data) + 1))),
+        np.concatenate((A.indices, own)),
+        np.concatenate((data, np.full(A.rows, -1.0))),
+    )
+    return matrix, np.concatenate((column_factors, 1 / row_factors))
 
 
 def listed(mask: Mask) -> Ints:

@@ -18,12 +18,13 @@ CANCELLED = 1e-14
 
 def with_ranges(program: Program, result: Result) -> Result:
     """The result with its ranges. The program must be at the result's basis, freshly factored."""
-    n = program.columns
-    costs = _cost_ranges(program) / program.units[:n, None]
+    n, units = program.columns, program.units
+    costs = _tidy(_cost_ranges(program) / units[:n, None], program.costs[:n] / units[:n])
+    limits = nearest_limits(result.activities, program.lowers[n:] * units[n:], program.uppers[n:] * units[n:])
     return replace(
         result,
-        cost_ranges=shortened(-costs[:, ::-1] if result.maximize else costs),
-        rhs_ranges=shortened(_limit_ranges(program) * program.units[n:, None]),
+        cost_ranges=0.0 - costs[:, ::-1] if result.maximize else costs,
+        rhs_ranges=_tidy(_limit_ranges(program, limits / units[n:]) * units[n:, None], limits),
     )
 
 
@@ -46,8 +47,8 @@ def _cost_ranges(program: Program) -> Floats:
     return _around(program.costs[:n], leeway)
 
 
-def _limit_ranges(program: Program) -> Floats:
-    """The range of the limit that is nearest the row's activity; an equation's two limits move as one.
+def _limit_ranges(program: Program, limits: Floats) -> Floats:
+    """The range of the given limit of each row; an equation's two limits move as one.
 
     A nonbasic row's limit can move until a basic value meets a bound, or it meets the row's other limit.
     A basic row's limit can come as close as the activity, and go as far away as it likes.
@@ -56,7 +57,6 @@ def _limit_ranges(program: Program) -> Floats:
     lowers, uppers = t.lowers[n:], t.uppers[n:]
     activities = program.clipped(t.values)[n:]
     equation = lowers == uppers
-    limits = nearest_limits(activities, lowers, uppers)
     by_lower, by_upper = (np.isfinite(limits) & (limits == side) for side in (lowers, uppers))
     ranges = np.column_stack(
         (np.where(by_upper, activities, -np.inf), np.where(by_lower, activities, np.inf))
@@ -71,3 +71,9 @@ def _limit_ranges(program: Program) -> Floats:
 def _around(centres: Floats, leeway: Floats) -> Floats:
     ends = centres[:, None] + DOWN_AND_UP * leeway
     return np.where(abs(ends) <= CANCELLED * abs(centres[:, None]), 0, ends)
+
+
+def _tidy(ranges: Floats, own: Floats) -> Floats:
+    """The ranges as short decimals, but never so that one leaves out the model's own number."""
+    lows, highs = shortened(ranges).T
+    return np.column_stack((np.minimum(lows, own), np.maximum(highs, own))) + 0.0

@@ -1,3 +1,0 @@
-from iipm_cli.problem import Floats, Matrix
-
-def augmented(matrix: Matrix) -> tuple[Matrix, Floats]: ...

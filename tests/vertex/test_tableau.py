@@ -1,0 +1,110 @@
+"""The factorisation, its updates and the refined solves, against dense linear algebra."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from iipm_cli import Model
+from iipm_cli._clock import Clock
+from iipm_cli.errors import TimeLimitReached
+from iipm_cli.vertex._digits import shortened
+from iipm_cli.vertex._pushes import push_primals
+from iipm_cli.vertex._ranges import value_leeway
+from iipm_cli.vertex._tableau import Tableau
+from iipm_cli.vertex.program import augmented
+
+
+def tableau_of(A, clock=None):
+    W = np.hstack([A, -np.eye(len(A))])
+    tableau = Tableau(Model(np.zeros(W.shape[1]), W)._matrix, clock or Clock())
+    tableau.lowers[:], tableau.uppers[:] = -1, 1
+    return tableau, W
+
+
+def random_matrix(rng, m, n, density):
+    return rng.normal(size=(m, n)) * (rng.random((m, n)) < density)
+
+
+def variables(*span):
+    return np.arange(*span, dtype=np.int32)
+
+
+@pytest.mark.parametrize(("m", "density"), [(1, 1), (8, 0.2), (60, 0.03), (150, 0.03), (120, 0.6)])
+@pytest.mark.parametrize("width", [0.5, 1, 2])
+def test_a_basis_has_the_rank_of_its_candidates_and_solves_both_systems(m, density, width):
+    rng = np.random.default_rng(m)
+    n = int(width * m)
+    A = np.rint(2 * random_matrix(rng, m, n, density))
+    if n > 3:
+        A[:, 0], A[0] = A[:, 1] - A[:, 2], A[1] + A[2]
+    t, W = tableau_of(A)
+    t.choose_basis(variables(n), 1e-9)
+    basic = t.positions >= 0
+    assert sorted(t.positions[basic]) == list(range(m))
+    assert basic[:n].sum() == (np.linalg.matrix_rank(A) if n else 0)
+
+    t.values[:], t.costs[:] = rng.normal(size=(2, n + m))
+    nonbasic = t.values[~basic]
+    t.refresh()
+    y = np.linalg.solve(W[:, basic].T, t.costs[basic])
+    assert (t.values[~basic] == nonbasic).all()
+    assert t.values[basic] == pytest.approx(np.linalg.solve(W[:, basic], -W[:, ~basic] @ nonbasic), abs=1e-7)
+    assert t.reduced_costs == pytest.approx(t.costs - W.T @ y, abs=1e-7)
+    first = int(np.flatnonzero(basic)[0])
+    assert W[:, basic].T @ t.multipliers(first) == pytest.approx(np.eye(m)[0], abs=1e-9)
+
+
+@pytest.mark.parametrize(("m", "density"), [(5, 0.8), (40, 0.1), (200, 0.015)])
+def test_updated_factors_solve_like_fresh_ones(m, density):
+    n = 4 * m
+    t, W = tableau_of(random_matrix(np.random.default_rng(m), m, n, density))
+    push_primals(t, variables(n))
+    basic = t.positions >= 0
+    assert t.pivots > m / 2
+    assert W @ t.values == pytest.approx(0, abs=1e-10)
+    assert (abs(t.values[~basic]) == 1).all() and (abs(t.values) <= 1 + 1e-12).all()
+    first = int(np.flatnonzero(basic)[0])
+    assert W[:, basic].T @ t.multipliers(first) == pytest.approx(np.eye(m)[0], abs=1e-10)
+
+    moved = np.flatnonzero(~basic & W.any(axis=0))[-1:].astype(np.int32)
+    rates = np.linalg.solve(W[:, basic], -W[:, moved[0]])
+    moving = abs(rates) > 1e-11
+    longest = ((np.sign(rates) - t.values[basic])[moving] / rates[moving]).min()
+    assert value_leeway(t, moved)[0, 1] == pytest.approx(longest, abs=1e-9)
+
+
+def test_refinement_gives_every_digit_of_an_ill_conditioned_solution():
+    m = 8
+    hilbert = np.array([[360360 // (i + j + 1) for j in range(m)] for i in range(m)], float)
+    x = np.arange(1.0, m + 1)
+    t, _ = tableau_of(hilbert)
+    t.choose_basis(variables(m), 1e-11)
+    t.values[m:] = hilbert @ x
+    t.refresh()
+    assert abs(np.linalg.solve(hilbert, hilbert @ x) - x).max() > 1e-10
+    assert t.values[:m].tolist() == x.tolist()
+
+
+def test_a_long_factorisation_obeys_the_clock():
+    t, _ = tableau_of(random_matrix(np.random.default_rng(0), 200, 200, 0.05), Clock(0))
+    with pytest.raises(TimeLimitReached):
+        t.choose_basis(variables(200), 1e-9)
+
+
+def test_the_augmented_matrix_is_an_exact_scaling_with_columns_near_one():
+    rng = np.random.default_rng(1)
+    A = random_matrix(rng, 20, 30, 0.3) * 10 ** rng.uniform(-8, 8, 30) * 10 ** rng.uniform(-8, 8, (20, 1))
+    A[3], A[:, 5] = 0, 0
+    matrix, units = augmented(Model(np.zeros(30), A)._matrix)
+    W = sparse.csc_array((matrix.data, matrix.indices, matrix.indptr), shape=(20, 50)).toarray()
+    assert (W * units[30:, None] / units == np.hstack([A, -np.eye(20)])).all()
+    largest = np.delete(abs(W).max(axis=0), 5)
+    assert ((largest > 0.7) & (largest < 1.42)).all()
+
+
+def test_only_the_last_bits_are_shortened():
+    noisy = np.array([0.3 / 0.1, 0.1 + 0.2, -1.1 * 1.1, 7e-9 * (1 + 4e-16)])
+    assert shortened(noisy).tolist() == [3, 0.3, -1.21, 7e-9]
+    kept = np.array([1 / 3, 4 + 1e-13, 1e15 + 0.5, 1e300, 5e-324, np.inf, -np.inf])
+    assert shortened(kept).tolist() == kept.tolist()
+    assert not np.signbit(shortened(-0.0))
