@@ -24,11 +24,20 @@ def _records(model: Model, result: Result) -> Iterator[str]:
     if result.row_basis is None or result.col_basis is None:
         raise ValueError("the result has no basis; solve with vertex=True")
     # There are as many nonbasic rows as basic columns, and which goes with which means nothing.
-    rows = (pair for pair in zip(model.row_names, result.row_basis, strict=True) if pair[1] != "basic")
-    for column, status in zip(model.col_names, result.col_basis, strict=True):
+    rows = (
+        pair
+        for pair in zip(map(_joined, model.row_names), result.row_basis, strict=True)
+        if pair[1] != "basic"
+    )
+    for column, status in zip(map(_joined, model.col_names), result.col_basis, strict=True):
         if status == "basic":
             row, side = next(rows)
             yield f" {'XU' if side == 'upper' else 'XL'} {column:8}  {row}\n"
         elif status == "upper":
             # The format ignores a second name here, but Clp skips a record that has none.
             yield f" UL {column:8}  _dummy_\n"
+
+
+def _joined(name: str) -> str:
+    """Fixed MPS allows blanks in a name. Clp drops them from the model's names, and splits a record at them."""
+    return "".join(name.split())

@@ -59,7 +59,9 @@ def test_a_long_row_is_wrapped_and_cut():
 
 
 def test_names_stay_text():
-    model = "NAME\nROWS\n N obj\n L [red]\x1b[2J\nCOLUMNS\n x [red]\x1b[2J 1\nRHS\n b [red]\x1b[2J -1\nENDATA\n"
+    model = (
+        "NAME\nROWS\n N obj\n L [red]\x1b[2J\nCOLUMNS\n x [red]\x1b[2J 1\nRHS\n b [red]\x1b[2J -1\nENDATA\n"
+    )
     assert "[red]\\x1b[2J: x <= -1" in iipm("explain", "-", input=model).stdout
 
 

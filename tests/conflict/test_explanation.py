@@ -62,7 +62,9 @@ def test_public_models(public, name):
 
 
 def test_a_row_that_a_bound_can_stand_in_for_is_dropped():
-    model = Model([0, 0], [[1, 1], [1, 0], [0, 1]], [9, -np.inf, -np.inf], [np.inf, 2, 2], col_upper=[3, np.inf])
+    model = Model(
+        [0, 0], [[1, 1], [1, 0], [0, 1]], [9, -np.inf, -np.inf], [np.inf, 2, 2], col_upper=[3, np.inf]
+    )
     conflict = explain(model, Options()).conflict
     assert (conflict.rows, conflict.bounds) == ([0, 2], [Bound(0, "upper", 3)])
 
@@ -87,7 +89,9 @@ def test_limits_that_cross_are_the_whole_conflict():
     ("stop", "status", "said"),
     [(TimeLimitReached, "infeasible", "time limit"), (KeyboardInterrupt, "interrupted", "interrupted")],
 )
-def test_a_search_cut_short_has_a_proved_set_that_is_not_called_minimal(monkeypatch, answered, stop, status, said):
+def test_a_search_cut_short_has_a_proved_set_that_is_not_called_minimal(
+    monkeypatch, answered, stop, status, said
+):
     ask, turns = Subsystem.ask, iter(range(answered))
 
     def ask_until_stopped(self, rows):

@@ -50,7 +50,9 @@ def test_a_tie_becomes_one_plan():
 
 
 def test_decimal_data_give_decimal_answers():
-    result = solve(Model([0.1, 0.7], [[0.1, 0], [0.2, 0.1]], row_lower=[0.3, 0.7], col_upper=[3, 9]), vertex=True)
+    result = solve(
+        Model([0.1, 0.7], [[0.1, 0], [0.2, 0.1]], row_lower=[0.3, 0.7], col_upper=[3, 9]), vertex=True
+    )
     assert (result.x.tolist(), result.objective) == ([3, 1], 1)
 
 

@@ -27,7 +27,11 @@ def stays_optimal(model, result):
     same_sides = [status.name == "kUpper" for status in basis.col_status] == [
         status == "upper" for status in result.col_basis
     ]
-    return highs.getModelStatus().name == "kOptimal" and same_sides and not highs.getInfo().simplex_iteration_count
+    return (
+        highs.getModelStatus().name == "kOptimal"
+        and same_sides
+        and not highs.getInfo().simplex_iteration_count
+    )
 
 
 def probes(low, high):
@@ -62,7 +66,9 @@ def test_ranges_agree_with_highs_from_the_same_basis():
         costs = np.c_[theirs.col_cost_dn.value_, theirs.col_cost_up.value_][: model.columns]
         assert result.cost_ranges == pytest.approx(costs), seed
         # HiGHS ranges a basic row's activity instead of its limit, and treats a ranged row differently.
-        ranged = np.isfinite(model.row_lower) & np.isfinite(model.row_upper) & (model.row_lower < model.row_upper)
+        ranged = (
+            np.isfinite(model.row_lower) & np.isfinite(model.row_upper) & (model.row_lower < model.row_upper)
+        )
         alike = (np.array(result.row_basis) != "basic") & ~ranged
         limits = np.c_[theirs.row_bound_dn.value_, theirs.row_bound_up.value_]
         assert result.rhs_ranges[alike] == pytest.approx(limits[alike]), seed
