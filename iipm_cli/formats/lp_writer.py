@@ -47,6 +47,8 @@ def lines(model: Model, warn: Warn) -> Iterator[str]:
 
 def _legal(name: str) -> str:
     name = fitting.replace_illegal(name[:LONGEST_NAME].replace("[", "(").replace("]", ")"), ILLEGAL)
+    if name.count("(") != name.count(")"):
+        name = name.replace("(", "_").replace(")", "_")
     return f"_{name}" if name[0] in ILLEGAL_STARTS or name.lower() in RESERVED else name
 
 

@@ -37,7 +37,9 @@ def written(model, path):
     """The model as it reads back, and the writer's warnings."""
     changes = []
     write(model, path, warn=changes.append)
-    return loaded(path.read_bytes())[0], changes
+    back, doubts = loaded(path.read_bytes())
+    assert all("read as the constant" in doubt for doubt in doubts)
+    return back, changes
 
 
 def random_model(rng, ranged):
