@@ -97,17 +97,13 @@ class _Check:
         primal = self.primal_violation(x, position, max(limit_size, proved_size / cost_size))
         dual, multipliers, residual = self.dual_violation(max(cost_size, proved_size / limit_size))
 
-        # cᵀx − bound = Σ multiplier·(position − limit) + residualᵀx. No part may hide another.
-        slackness = abs(multipliers * (position - self.limits_met(multipliers.signs())[0]))
-        parts = slackness + Exact.of(np.zeros(self.m)).then(abs(residual * Exact.of(x)))
         objective = cost + self.offset
         size = abs(objective).maximum(ONE)
-        gap = parts.total().fraction() / size.fraction()
         stated = Exact.of(self.sense * _finite(np.array([self.claim.objective]), "the objective"))
         return [
             primal,
             dual,
-            Measure("gap", gap, self.tolerance, self.name(largest_ratio(parts, ONE)[1])),
+            self.gap(position, multipliers, residual, size),
             Measure("stated objective", largest_ratio(abs(stated - objective), size)[0], self.tolerance, ""),
             self.stated_activities(position, terms),
         ]
@@ -194,6 +190,18 @@ class _Check:
         wrong_duals = Exact.of(abs(stated[: self.m] - y))
         measure = self.worst("dual violation", wrong_duals.then(error), Exact.of(np.ones(self.m)).then(scale))
         return measure, Exact.of(y).then(reduced.only(absorbed)), residual
+
+    def gap(self, position: Exact, multipliers: Exact, residual: Exact, size: Exact) -> Measure:
+        """cᵀx − bound = Σ multiplier·(position − limit) + residualᵀx, added so that no part hides another.
+
+        The equations make one part: their terms are errors of either sign, and not slack.
+        """
+        slackness = multipliers * (position - self.limits_met(multipliers.signs())[0])
+        leftover = Exact.of(np.zeros(self.m)).then(abs(residual * position[self.m :]))
+        equation = self.lower == self.upper
+        parts = abs(slackness.only(equation).total()) + (abs(slackness).only(~equation) + leftover).total()
+        heaviest = self.worst("gap", abs(slackness) + leftover, size)
+        return heaviest._replace(value=parts.fraction() / size.fraction())
 
     def stated_activities(self, position: Exact, terms: Exact) -> Measure:
         activities = position[: self.m]

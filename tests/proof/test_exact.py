@@ -98,6 +98,14 @@ def test_huge_values_buy_no_slack(size):
 def test_a_huge_objective_buys_no_slack():
     costly = CONTRADICTION.replace(c=[1, 0], col_lower=-INF)
     assert "gap" in failures(check(costly, x=[1e12, 1e12], duals=[1e12, -1e12]))
+    equations = costly.replace(row_lower=[1, 0], row_upper=[1, 0])
+    assert "gap" in failures(check(equations, x=[1e12, 1e12], duals=[1e12, -1e12]))
+
+
+def test_a_violation_cannot_pay_for_slack():
+    # Minimise x0 + x1 with x0 − x2 ≥ 0, x1 ≥ 0 and x2 = 1e9, less 1e9. The two errors cancel in cᵀx.
+    model = Model([1, 1, 0], [[1, 0, -1]], 0, INF, [0, 0, 1e9], [INF, INF, 1e9], offset=-1e9)
+    assert list(failures(check(model, x=[1e9 - 1, 1, 1e9], duals=[1]))) == ["gap"]
 
 
 @pytest.mark.parametrize("size", [1e7, 1e15, 1e300])
