@@ -159,7 +159,8 @@ def _progress_bar(console: Console) -> Progress:
 
     return progress.Progress(
         progress.TextColumn("{task.description}"),
-        progress.BarColumn(bar_width=None),
+        # Short of the right edge, or the echo of Ctrl-C would wrap the line and leave the bar behind.
+        progress.BarColumn(bar_width=30),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(),
         console=console,

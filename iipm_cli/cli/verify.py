@@ -72,7 +72,7 @@ def command(model_file: str, solution_file: str, format: str | None, tolerance: 
 
 def _content(path: str) -> bytes:
     if path == "-":
-        return sys.stdin.buffer.read()
+        return sys.stdin.buffer.read() if sys.stdin else b""
     with open(path, "rb") as file:
         return file.read()
 

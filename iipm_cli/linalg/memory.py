@@ -3,13 +3,12 @@
 import os
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 
 # Less than this is not worth the look at the system's limits; if it fails, the allocation says so.
 NEGLIGIBLE_BYTES = 32 * 2**20
 
-PROCESS = Path("/proc/self")
-CGROUPS = Path("/sys/fs/cgroup")
+PROCESS = "/proc/self"
+CGROUPS = "/sys/fs/cgroup"
 
 
 def require(needed: float) -> None:
@@ -34,7 +33,7 @@ def _headrooms() -> Iterator[tuple[float, str]]:
     import resource
 
     page = os.sysconf("SC_PAGE_SIZE")
-    mapped, resident = (int(pages) * page for pages in (_read(PROCESS / "statm") or "0 0").split()[:2])
+    mapped, resident = (int(pages) * page for pages in (_read(PROCESS, "statm") or "0 0").split()[:2])
     yield os.sysconf("SC_PHYS_PAGES") * page - resident, "this machine's memory"
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space != resource.RLIM_INFINITY:
@@ -45,20 +44,23 @@ def _headrooms() -> Iterator[tuple[float, str]]:
 
 def _cgroup_limits() -> Iterator[int]:
     """The limits of this process's control group and of those above it, in version 2 or 1."""
-    for line in _read(PROCESS / "cgroup").splitlines():
+    from pathlib import Path  # Slow to import, and a small solve never comes here.
+
+    for line in _read(PROCESS, "cgroup").splitlines():
         _, controllers, path = line.split(":", 2)
         if controllers not in ("", "memory"):
             continue
         group = Path(path.lstrip("/"))
         name = "memory.limit_in_bytes" if controllers else "memory.max"
         for folder in (group, *group.parents):
-            text = _read(CGROUPS / controllers / folder / name)
+            text = _read(CGROUPS, controllers, str(folder), name)
             if text.isdigit():
                 yield int(text)
 
 
-def _read(path: Path) -> str:
+def _read(*path: str) -> str:
     try:
-        return path.read_text().strip()
+        with open(os.path.join(*path)) as file:
+            return file.read().strip()
     except OSError:
         return ""

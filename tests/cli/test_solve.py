@@ -170,14 +170,22 @@ def test_outputs_are_checked_before_solving(flags, monkeypatch):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_running_out_of_memory(monkeypatch):
+@pytest.mark.parametrize(
+    ("error", "advice"),
+    [
+        (MemoryError("the factor needs 900 GB; use a larger machine"), "the factor needs 900 GB"),
+        (MemoryError(), "more memory"),
+        (ImportError("libblas.so: failed to map segment from shared object"), "more memory"),
+    ],
+)
+def test_running_out_of_memory(error, advice, monkeypatch):
     def run(*_):
-        raise MemoryError("the factor needs 900 GB; use a larger machine")
+        raise error
 
     monkeypatch.setattr(solver, "run", run)
     done = iipm("solve", "bakery.lp", "--json")
     assert (done.returncode, done.stdout) == (1, "")
-    assert done.stderr == "out of memory: the factor needs 900 GB; use a larger machine\n"
+    assert re.fullmatch(f"out of memory: .*{advice}.*\n", done.stderr)
 
 
 def test_the_trace_has_every_iterate_to_the_last_digit():
