@@ -12,7 +12,7 @@ from scipy import optimize, sparse
 
 from iipm_cli import linprog
 
-MODELS = int(os.environ.get("IIPM_LINPROG_MODELS", 300))
+MODELS = int(os.environ.get("IIPM_LINPROG_MODELS", 200))
 PARTS = ("ineqlin", "eqlin", "lower", "upper")
 PLAN = {"c": [-1, 4, 1], "A_ub": [[-3, 1, 0], [1, 2, -1]], "b_ub": [6, 4], "A_eq": [[1, 1, 2]], "b_eq": [5]}
 

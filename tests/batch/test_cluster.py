@@ -66,7 +66,7 @@ def workers(tmp_path_factory):
             arguments = ("worker", address, "--no-nanny", "--nthreads", "1", "--local-directory", ".")
             folders = [tmp_path_factory.mktemp("worker") for _ in range(count)]
             processes = [stack.enter_context(dask(each, *arguments, package=package)) for each in folders]
-            client.wait_for_workers(count, timeout=60)
+            eventually(lambda: len(client.nthreads()) == count)
             client.close()
             yield processes
 
