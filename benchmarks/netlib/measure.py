@@ -21,9 +21,10 @@ from benchmarks.netlib.solvers import SOLVERS, Settings
 from iipm_cli.batch.job import patience
 from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
 
-# The best of several runs is reported, so that a short time is a warm one. A long run is not repeated.
+# The best of several runs is reported. The first pays for imports, so it counts only if it dwarfs them.
 MOST_RUNS = 5
 ENOUGH_SECONDS = 1.0
+LONG_SECONDS = 10.0
 OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 
 
@@ -39,9 +40,10 @@ class Measurement:
 
 
 def measure(solver: str, path: str, settings: Settings) -> Measurement:
+    timeout = patience(settings.time_limit + LONG_SECONDS)
     with Worker(settings.threads) as worker:
         try:
-            return worker.call(partial(_measure_here, solver, path, settings), patience(settings.time_limit))
+            return worker.call(partial(_measure_here, solver, path, settings), timeout)
         except WorkerStopped:
             return Measurement("time_limit")
         except WorkerDied as error:
@@ -67,20 +69,23 @@ def _measure_here(name: str, path: str, settings: Settings) -> Measurement:
     solver = SOLVERS[name]
     reads: list[float] = []
     runs: list[Measurement] = []
-    while len(runs) < MOST_RUNS and sum(run.seconds for run in runs) < ENOUGH_SECONDS:
+    while not _enough([run.seconds for run in runs]):
         # A fresh model each time, or HiGHS would start from its last solution.
         read_seconds, model = _timed(partial(solver.read, path))
         seconds, (status, objective, iterations, phases) = _timed(solver.prepare(model, settings))
         del model
         reads.append(read_seconds)
         runs.append(Measurement(status, objective, iterations, seconds, 0, _peak_megabytes(), phases or {}))
-    # The first reading pays for the imports.
-    while len(reads) < MOST_RUNS and sum(reads) < ENOUGH_SECONDS:
+    while not _enough(reads):
         reads.append(_timed(partial(solver.read, path))[0])
     best = min(runs, key=lambda run: run.seconds)
     # Later runs add what the allocator has kept from earlier ones.
     best.megabytes, best.read_seconds = runs[0].megabytes, min(reads)
     return best
+
+
+def _enough(times: list[float]) -> bool:
+    return len(times) >= MOST_RUNS or sum(times[1:]) >= ENOUGH_SECONDS or sum(times) >= LONG_SECONDS
 
 
 def _timed(call: Callable[[], Any]) -> tuple[float, Any]:

@@ -9,9 +9,11 @@ from __future__ import annotations
 import logging
 import pickle
 import pkgutil
+import threading
 import time
 import warnings
 from collections import deque
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
@@ -24,9 +26,11 @@ from iipm_cli.batch.worker import Worker
 from iipm_cli.options import available_cores
 
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator, Sequence
+    from collections.abc import Callable, Generator, Iterator, Sequence
 
 CONNECT_SECONDS = 3.0
+# A scheduler that is busy passing on large models answers late.
+SILENCE_SECONDS = 60.0
 # How long to wait for a worker: briefly at the start, and later long enough for a dead one to be restarted.
 FIRST_WORKER_SECONDS = 5.0
 NEXT_WORKER_SECONDS = 60.0
@@ -82,7 +86,9 @@ def _connected(address: str) -> Iterator[Any]:
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL + 1)
     connect: Any = distributed.Client
     try:
-        client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = _within(
+            2 * CONNECT_SECONDS, lambda: connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        )
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise BatchError(
             f"cannot reach a Dask scheduler at {address} ({error}); check the address, "
@@ -92,7 +98,25 @@ def _connected(address: str) -> Iterator[Any]:
         yield client
     finally:
         with suppress(OSError):
-            client.close(timeout=CONNECT_SECONDS)
+            _within(CONNECT_SECONDS, client.close)
+
+
+def _within(seconds: float, call: Callable[[], Any]) -> Any:
+    """`call()`, or TimeoutError. Dask itself waits for ever on a peer that accepts and then says nothing."""
+    outcome: Future[Any] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    thread.join(seconds)
+    if not outcome.done():
+        raise TimeoutError(f"no answer in {seconds:g} s")
+    return outcome.result()
 
 
 class _Cluster:
@@ -110,8 +134,8 @@ class _Cluster:
         if (now := time.monotonic()) >= self._next_census:
             self._next_census = now + CENSUS_SECONDS
             with self._talking():
-                self._threads = self._client.nthreads()
-                self._check(self._threads.keys() - self._checked)
+                self._threads = _within(SILENCE_SECONDS, self._client.nthreads)
+                _within(SILENCE_SECONDS, self._check_new_workers)
             if self._threads:
                 self._give_up = time.monotonic() + NEXT_WORKER_SECONDS
             elif now > self._give_up:
@@ -121,8 +145,8 @@ class _Cluster:
                 )
         return sum(self._threads.values())
 
-    def _check(self, workers: set[str]) -> None:
-        if not workers:
+    def _check_new_workers(self) -> None:
+        if not (workers := self._threads.keys() - self._checked):
             return
         versions = self._client.run(
             pkgutil.resolve_name, "iipm_cli:__version__", workers=list(workers), on_error="return"
@@ -152,7 +176,7 @@ class _Cluster:
 
         with self._talking():
             try:
-                row: Row = future.result()
+                row: Row = _within(SILENCE_SECONDS, future.result)
             except KilledWorker:
                 return {"status": "crashed", "message": "each Dask worker that took this model died"}
             except ImportError as error:

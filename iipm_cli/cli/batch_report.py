@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from iipm_cli.batch.job import Row
     from iipm_cli.batch.running import Batch
 
+LINE = "{:<15} {:>17} {:>6} {:>9}  {}"
+
 
 class Report:
     """Inside `with`, a terminal shows the progress bar."""
@@ -33,8 +35,6 @@ class Report:
             return self
         if self._resumed:
             self._print(f"{self._resumed} of {len(self._batch.models)} models are done already")
-        if self._batch.left:
-            self._print(f"{'status':<15} {'objective':>17} {'iter':>6} {'seconds':>9}  file", "bold")
         if sys.stdout.isatty():
             from rich import progress
 
@@ -58,10 +58,12 @@ class Report:
         if row["warnings"]:
             warn(row["warnings"])
         if not self._quiet:
+            if len(self._batch.rows) == self._resumed + 1:
+                self._print(LINE.format("status", "objective", "iter", "seconds", "file"), "bold")
             objective = f"{row['objective']:.10g}" if row["status"] == "optimal" else ""
             iterations = "" if row["iterations"] is None else row["iterations"]
             seconds = "" if row["solve_seconds"] is None else f"{row['solve_seconds']:.3f}"
-            line = f"{row['status']:<15} {objective:>17} {iterations:>6} {seconds:>9}  {row['file']}"
+            line = LINE.format(row["status"], objective, iterations, seconds, row["file"])
             self._print(line, "red" if self._fault(row["path"]) else None)
         if self._progress:
             self._progress.advance(self._progress.task_ids[0])

@@ -96,7 +96,7 @@ def test_the_arguments_come_in_scipys_order():
 @pytest.mark.parametrize(
     "change",
     [
-        *({"bounds": bounds} for bounds in (None, [], [[]], (-1, 2), [(-1, 2)], [[-1], [2]], (None, None))),
+        *({"bounds": bounds} for bounds in (None, [], [[]], (-1, 3), [(-1, 3)], [[-1], [3]], (None, None))),
         {"bounds": [(None, 3), (-3, np.inf), (np.nan, np.nan)]},
         {"bounds": np.array([[0, 1], [-2, 2], [0.5, 9]])},
         {"bounds": [(0, 1), (2, 1), (0, 9)]},

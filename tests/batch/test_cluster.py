@@ -130,11 +130,14 @@ def test_a_cluster_without_workers(address, workers, monkeypatch):
         assert "has no workers" in refusal(address)
 
 
-def test_an_unreachable_scheduler(monkeypatch):
+@pytest.mark.parametrize("listening", [False, True], ids=["closed", "silent"])
+def test_an_unreachable_scheduler(monkeypatch, listening):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listening:
+            port.listen()
+        address = f"tcp://127.0.0.1:{port.getsockname()[1]}"
         assert f"cannot reach a Dask scheduler at {address}" in refusal(address)
 
 
