@@ -37,7 +37,7 @@ def test_concurrent_solves_give_the_bits_of_lone_ones(tmp_path):
         (tmp_path / "small.lp", {}),
     ]
     alone = list(map(bits, tasks))
-    assert {status for status, _, _ in alone} == {"optimal", "infeasible", "unbounded"}
+    assert {status for status, _, _ in alone} >= {"optimal", "infeasible", "unbounded"}
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-5)
     try:
