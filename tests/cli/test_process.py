@@ -94,7 +94,9 @@ def test_a_closed_pipe_ends_the_command_in_silence(arguments, closed_pipe):
 
 @posix
 def test_a_closed_pipe_does_not_cost_the_solution_file(closed_pipe):
-    done = iipm_process("solve", "bakery.lp", "--solution", "s.json", stdout=closed_pipe, env={"PYTHONUNBUFFERED": ""})
+    done = iipm_process(
+        "solve", "bakery.lp", "--solution", "s.json", stdout=closed_pipe, env={"PYTHONUNBUFFERED": ""}
+    )
     assert (done.returncode, done.stderr) == (141, "")
     assert iipm("verify", "bakery.lp", "s.json").returncode == 0
 
@@ -143,7 +145,7 @@ def test_ctrl_c_while_a_module_loads(module):
     code = f"""
 import signal, sys
 from iipm_cli.cli.main import main
-sys.addaudithook(lambda event, details: event == "import" and details[0] == {module!r} and signal.raise_signal(2))
+sys.addaudithook(lambda event, about: event == "import" and about[0] == {module!r} and signal.raise_signal(2))
 main()
 """
     command = [sys.executable, "-c", code, "solve", "bakery.lp", "--json"]
