@@ -126,6 +126,7 @@ def _gathered(file: IO[bytes], limits: Limits) -> bytes:
 
 
 def _expanded(raw: bytes, module: str, limits: Limits) -> bytes:
+    """The decompressed bytes. A very large text gets a dry run to its end first, which keeps nothing."""
     whole = io.BytesIO()
     for count, piece in enumerate(_checked(_decompressed(raw, module), limits)):
         if count == PIECES_ON_TRUST:
