@@ -3,12 +3,11 @@
 import numpy as np
 
 from iipm_cli.driver.goals import Findings, Goal
-from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.problem import Floats, Matrix, Problem
 from iipm_cli.proof.optimality import measure
 
 SURELY = 1e-4
-"""A violation this far below the tolerance is no sign of a model that is infeasible by a hair."""
+"""An auxiliary optimum this far below the tolerance is zero, and not a ray by a hair."""
 
 
 class Auxiliary(Goal):
@@ -35,22 +34,23 @@ class Feasibility(Auxiliary):
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
         problem, A = findings.problem, findings.problem.A
-        scale = scale_factors(A)[0]
+        scale, width = findings.scales
         raised, lowered = (
             np.flatnonzero(np.isfinite(side)) for side in (problem.row_lower, problem.row_upper)
         )
         added = len(raised) + len(lowered)
-        self._rows = np.concatenate((raised, lowered)).astype(np.int32)
-        self._units = 1 / scale[self._rows]
+        rows = np.concatenate((raised, lowered)).astype(np.int32)
         signs = np.repeat((1.0, -1.0), (len(raised), len(lowered)))
-        self._limits = abs(np.concatenate((problem.row_lower[raised], problem.row_upper[lowered])))
+        limits = abs(np.r_[problem.row_lower, problem.row_upper] * np.r_[scale, scale])
+        limits = np.r_[limits, abs(np.r_[problem.col_lower, problem.col_upper] / np.r_[width, width])]
+        self._size = limits[np.isfinite(limits)].max(initial=0) or 1.0
         self.problem = problem._replace(
             A=Matrix(
                 A.rows,
                 A.columns + added,
                 np.concatenate((A.indptr, len(A.data) + np.arange(1, added + 1, dtype=np.int32))),
-                np.concatenate((A.indices, self._rows)),
-                np.concatenate((A.data, signs * self._units)),
+                np.concatenate((A.indices, rows)),
+                np.concatenate((A.data, signs / scale[rows])),
             ),
             c=np.repeat((0.0, 1.0), (A.columns, added)),
             offset=0.0,
@@ -63,10 +63,12 @@ class Feasibility(Auxiliary):
         if findings.note_farkas(y):
             findings.feasible = None
             return 0.0
-        # Against the limits alone, not the terms of a row: a large x must not hide a violation.
-        violation = (x[columns:] * np.maximum(self._units, 1) / (1 + self._limits)).max(initial=0)
-        evidence = measure(findings.problem, x[:columns], np.zeros(len(y)))
-        if max(violation, evidence.primal_residual) <= findings.eps:
+        problem = findings.problem
+        evidence = measure(problem, x[:columns], np.zeros(len(y)))
+        # Also in the scaled rows and against the limits: neither tiny units nor a huge x may hide a violation.
+        excess = np.maximum(problem.row_lower - evidence.activities, evidence.activities - problem.row_upper)
+        violation = max((excess * findings.scales[0]).max(initial=0) / self._size, evidence.primal_residual)
+        if violation <= findings.eps:
             findings.feasible = evidence
             if violation <= SURELY * findings.eps:
                 return 0.0
@@ -74,12 +76,12 @@ class Feasibility(Auxiliary):
 
 
 class Recession(Auxiliary):
-    """The steepest direction within a box in which nothing moves towards a limit; an improving ray if any is."""
+    """The steepest direction in a box along which nothing moves towards a limit: a ray, if there is one."""
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
         problem = findings.problem
-        width = scale_factors(problem.A)[1]
+        width = findings.scales[1]
         col_lower = np.where(np.isfinite(problem.col_lower), 0.0, -width)
         col_upper = np.where(np.isfinite(problem.col_upper), 0.0, width)
         self.problem = Problem(
@@ -93,4 +95,7 @@ class Recession(Auxiliary):
         )
 
     def error(self, x: Floats, y: Floats) -> float:
-        return 0.0 if self.findings.note_ray(x) else self.progress(x, y)
+        if self.findings.note_ray(x):
+            return 0.0
+        progress = self.progress(x, y)
+        return 0.0 if max(progress, -self.problem.c @ x) <= SURELY * self.findings.eps else progress

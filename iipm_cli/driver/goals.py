@@ -1,9 +1,11 @@
 """What a run is for. A goal names the problem to iterate on, and keeps whatever the iterates prove."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.problem import Floats, Problem
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.rays import farkas, improving
@@ -25,18 +27,25 @@ class Findings:
     def settled(self) -> bool:
         return self.optimal or self.farkas is not None or (self.ray is not None and self.feasible is not None)
 
-    def note_point(self, x: Floats, y: Floats) -> float:
+    @cached_property
+    def scales(self) -> tuple[Floats, Floats]:
+        """The natural sizes of the duals and of the values."""
+        return scale_factors(self.problem.A)
+
+    def note_point(self, x: Floats, y: Floats, converged: bool = False) -> float:
+        """Keep the point if it is the best so far. Only one at which a run has converged can be optimal."""
         evidence = measure(self.problem, x, y)
-        if self.best is None or evidence.error < self.best.error:
+        self.optimal = converged and evidence.error <= self.eps
+        if self.optimal or self.best is None or evidence.error < self.best.error:
             self.best = evidence
         return evidence.error
 
     def note_farkas(self, y: Floats) -> bool:
-        self.farkas = farkas(self.problem, y)
+        self.farkas = farkas(self.problem, y, self.scales[0])
         return self.farkas is not None
 
     def note_ray(self, d: Floats) -> bool:
-        self.ray = improving(self.problem, d)
+        self.ray = improving(self.problem, d, self.scales[1])
         return self.ray is not None
 
     def point(self) -> Evidence:
@@ -58,8 +67,7 @@ class Goal:
 
     def error(self, x: Floats, y: Floats) -> float:
         """How far this point of `problem` is from reaching the goal; 0 if it does."""
-        error = self.findings.note_point(x, y)
-        self.findings.optimal = error <= self.findings.eps
+        error = self.findings.note_point(x, y, converged=True)
         return 0.0 if self.findings.optimal else error
 
     def accepts_farkas(self, y: Floats) -> bool:

@@ -12,9 +12,10 @@ from iipm_cli.prepare.far_limits import with_limits_reached, without_far_limits
 from iipm_cli.problem import Problem
 from iipm_cli.proof.optimality import measure
 
-MOST_RUNS = 4
+MOST_RUNS = 5
 """Runs on one working problem, each with a larger ξ than the last."""
 MOST_RELAXATIONS = 3
+NEARLY_OPTIMAL = 1e-5
 
 
 class Strategy:
@@ -52,7 +53,7 @@ class Strategy:
             self._settle(found)
         finally:
             point = found.point()
-            findings.optimal = findings.note_point(point.x, point.y) <= findings.eps and found.optimal
+            findings.note_point(point.x, point.y, converged=found.optimal)
         if found.farkas is not None:
             findings.note_farkas(found.farkas)
         elif found.ray is not None and found.feasible is not None:
@@ -72,9 +73,10 @@ class Strategy:
                 return
             if options.method == "theory" and options.xi != "auto" and findings.ray is None:
                 return
-            # A larger ξ is the likelier cure, and cheap to try first unless the method is a slow one.
-            hopeful = runs == 1 and ending is Ending.OUTGROWN and options.xi == "auto"
-            if not (diagnosed or hopeful):
+            # Another start is the likelier cure at first, and cheap unless the method is a slow one.
+            outgrown = runs == 1 and ending is Ending.OUTGROWN and options.xi == "auto"
+            nearly = runs <= 2 and ending is Ending.ROUNDING and findings.point().error < NEARLY_OPTIMAL
+            if not (diagnosed or ((outgrown or nearly) and findings.ray is None)):
                 diagnosed = True
                 self._diagnose(findings)
             if findings.settled or findings.ray is not None:

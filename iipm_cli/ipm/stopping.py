@@ -63,7 +63,13 @@ class Stopping:
             return Ending.PROVED
         if self._rule.tau is not None:
             return Ending.OFF_CENTRE
-        return Ending.OUTGROWN if _size(point) > tuning.GROWN * point.xi else Ending.STUCK
+        return self._unless_rounding(point, Ending.OUTGROWN if _size(point) > tuning.GROWN * point.xi else Ending.STUCK)
+
+    def _unless_rounding(self, point: Point, ending: Ending) -> Ending:
+        return ending if self._is_within(point, tuning.LAG * point.nu) else Ending.ROUNDING
+
+    def _is_within(self, point: Point, share: float) -> bool:
+        return point.rb_norm <= share * self._start[0] and point.rc_norm <= share * self._start[1]
 
     def _is_near(self, point: Point) -> bool:
         if self._absolute:
@@ -75,8 +81,7 @@ class Stopping:
 
     def _has_fallen(self, point: Point) -> bool:
         """The referee's errors have an absolute part, which a model in tiny units would pass too soon."""
-        share = tuning.NEAR * self._eps
-        return point.rb_norm <= share * self._start[0] and point.rc_norm <= share * self._start[1]
+        return self._is_within(point, tuning.NEAR * self._eps)
 
     def _try_proof(self, point: Point) -> Ending | None:
         error = math.inf
@@ -100,10 +105,10 @@ class Stopping:
                 self._short_steps >= tuning.SHORT_STEPS
                 and not before * tuning.BLOW_UP < size < 1e30 * point.xi
             ):
-                return Ending.OUTGROWN
+                return self._unless_rounding(point, Ending.OUTGROWN)
         if self._steps % tuning.WINDOW == 0:
             if point.nu > self._earlier_nu / 2 or self._steps >= tuning.MOST_STEPS:
-                return Ending.STUCK
+                return self._unless_rounding(point, Ending.STUCK)
             self._earlier_nu = point.nu
         return None
 

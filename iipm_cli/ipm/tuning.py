@@ -46,7 +46,9 @@ PRIMAL_MARGIN = 2.0
 PROVEN_MARGIN = 30.0
 """A further factor for the rules that carry the paper's bound, which needs ξ ≥ ‖(x*, s*)‖∞."""
 RESTART_MARGIN = 10.0
-"""A new ξ is this multiple of the size that the iterates reached."""
+"""A new ξ is this multiple of the size that the iterates reached,"""
+MOST_GROWTH = 1e3
+"""which counts up to this multiple of the old ξ: beyond it they were running away, not converging."""
 
 # Stopping.
 NEAR = 10.0
@@ -59,6 +61,8 @@ SHORT_THETA = 0.1
 SHORT_STEPS = 3
 BLOW_UP = 3.0
 """Growth by this factor in one step is a ray taking shape, and is given time."""
+LAG = 100.0
+"""A residual this many times ν·r⁰ is rounding error, and then short steps say nothing about ξ."""
 WINDOW = 20
 """A run is stuck when ν has not halved in this many steps."""
 MOST_STEPS = 1000

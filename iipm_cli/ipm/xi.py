@@ -38,7 +38,7 @@ def estimated_sizes(form: StandardForm, system: WeightedSystem) -> Sizes:
 def larger_sizes(point: Point, form: StandardForm) -> Sizes:
     """Sizes for a new start, after the run that ended at this point."""
     x, s = (size if math.isfinite(size) else point.xi for size in (point.largest_x, point.largest_s))
-    x, s = (min(max(size, point.xi), 1e6 * point.xi) for size in (x, s))
+    x, s = (min(max(size, point.xi), tuning.MOST_GROWTH * point.xi) for size in (x, s))
     return Sizes(x, s / form.cost_scale).times(tuning.RESTART_MARGIN)
 
 

@@ -1,14 +1,12 @@
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from iipm_cli.problem import Floats, Problem
 
+_Ray: TypeAlias = tuple[Floats, float, float, float, float]
+
 def residuals(
-    problem: Problem, values: Floats, multipliers: Floats, far: float
+    problem: Problem, values: Floats, multipliers: Floats
 ) -> tuple[Floats, Floats, Floats, Floats, float, float, float, float]: ...
-def farkas_sums(
-    problem: Problem, multipliers: Floats, noise: float
-) -> tuple[Floats, float, float, float, float]: ...
-def improving_sums(
-    problem: Problem, direction: Floats, noise: float
-) -> tuple[Floats, float, float, float, float]: ...
+def farkas_sums(problem: Problem, multipliers: Floats, units: Floats, noise: float) -> _Ray: ...
+def improving_sums(problem: Problem, direction: Floats, units: Floats, noise: float) -> _Ray: ...
 def crossed_limits(problem: Problem) -> tuple[Literal["row", "column"], int] | None: ...

@@ -3,6 +3,12 @@ from libc.math cimport INFINITY, fabs, isfinite
 
 from iipm_cli._arrays cimport Csc, Lp, doubles, lp, own_doubles
 
+from iipm_cli.proof import tolerances
+
+cdef double FAR = tolerances.FAR
+cdef double FAR_BOUND = tolerances.FAR_BOUND
+cdef double STRAY_TO_TERMS = tolerances.STRAY_TO_TERMS
+
 
 cdef inline double larger(double a, double b) noexcept nogil:
     return a if a > b else b
@@ -35,7 +41,7 @@ cdef inline (double, double) column_sum(const Csc* A, int j, const double* y) no
     return total, terms
 
 
-def residuals(problem, values, multipliers, double far):
+def residuals(problem, values, multipliers):
     """The fields of `optimality.Evidence`, which defines them."""
     cdef Lp p = lp(problem)
     cdef int i, j, m = p.A.rows, n = p.A.columns
@@ -63,7 +69,7 @@ def residuals(problem, values, multipliers, double far):
             if p.row_lower[i] == p.row_upper[i]:
                 y[i] = given_y[i]
                 equations += y[i] * slack
-            elif not fabs(slack) > far * (size + row_terms[i]):
+            elif not fabs(slack) > FAR * (size + row_terms[i]):
                 y[i] = given_y[i]
                 slackness += fabs(y[i] * slack)
         for j in range(n):
@@ -71,7 +77,7 @@ def residuals(problem, values, multipliers, double far):
             reduced = p.c[j] - total
             terms += 1 + fabs(p.c[j])
             slack = fabs(x[j] - (p.col_lower[j] if reduced > 0 else p.col_upper[j]))
-            if slack * terms > far * size and slack > 1 + fabs(x[j]):
+            if slack * terms > FAR * size and slack > 1 + fabs(x[j]):
                 dual = larger(dual, fabs(reduced) / terms)
                 leftover += reduced * x[j]
             else:
@@ -83,22 +89,38 @@ def residuals(problem, values, multipliers, double far):
     return arrays[0], arrays[1], arrays[2], arrays[3], objective, primal, dual, total
 
 
-def farkas_sums(problem, multipliers, double noise):
+cdef void clean(double* ray, const double* unit, int size, double noise) noexcept nogil:
+    """Zero the entries that are noise when measured in their units, and make the largest one ±1."""
+    cdef int i
+    cdef double most_units = 0, largest = 0
+    for i in range(size):
+        most_units = larger(most_units, fabs(ray[i]) / unit[i])
+    for i in range(size):
+        ray[i] = ray[i] if fabs(ray[i]) > noise * most_units * unit[i] else 0
+        largest = larger(largest, fabs(ray[i]))
+    for i in range(size):
+        if ray[i] != 0:
+            ray[i] /= largest
+
+
+def farkas_sums(problem, multipliers, units, double noise):
     """The fields of `rays.Ray` for y, less its entries that meet no limit or are noise."""
     cdef Lp p = lp(problem)
     cdef int i, j, m = p.A.rows
     cdef const double* given = doubles(multipliers, m)
+    cdef const double* unit = doubles(units, m)
     cdef list arrays = []
     cdef double* y = own_doubles(arrays, m)
-    cdef double largest = 0, gain = 0, gain_terms = 0, stray = 0, relative = 0, limit, total, terms
+    cdef double gain = 0, gain_terms = 0, stray = 0, relative = 0, limit, total, terms
 
     with nogil:
         for i in range(m):
-            largest = larger(largest, fabs(given[i]))
+            if isfinite(p.row_lower[i] if given[i] > 0 else p.row_upper[i]):
+                y[i] = given[i]
+        clean(y, unit, m, noise)
         for i in range(m):
-            limit = p.row_lower[i] if given[i] > 0 else p.row_upper[i]
-            if isfinite(limit) and fabs(given[i]) > noise * largest:
-                y[i] = given[i] / largest
+            if y[i] != 0:
+                limit = p.row_lower[i] if y[i] > 0 else p.row_upper[i]
                 gain += y[i] * limit
                 gain_terms += fabs(y[i] * limit)
         for j in range(p.A.columns):
@@ -106,7 +128,7 @@ def farkas_sums(problem, multipliers, double noise):
             if total == 0:
                 continue
             limit = p.col_lower[j] if total < 0 else p.col_upper[j]
-            if isfinite(limit):
+            if isfinite(limit) and (fabs(limit) < FAR_BOUND or fabs(total) > STRAY_TO_TERMS * terms):
                 gain -= total * limit
                 gain_terms += terms * fabs(limit)
             else:
@@ -115,24 +137,24 @@ def farkas_sums(problem, multipliers, double noise):
     return arrays[0], gain, gain_terms, stray, relative
 
 
-def improving_sums(problem, direction, double noise):
+def improving_sums(problem, direction, units, double noise):
     """The fields of `rays.Ray` for d, less its entries that run into a bound or are noise."""
     cdef Lp p = lp(problem)
     cdef int i, j, n = p.A.columns
     cdef const double* given = doubles(direction, n)
+    cdef const double* unit = doubles(units, n)
     cdef list arrays = []
     cdef double* d = own_doubles(arrays, n)
     cdef double* move = own_doubles(arrays, p.A.rows)
     cdef double* terms = own_doubles(arrays, p.A.rows)
-    cdef double largest = 0, gain = 0, gain_terms = 0, stray = 0, relative = 0
+    cdef double gain = 0, gain_terms = 0, stray = 0, relative = 0
 
     with nogil:
         for j in range(n):
             if not isfinite(p.col_upper[j] if given[j] > 0 else p.col_lower[j]):
                 d[j] = given[j]
-                largest = larger(largest, fabs(d[j]))
+        clean(d, unit, n, noise)
         for j in range(n):
-            d[j] = d[j] / largest if fabs(d[j]) > noise * largest else 0
             gain -= p.c[j] * d[j]
             gain_terms += fabs(p.c[j] * d[j])
         multiply(&p.A, d, move, terms)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from iipm_cli.problem import Floats, Problem
 from iipm_cli.proof._sums import residuals
-from iipm_cli.proof.tolerances import FAR
 
 
 class Evidence(NamedTuple):
@@ -29,4 +28,4 @@ class Evidence(NamedTuple):
 
 def measure(problem: Problem, x: Floats, y: Floats) -> Evidence:
     """Clip x to its bounds, complete y with reduced costs z, and measure what is left."""
-    return Evidence(*residuals(problem, x, y, FAR))
+    return Evidence(*residuals(problem, x, y))

@@ -10,6 +10,14 @@ ray's gain alone would mistake a large solution for none.
 STRAY_TO_GAIN = 1e-7
 """It must also be this small against what the ray gains."""
 
+ROUNDING = 2e-15
+"""A stray this small against its terms is the best that doubles can do. If the gain is tiny only because its
+units are, the stray is then compared with the gain as shares of their own terms."""
+
+FAR_BOUND = 1e7
+"""Rounding in Aᵀy, times a bound of this size, could outweigh the gain. So such an entry counts as a stray:
+the ray proves that the model is infeasible even without that bound."""
+
 GAIN_TO_TERMS = 1e-12
 """The gain must stand this far above the rounding of its own sum."""
 
