@@ -22,7 +22,7 @@ def iipm(*arguments, input=None):
 def environment(**variables):
     """The environment for a child that imports the same iipm_cli as this process, from any folder."""
     paths = [str(Path(iipm_cli.__file__).parents[1]), *filter(None, [os.environ.get("PYTHONPATH")])]
-    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths), **variables}
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths), "PYTHONUNBUFFERED": "", **variables}
 
 
 def iipm_process(*arguments, env=None, **options):

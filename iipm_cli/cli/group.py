@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
@@ -43,13 +43,25 @@ Shell completion (for zsh, write zsh_source):
 
 
 @contextmanager
+def _flushed() -> Iterator[None]:
+    """A full disk may show only at the flush. It must not pass for success, nor hide an earlier fault."""
+    try:
+        yield
+    except click.exceptions.Exit:
+        streams.flush()
+        raise
+    except BaseException:
+        with suppress(OSError):
+            streams.flush()
+        raise
+    streams.flush()
+
+
+@contextmanager
 def _faults_as_exits() -> Iterator[None]:
     try:
-        try:
+        with _flushed():
             yield
-        finally:
-            # A full disk may show only now, and must not pass for success.
-            streams.flush()
     except KeyboardInterrupt:
         streams.warn("interrupted")
         raise click.exceptions.Exit(EXIT_CODES["interrupted"]) from None

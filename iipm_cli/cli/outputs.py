@@ -89,10 +89,13 @@ class Outputs:
     def raise_failure(self) -> None:
         """Report the outputs that failed. A reader that stopped reading is the least of them."""
         faults = [error for error in self._failures if not isinstance(error, BrokenPipeError)]
-        for error in faults[:-1]:
-            common.Failure.of(error).show()
+        if faults:
+            *others, last = dict.fromkeys(common.Failure.of(error).message for error in faults)
+            for message in others:
+                common.warn(message)
+            raise common.Failure(last)
         if self._failures:
-            raise (faults or self._failures)[-1]
+            raise BrokenPipeError
 
 
 class Recorder(Observer):

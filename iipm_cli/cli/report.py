@@ -68,7 +68,7 @@ def _iterations(result: Result) -> str:
     return text
 
 
-def print_ray(console: Console, file: str, model: Model, result: Result, options: Options) -> None:
+def print_ray(console: Console, file: str, model: Model, result: Result) -> None:
     """For an infeasible or unbounded model, where to look first."""
     if result.crossed is not None:
         _print_crossed(console, model, *result.crossed)
@@ -86,7 +86,7 @@ def print_ray(console: Console, file: str, model: Model, result: Result, options
     print_named_numbers(console, kind, [names[index] for index in heaviest], {entry: ray[heaviest].tolist()})
     purpose = "an irreducible conflict" if infeasible else "the whole ray"
     console.print()
-    say(console, f"For {purpose}: {_explain_command(file, model, options)}")
+    say(console, f"For {purpose}: {_explain_command(file, model, result.maximize)}")
 
 
 def _print_crossed(console: Console, model: Model, kind: str, index: int) -> None:
@@ -98,12 +98,12 @@ def _print_crossed(console: Console, model: Model, kind: str, index: int) -> Non
     say(console, f"The {kind} {name} must be at least {lower} and at most {upper}.")
 
 
-def _explain_command(file: str, model: Model, options: Options) -> str:
+def _explain_command(file: str, model: Model, maximize: bool) -> str:
     words = ["iipm", "explain", "FILE" if file == "-" else file]
     if model.integer.any():
         words.append("--relax")
-    if options.maximize not in (None, model.maximize):
-        words.append("--maximize" if options.maximize else "--minimize")
+    if maximize != model.maximize:
+        words.append("--maximize" if maximize else "--minimize")
     return shlex.join(words)
 
 

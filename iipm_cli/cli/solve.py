@@ -58,13 +58,16 @@ def command(
     if quiet or as_json:
         forecasts = [Forecast(options)] if options.method == "theory" else []
         result = _solve(file, model, options, outputs.observer(*forecasts))
-        outputs.write(model, result)
+    else:
+        result = _solve_with_table(file, model, options, outputs)
+    outputs.write(model, result)
+    with outputs.deferring_failure():
         if as_json:
             _print_json(model, result, read_seconds, outputs.prints_solution or options.ranging)
-        else:
+        elif quiet:
             _print_line(model, result, options, outputs.prints_solution)
-    else:
-        result = _solve_aloud(file, model, options, outputs, read_seconds)
+        else:
+            _print_report(file, model, result, read_seconds, outputs.prints_solution)
     outputs.raise_failure()
     common.exit_with(result.status)
 
@@ -78,33 +81,37 @@ def _solve(file: str, model: Model, options: Options, observer: Observer | None)
         raise ModelError(f"{common.source_name(file)}: {error}") from None
 
 
-def _solve_aloud(file: str, model: Model, options: Options, outputs: Outputs, read_seconds: float) -> Result:
-    from iipm_cli.cli import report
+def _solve_with_table(file: str, model: Model, options: Options, outputs: Outputs) -> Result:
+    from iipm_cli.cli.report import print_header
     from iipm_cli.cli.table import IterationTable
 
     console = common.make_console()
     with outputs.deferring_failure():
-        report.print_header(console, file, model, options)
+        print_header(console, file, model, options)
     table = IterationTable(console, options)
     try:
-        result = _solve(file, model, options, outputs.observer(table))
+        return _solve(file, model, options, outputs.observer(table))
     finally:
         with outputs.deferring_failure():
             table.close()
-    outputs.write(model, result)
+
+
+def _print_report(file: str, model: Model, result: Result, read_seconds: float, with_solution: bool) -> None:
+    from iipm_cli.cli import report
+
+    console = common.make_console()
     report.print_summary(console, result, read_seconds)
-    report.print_ray(console, file, model, result, options)
+    report.print_ray(console, file, model, result)
     if result.cost_ranges is not None:
-        from iipm_cli.cli.sensitivity import print_report
+        from iipm_cli.cli import sensitivity
 
         console.print()
-        print_report(console, model, result)
-    elif not outputs.prints_solution:
+        sensitivity.print_report(console, model, result)
+    elif not with_solution:
         report.print_values(console, model, result)
-    if outputs.prints_solution:
+    if with_solution:
         console.print()
         _print_solution(model, result)
-    return result
 
 
 def _print_json(model: Model, result: Result, read_seconds: float, with_solution: bool) -> None:

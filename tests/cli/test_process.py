@@ -88,15 +88,13 @@ def closed_pipe():
 @posix
 @pytest.mark.parametrize("arguments", [ENDLESS, ["solve", "bakery.lp", "--json"], ["--help"]])
 def test_a_closed_pipe_ends_the_command_in_silence(arguments, closed_pipe):
-    done = iipm_process(*arguments, stdout=closed_pipe, env={"PYTHONUNBUFFERED": ""})
+    done = iipm_process(*arguments, stdout=closed_pipe)
     assert (done.returncode, done.stderr) == (141, "")
 
 
 @posix
 def test_a_closed_pipe_does_not_cost_the_solution_file(closed_pipe):
-    done = iipm_process(
-        "solve", "bakery.lp", "--solution", "s.json", stdout=closed_pipe, env={"PYTHONUNBUFFERED": ""}
-    )
+    done = iipm_process("solve", "bakery.lp", "--solution", "s.json", stdout=closed_pipe)
     assert (done.returncode, done.stderr) == (141, "")
     assert iipm("verify", "bakery.lp", "s.json").returncode == 0
 
@@ -117,6 +115,13 @@ def test_a_file_on_a_full_disk_costs_no_other_output():
     assert done.stderr.startswith("/dev/full: ")
     assert "optimal" in done.stdout
     assert Path("t.csv").exists()
+
+
+@full_disk
+def test_a_closed_pipe_does_not_hide_a_file_that_failed(closed_pipe):
+    done = iipm_process("solve", "bakery.lp", "--solution", "/dev/full", stdout=closed_pipe)
+    assert done.returncode == 1
+    assert done.stderr.startswith("/dev/full: ")
 
 
 @posix
