@@ -115,8 +115,10 @@ class Strategy:
 
 
 def _other_setups(setup: Setup, form: str) -> Iterator[tuple[Setup, str]]:
-    if setup.presolve:
-        yield (setup := setup._replace(presolve=False)), "without presolve"
-    yield setup._replace(drop_dependent_rows=False), "with nearly dependent rows kept"
     other = "augmented" if form == "normal" else "normal"
     yield setup._replace(form=other), f"on the {other} equations"
+    if setup.presolve:
+        yield (setup := setup._replace(presolve=False)), "without presolve"
+    if setup.scale:
+        yield setup._replace(scale_whole_model=True), "with costs and limits scaled too"
+    yield setup._replace(drop_dependent_rows=False), "with nearly dependent rows kept"

@@ -9,7 +9,7 @@ from iipm_cli.driver.progress import Progress
 from iipm_cli.ipm.xi import estimated_sizes
 from iipm_cli.linalg.system import analyse
 from iipm_cli.prepare.presolve import presolve
-from iipm_cli.prepare.scaling import scale_factors, unit_factors
+from iipm_cli.prepare.scaling import scale_factors, unit_factors, whole_model_factors
 from iipm_cli.prepare.standard import standard_form
 from iipm_cli.problem import Floats
 
@@ -17,6 +17,7 @@ from iipm_cli.problem import Floats
 class Setup(NamedTuple):
     presolve: bool
     scale: bool
+    scale_whole_model: bool = False
     drop_dependent_rows: bool = True
     form: str | None = None
 
@@ -29,7 +30,11 @@ class Working:
         self._presolved = presolve(goal.problem, clock) if setup.presolve else None
         problem = self._presolved.problem if self._presolved else goal.problem
         progress.charge("presolve")
-        self.form = standard_form(problem, *(scale_factors if setup.scale else unit_factors)(problem.A))
+        if setup.scale_whole_model:
+            factors = whole_model_factors(problem)
+        else:
+            factors = scale_factors(problem.A) if setup.scale else unit_factors(problem.A)
+        self.form = standard_form(problem, *factors)
         progress.charge("scale")
         self.system = analyse(self.form.A, threads, clock, form=setup.form)
         progress.charge("analyse")
