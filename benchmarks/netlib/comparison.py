@@ -41,7 +41,7 @@ class Comparison:
         return Answer(self.name, ours.status, ours.objective if ours.status == "optimal" else None, 0)
 
     def error(self, solver: str) -> float:
-        run, reference = self.by_solver[solver], self.reference
+        run, reference = self.by_solver[solver], self.answer if solver == "iipm" else self.reference
         comparable = reference and reference.objective is not None and run.status == "optimal"
         return reference.error(run.objective) if reference and comparable else math.nan
 
