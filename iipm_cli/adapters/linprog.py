@@ -179,6 +179,7 @@ def _bounds(bounds: Any, columns: int) -> tuple[Floats, Floats]:
 
 
 def _record(**fields: Any) -> Any:
+    """SciPy's result class, whose fields no type checker knows."""
     return OptimizeResult(**fields)
 
 

@@ -94,18 +94,23 @@ def test_a_worker_killed_mid_run_costs_nothing_and_ctrl_c_stops_the_solves(addre
         eventually(lambda: has_ended(solving))
 
 
-def test_a_lost_scheduler_ends_the_batch_and_blames_no_model(tmp_path_factory, workers):
-    write({"a.lp": optimal(1)})
+def test_a_lost_scheduler_ends_the_batch_and_blames_no_model(tmp_path_factory, workers, monkeypatch):
+    """First, this scheduler gives up on a model after one worker's death, which does make a row."""
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    write({"a.lp": optimal(1), "b.lp": optimal(2)})
     with (
         running_scheduler(tmp_path_factory.mktemp("doomed")) as (scheduler, address),
         workers(address, 1) as (worker,),
-        started_batch("a.lp", "--scheduler", address, *ENDLESS, "-o", "r.csv") as batch,
+        started_batch(".", "--scheduler", address, *ENDLESS, "-o", "r.csv") as batch,
     ):
         eventually(lambda: children(worker))
+        worker.kill()
+        eventually(lambda: rows_of("r.csv"))
         scheduler.kill()
         _, said = batch.communicate(timeout=60)
-    assert batch.returncode == 1 and said.startswith("lost the Dask cluster") and said.count("\n") == 1
-    assert not Path("r.csv").exists()
+    assert batch.returncode == 1 and "--resume" in said and "Traceback" not in said
+    assert said.splitlines()[-1].startswith("lost the Dask cluster")
+    assert statuses("r.csv") == {"./a.lp": "crashed"}
 
 
 def refusal(address):
