@@ -46,7 +46,9 @@ def _dissect(indptr: Indices, indices: Indices) -> NDArray[np.int32]:
     return np.array(pymetis.nested_dissection(graph, options=options)[0], dtype=np.int32)
 
 
-def _dissect_in_child(indptr: Indices, indices: Indices, check: Callable[[], None]) -> NDArray[np.int32] | None:
+def _dissect_in_child(
+    indptr: Indices, indices: Indices, check: Callable[[], None]
+) -> NDArray[np.int32] | None:
     command = [sys.executable or "", "-P", __file__]
     pipe = subprocess.PIPE
     with (

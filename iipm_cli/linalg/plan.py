@@ -10,10 +10,11 @@ import numpy as np
 
 from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
+from iipm_cli.linalg._bit_order import bit_order
 from iipm_cli.linalg._dense import LANES
 from iipm_cli.linalg._graph import Graph
-from iipm_cli.linalg._minimum_fill import minimum_fill_order
 from iipm_cli.linalg._prediction import Census, flops_within, iteration
+from iipm_cli.linalg._quotient_order import quotient_order
 from iipm_cli.linalg._supernodes import Supernodes
 from iipm_cli.linalg._tree import Tree
 from iipm_cli.problem import Ints, Matrix
@@ -30,6 +31,10 @@ SUSPECT_COST = 3.0
 LONG_COLUMN = 32
 # A graph needs about this much for each edge while it is ordered.
 BYTES_PER_EDGE = 12
+# A graph is ordered as a matrix of bits if that takes no more memory than its edges, or if it is small
+# and not so sparse that clearing the matrix would be most of the work.
+SMALL_BIT_MATRIX = 16 * 2**20
+SMALL_BYTES_PER_EDGE = 200
 
 NO_COLUMNS = np.zeros(0, np.int32)
 
@@ -102,7 +107,7 @@ def _greedy_within(matrix: Matrix, kept: Ints, clock: Clock, budget: float) -> P
     census = Census(matrix, kept)
     memory.require(BYTES_PER_EDGE * census.longest**2)
     graph = Graph(matrix, kept, clock)
-    order = minimum_fill_order(graph, clock, flops_within(budget))
+    order = (bit_order if _suits_bits(graph) else quotient_order)(graph, clock, flops_within(budget))
     if order is None:
         return None
     plan = _plan(census, graph, order, clock)
@@ -136,8 +141,13 @@ def _repays(iteration_cost: float, analysis_cost: float) -> bool:
     return ITERATIONS * HOPED_SAVING * iteration_cost > analysis_cost
 
 
+def _suits_bits(graph: Graph) -> bool:
+    size, edges = graph.size**2 / 8, len(graph.indices)
+    return size <= max(BYTES_PER_EDGE * edges, min(SMALL_BIT_MATRIX, SMALL_BYTES_PER_EDGE * edges))
+
+
 def _greedy_cost(graph: Graph) -> float:
-    return 5e4 + 500 * graph.size + 80 * len(graph.indices)
+    return 3e4 + 500 * graph.size + 40 * len(graph.indices)
 
 
 def _dissection_cost(graph: Graph) -> float:

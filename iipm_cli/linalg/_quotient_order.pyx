@@ -1,4 +1,4 @@
-"""A fill-reducing order by greedy elimination on a quotient graph.
+"""The order of least mean fill, on a quotient graph: in memory proportional to the edges.
 
 An eliminated node becomes an *element*, which stands for the clique of its neighbours. Each
 remaining *variable* lists its elements, then the variables that it touches directly. Variables
@@ -14,16 +14,12 @@ from libc.string cimport memmove
 from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg._graph cimport Graph
-
-cdef enum:
-    NONE = -1
+from iipm_cli.linalg._queue cimport NONE, Queue, dequeue, elimination_flops, enqueue, least_fill, new_queue
 
 # A node with this many times both the mean degree and √size is ordered last, outside the graph:
 # its list would be scanned at nearly every step.
 cdef double DENSE_OVER_MEAN = 10
-cdef double DENSE_OVER_ROOT = 5
-# Queue places for each unit of √fill.
-cdef double RESOLUTION = 2
+cdef double DENSE_OVER_ROOT = 1.5
 
 
 cdef struct Node:
@@ -32,14 +28,13 @@ cdef struct Node:
     int32_t length
     int32_t elements  # variable: how many entries of its list are elements
     int32_t degree    # variable: a bound on the weight of its neighbours; element: its weight
-    int32_t key       # variable: its place in the queue
-    int32_t previous  # in the queue
-    int32_t next      # in the queue, or among variables of one hash
+    uint32_t digest   # variable: the sum of its list
+    int32_t next      # among the variables of one hash
     int32_t follower  # the next node that is eliminated together with this one
     int32_t last_follower
 
 
-def minimum_fill_order(Graph graph not None, Clock clock not None, double flop_limit=float("inf")):
+def quotient_order(Graph graph not None, Clock clock not None, double flop_limit):
     """The nodes in the order of their elimination, or None if that takes over `flop_limit` operations."""
     return Elimination(graph).run(clock, flop_limit)
 
@@ -52,30 +47,27 @@ cdef class Elimination:
     cdef int32_t* weight  # 0 unless a variable; negated while in the pivot's clique
     cdef int32_t* lists
     cdef int32_t* cliques
-    cdef int32_t* queue
+    cdef Queue queue
     cdef int32_t* hashed
     cdef int32_t* placed
     cdef int64_t* seen
     cdef int64_t used, room, stamp, visit
-    cdef int size, remaining, done, lowest, highest
+    cdef int size, remaining, done
     cdef uint32_t hash_mask
 
     def __init__(self, Graph graph):
         cdef int n = graph.size, i
         cdef int64_t edges = graph.start[n]
         self.size, self.stamp, self.room = n, 1, edges + 2 * <int64_t>n
-        self.highest = <int>(RESOLUTION * n)
         self.hash_mask = (1 << (<object>n).bit_length()) - 1
         self.order = empty(n, cnp.NPY_INT32)
         self.placed = ints(self.order, n)
         self.work = [empty(edges, cnp.NPY_INT32), empty(self.room, cnp.NPY_INT32)]
         self.lists, self.cliques = ints(self.work[0], 0), ints(self.work[1], 0)
-        self.nodes = <Node*>own_longs(self.work, n * (sizeof(Node) // 8))
+        self.nodes = <Node*>own_longs(self.work, n * ((sizeof(Node) + 7) // 8))
         self.weight, self.seen = own_ints(self.work, n), own_longs(self.work, n)
-        self.queue = own_ints(self.work, self.highest + 1)
+        self.queue = new_queue(self.work, n)
         self.hashed = own_ints(self.work, <int64_t>self.hash_mask + 1)
-        for i in range(self.highest + 1):
-            self.queue[i] = NONE
         for i in range(<int64_t>self.hash_mask + 1):
             self.hashed[i] = NONE
         self.load(graph)
@@ -100,45 +92,20 @@ cdef class Elimination:
                 self.lists[node.start + length] = graph.neighbours[p]
                 length += self.weight[graph.neighbours[p]]
             node.length = node.degree = length
-            self.enqueue(i, 0)
+            enqueue(&self.queue, i, length, 0, 1)
 
     cdef object run(self, Clock clock, double flop_limit):
-        cdef double flops = 0, height, width
+        cdef double flops = 0
         cdef int pivot, before, steps = 0
         with nogil:
             while self.remaining and flops <= flop_limit:
-                while self.queue[self.lowest] == NONE:
-                    self.lowest += 1
-                pivot, before = self.queue[self.lowest], self.remaining
+                pivot, before = least_fill(&self.queue), self.remaining
                 self.eliminate(pivot)
-                width = before - self.remaining
-                height = self.nodes[pivot].degree + width / 2
-                flops += width * height * height
+                flops += elimination_flops(before - self.remaining, self.nodes[pivot].degree)
                 steps += 1
                 if steps % 64 == 0:
                     clock.poll()
         return self.order if flops <= flop_limit else None
-
-    cdef inline void enqueue(self, int i, int clique) noexcept nogil:
-        """Queue a variable by the fill that it would cause; `clique` of its neighbours are joined already."""
-        cdef Node* node = &self.nodes[i]
-        cdef double degree = node.degree, joined = clique
-        cdef double fill = (degree * (degree - 1) - joined * (joined - 1)) / self.weight[i]
-        node.key = <int>(RESOLUTION * sqrt(max(fill, 0)))
-        node.previous, node.next = NONE, self.queue[node.key]
-        if node.next != NONE:
-            self.nodes[node.next].previous = i
-        self.queue[node.key] = i
-        self.lowest = min(self.lowest, node.key)
-
-    cdef inline void dequeue(self, int i) noexcept nogil:
-        cdef Node* node = &self.nodes[i]
-        if node.next != NONE:
-            self.nodes[node.next].previous = node.previous
-        if node.previous != NONE:
-            self.nodes[node.previous].next = node.next
-        else:
-            self.queue[node.key] = node.next
 
     cdef inline void follow(self, int leader, int i) noexcept nogil:
         self.nodes[self.nodes[leader].last_follower].follower = i
@@ -148,7 +115,7 @@ cdef class Elimination:
     cdef void eliminate(self, int pivot) noexcept nogil:
         cdef Node* element = &self.nodes[pivot]
         cdef int k, i
-        self.dequeue(pivot)
+        dequeue(&self.queue, pivot)
         self.remaining -= self.weight[pivot]
         self.weight[pivot] = 0
         if self.used + self.remaining >= self.room:
@@ -161,7 +128,7 @@ cdef class Elimination:
         self.stamp += self.size + 1
         for k in range(element.length):
             if self.weight[clique[k]]:
-                self.merge_twins(self.nodes[clique[k]].key)
+                self.merge_twins(self.nodes[clique[k]].digest & self.hash_mask)
         self.requeue(element)
         i = pivot
         while i != NONE:
@@ -183,7 +150,7 @@ cdef class Elimination:
                 element.outside = 0
         for k in range(count):
             total -= self.weight[clique[k]]
-            self.dequeue(clique[k])
+            dequeue(&self.queue, clique[k])
         pivot.start, pivot.length, pivot.degree, pivot.outside = self.used, count, total, 1
 
     cdef inline int collect(self, const int32_t* variables, int count, int32_t* clique) noexcept nogil:
@@ -243,9 +210,8 @@ cdef class Elimination:
         entries[count] = entries[elements]
         entries[elements] = pivot
         node.elements, node.length, node.degree = elements + 1, count + 1, min(node.degree, degree)
-        node.key = digest & self.hash_mask
-        node.previous, node.next = <int32_t>digest, self.hashed[node.key]
-        self.hashed[node.key] = i
+        node.digest, node.next = digest, self.hashed[digest & self.hash_mask]
+        self.hashed[digest & self.hash_mask] = i
 
     cdef inline void merge_twins(self, int key) noexcept nogil:
         """Merge the variables of one hash that have equal lists."""
@@ -256,7 +222,7 @@ cdef class Elimination:
         while i != NONE:
             before, j, marked = i, nodes[i].next, False
             while j != NONE:
-                if nodes[j].previous == nodes[i].previous and nodes[j].length == nodes[i].length:
+                if nodes[j].digest == nodes[i].digest and nodes[j].length == nodes[i].length:
                     if not marked:
                         marked = self.mark(&nodes[i])
                     if self.all_marked(&nodes[j]):
@@ -289,7 +255,7 @@ cdef class Elimination:
             w = self.weight[i] = -self.weight[i]
             if w:
                 self.nodes[i].degree = min(<int64_t>self.nodes[i].degree + element.degree, self.remaining) - w
-                self.enqueue(i, element.degree - w)
+                enqueue(&self.queue, i, self.nodes[i].degree, element.degree - w, w)
                 clique[count] = i
                 count += 1
         element.length = count

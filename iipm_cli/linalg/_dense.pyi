@@ -1,0 +1,1 @@
+LANES: tuple[int, ...]

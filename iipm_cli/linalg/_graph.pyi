@@ -1,0 +1,14 @@
+from typing import Final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iipm_cli._clock import Clock
+from iipm_cli.problem import Ints, Matrix
+
+class Graph:
+    size: Final[int]
+    indptr: Final[NDArray[np.int64]]
+    indices: Final[Ints]
+    kept: Final[Ints]
+    def __init__(self, matrix: Matrix, kept: Ints, clock: Clock) -> None: ...

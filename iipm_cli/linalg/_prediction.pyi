@@ -1,0 +1,16 @@
+from typing import Final
+
+from iipm_cli.problem import Ints, Matrix
+
+def iteration(factor: float, solve: float) -> float: ...
+def flops_within(cost: float) -> float: ...
+
+class Census:
+    longest: Final[int]
+    joining: Final[int]
+    bytes: Final[int]
+    assembly_cost: Final[float]
+    product_cost: Final[float]
+    unavoidable_cost: Final[float]
+    least_cost: Final[float]
+    def __init__(self, matrix: Matrix, kept: Ints) -> None: ...

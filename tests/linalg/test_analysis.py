@@ -1,0 +1,130 @@
+from math import inf
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, with_slacks
+
+from iipm_cli._clock import Clock
+from iipm_cli.errors import TimeLimitReached
+from iipm_cli.linalg import dissection, plan
+from iipm_cli.linalg._bit_order import bit_order
+from iipm_cli.linalg._graph import Graph
+from iipm_cli.linalg._quotient_order import quotient_order
+from iipm_cli.linalg._tree import Tree
+from iipm_cli.linalg.system import analyse
+
+orders = pytest.mark.parametrize("order_of", [bit_order, quotient_order])
+
+
+def graph_of(A, kept=()):
+    return Graph(as_matrix(A), np.array(kept, np.int32), Clock())
+
+
+def pattern(graph):
+    return sp.csr_array(
+        (np.ones(len(graph.indices)), graph.indices, graph.indptr), (graph.size,) * 2
+    ).toarray()
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_graph_and_counts_match_dense_elimination(seed):
+    rng = np.random.default_rng(seed)
+    A = mixed(rng)
+    is_kept = rng.random(A.shape[1]) < 0.1
+    graph = graph_of(A, np.flatnonzero(is_kept))
+    E, K = abs(A[:, ~is_kept]), abs(A[:, is_kept])
+    filled = sp.block_array([[E @ E.T, K], [K.T, None]]).toarray() != 0
+    np.fill_diagonal(filled, False)
+    assert np.array_equal(pattern(graph), filled)
+
+    order = rng.permutation(graph.size).astype(np.int32)
+    filled = filled[np.ix_(order, order)]
+    for j in range(graph.size):
+        filled[j + 1 :, j + 1 :] |= np.outer(filled[j, j + 1 :], filled[j, j + 1 :])
+    counts = np.triu(filled, 1).sum(axis=1) + 1
+    tree = Tree(graph, order, Clock())
+    assert (tree.nonzeros, tree.flops) == (counts.sum(), (counts**2).sum())
+
+
+@orders
+def test_an_order_is_a_permutation(order_of):
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        A = mixed(rng)
+        graph = graph_of(A, np.flatnonzero(rng.random(A.shape[1]) < seed % 2 / 2))
+        assert sorted(order_of(graph, Clock(), inf)) == list(range(graph.size))
+
+
+@orders
+def test_a_tree_with_a_dense_row_gets_no_fill(order_of):
+    rng, size = np.random.default_rng(0), 3000
+    edges = np.arange(size - 1)
+    ends = np.concatenate([edges + 1, rng.integers(0, edges + 1)])
+    tree = sp.csc_array((np.ones(len(ends)), (ends, np.tile(edges, 2))))
+    graph = graph_of(sp.vstack([np.ones((1, size - 1)), tree]))
+    assert (
+        Tree(graph, order_of(graph, Clock(), inf), Clock()).nonzeros == graph.size + len(graph.indices) // 2
+    )
+
+
+@orders
+def test_a_grid_gets_less_fill_than_from_superlu(order_of):
+    A = with_slacks(grid(60))
+    graph = graph_of(A)
+    theirs = sp.linalg.splu(
+        (A @ A.T).tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    )
+    assert Tree(graph, order_of(graph, Clock(), inf), Clock()).nonzeros <= theirs.L.nnz
+
+
+@orders
+def test_ordering_gives_up_at_its_limits(order_of):
+    graph = graph_of(grid(30))
+    flops = Tree(graph, order_of(graph, Clock(), inf), Clock()).flops
+    assert order_of(graph, Clock(), flops / 2) is None
+    assert order_of(graph, Clock(), flops * 2) is not None
+    with pytest.raises(TimeLimitReached):
+        order_of(graph, Clock(0), inf)
+
+
+def test_dense_columns_do_not_fill_the_factor():
+    system = analyse(as_matrix(bordered(np.random.default_rng(0), 50_000, 3)), 1, Clock())
+    assert system.form == "augmented"
+    assert system.factor_nonzeros < 10 * 50_000
+
+
+def test_many_rows_over_few_columns_are_eliminated_first():
+    A = with_slacks(scattered(np.random.default_rng(0), 300, 4000, 2).T)
+    system = analyse(as_matrix(A), 1, Clock())
+    assert system.form == "augmented"
+    assert system.factor_nonzeros < 3 * 4000 + 300**2 / 2
+
+
+@pytest.mark.parametrize("A", [grid(20), np.ones((40, 500))])
+def test_normal_equations_are_preferred(A):
+    assert analyse(as_matrix(A), 1, Clock()).form == "normal"
+
+
+def test_dissection_is_used_where_it_saves_work(monkeypatch):
+    matrix = as_matrix(grid(28, 3))
+    dissected = analyse(matrix, 1, Clock())
+    monkeypatch.setattr(plan, "HOPED_SAVING", 0)
+    assert dissected.flops < 0.9 * analyse(matrix, 1, Clock()).flops
+
+
+def test_a_child_process_finds_the_same_order_and_can_be_stopped():
+    graph = graph_of(grid(20))
+    here, there = (
+        dissection.dissection_order(graph.indptr, graph.indices, cost, Clock().check) for cost in (0, inf)
+    )
+    assert sorted(here) == list(range(400))
+    assert np.array_equal(here, there)
+    with pytest.raises(TimeLimitReached):
+        dissection.dissection_order(graph.indptr, graph.indices, inf, Clock(0.01).check)
+
+
+def test_without_an_interpreter_to_start_there_is_no_dissection(monkeypatch):
+    graph = graph_of(grid(5))
+    monkeypatch.setattr("sys.executable", None)
+    assert dissection.dissection_order(graph.indptr, graph.indices, inf, Clock().check) is None

@@ -1,0 +1,154 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, with_slacks
+
+from iipm_cli._clock import Clock
+from iipm_cli.linalg._dense import LANES
+from iipm_cli.linalg._factored import FactoredSystem
+from iipm_cli.linalg._graph import Graph
+from iipm_cli.linalg._supernodes import Supernodes
+from iipm_cli.linalg._tree import Tree
+from iipm_cli.linalg.system import FORMS, analyse
+
+
+def reference(A, d, u, g):
+    y = np.linalg.solve((A @ sp.diags_array(d) @ A.T).toarray(), g - A @ u)
+    return u + d * (A.T @ y), y, A.T @ y
+
+
+def assert_solves(system, A, rng):
+    d = 10 ** rng.uniform(-1, 1, A.shape[1])
+    u, g = rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0])
+    system.factor(d, Clock())
+    for given, meant in [((u, g), (u, g)), ((None, g), (0 * u, g)), ((u, None), (u, 0 * g))]:
+        for got, expected in zip(system.solution(*given), reference(A, d, *meant), strict=True):
+            np.testing.assert_allclose(got, expected, rtol=0, atol=1e-9 * (1 + abs(expected).max()))
+
+
+def refined(system, A, u, g, steps=4):
+    x, y, aty = system.solution(u, g)
+    for _ in range(steps):
+        dx, dy, daty = system.solution(None, g - A @ x)
+        x, y, aty = x + dx, y + dy, aty + daty
+    return x, y, aty
+
+
+@pytest.mark.parametrize("form", [None, *FORMS])
+@pytest.mark.parametrize("seed", range(25))
+def test_solution_matches_a_dense_solve_after_each_refactor(form, seed):
+    rng = np.random.default_rng(seed)
+    A = mixed(rng)
+    system = analyse(as_matrix(A), 1, Clock(), form=form)
+    assert form in (None, system.form)
+    assert_solves(system, A, rng)
+    assert_solves(system, A, rng)
+    assert system.replaced_pivots == 0
+
+
+@pytest.mark.parametrize("lanes", LANES)
+@pytest.mark.parametrize("allow_thin", [True, False])
+def test_every_kernel_solves_with_any_order_and_any_kept_columns(lanes, allow_thin):
+    for seed in range(25):
+        rng = np.random.default_rng([seed, 1])
+        A = mixed(rng)
+        kept = np.flatnonzero((rng.random(A.shape[1]) < seed % 3 / 4) & (np.diff(A.indptr) > 1)).astype(
+            np.int32
+        )
+        graph = Graph(as_matrix(A), kept, Clock())
+        tree = Tree(graph, rng.permutation(graph.size).astype(np.int32), Clock())
+        assert_solves(
+            FactoredSystem(as_matrix(A), Supernodes(tree, lanes, allow_thin), 1, 0, 0, Clock()), A, rng
+        )
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_products_match_scipy(form):
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        A = mixed(rng)
+        system = analyse(as_matrix(A), 1, Clock(), form=form)
+        x, y = rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0])
+        np.testing.assert_allclose(system.product(x), A @ x, atol=1e-11)
+        np.testing.assert_allclose(system.transposed_product(y), A.T @ y, atol=1e-11)
+
+
+@pytest.mark.parametrize("form", [None, *FORMS])
+@pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0), (2, 3)])
+def test_a_matrix_without_entries_leaves_u_alone(form, shape):
+    system = analyse(as_matrix(np.zeros(shape)), 2, Clock(), form=form)
+    assert system.drop_dependent_rows(Clock()) == shape[0]
+    system.factor(np.full(shape[1], 2.0), Clock())
+    u = np.arange(shape[1], dtype=float)
+    x, y, aty = system.solution(u, np.ones(shape[0]))
+    assert (x.tolist(), y.tolist(), aty.tolist()) == (u.tolist(), [0] * shape[0], [0] * shape[1])
+
+
+def test_dependent_rows_are_dropped_for_good():
+    rng = np.random.default_rng(0)
+    independent = with_slacks(scattered(rng, 150, 300, 4))
+    A = sp.vstack([independent, scattered(rng, 150, 20, 5).T @ independent], format="csc")
+    system = analyse(as_matrix(A), 1, Clock(), form="normal")
+    assert system.drop_dependent_rows(Clock()) == 20
+    g = A @ rng.normal(size=A.shape[1])
+    x, y, _ = system.solution(None, g)
+    np.testing.assert_allclose(x, np.linalg.lstsq(A.toarray(), g)[0], atol=1e-8)
+    dropped = y == 0
+    assert dropped.sum() == 20
+
+    system.factor(10 ** rng.uniform(-2, 2, A.shape[1]), Clock())
+    x, y, _ = system.solution(None, g)
+    assert system.replaced_pivots == 20
+    assert np.array_equal(y == 0, dropped)
+    np.testing.assert_allclose(A @ x, g, atol=1e-6)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_dependent_rows_need_not_be_dropped_first(form):
+    rng = np.random.default_rng(0)
+    A = grid(12)
+    system = analyse(as_matrix(A), 1, Clock(), form=form)
+    system.factor(np.ones(A.shape[1]), Clock())
+    g = A @ rng.normal(size=A.shape[1])
+    np.testing.assert_allclose(A @ refined(system, A, None, g)[0], g, atol=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rows_that_only_kept_columns_make_independent_are_not_lost(seed):
+    rng = np.random.default_rng(seed)
+    sparse = sp.vstack([grid(15), sp.csc_array((2, 420))])
+    A = sp.hstack([sparse, rng.normal(size=(227, 6))], format="csc")
+    system = analyse(as_matrix(A), 1, Clock(), form="augmented")
+    assert system.drop_dependent_rows(Clock()) == 0
+    d, u, g = 10 ** rng.uniform(-1, 1, 426), rng.normal(size=426), rng.normal(size=227)
+    system.factor(d, Clock())
+    x = refined(system, A, u, g)[0]
+    np.testing.assert_allclose(A @ x, g, atol=1e-10)
+    np.testing.assert_allclose(x, reference(A, d, u, g)[0], atol=1e-5)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("mu", [1e-6, 1e-10, 1e-20])
+@pytest.mark.parametrize("seed", range(4))
+def test_weights_from_the_end_of_a_run(form, mu, seed):
+    """The weights of a basis go to 1/μ and the rest to μ. Here the dense columns are in the basis."""
+    rng = np.random.default_rng(seed)
+    A = bordered(rng, 200, 5)
+    basic = np.arange(305) >= 105
+    d = np.where(basic, 1 / mu, mu) * rng.uniform(0.1, 10, 305)
+    system = analyse(as_matrix(A), 1, Clock(), form=form)
+    system.factor(d, Clock())
+    expected = np.where(basic, rng.normal(size=305), 0)
+    x = refined(system, A, None, A @ expected)[0]
+    np.testing.assert_allclose(A @ x, A @ expected, atol=1e-9)
+    np.testing.assert_allclose(x, expected, atol=1e-6)
+
+
+def test_an_unknown_form_is_refused():
+    with pytest.raises(ValueError, match="no form 'dual'"):
+        analyse(as_matrix(np.eye(2)), 1, Clock(), form="dual")
+
+
+def test_a_vector_of_the_wrong_length_is_refused():
+    with pytest.raises(ValueError, match="longer array"):
+        analyse(as_matrix(np.eye(3)), 1, Clock()).factor(np.ones(2), Clock())

@@ -1,0 +1,104 @@
+import _thread
+import os
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from sparse_matrices import as_matrix, bordered, grid, scattered, with_slacks
+
+from iipm_cli._clock import Clock
+from iipm_cli.errors import TimeLimitReached
+from iipm_cli.linalg.system import analyse
+
+LARGE = {
+    "tree": lambda rng: with_slacks(grid(150)),
+    "dense": lambda rng: with_slacks(scattered(rng, 1500, 3000, 5)),
+    "wide": lambda rng: with_slacks(scattered(rng, 60, 40_000, 6)),
+    "long": lambda rng: with_slacks(scattered(rng, 700, 2500, 45)),
+    "bordered": lambda rng: bordered(rng, 30_000, 4),
+}
+counts_threads = pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+
+
+def thread_ids():
+    return set(os.listdir("/proc/self/task"))
+
+
+def all_end(workers):
+    """A thread stays listed for a moment after its last instruction."""
+    deadline = time.monotonic() + 10
+    while workers & thread_ids() and time.monotonic() < deadline:
+        time.sleep(0.001)
+    return not workers & thread_ids()
+
+
+def solved(A, threads):
+    rng = np.random.default_rng(1)
+    system = analyse(as_matrix(A), threads, Clock())
+    for _ in range(2):
+        system.factor(10 ** rng.uniform(-1, 1, A.shape[1]), Clock())
+        x, y, aty = system.solution(rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0]))
+    return np.concatenate([x, y, aty, system.product(x), system.transposed_product(y)])
+
+
+@pytest.mark.parametrize("shape", LARGE)
+@pytest.mark.parametrize("threads", [2, 5])
+def test_threads_agree_with_one_and_repeat_bit_for_bit(shape, threads):
+    A = LARGE[shape](np.random.default_rng(0))
+    shared = solved(A, threads)
+    np.testing.assert_allclose(shared, solved(A, 1), rtol=0, atol=1e-7)
+    assert np.array_equal(shared, solved(A, threads))
+
+
+def test_systems_in_several_python_threads_do_not_meet():
+    A = LARGE["dense"](np.random.default_rng(0))
+    with ThreadPoolExecutor(3) as pool:
+        answers = list(pool.map(solved, [A] * 3, [2] * 3))
+    assert all(np.array_equal(answer, solved(A, 2)) for answer in answers)
+
+
+@counts_threads
+@pytest.mark.parametrize(("side", "threads", "started"), [(150, 1, 0), (150, 3, 2), (10, 3, 0)])
+def test_workers_start_only_if_allowed_and_useful_and_end_with_the_system(side, threads, started):
+    before = thread_ids()
+    system = analyse(as_matrix(grid(side)), threads, Clock())
+    system.drop_dependent_rows(Clock())
+    workers = thread_ids() - before
+    assert len(workers) == started
+    del system
+    assert all_end(workers)
+
+
+@counts_threads
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_time_limit_ends_the_workers_and_the_system_still_works(threads):
+    A = with_slacks(scattered(np.random.default_rng(0), 3000, 6000, 5))
+    before, d, g = thread_ids(), np.ones(9000), np.ones(3000)
+    system = analyse(as_matrix(A), threads, Clock())
+    clock = Clock()
+    system.factor(d, clock)
+    whole, expected = clock.elapsed, system.solution(None, g)[0]
+    stops = 0
+    for share in (0.3, 0.1, 0.01, 0):
+        try:
+            system.factor(d, Clock(share * whole))
+        except TimeLimitReached:
+            stops += 1
+            assert all_end(thread_ids() - before)
+    assert stops >= 2
+    system.factor(d, Clock())
+    assert np.array_equal(system.solution(None, g)[0], expected)
+
+
+def test_ctrl_c_is_raised_from_inside_a_factorisation():
+    A = LARGE["dense"](np.random.default_rng(0))
+    system, d, clock = analyse(as_matrix(A), 2, Clock()), np.ones(A.shape[1]), Clock(30)
+    timer = threading.Timer(0.05, _thread.interrupt_main)
+    with pytest.raises(KeyboardInterrupt):
+        timer.start()
+        # `map` runs no bytecode between the calls, so only the kernel can notice the signal.
+        list(map(system.factor, [d] * 10**5, [clock] * 10**5))
+    assert clock.elapsed < 30
