@@ -16,18 +16,22 @@ INLINE void NAME(product)(int strips, const double *a, int width, const double *
     }
 }
 
-/* packed[4k + c] = L(top + c, k)·D(k) for k < depth, and zero for c ≥ count. */
+/* packed[4k + c] = L(top + c, k)·D(k) for k < depth. For c ≥ count it is of no use. */
 INLINE void NAME(pack)(const Panel *panel, int top, int count, int depth, const Pivots *pivots,
                        double *restrict packed) {
     const double *d = pivots->value + panel->first, *row[4];
-    double live[4];
-    UNROLLED for (int c = 0; c < 4; c++) {
-        int i = c < count ? top + c : top;
-        row[c] = panel->values + ROW_OFFSET(i, panel->width);
-        live[c] = c < count;
-    }
+    UNROLLED for (int c = 0; c < 4; c++) row[c] = panel->values + ROW_OFFSET(c < count ? top + c : top, panel->width);
+#if LANES >= 4
+    typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
+    if (top % 4 == 0)
+        for (int64_t k = 0; k < depth; k++) ((Four *)packed)[k] = *(Four *)(row[0] + k * LANES) * d[k];
+    else
+        for (int64_t k = 0, p = 0; k < depth; k++, p += LANES)
+            ((Four *)packed)[k] = (Four){row[0][p], row[1][p], row[2][p], row[3][p]} * d[k];
+#else
     for (int k = 0; k < depth; k++)
-        UNROLLED for (int c = 0; c < 4; c++) packed[4 * k + c] = row[c][k * LANES] * live[c] * d[k];
+        UNROLLED for (int c = 0; c < 4; c++) packed[4 * k + c] = row[c][k * LANES] * d[k];
+#endif
     if (!pivots->indefinite) return;
     double size[4] = {0};
     for (int k = 0; k < depth; k++)
