@@ -1,4 +1,5 @@
 """The pattern of the matrix that is factored."""
+cimport cython
 cimport numpy as cnp
 
 from iipm_cli._arrays cimport Csc, csc, empty, ints, longs, own_ints, zeros
@@ -10,70 +11,104 @@ cdef class Graph:
     any other column joins its rows to each other. No node is its own neighbour."""
 
     def __init__(self, matrix, kept, Clock clock not None):
-        cdef Csc A = csc(matrix)
-        cdef list work = []
-        cdef int count = len(kept), i, j, k, p
-        cdef const int32_t* kept_columns = ints(kept, count)
-        cdef int32_t* node = own_ints(work, A.columns)  # of a kept column; others keep 0
-        for k in range(count):
-            node[kept_columns[k]] = A.rows + k
-        cdef int32_t* row_start = own_ints(work, A.rows + 2)
-        cdef int32_t* row_columns = own_ints(work, A.indptr[A.columns])
-        list_by_row(A, row_start, row_columns)
-
-        self.size, self.kept = A.rows + count, kept
-        self.indptr = zeros(self.size + 1, cnp.NPY_INT64)
-        self.indices = empty(4 * <int64_t>A.indptr[A.columns] + self.size, cnp.NPY_INT32)
+        cdef Incidence incidence = Incidence(matrix, kept)
+        cdef int rows = incidence.A.rows, node
+        self.size, self.kept = rows + len(kept), kept
+        cdef int64_t used = 0, room = 4 * <int64_t>incidence.A.indptr[incidence.A.columns] + self.size
+        self.indptr, self.indices = zeros(self.size + 1, cnp.NPY_INT64), empty(room, cnp.NPY_INT32)
         cdef int64_t* start = longs(self.indptr, 0)
         cdef int32_t* out = ints(self.indices, 0)
-        cdef int32_t* seen = own_ints(work, A.rows)
-        cdef int64_t used = 0, room = len(self.indices)
-        for i in range(self.size):
+        for node in range(self.size):
             if used + self.size > room:
                 room = 2 * room
                 self.indices.resize(room, refcheck=False)
                 out = ints(self.indices, 0)
-            if i < A.rows:
-                used += row_neighbours(A, i, row_columns + row_start[i], row_start[i + 1] - row_start[i],
-                                       node, seen, out + used)
-            else:
-                j = kept_columns[i - A.rows]
-                for p in range(A.indptr[j], A.indptr[j + 1]):
-                    out[used] = A.indices[p]
-                    used += 1
-            start[i + 1] = used
-            if i % 64 == 63:
+            used += incidence.of_row(node, out + used) if node < rows else incidence.of_kept(node - rows, out + used)
+            start[node + 1] = used
+            if node % 64 == 63:
                 clock.poll()
         self.indices.resize(used, refcheck=False)
         self.start, self.neighbours = start, ints(self.indices, 0)
 
 
-cdef void list_by_row(Csc A, int32_t* start, int32_t* columns) noexcept nogil:
-    cdef int i, j, p
-    for p in range(A.indptr[A.columns]):
-        start[A.indices[p] + 2] += 1
-    for i in range(A.rows):
-        start[i + 2] += start[i + 1]
-    for j in range(A.columns):
-        for p in range(A.indptr[j], A.indptr[j + 1]):
-            i = A.indices[p] + 1
-            columns[start[i]] = j
-            start[i] += 1
+@cython.final
+cdef class Incidence:
+    """Writes out the neighbours of one node at a time, and returns their number."""
 
+    cdef list work
+    cdef Csc A
+    cdef const int32_t* kept
+    cdef int32_t* node       # of each kept column; 0 for the others
+    cdef int32_t* row_start
+    cdef int32_t* row_columns
+    cdef int32_t* seen       # 1 + the last row that had this one for a neighbour
 
-cdef inline int row_neighbours(Csc A, int row, const int32_t* columns, int count, const int32_t* node,
-                               int32_t* seen, int32_t* out) noexcept nogil:
-    cdef int found = 0, i, j, k, p
-    seen[row] = row + 1
-    for k in range(count):
-        j = columns[k]
-        if node[j]:
-            out[found] = node[j]
-            found += 1
-            continue
-        for p in range(A.indptr[j], A.indptr[j + 1]):
-            # Written always and counted only if new: a branch here could not be predicted.
-            i = out[found] = A.indices[p]
-            found += seen[i] != row + 1
-            seen[i] = row + 1
-    return found
+    def __init__(self, matrix, kept):
+        cdef Csc A = csc(matrix)
+        cdef int i, j, p
+        self.A, self.kept, self.work = A, ints(kept, 0), []
+        self.node, self.seen = own_ints(self.work, A.columns), own_ints(self.work, A.rows)
+        for j in range(len(kept)):
+            self.node[self.kept[j]] = A.rows + j
+        cdef int32_t* start = own_ints(self.work, A.rows + 2)
+        self.row_start, self.row_columns = start, own_ints(self.work, A.indptr[A.columns])
+        for p in range(A.indptr[A.columns]):
+            start[A.indices[p] + 2] += 1
+        for i in range(A.rows):
+            start[i + 2] += start[i + 1]
+        for j in range(A.columns):
+            for p in range(A.indptr[j], A.indptr[j + 1]):
+                i = A.indices[p] + 1
+                self.row_columns[start[i]] = j
+                start[i] += 1
+
+    cdef int of_kept(self, int k, int32_t* out) noexcept:
+        cdef int first = self.A.indptr[self.kept[k]], length = self.A.indptr[self.kept[k] + 1] - first, p
+        for p in range(length):
+            out[p] = self.A.indices[first + p]
+        return length
+
+    cdef int of_row(self, int row, int32_t* out) noexcept:
+        cdef int64_t meetings = 0
+        cdef int found = 0, j, k
+        for k in range(self.row_start[row], self.row_start[row + 1]):
+            j = self.row_columns[k]
+            if self.node[j]:
+                out[found] = self.node[j]
+                found += 1
+            else:
+                meetings += self.A.indptr[j + 1] - self.A.indptr[j]
+        if meetings > self.A.rows:
+            return found + self.by_marking(row, out + found)
+        return found + self.by_listing(row, out + found)
+
+    cdef inline int by_listing(self, int row, int32_t* out) noexcept:
+        """Each row met is written, and counted only if new: a branch here could not be predicted."""
+        cdef const int32_t* indices = self.A.indices
+        cdef int32_t* seen = self.seen
+        cdef Py_ssize_t found = 0, i, j, k, p
+        seen[row] = row + 1
+        for k in range(self.row_start[row], self.row_start[row + 1]):
+            j = self.row_columns[k]
+            if not self.node[j]:
+                for p in range(self.A.indptr[j], self.A.indptr[j + 1]):
+                    i = out[found] = indices[p]
+                    found += seen[i] != row + 1
+                    seen[i] = row + 1
+        return found
+
+    cdef inline int by_marking(self, int row, int32_t* out) noexcept:
+        """Faster where the same rows are met many times: mark them all, then look through every row."""
+        cdef const int32_t* indices = self.A.indices
+        cdef int32_t* seen = self.seen
+        cdef Py_ssize_t found = 0, i, j, k, p
+        for k in range(self.row_start[row], self.row_start[row + 1]):
+            j = self.row_columns[k]
+            if not self.node[j]:
+                for p in range(self.A.indptr[j], self.A.indptr[j + 1]):
+                    seen[indices[p]] = row + 1
+        seen[row] = 0
+        for i in range(self.A.rows):
+            out[found] = i
+            found += seen[i] == row + 1
+        return found

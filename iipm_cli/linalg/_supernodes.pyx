@@ -20,11 +20,8 @@ from iipm_cli.linalg._panel cimport PANEL_WIDTH
 
 cdef enum:
     NONE = -1
-    # The most entries under the diagonal of a thin column: if it could share its rows with at least
-    # SHARED_WIDTH − 1 other columns, and if not.
-    THIN_SHARED = 10
-    THIN_ALONE = 24
-    SHARED_WIDTH = 4
+    # The most entries under the diagonal of a thin column. Times hardly change from 6 to 24.
+    THIN = 10
     # Thin columns are sorted within windows of about this many, whose data stay in the cache.
     WINDOW = 2048
     # Pivots, maps and work vectors.
@@ -46,7 +43,7 @@ cdef class Supernodes:
         cdef int8_t* thin = own_codes(work, n + 1)
         find_heirs(tree, heir)
         if allow_thin:
-            find_thin(tree, heir, width, thin)
+            find_thin(tree, thin)
         amalgamate(tree, heir, thin, width, top)
         place_thin(self, thin)
         place_supernodes(self, thin, width, top)
@@ -74,19 +71,10 @@ cdef void find_heirs(Tree tree, int32_t* heir) noexcept:
             heir[parent] = j
 
 
-cdef inline bint continues(Tree tree, const int32_t* heir, int j) noexcept:
-    """Whether column j has the same rows as its heir."""
-    return heir[j] != NONE and tree.below[heir[j]] == tree.below[j] + 1
-
-
-cdef void find_thin(Tree tree, const int32_t* heir, int32_t* sharing, int8_t* thin) noexcept:
+cdef void find_thin(Tree tree, int8_t* thin) noexcept:
     cdef int j
     for j in range(tree.size):
-        sharing[j] = sharing[heir[j]] + 1 if continues(tree, heir, j) else 1
-    for j in range(tree.size - 1, -1, -1):
-        if continues(tree, heir, j):
-            sharing[heir[j]] = sharing[j]
-        thin[j] = tree.below[j] <= (THIN_SHARED if sharing[j] >= SHARED_WIDTH else THIN_ALONE)
+        thin[j] = tree.below[j] <= THIN
     for j in range(tree.size):
         thin[tree.parent[j]] &= thin[j]
 
@@ -157,7 +145,7 @@ cdef int place_thin(Supernodes self, const int8_t* thin) except -1:
         self.windows += 1
         self.window_start[self.windows] = count
     self.thin = count
-    sort_by(tree.below, THIN_ALONE + 1, self.node, count, by_length)
+    sort_by(tree.below, THIN + 1, self.node, count, by_length)
     sort_by(level, count, by_length, count, self.node)
     for k in range(count):
         self.place[self.node[k]] = k

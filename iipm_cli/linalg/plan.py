@@ -70,7 +70,7 @@ def _cheaper_form(matrix: Matrix, census: Census, clock: Clock) -> Plan:
         kept = _columns_to_keep(matrix, census)
         augmented = _greedy(matrix, kept, clock)
         budget = NORMAL_PREFERENCE * augmented.cost
-        if not len(kept) or census.least_cost >= budget:
+        if not len(kept) or census.least_cost >= budget or _is_tall(matrix, census):
             return augmented
         return _greedy_within(matrix, NO_COLUMNS, clock, budget) or augmented
     normal = _greedy(matrix, NO_COLUMNS, clock)
@@ -82,9 +82,13 @@ def _cheaper_form(matrix: Matrix, census: Census, clock: Clock) -> Plan:
     return _greedy_within(matrix, kept, clock, normal.cost / NORMAL_PREFERENCE) or normal
 
 
+def _is_tall(matrix: Matrix, census: Census) -> bool:
+    """With far more rows than columns that join them, it is the rows that should be eliminated first."""
+    return 2 * census.joining < matrix.rows
+
+
 def _columns_to_keep(matrix: Matrix, census: Census) -> Ints:
-    """With far more rows than columns that join them, nearly all columns; otherwise the long ones."""
-    if 2 * census.joining < matrix.rows:
+    if _is_tall(matrix, census):
         return _longer_than(matrix, 2)
     kept = _longer_than(matrix, LONG_COLUMN)
     if len(kept) > matrix.rows:  # A border larger than the matrix that it borders saves nothing.
