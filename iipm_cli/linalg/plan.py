@@ -26,7 +26,9 @@ HOPED_SAVING = 0.3
 NORMAL_PREFERENCE = 1.5
 # The normal equations are analysed first unless the long columns alone make them this many times as
 # costly as the products with A, which every form pays for.
-SUSPECT_COST = 3.0
+SUSPECT_COST = 2.0
+# If forming A·D·Aᵀ of a tall matrix takes this long, a look at its normal equations is slow and in vain.
+COSTLY_ASSEMBLY = 1e6
 # A longer column is a candidate for keeping.
 LONG_COLUMN = 32
 # A graph needs about this much for each edge while it is ordered.
@@ -70,7 +72,8 @@ def _cheaper_form(matrix: Matrix, census: Census, clock: Clock) -> Plan:
         kept = _columns_to_keep(matrix, census)
         augmented = _greedy(matrix, kept, clock)
         budget = NORMAL_PREFERENCE * augmented.cost
-        if not len(kept) or census.least_cost >= budget or _is_tall(matrix, census):
+        in_vain = _is_tall(matrix, census) and census.assembly_cost > COSTLY_ASSEMBLY
+        if in_vain or not len(kept) or census.least_cost >= budget:
             return augmented
         return _greedy_within(matrix, NO_COLUMNS, clock, budget) or augmented
     normal = _greedy(matrix, NO_COLUMNS, clock)
