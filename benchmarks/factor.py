@@ -51,7 +51,9 @@ def main() -> None:
     matrix, peak = with_slacks(iipm_cli.read(arguments.model)), dgemm_rate(arguments.repeats)
     d, g = np.ones(matrix.columns), np.ones(matrix.rows)
     print(f"dgemm on one thread: {peak / 1e9:.1f} GFlop/s")
-    print("threads       form  nonzeros   GFlop  analyse ms  factor ms  solve ms  GFlop/s  of dgemm  speed-up")
+    print(
+        "threads       form  nonzeros   GFlop  analyse ms  factor ms  solve ms  GFlop/s  of dgemm  speed-up"
+    )
     first = None
     for threads in arguments.threads:
         clock = Clock()

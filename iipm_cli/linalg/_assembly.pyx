@@ -198,19 +198,13 @@ cdef void move_column(Layout layout, int j, double* sums) noexcept nogil:
 
 
 cdef void add_kept(Assembly self, double* magnitude) noexcept nogil:
-    """A row that has only kept columns has a zero diagonal. Its magnitude is about its least a²·d."""
     cdef int first = self.columns.eliminated, j, k, p
     cdef const int32_t* start = self.columns.start
     cdef double* values = self.layout.values
-    cdef double inverse, entry
+    cdef double inverse
     for k in range(first, self.columns.count):
         j = self.kept_place[k - first]
         inverse = magnitude[j] = 1 / self.d[self.columns.original[k]]
         values[self.layout.diagonal[j]] = -inverse
         for p in range(start[k], start[k + 1]):
-            entry = values[self.kept_positions[p - start[first]]] = self.columns.values[p]
-            if magnitude[self.columns.rows[p]] == 0:
-                self.sums[self.columns.rows[p]] += inverse / (entry * entry)
-    for j in range(self.layout.size):
-        if self.sums[j]:
-            magnitude[j], self.sums[j] = 1 / self.sums[j], 0
+            values[self.kept_positions[p - start[first]]] = self.columns.values[p]

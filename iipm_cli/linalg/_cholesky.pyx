@@ -24,7 +24,7 @@ cdef int64_t POLL_ENTRIES = 100_000
 
 @cython.final
 cdef class Cholesky:
-    """The caller puts M's lower triangle in the layout and fills `magnitude`, `tiny` and `fallback` in `pivots`."""
+    """The caller puts M's lower triangle in the layout and fills `magnitude`, `tiny` and `floor` in `pivots`."""
 
     def __init__(self, Layout layout not None, Team team not None, Clock clock not None):
         cdef int n = layout.size, member, widest = 0, k

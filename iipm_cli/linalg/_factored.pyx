@@ -1,11 +1,10 @@
 """The weighted system, solved by one L·D·Lᵀ factorisation of its partly eliminated augmented matrix."""
 cimport cython
 cimport numpy as cnp
-from libc.math cimport INFINITY
-from libc.stdint cimport int8_t, int32_t
+from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport own_codes, own_doubles
+from iipm_cli._arrays cimport own_doubles
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg._assembly cimport Assembly
 from iipm_cli.linalg._cholesky cimport Cholesky
@@ -18,13 +17,19 @@ from iipm_cli.linalg._system cimport WeightedSystem
 from iipm_cli.linalg._team cimport Team
 from iipm_cli.linalg._triangular cimport Substitution
 
-# A pivot that has cancelled to this share of its terms is rounding noise.
+# A pivot that has cancelled to this share of its terms is rounding noise. Such a row is dropped from
+# this factor, unless a kept column follows it in the tree and may yet make up for it.
 cdef double TINY_PIVOT = 1e-15
 # With D = I, a pivot that has cancelled to this share belongs to a row that depends on earlier ones.
 cdef double DEPENDENT_PIVOT = 1e-11
-# A noise pivot that later kept columns may yet make up for is raised to this share of its terms.
-# The square root of the rounding unit balances the change to the matrix against the growth in L.
-cdef double RAISED_PIVOT = 1e-8
+# No pivot is larger than its terms, so this share drops a row always.
+cdef double ANY_PIVOT = 2
+# Kept columns, and the rows that they follow, have their pivots raised to this share of their terms.
+cdef double RAISED_PIVOT = 1e-14
+# They also have floors, which suppose that A's entries and the middle of D's range are near 1. The
+# square root of the rounding unit balances the change to a row against the growth that it causes in L.
+cdef double ROW_FLOOR = 1e-8
+cdef double COLUMN_FLOOR = 1e-10
 
 
 @cython.final
@@ -39,7 +44,8 @@ cdef class FactoredSystem(WeightedSystem):
     cdef list owned
     cdef double* d
     cdef double* work    # in the factor's order
-    cdef int8_t* sign    # of the fallback: −1 for a kept column, 1 for a row below one in the tree, else 0
+    cdef double* floor   # of each pivot, before `regularisation`
+    cdef double* shift   # u/d for the kept columns
     cdef int kept
 
     def __init__(self, matrix, Supernodes supernodes not None, int threads, double factor_cost, double solve_cost,
@@ -58,42 +64,42 @@ cdef class FactoredSystem(WeightedSystem):
         self.substitution = Substitution(self.layout, self.team, supernodes.solve_cost)
         self.owned = []
         self.d, self.work = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.layout.size + 1)
-        self.sign = own_codes(self.owned, self.layout.size + 1)
+        self.floor, self.shift = own_doubles(self.owned, self.layout.size + 1), own_doubles(self.owned, self.kept)
         self.cholesky.pivots.indefinite = self.kept > 0
+        self.set_floors()
         self.set_thresholds(TINY_PIVOT)
+
+    cdef void set_floors(self) noexcept:
         cdef int j
         for j in range(self.rows, self.layout.size):
-            self.sign[self.layout.place[j]] = -1
+            self.floor[self.layout.place[j]] = -COLUMN_FLOOR
         for j in range(self.layout.size - 1, -1, -1):
-            if self.sign[j] == 0:
-                self.sign[j] = self.sign[self.layout.parent[j]] != 0
+            if not self.floor[j] and self.floor[self.layout.parent[j]]:
+                self.floor[j] = ROW_FLOOR
 
-    cdef void set_thresholds(self, double tiny) noexcept:
+    cdef void set_thresholds(self, double dropping) noexcept:
         cdef int j
         for j in range(self.layout.size):
-            self.cholesky.pivots.tiny[j] = tiny
+            self.cholesky.pivots.tiny[j] = RAISED_PIVOT if self.floor[j] else dropping
 
     def drop_dependent_rows(self, Clock clock not None):
         """Factor with D = I, take the dependent rows out of this and all later factors, and count them.
 
-        Such a row gets y = 0. In the augmented form one that comes before a kept column may only
-        seem dependent; it is regularised from now on, and not counted.
+        Such a row gets y = 0. One that a kept column follows may only seem dependent, and stays.
         """
         cdef int j, dropped = 0
-        cdef Pivots* pivots = &self.cholesky.pivots
         for j in range(self.columns):
             self.d[j] = 1
-        for j in range(self.layout.size):
-            pivots.tiny[j] = DEPENDENT_PIVOT if self.sign[j] >= 0 else TINY_PIVOT
+        self.set_thresholds(DEPENDENT_PIVOT)
         try:
             with nogil:
                 self.factor_weights(clock)
         finally:
             self.set_thresholds(TINY_PIVOT)
         for j in range(self.layout.size):
-            if pivots.replaced[j] and self.sign[j] >= 0:
-                pivots.tiny[j] = INFINITY
-                dropped += self.sign[j] == 0
+            if self.cholesky.pivots.inverse[j] == 0:
+                self.cholesky.pivots.tiny[j] = ANY_PIVOT
+                dropped += 1
         return dropped
 
     cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
@@ -106,7 +112,7 @@ cdef class FactoredSystem(WeightedSystem):
         cdef bint complete = False
         if self.kept:
             for j in range(self.layout.size):
-                pivots.fallback[j] = self.sign[j] * RAISED_PIVOT * self.regularisation
+                pivots.floor[j] = self.floor[j] * self.regularisation
         try:
             clock.poll()
             self.assembly.assemble(self.d, pivots.magnitude, clock)
@@ -134,16 +140,20 @@ cdef class FactoredSystem(WeightedSystem):
                 work[place[i]] = -g[i]
         if u != NULL:
             self.products.add(self.matrix.eliminated_runs, u, work)
-            for k in range(self.kept):
-                work[place[self.rows + k]] = u[kept[k]] / d[kept[k]]
+        for k in range(self.kept):
+            work[place[self.rows + k]] = self.shift[k] = 0 if u == NULL else u[kept[k]] / d[kept[k]]
         self.substitution.solve(self.cholesky.pivots.inverse, work)
         for i in range(self.layout.size):
             work[i] = -work[i]
         for i in range(self.rows):
             y[i] = work[place[i]]
         self.products.transposed(work, Weighting(aty, x, u, d))
+        # Multiplying a kept column's Aᵀy by d would magnify its error, so x comes from the factor, and Aᵀy
+        # from x. What error there is then falls on the dual residual, which the next step removes.
         for k in range(self.kept):
-            x[kept[k]] = work[place[self.rows + k]]
+            j = kept[k]
+            x[j] = work[place[self.rows + k]]
+            aty[j] = x[j] / d[j] - self.shift[k]
 
     cdef void multiply(self, const double* x, double* ax) noexcept nogil:
         cdef int i

@@ -23,9 +23,9 @@ typedef struct {
 
 typedef struct {
     double *value, *inverse;
-    double *magnitude;      /* the size of the terms that were summed into each pivot */
-    double *tiny;           /* a pivot of at most tiny·magnitude is rounding noise... */
-    double *fallback;       /* ...and becomes fallback·magnitude; negative where the pivot should be */
+    double *magnitude; /* the size of the terms that were summed into each pivot */
+    double *tiny;      /* a pivot of at most tiny·magnitude is rounding noise */
+    double *floor;     /* the least pivot allowed, with the sign that it should have; 0 to drop noise */
     int8_t *replaced;
     int indefinite; /* if not, the original diagonal bounds every term and `magnitude` is left alone */
 } Pivots;
@@ -48,11 +48,13 @@ typedef struct {
     void (*backward_head)(const Panel *, double *x);
 } Kernels;
 
-/* Record pivot j and return its inverse. A zero inverse takes the row out of the system. */
+/* Record pivot j, raised or dropped if need be, and return its inverse: zero for a dropped row. */
 static inline double settle_pivot(const Pivots *pivots, int j, double pivot) {
-    double fallback = pivots->fallback[j], magnitude = pivots->magnitude[j];
-    int sound = (fallback < 0 ? -pivot : pivot) > pivots->tiny[j] * magnitude;
-    if (!sound) pivot = fallback * magnitude;
+    double signed_floor = pivots->floor[j], least = pivots->tiny[j] * pivots->magnitude[j];
+    if (least < fabs(signed_floor)) least = fabs(signed_floor);
+    int sound = (signed_floor < 0 ? -pivot : pivot) > least;
+    /* A pivot of the wrong sign shows how large the noise is. */
+    if (!sound) pivot = signed_floor == 0 ? 0 : copysign(fmax(least, fabs(pivot)), signed_floor);
     pivots->replaced[j] = !sound;
     pivots->value[j] = pivot;
     return pivots->inverse[j] = pivot != 0 ? 1 / pivot : 0;

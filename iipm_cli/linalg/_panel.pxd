@@ -16,7 +16,7 @@ cdef extern from "_panel.h" nogil:
         double* inverse
         double* magnitude
         double* tiny
-        double* fallback
+        double* floor
         int8_t* replaced
         bint indefinite
 

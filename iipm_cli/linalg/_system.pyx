@@ -16,7 +16,10 @@ cdef class WeightedSystem:
             raise NotImplementedError
 
     cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil:
-        """Write x, y and Aᵀy, without refinement. A null u or g is zero; x may be u, and y may be g."""
+        """Write x, y and Aᵀy, without refinement. A null u or g is zero; x may be u, and y may be g.
+
+        x = u + D·aty holds to rounding. In the augmented form aty is Aᵀy only as nearly as the factor is exact.
+        """
 
     cdef void multiply(self, const double* x, double* ax) noexcept nogil:
         pass
