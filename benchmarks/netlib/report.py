@@ -99,7 +99,7 @@ def print_summary(comparisons: Sequence[Comparison]) -> None:
     print(f"\nMeans are geometric, that of seconds shifted by {SHIFT_SECONDS:g} s.")
     print(f"A failure counts as the limit, {settings.time_limit:g} s. Iterations are of the right answers.")
     if unknown := sum(each.answer is None for each in comparisons):
-        print(f"For the {unknown} models without a known answer, errors are against iipm's.")
+        print(f"Where no answer is known ({unknown} of the models), errors are against iipm's.")
     if peers := yardsticks(solvers, settings.vertex):
         unit = f"the faster of {' and '.join(peers)}" if len(peers) > 1 else peers[0]
         print(f"Ratios are to {unit}, crossover {'on' if settings.vertex else 'off'}, model by model.")
