@@ -5,9 +5,7 @@ cdef int reduce_column(Work* w, int32_t j) except -1 nogil:
     column.changes = 0
     if is_fixed(column) and w.rules & FIXED_COLUMNS:
         return fix_column(w, j, column.limits.lower)
-    if column.rebounded:
-        column.rebounded = False
-        touch_crossing(column, &w.rows)
+    tell_rows(w, j)
     if column.size == 0 and w.rules & DOMINATED_COLUMNS:
         return remove_empty_column(w, j)
     if w.cost[j] >= 0:
@@ -26,11 +24,11 @@ cdef int fix_column(Work* w, int32_t j, double value) except -1 nogil:
     cdef int32_t p
     cdef Step* step = record(w.log, FIXED_COLUMN, -1, j, column)
     step.cost, step.bounds = w.cost[j], exactly(value)
-    if value != 0:
+    if value != 0 or column.moved != 0:
         w.offset += w.cost[j] * value
         for p in range(column.size):
             row, term = &w.rows.at[column.entries[p].index], column.entries[p].value * value
-            row.moved = larger(row.moved, fabs(term))
+            row.moved = max(row.moved, fabs(term), inherited(column.moved, column.entries[p].value))
             row.limits.lower = snapped(row.limits.lower - term, row.moved)
             row.limits.upper = snapped(row.limits.upper - term, row.moved)
     remove_line(&w.columns, &w.rows, j)
@@ -113,15 +111,15 @@ cdef int remove_slack(Work* w, int32_t j) except -1 nogil:
     if price != 0 and fabs(entry.value) < SAFE_DIVISOR * largest_entry(row):
         return 0
     cdef Interval term = times(column.limits, entry.value)
-    cdef Interval limits = minus(row.limits, term)
+    cdef Interval limits = net(row.limits, term)
     if oversized(limits.lower) or oversized(limits.upper):
         return 0
     record_slack(w, j, entry, price)
     remove_line(&w.columns, &w.rows, j)
     if price != 0:
         w.offset += price * row.limits.lower
-        subtract_from_costs(w, row, price)
-    row.moved = larger(row.moved, fabs(clip(0.0, term.lower, term.upper)))
+        price_out(w, row, j, entry.value)
+    row.moved = max(row.moved, fabs(clip(0.0, term.lower, term.upper)), inherited(column.moved, entry.value))
     row.limits = limits
     note_new_limits(w, entry.index)
     return 0

@@ -110,6 +110,7 @@ cdef int follow_changes(Work* w, Clock clock) except -1 nogil:
     while w.rows.waiting or w.columns.waiting:
         sweep(w, &w.columns, reduce_column)
         sweep(w, &w.rows, reduce_row)
+    tell_all_rows(w)
     return 0
 
 

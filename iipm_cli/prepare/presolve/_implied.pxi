@@ -93,7 +93,8 @@ cdef void imply_bounds(const Work* w, int32_t i, Implied* bounds) noexcept nogil
         if fabs(entry.value) < SAFE_DIVISOR * activity.largest_entry:
             continue
         term = times(w.columns.at[entry.index].limits, entry.value)
-        others = Interval(value_of(without(activity.least, term.lower)), value_of(without(activity.most, term.upper)))
+        others.lower = value_of(without(activity.least, term.lower))
+        others.upper = value_of(without(activity.most, term.upper))
         x = over(minus(row.limits, others), entry.value)
         if x.lower > bounds[entry.index].limits.lower:
             bounds[entry.index].limits.lower, bounds[entry.index].lower_source = x.lower, i

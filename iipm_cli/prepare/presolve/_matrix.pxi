@@ -12,7 +12,7 @@ cdef struct Line:
     int32_t size
     int32_t capacity
     Interval limits
-    double moved  # the largest term moved into a row's limits or a column's cost, which sets their rounding
+    double moved  # the largest term that has gone into the limits, which sets their rounding
     int32_t changes  # since the rules last read this line
     uint32_t key  # shared by parallel lines; zero if the line has changed since
     uint8_t removed

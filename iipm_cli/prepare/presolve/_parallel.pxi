@@ -85,15 +85,14 @@ cdef int merge_parallel(Work* w, Lines* lines, Merge merge) except -1 nogil:
 cdef int merge_rows(Work* w, int32_t kept, int32_t other, double ratio) except -1 nogil:
     """Keep the tighter limit on each side."""
     cdef Line* row = &w.rows.at[kept]
-    cdef double moved = larger(row.moved, w.rows.at[other].moved / fabs(ratio))
-    cdef int sides = tighten(row, over(w.rows.at[other].limits, ratio), moved)
+    cdef const Line* twin = &w.rows.at[other]
+    cdef int sides = tighten(row, over(twin.limits, ratio), twin.moved / fabs(ratio))
     cdef Step* step
     if sides == REFUSED:
         return 0
     if sides:
         step = record(w.log, MERGED_ROWS, kept, -1, NULL)
         step.other, step.factor, step.sides = other, ratio, sides
-        row.moved = moved
         touch(&w.rows, kept)
     remove_row(w, other)
     return 0
@@ -110,17 +109,18 @@ cdef int merge_columns(Work* w, int32_t kept, int32_t other, double ratio) excep
     """With costs in the same ratio, only x_kept + ratio·x_other matters. Otherwise one may dominate."""
     cdef Line* column = &w.columns.at[kept]
     cdef Line* twin = &w.columns.at[other]
-    cdef double extra = snapped(w.cost[other] - ratio * w.cost[kept], fabs(w.cost[other]))
+    cdef double size = max(fabs(w.cost[other]), w.cost_moved[other], inherited(w.cost_moved[kept], ratio))
+    cdef double extra = snapped(w.cost[other] - ratio * w.cost[kept], size)
     if extra != 0:
         if not fix_if_dearer(w, other, column, ratio, extra):
             fix_if_dearer(w, kept, twin, 1 / ratio, -extra / ratio)
         return 0
-    cdef Interval bounds = minus(column.limits, times(twin.limits, -ratio))
+    cdef Interval bounds = net(column.limits, times(twin.limits, -ratio))
     if oversized(bounds.lower) or oversized(bounds.upper):
         return 0
     cdef Step* step = record(w.log, MERGED_COLUMNS, -1, kept, NULL)
     step.other, step.factor, step.bounds, step.limits = other, ratio, column.limits, twin.limits
-    column.limits = bounds
+    column.limits, column.moved = bounds, larger(column.moved, inherited(twin.moved, ratio))
     touch(&w.columns, kept)
     remove_line(&w.columns, &w.rows, other)
     return 0

@@ -12,9 +12,9 @@ cdef int reduce_row(Work* w, int32_t i) except -1 nogil:
     if w.rules & REDUNDANT_ROWS:
         drop_redundant_limits(w, i)
     if w.rules & FORCING_ROWS and not row.removed:
-        if excess(w.activity[i].least, row.limits.upper, row.moved) == 0:
+        if excess(w.activity[i].least, row.limits.upper, w.activity[i].moved) == 0:
             force_row(w, i, UPPER)
-        elif excess(w.activity[i].most, row.limits.lower, row.moved) == 0:
+        elif excess(w.activity[i].most, row.limits.lower, w.activity[i].moved) == 0:
             force_row(w, i, LOWER)
     return 0
 
@@ -22,8 +22,8 @@ cdef int reduce_row(Work* w, int32_t i) except -1 nogil:
 cdef void drop_redundant_limits(Work* w, int32_t i) noexcept nogil:
     """Drop the limits that the columns' bounds already keep; an empty row is the simplest case."""
     cdef Line* row = &w.rows.at[i]
-    cdef bint needs_lower = excess(w.activity[i].least, row.limits.lower, row.moved) < 0
-    cdef bint needs_upper = excess(w.activity[i].most, row.limits.upper, row.moved) > 0
+    cdef bint needs_lower = excess(w.activity[i].least, row.limits.lower, w.activity[i].moved) < 0
+    cdef bint needs_upper = excess(w.activity[i].most, row.limits.upper, w.activity[i].moved) > 0
     if not needs_lower and not needs_upper:
         remove_row(w, i)
     elif needs_lower != needs_upper and 0 < row.limits.upper - row.limits.lower < INFINITY:
@@ -69,7 +69,7 @@ cdef int force_row(Work* w, int32_t i, int side) except -1 nogil:
     cdef int32_t p
     # Rounding in a nonzero sum could hide room for a column with a tiny entry to move.
     cdef Sum total = w.activity[i].least if side == UPPER else w.activity[i].most
-    if total.largest != 0 or row.moved != 0:
+    if total.largest != 0 or w.activity[i].moved != 0:
         for p in range(row.size):
             if fabs(row.entries[p].value) < SAFE_DIVISOR * w.activity[i].largest_entry:
                 return 0

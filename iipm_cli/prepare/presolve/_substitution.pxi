@@ -16,19 +16,14 @@ cdef int pivot(Work* w, int32_t j, Entry entry) except -1 nogil:
     cdef Entry target
     record(w.log, PIVOT, i, j, row).factor = entry.value
     cdef const Entry* saved = w.log.entries + w.log.entry_count - size
-    cdef double cost = w.cost[j], moved = column.moved
-    subtract_from_costs(w, row, cost / entry.value)
-    w.cost[j], column.moved = cost, moved
-    column.limits = over(row.limits, entry.value)
+    price_out(w, row, j, entry.value)
+    column.limits, column.moved = over(row.limits, entry.value), inherited(row.moved, 1 / entry.value)
     remove_row(w, i)
     for q in range(column.size):
         target = column.entries[q]
         for p in range(size):
             if saved[p].index != j:
                 add_to_entry(w, target.index, saved[p].index, -target.value * saved[p].value / entry.value)
-        w.rows.at[target.index].moved = larger(
-            w.rows.at[target.index].moved, fabs(target.value / entry.value) * row.moved
-        )
         touch(&w.rows, target.index)
     return fix_column(w, j, column.limits.lower) if is_fixed(column) else 0
 
@@ -85,13 +80,6 @@ cdef int count_fill(Work* w, int32_t j, Entry entry, int allowed) noexcept nogil
     return fill
 
 
-cdef inline bint is_safe_pivot(double value, double largest_in_row, const Line* column) noexcept nogil:
-    value = fabs(value)
-    if value >= SAFE_PIVOT * largest_in_row:
-        return True
-    return value >= SAFE_DIVISOR * largest_in_row and value >= SAFE_PIVOT * largest_entry(column)
-
-
 cdef int substitute_doubleton(Work* w, int32_t i) except -1 nogil:
     """In a·x_j + b·x_k = r, x_k can carry the bounds of both, which leaves x_j free."""
     cdef Line* row = &w.rows.at[i]
@@ -106,8 +94,9 @@ cdef int substitute_doubleton(Work* w, int32_t i) except -1 nogil:
     cdef Entry entry = column.entries[gone.twin]
     if fabs(kept.value) < SAFE_DIVISOR * largest or count_fill(w, gone.index, entry, column.size) == UNSAFE:
         return 0
-    cdef Interval term = minus(row.limits, times(column.limits, gone.value))
-    if bound_from_row(w, i, kept, term, row.moved + fabs(row.limits.lower)):
+    cdef Interval term = net(row.limits, times(column.limits, gone.value))
+    cdef double size = max(row.moved, fabs(row.limits.lower), column.moved * fabs(gone.value))
+    if bound_from_row(w, i, kept, term, size):
         pivot(w, gone.index, entry)
     return 0
 
@@ -132,7 +121,7 @@ cdef int substitute_free_column(Work* w, int32_t j) except -1 nogil:
         entry = column.entries[p]
         row = &w.rows.at[entry.index]
         if row.size < shortest and has_activity(w, entry.index) and can_be_bounds(row, entry.value):
-            if is_safe_pivot(entry.value, w.activity[entry.index].largest_entry, column):
+            if fabs(entry.value) >= SAFE_PIVOT * w.activity[entry.index].largest_entry:
                 best, shortest = p, row.size
     if best < 0:
         return 0

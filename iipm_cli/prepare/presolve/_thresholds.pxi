@@ -5,11 +5,14 @@
 cdef double ROUNDING = 1e-12
 cdef double ROUNDING_CAP = 1e-10
 cdef double LAST_DIGITS = 1e-15
+# Rounding passes from rows to bounds to other rows, and from cost to cost. Along a chain its estimate
+# outgrows the truth, so terms passed on count for no more than this.
+cdef double MOST_INHERITED = 1e6
 # Coefficients are multiplied by values of unknown size, so they must agree more closely than limits.
 cdef double SAME_COEFFICIENT = 1e-14
 # A coefficient that cancels to less than this share, but not to zero, is mostly the noise of the data.
 cdef double NEAR_CANCELLATION = 1e-6
-# A pivot is at least this share of the largest entry in its row, or in its column.
+# A pivot is at least this share of the largest entry in its row.
 cdef double SAFE_PIVOT = 1e-2
 # No rule divides a residual or a reduced cost by an entry below this share of the largest in its row.
 cdef double SAFE_DIVISOR = 1e-5
@@ -20,14 +23,14 @@ cdef double NO_LIMIT = INFINITE
 
 # Substitution may add this many more entries than it removes, and more for a column with no bounds,
 # which an interior-point method handles worst.
-cdef int FILL = 0
+cdef int FILL = 6
 cdef int FREE_FILL = 20
 # Longer columns are not tried for substitution: their rows would all become neighbours in A·Aᵀ.
 cdef int LONGEST_SUBSTITUTED = 8
 # Rules whose cost is not bounded by what they remove may read this many entries per entry of the input.
 cdef int EFFORT = 100
 # Another round follows only if the last one removed this share of the rows, columns and entries.
-cdef double WORTHWHILE = 0.05
+cdef double WORTHWHILE = 0.1
 
 cdef enum:
     # A changed line is read again once one in this many of its entries has changed, so that a change
@@ -61,6 +64,11 @@ cdef inline double snapped(double value, double size) noexcept nogil:
     return 0.0 if fabs(value) <= rounding(size) else value
 
 
+cdef inline double inherited(double size, double factor) noexcept nogil:
+    """The size of the terms behind a number, once that is multiplied by `factor` and used elsewhere."""
+    return smaller(size * fabs(factor), MOST_INHERITED)
+
+
 cdef inline bint oversized(double limit) noexcept nogil:
     return NO_LIMIT <= fabs(limit) < INFINITY
 
@@ -88,3 +96,13 @@ cdef inline Interval over(Interval values, double divisor) noexcept nogil:
 
 cdef inline Interval minus(Interval a, Interval b) noexcept nogil:
     return Interval(a.lower - b.upper, a.upper - b.lower)
+
+
+cdef inline Interval net(Interval a, Interval b) noexcept nogil:
+    """a − b, with no rounding left at an end where the two cancel."""
+    cdef Interval difference = minus(a, b)
+    if finite(difference.lower):
+        difference.lower = snapped(difference.lower, fabs(a.lower))
+    if finite(difference.upper):
+        difference.upper = snapped(difference.upper, fabs(a.upper))
+    return difference

@@ -12,6 +12,7 @@ cdef struct Activity:
     # The least and the most that a row can be within its columns' bounds.
     Sum least
     Sum most
+    double moved  # the largest term behind the row's limits or its columns' bounds
     double largest_entry
     int implying  # the sides whose limit can bound a column: at most one term runs away from it
 
@@ -20,8 +21,10 @@ cdef struct Work:
     Lines rows
     Lines columns
     double* cost
+    double* cost_moved  # the largest term that has gone into each cost
     double offset
     Activity* activity  # of each row; up to date while the row has no changes
+    bint has_untold_rows  # some column has new bounds, and is not in the queue
     int rules
     int64_t effort  # entries that may still be read by rules that do not pay for themselves
     int32_t* indices  # work space with an entry for each row, or each column
@@ -36,6 +39,7 @@ cdef int load(Work* w, const Lp* problem) except -1 nogil:
     start_lines(&w.arena, &w.columns, n, problem.col_lower, problem.col_upper)
     copy_entries(&w.arena, &w.rows, &w.columns, &problem.A)
     w.cost = <double*>memcpy(allocate(&w.arena, n * sizeof(double)), problem.c, n * sizeof(double))
+    w.cost_moved = <double*>memset(allocate(&w.arena, n * sizeof(double)), 0, n * sizeof(double))
     w.offset = problem.offset
     w.activity = <Activity*>allocate(&w.arena, m * sizeof(Activity))
     w.indices = <int32_t*>allocate(&w.arena, max(m, n) * sizeof(int32_t))
@@ -58,8 +62,26 @@ cdef inline void remove_row(Work* w, int32_t i) noexcept nogil:
 
 
 cdef inline void note_new_bounds(Work* w, int32_t j) noexcept nogil:
+    """Its rows are told when the column is next read, which for a long one may be after several changes."""
     w.columns.at[j].rebounded = True
-    enqueue(&w.columns, j)
+    touch(&w.columns, j)
+    if is_fixed(&w.columns.at[j]):
+        enqueue(&w.columns, j)
+    w.has_untold_rows |= not w.columns.at[j].queued
+
+
+cdef inline void tell_rows(Work* w, int32_t j) noexcept nogil:
+    if w.columns.at[j].rebounded:
+        w.columns.at[j].rebounded = False
+        touch_crossing(&w.columns.at[j], &w.rows)
+
+
+cdef void tell_all_rows(Work* w) noexcept nogil:
+    cdef int32_t j
+    if w.has_untold_rows:
+        for j in range(w.columns.count):
+            tell_rows(w, j)
+    w.has_untold_rows = False
 
 
 cdef inline void note_new_limits(Work* w, int32_t i) noexcept nogil:
@@ -68,16 +90,17 @@ cdef inline void note_new_limits(Work* w, int32_t i) noexcept nogil:
     touch_crossing(&w.rows.at[i], &w.columns)
 
 
-cdef void subtract_from_costs(Work* w, const Line* row, double price) noexcept nogil:
-    """c ← c − price·row."""
-    cdef int32_t p, j
-    cdef double term
+cdef void price_out(Work* w, const Line* row, int32_t j, double entry) noexcept nogil:
+    """From the other columns' costs, subtract the multiple of the row that would make c_j zero."""
+    cdef double price = w.cost[j] / entry, size = w.cost_moved[j] / fabs(entry), term
+    cdef int32_t p, k
     if price == 0:
         return
     for p in range(row.size):
-        j, term = row.entries[p].index, price * row.entries[p].value
-        w.columns.at[j].moved = larger(w.columns.at[j].moved, fabs(term))
-        w.cost[j] = snapped(w.cost[j] - term, w.columns.at[j].moved)
+        k, term = row.entries[p].index, price * row.entries[p].value
+        if k != j:
+            w.cost_moved[k] = max(w.cost_moved[k], fabs(term), inherited(size, row.entries[p].value))
+            w.cost[k] = snapped(w.cost[k] - term, w.cost_moved[k])
 
 
 cdef enum:
@@ -93,12 +116,14 @@ cdef int tighten(Line* line, Interval new, double size) noexcept nogil:
     cdef int sides = LOWER * (new.lower > old.lower) + UPPER * (new.upper < old.upper)
     if (sides & LOWER and oversized(new.lower)) or (sides & UPPER and oversized(new.upper)):
         return REFUSED
+    cdef double moved = larger(line.moved, inherited(size, 1))
     cdef double lower = larger(old.lower, new.lower), upper = smaller(old.upper, new.upper)
-    if sides and finite(upper - lower) and snapped(upper - lower, size + fabs(lower)) == 0:
+    if sides and finite(upper - lower) and snapped(upper - lower, moved + fabs(lower)) == 0:
         lower = upper = old.lower if sides == UPPER else upper
     if not lower <= upper:
         return REFUSED
-    line.limits = Interval(lower, upper)
+    if sides:
+        line.limits, line.moved = Interval(lower, upper), moved
     return sides
 
 
@@ -133,7 +158,7 @@ cdef void measure_activity(Work* w, int32_t i) noexcept nogil:
     cdef Sum least = Sum(0.0, 0.0, 0.0), most = least
     cdef Line* column
     cdef Interval term
-    cdef double largest = 0
+    cdef double largest = 0, moved = 0
     cdef int32_t p
     for p in range(row.size):
         column = &w.columns.at[row.entries[p].index]
@@ -142,6 +167,8 @@ cdef void measure_activity(Work* w, int32_t i) noexcept nogil:
         add_term(&least, term.lower)
         add_term(&most, term.upper)
         largest = larger(largest, fabs(row.entries[p].value))
-    cdef int implying = LOWER * finite(most.rest - row.limits.lower) + UPPER * finite(row.limits.upper - least.rest)
-    w.activity[i] = Activity(least, most, largest, implying)
+        moved = larger(moved, column.moved * fabs(row.entries[p].value))
+    cdef int implying = LOWER * finite(most.rest - row.limits.lower)
+    implying |= UPPER * finite(row.limits.upper - least.rest)
+    w.activity[i] = Activity(least, most, larger(row.moved, inherited(moved, 1)), largest, implying)
     row.changes = 0

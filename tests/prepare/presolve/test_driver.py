@@ -56,6 +56,13 @@ def test_extreme_numbers_still_give_a_valid_problem():
         assert_valid(presolve(problem, Clock()).problem)
 
 
+def test_rounding_is_followed_from_row_to_bound_to_row():
+    # The first row gives x₁ = 0.1 with the rounding of 1e5, which the second must forgive.
+    bounds = [(1e5, 1e5), (0, INF), (0, INF)]
+    chained = problem_of([[1, 1, 0], [0, 1, 1]], [1, 1, 1], [(1e5 + 0.1,) * 2, (-INF, 0.1)], bounds)
+    assert shape(presolve(chained, Clock()).problem) == (0, 0)
+
+
 def test_a_long_chain_beside_a_dense_row_is_followed_to_its_end():
     n = 50_000
     chain = scipy.sparse.eye_array(n - 1, n) - scipy.sparse.eye_array(n - 1, n, k=1)
