@@ -2,14 +2,8 @@ from libc.stdint cimport int32_t
 
 from iipm_cli._arrays cimport Csc
 from iipm_cli._clock cimport Clock
+from iipm_cli.vertex._buckets cimport Buckets
 from iipm_cli.vertex._sparse cimport Entries, Lines
-
-
-cdef struct Buckets:
-    # Lines in doubly linked lists by their number of entries. Node `size + count` heads a list.
-    int32_t size
-    int32_t* next
-    int32_t* previous
 
 
 cdef class Elimination:
@@ -27,7 +21,8 @@ cdef class Elimination:
     cdef Entries lower, upper
     cdef double work
 
-    # The active submatrix: values by column, and only the pattern by row.
+    # The active submatrix: values by column, and only the pattern by row. A column is active while its
+    # count is positive. A row may still list columns that have left, but its count leaves them out.
     cdef Lines columns, rows
     cdef Buckets column_buckets, row_buckets
     cdef int active_columns

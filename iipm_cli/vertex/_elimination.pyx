@@ -9,6 +9,8 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from iipm_cli._arrays cimport csc, own_doubles, own_ints
+from iipm_cli.vertex._buckets cimport empty_buckets, link, own_buckets, unlink
+from iipm_cli.vertex._singletons cimport accept, list_rows, take_column_singletons, take_row_singletons
 from iipm_cli.vertex._sparse cimport (
     append, find, free_entries, free_lines, own_lines, place, put, record, remove, resize
 )
@@ -21,6 +23,10 @@ cdef int LINES_SEARCHED = 4
 cdef double CANCELLED = 1e-14
 # From this share of nonzeros on, dense loops are faster than keeping track of the zeros.
 cdef double DENSE = 0.35
+# A column with more entries than this, and this many times the mean, waits until the others are eliminated.
+cdef int LONG = 100
+cdef double LONG_TO_MEAN = 10
+cdef int POSTPONED = -2
 
 
 cdef class Elimination:
@@ -43,141 +49,133 @@ cdef class Elimination:
 
     cdef int run(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
         """Pivots are at least `smallest` and, unless singletons, THRESHOLD times their column's largest."""
-        cdef int i, s, m = self.W.rows, rest
+        cdef int i, singletons, postponed, rest
+        cdef int64_t first
         self.smallest = smallest
         self.rank = self.lower.count = self.upper.count = 0
         list_rows(self, candidates, count)
         take_column_singletons(self, candidates, count)
         take_row_singletons(self, candidates)
+        singletons, first, postponed = self.rank, self.lower.count, postpone_long_columns(self, count)
         load_active(self, candidates, count)
-        while self.active_columns and self.rank < m:
-            if self.rank % 64 == 0:
-                self.clock.poll()
-            if self.active_entries > DENSE * self.active_columns * (m - self.rank):
-                finish_densely(self, count)
-                break
-            i, s = choose_pivot(self, count)
-            if i >= 0:
-                eliminate(self, i, s)
-            else:
-                skip_column(self, s)
+        eliminate_active(self, count)
+        if postponed:
+            load_postponed(self, candidates, count, first, singletons)
+            eliminate_active(self, count)
         rest = self.rank
-        for i in range(m):
+        for i in range(self.W.rows):
             if self.chosen[i] < 0:
                 self.order[rest] = i
                 rest += 1
         return 0
 
 
-cdef inline void accept(Elimination e, int i, int s, double pivot) noexcept nogil:
-    e.order[e.rank], e.chosen[i], e.pivots[i] = i, s, pivot
-    e.column_counts[s] = -1
-    e.rank += 1
-
-
-cdef int list_rows(Elimination e, const int32_t* candidates, int count) except -1 nogil:
-    """Copy the candidates by row, and count each line's entries."""
-    cdef int i, j, k, s
-    memset(e.row_counts, 0, e.W.rows * sizeof(int32_t))
+cdef int postpone_long_columns(Elimination e, int count) noexcept nogil:
+    """Mark the columns that nearly every pivot would have to scan, and return how many there are."""
+    cdef int s, postponed = 0
+    cdef double entries = 0, columns = 0
     for s in range(count):
-        j = candidates[s]
-        e.column_counts[s] = e.W.indptr[j + 1] - e.W.indptr[j]
-        for k in range(e.W.indptr[j], e.W.indptr[j + 1]):
-            e.row_counts[e.W.indices[k]] += 1
-    e.rows.used = 0
-    for i in range(e.W.rows):
-        e.chosen[i] = -1
-        place(&e.rows, i, e.row_counts[i])
-    e.work = e.rows.used + 4.0 * e.W.rows
+        entries += max(e.column_counts[s], 0)
+        columns += e.column_counts[s] > 0
     for s in range(count):
-        j = candidates[s]
-        for k in range(e.W.indptr[j], e.W.indptr[j + 1]):
-            put(&e.rows, e.W.indices[k], s, e.W.data[k])
-    return 0
-
-
-cdef int take_column_singletons(Elimination e, const int32_t* candidates, int count) except -1 nogil:
-    cdef int i, s, t, head = 0, tail = 0
-    cdef int64_t k
-    for s in range(count):
-        e.queue[tail] = s
-        tail += e.column_counts[s] == 1
-    while head < tail:
-        s = e.queue[head]
-        head += 1
-        if e.column_counts[s] != 1:
-            continue
-        k = e.W.indptr[candidates[s]]
-        while e.chosen[e.W.indices[k]] >= 0:
-            k += 1
-        if fabs(e.W.data[k]) < e.smallest:
-            continue
-        i = e.W.indices[k]
-        accept(e, i, s, e.W.data[k])
-        for k in range(e.rows.start[i], e.rows.start[i] + e.rows.count[i]):
-            t = e.rows.index[k]
-            if t != s:
-                record(&e.upper, i, t, e.rows.value[k])
-                e.column_counts[t] -= 1
-                if e.column_counts[t] == 1:
-                    e.queue[tail] = t
-                    tail += 1
-    return 0
-
-
-cdef int take_row_singletons(Elimination e, const int32_t* candidates) except -1 nogil:
-    cdef int i, r, s, head = 0, tail = 0
-    cdef int64_t k
-    for i in range(e.W.rows):
-        e.queue[tail] = i
-        tail += e.chosen[i] < 0 and e.row_counts[i] == 1
-    while head < tail:
-        i = e.queue[head]
-        head += 1
-        if e.row_counts[i] != 1:
-            continue
-        k = e.rows.start[i]
-        while e.column_counts[e.rows.index[k]] < 0:
-            k += 1
-        if fabs(e.rows.value[k]) < e.smallest:
-            continue
-        s = e.rows.index[k]
-        accept(e, i, s, e.rows.value[k])
-        for k in range(e.W.indptr[candidates[s]], e.W.indptr[candidates[s] + 1]):
-            r = e.W.indices[k]
-            if e.chosen[r] < 0:
-                record(&e.lower, r, i, e.W.data[k] / e.pivots[i])
-                e.row_counts[r] -= 1
-                if e.row_counts[r] == 1:
-                    e.queue[tail] = r
-                    tail += 1
-    return 0
+        if e.column_counts[s] > LONG and e.column_counts[s] * columns > LONG_TO_MEAN * entries:
+            e.column_counts[s] = POSTPONED
+            postponed += 1
+    return postponed
 
 
 cdef int load_active(Elimination e, const int32_t* candidates, int count) except -1 nogil:
-    """Set up what the singletons left. From here on, a column is active while its `column_counts` is positive."""
-    cdef int i, k, s, m = e.W.rows
+    """Set up what the singletons left."""
+    cdef int k, s
+    empty_active(e, count)
+    for s in reversed(range(count)):
+        if e.column_counts[s] > 0:
+            place(&e.columns, s, e.column_counts[s] + 4)
+            for k in range(e.W.indptr[candidates[s]], e.W.indptr[candidates[s] + 1]):
+                if e.chosen[e.W.indices[k]] < 0:
+                    put(&e.columns, s, e.W.indices[k], e.W.data[k])
+            activate(e, s)
+    return 0
+
+
+cdef int load_postponed(
+    Elimination e, const int32_t* candidates, int count, int64_t first, int singletons
+) except -1 nogil:
+    """Apply the pivots since the singletons, which start at `first` in `lower`, to the postponed columns."""
+    cdef double* column = e.multipliers
+    cdef int i, s, step
+    cdef int64_t k
+    empty_active(e, count)
+    for s in range(count):
+        if e.column_counts[s] != POSTPONED:
+            continue
+        e.clock.poll()
+        for k in range(e.W.indptr[candidates[s]], e.W.indptr[candidates[s] + 1]):
+            column[e.W.indices[k]] = e.W.data[k]
+        for k in range(first, e.lower.count):
+            column[e.lower.row[k]] -= e.lower.value[k] * column[e.lower.column[k]]
+        for step in range(singletons, e.rank):
+            if column[e.order[step]] != 0:
+                record(&e.upper, e.order[step], s, column[e.order[step]])
+        place(&e.columns, s, e.W.rows - e.rank)
+        for i in range(e.W.rows):
+            if e.chosen[i] < 0 and column[i] != 0:
+                put(&e.columns, s, i, column[i])
+            column[i] = 0
+        e.work += 0.2 * (e.lower.count - first + e.W.rows)
+        activate(e, s)
+    return 0
+
+
+cdef void empty_active(Elimination e, int count) noexcept nogil:
+    cdef int m = e.W.rows
     empty_buckets(&e.column_buckets, count, m)
     empty_buckets(&e.row_buckets, m, count)
     memset(e.rows.count, 0, m * sizeof(int32_t))
+    memset(e.row_counts, 0, m * sizeof(int32_t))
     memset(e.marks, 0, m * sizeof(int32_t))
     e.columns.used, e.active_columns, e.active_entries = 0, 0, 0
-    for s in reversed(range(count)):
-        if e.column_counts[s] <= 0:
-            continue
-        place(&e.columns, s, e.column_counts[s] + 4)
-        for k in range(e.W.indptr[candidates[s]], e.W.indptr[candidates[s] + 1]):
-            if e.chosen[e.W.indices[k]] < 0:
-                put(&e.columns, s, e.W.indices[k], e.W.data[k])
-                put(&e.rows, e.W.indices[k], s, 0)
-        e.largest[s] = -1
-        e.active_columns += 1
-        e.active_entries += e.columns.count[s]
-        link(&e.column_buckets, s, e.columns.count[s])
-    for i in range(m):
-        if e.chosen[i] < 0:
-            link(&e.row_buckets, i, e.rows.count[i])
+
+
+cdef int activate(Elimination e, int s) except -1 nogil:
+    cdef int64_t k
+    for k in range(e.columns.start[s], e.columns.start[s] + e.columns.count[s]):
+        append(&e.rows, e.columns.index[k], s, 0)
+        e.row_counts[e.columns.index[k]] += 1
+    e.column_counts[s], e.largest[s] = 1, -1
+    e.active_columns += 1
+    e.active_entries += e.columns.count[s]
+    link(&e.column_buckets, s, e.columns.count[s])
     return 0
+
+
+cdef int eliminate_active(Elimination e, int count) except -1 nogil:
+    cdef int i, s
+    for i in range(e.W.rows):
+        if e.row_counts[i]:
+            link(&e.row_buckets, i, e.row_counts[i])
+    while e.active_columns and e.rank < e.W.rows:
+        if e.rank % 64 == 0:
+            e.clock.poll()
+        if e.active_entries > DENSE * e.active_columns * (e.W.rows - e.rank):
+            return finish_densely(e, count)
+        i, s = choose_pivot(e, count)
+        if i >= 0:
+            eliminate(e, i, s)
+        else:
+            skip_column(e, s)
+    return 0
+
+
+cdef inline void prune_row(Elimination e, int i) noexcept nogil:
+    """Forget the columns that have left. Doing that one at a time would search a long row over and over."""
+    cdef int32_t* index = e.rows.index + e.rows.start[i]
+    cdef int k, kept = 0
+    if e.rows.count[i] > e.row_counts[i]:
+        for k in range(e.rows.count[i]):
+            index[kept] = index[k]
+            kept += e.column_counts[index[k]] > 0
+        e.rows.count[i] = kept
 
 
 cdef inline double least_pivot(Elimination e, int s) noexcept nogil:
@@ -193,7 +191,7 @@ cdef (int, int) choose_pivot(Elimination e, int candidates) noexcept nogil:
     """A row and column with little fill, or −1 and a column that has no pivot to offer."""
     cdef int i, s, following, count, m = e.W.rows, searched = 0, best_row = -1, best_column = -1
     cdef int64_t k
-    cdef double least, fill, best = INFINITY
+    cdef double least, fill, size, best = INFINITY, best_size = 0
     cdef bint offers
     for count in range(m + 1):
         s = e.column_buckets.next[candidates + count]
@@ -202,9 +200,10 @@ cdef (int, int) choose_pivot(Elimination e, int candidates) noexcept nogil:
             if e.largest[s] < least:
                 return -1, s
             for k in range(e.columns.start[s], e.columns.start[s] + count):
-                fill = (count - 1.0) * (e.rows.count[e.columns.index[k]] - 1)
-                if fill < best and fabs(e.columns.value[k]) >= least:
-                    best, best_row, best_column = fill, e.columns.index[k], s
+                fill = (count - 1.0) * (e.row_counts[e.columns.index[k]] - 1)
+                size = fabs(e.columns.value[k])
+                if size >= least and (fill < best or fill == best and best_column == s and size > best_size):
+                    best, best_row, best_column, best_size = fill, e.columns.index[k], s, size
             searched += 1
             if searched >= LINES_SEARCHED or best <= (count - 1.0) * (count - 1):
                 return best_row, best_column
@@ -212,6 +211,7 @@ cdef (int, int) choose_pivot(Elimination e, int candidates) noexcept nogil:
         i = e.row_buckets.next[m + count] if 0 < count <= candidates else m
         while i < m:
             offers = False
+            prune_row(e, i)
             for k in range(e.rows.start[i], e.rows.start[i] + count):
                 s = e.rows.index[k]
                 fill = (count - 1.0) * (e.columns.count[s] - 1)
@@ -235,8 +235,8 @@ cdef void skip_column(Elimination e, int s) noexcept nogil:
     """Take a column out of the active submatrix."""
     cdef int64_t k
     for k in range(e.columns.start[s], e.columns.start[s] + e.columns.count[s]):
-        remove(&e.rows, e.columns.index[k], s)
-        link(&e.row_buckets, e.columns.index[k], e.rows.count[e.columns.index[k]])
+        e.row_counts[e.columns.index[k]] -= 1
+        link(&e.row_buckets, e.columns.index[k], e.row_counts[e.columns.index[k]])
     unlink(&e.column_buckets, s)
     e.column_counts[s] = -1
     e.active_columns -= 1
@@ -248,6 +248,7 @@ cdef int eliminate(Elimination e, int i, int s) except -1 nogil:
     cdef int64_t k, first = e.lower.count
     cdef double entry
     skip_column(e, s)
+    prune_row(e, i)
     unlink(&e.row_buckets, i)
     accept(e, i, s, remove(&e.columns, s, i))
     for k in range(e.columns.start[s], e.columns.start[s] + e.columns.count[s]):
@@ -268,7 +269,7 @@ cdef int eliminate(Elimination e, int i, int s) except -1 nogil:
     for k in range(first, e.lower.count):
         r = e.lower.row[k]
         e.multipliers[r] = e.marks[r] = 0
-        link(&e.row_buckets, r, e.rows.count[r])
+        link(&e.row_buckets, r, e.row_counts[r])
     return 0
 
 
@@ -287,13 +288,16 @@ cdef inline int subtract_multiple(Elimination e, int t, double entry, int64_t fi
             index[kept], value[kept] = r, new
             kept += 1
         else:
+            prune_row(e, r)
             remove(&e.rows, r, t)
+            e.row_counts[r] -= 1
     e.columns.count[t] = kept
     for k in range(first, e.lower.count):
         r = e.lower.row[k]
         if e.marks[r] != t + 1:
             append(&e.columns, t, r, -entry * e.lower.value[k])
             append(&e.rows, r, t, 0)
+            e.row_counts[r] += 1
     return 0
 
 
@@ -355,29 +359,3 @@ cdef int dense_pivot(Elimination e, double* block, int height, int found, int s)
         if fabs(column[i]) > CANCELLED * CANCELLED:
             record(&e.lower, e.queue[i], e.queue[found], column[i])
     return 1
-
-
-cdef Buckets own_buckets(list owner, int size, int longest) except *:
-    return Buckets(size, own_ints(owner, size + longest + 1), own_ints(owner, size + longest + 1))
-
-
-cdef void empty_buckets(Buckets* buckets, int size, int longest) noexcept nogil:
-    cdef int node
-    buckets.size = size
-    for node in range(size + longest + 1):
-        buckets.next[node] = buckets.previous[node] = node
-
-
-cdef inline void unlink(Buckets* buckets, int line) noexcept nogil:
-    """Harmless for a line that is in no list."""
-    buckets.next[buckets.previous[line]] = buckets.next[line]
-    buckets.previous[buckets.next[line]] = buckets.previous[line]
-    buckets.next[line] = buckets.previous[line] = line
-
-
-cdef inline void link(Buckets* buckets, int line, int count) noexcept nogil:
-    cdef int head = buckets.size + count
-    unlink(buckets, line)
-    buckets.next[line], buckets.previous[line] = buckets.next[head], head
-    buckets.previous[buckets.next[head]] = line
-    buckets.next[head] = line

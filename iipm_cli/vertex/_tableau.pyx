@@ -1,4 +1,4 @@
-"""A basis of   min cᵀx,  Wx = 0,  lower ≤ x ≤ upper   with W = [A, −I], and the steps that all pivoting shares.
+"""A basis of min cᵀx with Wx = [A, −I]x = 0 and lower ≤ x ≤ upper, and the steps that all pivoting shares.
 
 The last m variables are the rows' activities, so their reduced costs are the duals. A nonbasic variable has
 no status: its value says whether it can rise, fall or both.
@@ -16,6 +16,8 @@ from iipm_cli.vertex._sparse cimport add, clear, free_lines, own_lines, own_vect
 cdef double NOISE = 1e-14
 # A basic column with no larger pivot than this depends on the others.
 cdef double SINGULAR = 1e-11
+# With larger entries than this in the first basis's inverse, the pushes would lose the point to rounding.
+cdef double LARGEST_INVERSE = 1e8
 # Each round of refinement gains as many digits as the first solve gave.
 cdef int REFINEMENTS = 2
 
@@ -47,26 +49,32 @@ cdef class Tableau:
         free_lines(&self.rows)
 
     def choose_basis(self, candidates, double smallest):
-        """Make as many of these distinct variables basic as give pivots of at least `smallest`."""
-        cdef int count = len(candidates)
+        """Make as many of these distinct variables basic as give pivots of at least `smallest`.
+
+        Fair pivots can still make a basis whose inverse grows exponentially, as a band does when its diagonal
+        is missed. Rows then replace columns until the inverse is moderate.
+        """
+        cdef int _, count = len(candidates)
         cdef const int32_t* chosen = ints(candidates, count)
         with nogil:
             self.factor(chosen, count, smallest)
+            for _ in range(self.m):
+                if not shrink_inverse(self):
+                    break
 
     def refresh(self):
-        """Factor the basis anew, and compute its values and reduced costs from the nonbasic values and the costs.
+        """From factors with no updates, compute the basic values and all reduced costs.
 
         A basic column that depends on the others gives way to a row, and keeps its value.
         """
         cdef list work = []
-        cdef double* first = own_doubles(work, self.m)
-        cdef double* second = own_doubles(work, self.m)
+        cdef double* zeros = own_doubles(work, 2 * self.m)
         with nogil:
             self.clock.poll()
             if self.factors.updates:
                 self.refactor()
-            solve_values(self, first)
-            solve_reduced_costs(self, second)
+            solve_values(self, zeros)
+            solve_reduced_costs(self, zeros + self.m)
 
     def multipliers(self, int variable):
         """For a basic variable, the refined y with Bᵀy = the unit vector of its position."""
@@ -211,6 +219,38 @@ cdef class Tableau:
         return self.factors.replace(position, variable, self.column.value[position])
 
 
+cdef int shrink_inverse(Tableau t) except -1 nogil:
+    """Look for a huge entry of B⁻¹, and pivot on it. Returns whether there was one."""
+    cdef int i, position, row
+    t.clock.poll()
+    clear(&t.column)
+    for i in range(t.m):
+        # Any right-hand side with no pattern comes out largest where B⁻¹ has its largest row.
+        add(&t.column, i, 1 + 0.618034 * i - <int>(0.618034 * i))
+    t.factors.solve(&t.column, False)
+    position = largest_entry(&t.column)
+    if position < 0 or fabs(t.column.value[position]) < LARGEST_INVERSE:
+        return False
+    t.load_row(position)
+    row = largest_entry(&t.inverse_row)
+    if row < 0 or fabs(t.inverse_row.value[row]) < LARGEST_INVERSE or t.position[t.size - t.m + row] >= 0:
+        return False
+    # Factors that have held such numbers are not fit for an update.
+    t.basic[position] = t.size - t.m + row
+    t.refactor()
+    return True
+
+
+cdef int largest_entry(const Vector* v) noexcept nogil:
+    """Among those that have not overflowed; −1 if there is none."""
+    cdef int k, best = -1
+    cdef double largest = 0
+    for k in range(v.count):
+        if largest < fabs(v.value[v.index[k]]) < INFINITY:
+            best, largest = v.index[k], fabs(v.value[v.index[k]])
+    return best
+
+
 cdef int transpose(const Csc* W, Lines* rows) except -1 nogil:
     cdef int i, j, k
     for k in range(W.indptr[W.columns]):
@@ -266,7 +306,7 @@ cdef inline double reduced_cost(Tableau t, int j, const double* y, const double*
 
 
 cdef void solve_reduced_costs(Tableau t, double* y) noexcept nogil:
-    """d = c − Wᵀy with Bᵀy = c_B. The last correction is kept apart from y, so that y's rounding is not in d."""
+    """d = c − Wᵀy with Bᵀy = c_B. The last correction stays apart from y, to keep y's rounding out of d."""
     cdef Vector* correction = &t.precise
     cdef int i, j, k, _
     clear(correction)

@@ -8,7 +8,7 @@ from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.options import Options
 from iipm_cli.problem import Floats, Problem
-from iipm_cli.proof.optimality import measure
+from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.result import BasisStatus, Result
 from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex.crossover import cross_over
@@ -60,23 +60,13 @@ def _basic(problem: Problem, program: Program, interior: Result, eps: float) -> 
         sign * np.concatenate((interior.reduced_costs, interior.duals)) * program.units,
     )
     allowed = max(eps, interior.primal_residual, interior.dual_residual, interior.gap)
-    n = program.columns
-    for _ in range(2):
-        optimize(program)
-        values, reduced_costs = _solution(program)
-        evidence = measure(problem, values[:n], reduced_costs[n:])
-        if evidence.error <= allowed:
-            break
-        program.set_tolerance(RETRY_TOLERANCE)
-    else:
-        raise PivotingFailed(f"the best basis has an error of {evidence.error:.1e}")
+    values, reduced_costs, evidence = _proved(problem, program, allowed)
     # At bounds such as 1e18 a vertex meets every relative test, yet its objective is lost in rounding.
-    uncertainty = min(
-        abs(evidence.objective - sign * interior.objective), ROUNDING * abs(problem.c) @ abs(evidence.x)
-    )
-    if uncertainty > allowed * max(1, abs(interior.objective)):
+    rounding = ROUNDING * float(abs(problem.c) @ abs(evidence.x))
+    drift = abs(evidence.objective - sign * interior.objective)
+    if min(rounding, drift) > allowed * max(1, abs(interior.objective)):
         raise PivotingFailed("the vertex is too far out for its objective to be computed")
-    statuses = _statuses(program)
+    n, statuses = program.columns, _statuses(program)
     return replace(
         interior,
         objective=sign * float(shortened(evidence.objective)) + 0.0,
@@ -90,6 +80,18 @@ def _basic(problem: Problem, program: Program, interior: Result, eps: float) -> 
         col_basis=statuses[:n],
         row_basis=statuses[n:],
     )
+
+
+def _proved(problem: Problem, program: Program, allowed: float) -> tuple[Floats, Floats, Evidence]:
+    """Clean up until the basic solution's error on the original problem is at most `allowed`."""
+    for _ in range(2):
+        optimize(program)
+        values, reduced_costs = _solution(program)
+        evidence = measure(problem, values[: program.columns], reduced_costs[program.columns :])
+        if evidence.error <= allowed:
+            return values, reduced_costs, evidence
+        program.set_tolerance(RETRY_TOLERANCE)
+    raise PivotingFailed(f"the best basis has an error of {evidence.error:.1e}")
 
 
 def _solution(program: Program) -> tuple[Floats, Floats]:

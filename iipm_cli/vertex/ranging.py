@@ -76,4 +76,4 @@ def _around(centres: Floats, leeway: Floats) -> Floats:
 def _tidy(ranges: Floats, own: Floats) -> Floats:
     """The ranges as short decimals, but never so that one leaves out the model's own number."""
     lows, highs = shortened(ranges).T
-    return np.column_stack((np.minimum(lows, own), np.maximum(highs, own))) + 0.0
+    return np.column_stack((np.minimum(lows, own) + 0.0, np.maximum(highs, own) + 0.0))

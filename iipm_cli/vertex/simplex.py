@@ -103,4 +103,4 @@ def _scatter(program: Program) -> Floats:
 
 
 def _free_at_zero(program: Program) -> Mask:
-    return np.isinf(program.lowers) & np.isinf(program.uppers) & (program.tableau.values == 0)
+    return np.logical_and(np.isinf(program.lowers) & np.isinf(program.uppers), program.tableau.values == 0)

@@ -54,6 +54,32 @@ def test_a_basis_has_the_rank_of_its_candidates_and_solves_both_systems(m, densi
     assert W[:, basic].T @ t.multipliers(first) == pytest.approx(np.eye(m)[0], abs=1e-9)
 
 
+@pytest.mark.parametrize("spare", [-3, 0, 3])
+def test_long_columns_and_rows_around_a_band(spare):
+    rng, m = np.random.default_rng(0), 400
+    n = m + spare
+    A = 4 * np.eye(m, n) + np.eye(m, n, 1) + np.eye(m, n, -1)
+    A[:, 5:9], A[20:22] = rng.normal(size=(m, 4)), rng.normal(size=(2, n))
+    A[:, 8] = A[:, 5] + A[:, 50]
+    t, W = tableau_of(A)
+    t.choose_basis(variables(n), 1e-9)
+    rank = np.linalg.matrix_rank(A)
+    assert rank - 3 <= (t.positions[:n] >= 0).sum() <= rank
+    t.values[:] = 1
+    t.refresh()
+    assert W @ t.values == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize("m", [100, 1500])
+def test_a_triangular_basis_with_an_exponential_inverse_is_mended(m):
+    t, W = tableau_of(np.eye(m) + 4 * np.eye(m, k=1))
+    t.choose_basis(variables(m), 1e-3)
+    t.values[:] = 1
+    t.refresh()
+    assert (t.positions[:m] >= 0).sum() > 0.99 * m - 1
+    assert abs(t.values).max() < 1e9 and W @ t.values == pytest.approx(0, abs=1e-6)
+
+
 @pytest.mark.parametrize(("m", "density"), [(5, 0.8), (40, 0.1), (200, 0.015)])
 def test_updated_factors_solve_like_fresh_ones(m, density):
     n = 4 * m
