@@ -64,7 +64,7 @@ def test_long_columns_and_rows_around_a_band(spare):
     t, W = tableau_of(A)
     t.choose_basis(variables(n), 1e-9)
     rank = np.linalg.matrix_rank(A)
-    assert rank - 3 <= (t.positions[:n] >= 0).sum() <= rank
+    assert 0.95 * rank <= (t.positions[:n] >= 0).sum() <= rank
     t.values[:] = 1
     t.refresh()
     assert W @ t.values == pytest.approx(0, abs=1e-6)
