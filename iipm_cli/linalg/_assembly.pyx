@@ -12,7 +12,7 @@ from iipm_cli.linalg._columns cimport Run
 from iipm_cli.linalg._costs cimport assembly_cost
 from iipm_cli.linalg._layout cimport row_offset
 from iipm_cli.linalg._panel cimport Panel
-from iipm_cli.linalg._sparse cimport sparse_add
+from iipm_cli.linalg._sparse cimport fused_void, sparse_add
 from iipm_cli.linalg._team cimport parts_for
 
 cdef enum:
@@ -112,7 +112,7 @@ cdef void add_short(Assembly self) noexcept nogil:
         private += entries
 
 
-cdef void add_short_part(void* job, int part, int member) noexcept nogil:
+cdef fused_void add_short_part(void* job, int part, int member) noexcept nogil:
     """Add the runs whose pairs start in this part's share."""
     cdef const int64_t* start = (<Assembly>job).pair_start
     cdef const double* d = (<Assembly>job).d
@@ -159,7 +159,7 @@ cdef int add_long(Assembly self, Clock clock) except -1 nogil:
     return 0
 
 
-cdef void add_long_rows(void* job, int task, int member) noexcept nogil:
+cdef fused_void add_long_rows(void* job, int task, int member) noexcept nogil:
     """Sum some columns of E·D·Eᵀ, each in a dense vector, and move them into the factor."""
     cdef const int32_t* start = (<Assembly>job).long_tails.start
     cdef const Tail* tails = (<Assembly>job).long_tails.tails

@@ -15,7 +15,7 @@ from iipm_cli.linalg._panel cimport MAX_LANES, Panel, settle_pivot
 from iipm_cli.linalg._team cimport back_off, counter_add, counter_get
 
 # Threads are used if the panels take this many nanoseconds: waking one takes tens of microseconds.
-cdef double SHARED_COST = 4e5
+cdef double SHARED_COST = 1e6
 # Tasks for each thread, at the least. More of them end more evenly.
 cdef int TASKS = 16
 # Look at the clock after updates from about this many entries, which take a millisecond at most.

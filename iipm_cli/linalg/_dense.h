@@ -13,11 +13,9 @@
 #if defined(__GNUC__)
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #define UNROLLED _Pragma("GCC unroll 8")
-#define PREFETCH __builtin_prefetch
 #else
 #define INLINE static __forceinline
 #define UNROLLED
-#define PREFETCH(address)
 #endif
 
 #define TARGET

@@ -17,24 +17,14 @@ INLINE double NAME(total)(Vector vector) {
     return lane[0];
 }
 
-/* A large factor comes from memory, in four short streams that the processor does not foresee.
-   At column k of four strips, ask for that share of the next four. */
-INLINE void NAME(look_ahead)(int strips, const double *a, int64_t width, int64_t k) {
-    if (strips == 4)
-        UNROLLED for (int line = 0; line < 4 * LANES; line += 8) PREFETCH(a + 4 * LANES * (width + k) + line);
-}
-
 /* x[rows] −= (some strips)·(the panel's own part of x). */
 INLINE void NAME(forward_strips)(int strips, const Panel *panel, int i, double *x) {
     int width = panel->width;
     const double *a = panel->values + (int64_t)i * width, *own = x + panel->first;
     Vector sum[4];
     UNROLLED for (int s = 0; s < strips; s++) sum[s] = AT(a + s * width * LANES) * own[0];
-    NAME(look_ahead)(strips, a, width, 0);
-    for (int64_t k = 1; k < width; k++) {
-        NAME(look_ahead)(strips, a, width, k);
+    for (int64_t k = 1; k < width; k++)
         UNROLLED for (int s = 0; s < strips; s++) sum[s] += AT(a + (s * width + k) * LANES) * own[k];
-    }
     UNROLLED for (int s = 0; s < strips; s++)
         UNROLLED for (int l = 0; l < LANES; l++) x[panel->rows[i + s * LANES + l]] -= LANE(sum[s], l);
 }
@@ -77,7 +67,6 @@ INLINE void NAME(backward_strips)(int strips, const Panel *panel, int i, const d
     Vector part[4];
     UNROLLED for (int s = 0; s < strips; s++) part[s] = NAME(gather)(x, panel->rows + i + s * LANES);
     for (int64_t k = 0; k < width; k++) {
-        NAME(look_ahead)(strips, a, width, k);
         Vector column = sum[k];
         UNROLLED for (int s = 0; s < strips; s++) column += AT(a + (s * width + k) * LANES) * part[s];
         sum[k] = column;

@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from iipm_cli._arrays cimport own_doubles, own_ints
 from iipm_cli.linalg._columns cimport Run
 from iipm_cli.linalg._costs cimport product_cost
-from iipm_cli.linalg._sparse cimport sparse_add, sparse_dot
+from iipm_cli.linalg._sparse cimport fused_void, sparse_add, sparse_dot
 from iipm_cli.linalg._team cimport parts_for
 
 
@@ -42,7 +42,7 @@ cdef class Products:
         self.team.run(transposed_part, <void*>self, self.parts)
 
 
-cdef void add_part(void* job, int part, int member) noexcept nogil:
+cdef fused_void add_part(void* job, int part, int member) noexcept nogil:
     cdef const double* x = (<Products>job).vector
     cdef double* out = (<Products>job).out
     cdef Run run
@@ -67,7 +67,7 @@ cdef void add_part(void* job, int part, int member) noexcept nogil:
             scatter(run, run.length, x, out)
 
 
-cdef void transposed_part(void* job, int part, int member) noexcept nogil:
+cdef fused_void transposed_part(void* job, int part, int member) noexcept nogil:
     cdef const double* y = (<Products>job).vector
     cdef Weighting out = (<Products>job).weighting
     cdef Run run

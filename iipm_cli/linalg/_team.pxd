@@ -44,4 +44,4 @@ cdef class Team:
 
 cdef inline int parts_for(Team team, double cost) noexcept:
     """Into how many parts to cut a job of `cost` nanoseconds. Waking a worker takes tens of microseconds."""
-    return <int>max(1, min(team.size, cost / 60_000))
+    return <int>max(1, min(team.size, cost / 100_000))

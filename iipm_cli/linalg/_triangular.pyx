@@ -13,7 +13,7 @@ from iipm_cli.linalg._costs cimport dense_solve_cost, supernode_solve_overhead, 
 from iipm_cli.linalg._dense cimport kernels_for
 from iipm_cli.linalg._panel cimport PANEL_WIDTH
 from iipm_cli.linalg._schedule cimport Span
-from iipm_cli.linalg._sparse cimport sparse_add, sparse_dot
+from iipm_cli.linalg._sparse cimport fused_void, sparse_add, sparse_dot
 from iipm_cli.linalg._team cimport parts_for
 
 cdef enum:
@@ -54,14 +54,14 @@ cdef class Substitution:
             backward_thin(self.layout, 0, self.layout.thin, x)
 
 
-cdef void forward_thin(Layout layout, int first, int end, double* x) noexcept nogil:
+cdef fused_void forward_thin(Layout layout, int first, int end, double* x) noexcept nogil:
     cdef const int32_t* start = layout.thin_start
     cdef Py_ssize_t j
     for j in range(first, end):
         sparse_add(x, layout.rows + start[j], layout.values + start[j], start[j + 1] - start[j], -x[j])
 
 
-cdef void backward_thin(Layout layout, int first, int end, double* x) noexcept nogil:
+cdef fused_void backward_thin(Layout layout, int first, int end, double* x) noexcept nogil:
     cdef const int32_t* start = layout.thin_start
     cdef Py_ssize_t j
     for j in range(end - 1, first - 1, -1):
