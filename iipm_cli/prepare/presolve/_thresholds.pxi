@@ -23,8 +23,8 @@ cdef double NO_LIMIT = INFINITE
 
 # Substitution may add this many more entries than it removes, and more for a column with no bounds,
 # which an interior-point method handles worst.
-cdef int FILL = 6
-cdef int FREE_FILL = 20
+cdef int FILL = 12
+cdef int FREE_FILL = 24
 # Longer columns are not tried for substitution: their rows would all become neighbours in A·Aᵀ.
 cdef int LONGEST_SUBSTITUTED = 8
 # Rules whose cost is not bounded by what they remove may read this many entries per entry of the input.

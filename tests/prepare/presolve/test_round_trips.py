@@ -7,6 +7,7 @@ import pytest
 from presolving import assert_carries_back, optimum, random_problem, round_trip
 
 from iipm_cli._clock import Clock
+from iipm_cli.formats.reading import read
 from iipm_cli.prepare.presolve import RULES, presolve
 from iipm_cli.proof.optimality import measure
 
@@ -60,3 +61,12 @@ def test_interior_optima_carry_back():
             assert measure(problem, *presolved.restore(*point)).error < 1e-8
             checked += 1
     assert checked > 200
+
+
+@pytest.mark.parametrize("name", ["agg", "beaconfd", "bore3d", "ganges", "scorpion", "seba", "stocfor2"])
+def test_real_models_lose_half_their_rows_and_come_back_optimal(public, name):
+    (path,) = (public / "lp" / "netlib").glob(f"{name}.*")
+    problem = read(path)._minimization(maximize=False)
+    presolved = presolve(problem, Clock())
+    assert presolved.problem.A.rows < problem.A.rows / 2
+    assert measure(problem, *presolved.restore(*optimum(presolved.problem))).error < 1e-9
