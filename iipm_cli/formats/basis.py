@@ -39,5 +39,5 @@ def _records(model: Model, result: Result) -> Iterator[str]:
 
 
 def _joined(name: str) -> str:
-    """Fixed MPS allows blanks in a name. Clp drops them from the model's names, and splits a record at them."""
+    """Fixed MPS allows blanks in a name. Clp drops them in a model, but splits a basis record at them."""
     return "".join(name.split())

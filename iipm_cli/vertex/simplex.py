@@ -103,4 +103,5 @@ def _scatter(program: Program) -> Floats:
 
 
 def _free_at_zero(program: Program) -> Mask:
-    return np.logical_and(np.isinf(program.lowers) & np.isinf(program.uppers), program.tableau.values == 0)
+    free: Mask = np.isinf(program.lowers) & np.isinf(program.uppers) & (program.tableau.values == 0)
+    return free
