@@ -38,7 +38,7 @@ cdef inline uint32_t direction_key(const Line* line) noexcept nogil:
 
 
 cdef double ratio_of(const Line* kept, const Line* other, int32_t* place) noexcept nogil:
-    """λ with other = λ·kept, or zero. `place` has an entry for each crossing line, and may hold anything."""
+    """λ with other = λ·kept, or zero. `place` has room for each crossing line, and may hold anything."""
     cdef double ratio = 0, value
     cdef int32_t p, q
     if kept.size != other.size:
