@@ -7,15 +7,22 @@ from pathlib import Path
 
 from iipm_cli import read
 from iipm_cli.cli.plot import History, draw, save
-from iipm_cli.options import METHODS, Options
+from iipm_cli.options import Options
 from iipm_cli.solver import run
 
 HERE = Path(__file__).resolve().parent
+RULES = {
+    "arc": {"method": "arc"},
+    "adaptive --tau 1/12": {"method": "adaptive", "tau": 1 / 12},
+    "theory": {"method": "theory"},
+}
 
 model = read(HERE.parents[1] / "examples" / "transport.mps")
 solves = {}
-for method in METHODS:
+for label, rule in RULES.items():
     history = History()
-    result = run(model, Options(method, xi=1000, presolve=False, scale=False), history)
-    solves[f"{method}: {result.iterations:,} iterations"] = history
+    result = run(model, Options(**rule, xi=1000, presolve=False, scale=False), history)
+    if result.status != "optimal":
+        raise SystemExit(f"{label}: {result.message}")
+    solves[f"{label}: {result.iterations:,} iterations"] = history
 save(draw(solves, "examples/transport.mps from ξ = 1000"), HERE / "step_rules.png")

@@ -106,9 +106,9 @@ def draw(solves: Mapping[str, History], title: str) -> Figure:
         _line(residuals, history, "rc", colour, style="--")
         _line(theta, history, "theta", colour)
         _line(delta, history, "delta", colour)
-        if history.tau is not None:
-            delta.axhline(history.tau, color=colour, linestyle=":", label=f"τ = {history.tau:.3g}")
-            delta.legend(frameon=False)
+    for tau in {history.tau for history in solves.values() if history.tau is not None}:
+        delta.axhline(tau, color="0.3", linestyle=":", label=f"τ = {tau:.3g}")
+        delta.legend(frameon=False)
     if len(solves) > 1:
         figure.legend(
             *mu.get_legend_handles_labels(), loc="outside lower center", ncols=len(solves), frameon=False
