@@ -27,7 +27,7 @@ cdef enum:
 
 @cython.final
 cdef class Assembly:
-    def __init__(self, Layout layout not None, Columns columns not None, Team team not None, Clock clock not None):
+    def __init__(self, Layout layout not None, Columns columns not None, Team team not None, Clock clock):
         self.layout, self.columns, self.team, self.owned = layout, columns, team, []
         self.clearing_parts = parts_for(team, layout.entries // CLEARING_RATE)
         prepare_short(self, clock)
@@ -62,7 +62,8 @@ cdef int prepare_short(Assembly self, Clock clock) except -1:
         run = columns.runs[k]
         self.pair_start[k + 1] = self.pair_start[k] + run.count * (run.length * (run.length + 1) // 2)
         cost += run.count * assembly_cost(run.length)
-    cdef int64_t copies = self.pair_start[columns.short_runs] // (PAIRS_PER_COPIED_ENTRY * self.layout.entries + 1)
+    cdef int64_t pairs = self.pair_start[columns.short_runs]
+    cdef int64_t copies = pairs // (PAIRS_PER_COPIED_ENTRY * self.layout.entries + 1)
     self.short_parts = max(1, min(parts_for(self.team, cost), copies))
     self.private = own_doubles(self.owned, (self.short_parts - 1) * self.layout.entries)
     return 0
@@ -75,7 +76,9 @@ cdef int prepare_long(Assembly self) except -1:
     for k in range(columns.short, columns.eliminated):
         cost += assembly_cost(columns.start[k + 1] - columns.start[k])
     if columns.short < columns.eliminated:
-        self.long_tails = tails_by_row(self.layout.size, columns.start, columns.rows, columns.short, columns.eliminated)
+        self.long_tails = tails_by_row(
+            self.layout.size, columns.start, columns.rows, columns.short, columns.eliminated
+        )
     self.long_parts = self.team.size if parts_for(self.team, cost) > 1 else 1
     self.sums = own_doubles(self.owned, self.long_parts * <int64_t>self.layout.size)
     return 0
@@ -83,13 +86,14 @@ cdef int prepare_long(Assembly self) except -1:
 
 cdef int prepare_kept(Assembly self) except -1:
     cdef Columns columns = self.columns
-    cdef int first = columns.start[columns.eliminated], k, p, node
+    cdef int first = columns.start[columns.eliminated], k, p, node, row
     self.kept_place = self.layout.place + self.layout.size - (columns.count - columns.eliminated)
     self.kept_positions = own_longs(self.owned, columns.start[columns.count] - first)
     for k in range(columns.eliminated, columns.count):
         node = self.kept_place[k - columns.eliminated]
         for p in range(columns.start[k], columns.start[k + 1]):
-            self.kept_positions[p - first] = self.layout.position(max(node, columns.rows[p]), min(node, columns.rows[p]))
+            row = columns.rows[p]
+            self.kept_positions[p - first] = self.layout.position(max(node, row), min(node, row))
     return 0
 
 
@@ -139,7 +143,8 @@ cdef fused_void add_short_part(void* job, int part, int member) noexcept nogil:
             add_run(values, position, run, run.length, d)
 
 
-cdef inline void add_run(double* values, const int32_t* position, Run run, int length, const double* d) noexcept nogil:
+cdef inline void add_run(double* values, const int32_t* position, Run run, int length,
+                         const double* d) noexcept nogil:
     cdef Py_ssize_t k
     for k in range(run.count):
         position = add_pairs(values, position, run.values + k * length, length, d[run.original[k]])

@@ -112,12 +112,13 @@ cdef class Elimination:
                 left += 1
             elif i != pivot:
                 gone += self.place(i)
-        cdef int width = self.done - before
+        cdef int width = self.done - before, weight
         for k in range(self.merge_twins(left)):
             i = self.members[k]
             self.sizes[i] -= width
             self.hashes[i] -= gone
-            enqueue(&self.queue, i, self.sizes[i] - self.weight[i], size - width - self.weight[i], self.weight[i])
+            weight = self.weight[i]
+            enqueue(&self.queue, i, self.sizes[i] - weight, size - width - weight, weight)
         return elimination_flops(width, size - width)
 
     cdef inline int form_clique(self, int pivot, int* count) noexcept nogil:

@@ -24,7 +24,9 @@ typedef struct {
 } Word;
 
 /* The hash of a union of disjoint sets is the sum of their hashes. */
-static inline uint64_t hash_bits(uint64_t bits, uint64_t salt) { return (bits + (bits >> 32) * 0x9e3779b9) * salt; }
+static inline uint64_t hash_bits(uint64_t bits, uint64_t salt) {
+    return (bits + (bits >> 32) * 0x9e3779b9) * salt;
+}
 
 static inline uint64_t salt_of(uint64_t index) {
     uint64_t mixed = (index + 1) * 0x9e3779b97f4a7c15;

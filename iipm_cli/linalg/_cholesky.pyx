@@ -12,6 +12,7 @@ from iipm_cli.linalg._cliques cimport add_pairs, locate_pairs
 from iipm_cli.linalg._costs cimport dense_factor_cost, supernode_factor_overhead
 from iipm_cli.linalg._dense cimport kernels_for
 from iipm_cli.linalg._panel cimport MAX_LANES, Panel, settle_pivot
+from iipm_cli.linalg._schedule cimport Span
 from iipm_cli.linalg._team cimport back_off, counter_add, counter_get
 
 # Threads are used if the panels take this many nanoseconds: waking one takes tens of microseconds.
@@ -24,16 +25,19 @@ cdef int64_t POLL_ENTRIES = 100_000
 
 @cython.final
 cdef class Cholesky:
-    """The caller puts M's lower triangle in the layout and fills `magnitude`, `tiny` and `floor` in `pivots`."""
+    """The caller puts M's lower triangle in the layout, and fills in `magnitude`, `tiny` and `floor`."""
 
     def __init__(self, Layout layout not None, Team team not None, Clock clock not None):
-        cdef int n = layout.size, member, widest = 0, k
+        cdef int64_t n = layout.size
+        cdef int member, widest = 0, k
         self.layout, self.team, self.kernels = layout, team, kernels_for(layout.lanes)
         self.owned = [locate_pairs(layout, layout.thin_start, layout.rows, layout.thin, clock)]
         self.thin_pairs = ints(self.owned[0], 0)
-        cdef double* room = own_doubles(self.owned, 5 * <int64_t>n)
-        self.pivots = Pivots(room, room + n, room + 2 * <int64_t>n, room + 3 * <int64_t>n, room + 4 * <int64_t>n,
-                             own_codes(self.owned, n), False)
+        cdef double* room = own_doubles(self.owned, 5 * n)
+        self.pivots = Pivots(
+            value=room, inverse=room + n, magnitude=room + 2 * n, tiny=room + 3 * n, floor=room + 4 * n,
+            replaced=own_codes(self.owned, n), indefinite=False,
+        )
         if not layout.panel_count:
             return
         list_updates(self)
@@ -47,7 +51,8 @@ cdef class Cholesky:
                 own_ints(self.owned, n),
                 <double**>own_longs(self.owned, layout.tallest),
                 own_doubles(self.owned, (widest + 4) * (widest + 4)),
-                own_doubles(self.owned, (widest + 1) * MAX_LANES),
+                # Set in from both ends, so that it never seems to continue a strip of the factor.
+                own_doubles(self.owned, (widest + 2) * MAX_LANES) + MAX_LANES,
             )
 
     cdef int factor(self, Clock clock) except -1 nogil:
@@ -60,6 +65,7 @@ cdef class Cholesky:
     cdef int factor_thin(self, Clock clock) except -1 nogil:
         cdef double* values = self.layout.values
         cdef const int32_t* start = self.layout.thin_start
+        cdef const int32_t* rows = self.layout.rows
         cdef const int32_t* position = self.thin_pairs
         cdef const double* diagonal = values + start[self.layout.thin]
         cdef double* column
@@ -71,7 +77,7 @@ cdef class Cholesky:
             position = add_pairs(values, position, column, length, -inverse)
             if self.pivots.indefinite:
                 for p in range(length):
-                    self.pivots.magnitude[self.layout.rows[start[j] + p]] += fabs(column[p] * inverse * column[p])
+                    self.pivots.magnitude[rows[start[j] + p]] += fabs(column[p] * inverse * column[p])
             for p in range(length):
                 column[p] *= inverse
             if j % 16384 == 16383:
@@ -131,9 +137,8 @@ cdef class Cholesky:
 
 
 cdef void factor_span(void* cholesky, int task, int member) noexcept nogil:
-    (<Cholesky>cholesky).factor_panels(
-        (<Cholesky>cholesky).schedule.spans[task].first, (<Cholesky>cholesky).schedule.spans[task].end, member, None
-    )
+    cdef Span span = (<Cholesky>cholesky).schedule.spans[task]
+    (<Cholesky>cholesky).factor_panels(span.first, span.end, member, None)
 
 
 cdef int list_updates(Cholesky self) except -1:

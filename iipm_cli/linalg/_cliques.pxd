@@ -20,8 +20,8 @@ cdef Tails tails_by_row(int rows, const int32_t* start, const int32_t* indices, 
 cdef object locate_pairs(Layout layout, const int32_t* start, const int32_t* indices, int count, Clock clock)
 
 
-cdef inline const int32_t* add_pairs(double* values, const int32_t* position, const double* column, int length,
-                                     double weight) noexcept nogil:
+cdef inline const int32_t* add_pairs(double* values, const int32_t* position, const double* column,
+                                     int length, double weight) noexcept nogil:
     """Add weight·column·columnᵀ at the positions from `locate_pairs`, and return those of the next column."""
     cdef int a
     for a in range(length):

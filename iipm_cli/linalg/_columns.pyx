@@ -4,7 +4,6 @@ Columns of equal length are stored together. A loop over a few entries costs les
 mispredicted branch that would end it, so loops go over runs of one length.
 """
 cimport cython
-cimport numpy as cnp
 from libc.stdint cimport int8_t
 from libc.string cimport memset
 
@@ -73,14 +72,14 @@ cdef inline bint starts_run(Columns self, int k) noexcept:
 
 
 cdef int find_runs(Columns self) except -1:
-    cdef int k, p, total = 0
+    cdef int k, p, length, total = 0
     for k in range(self.count):
         total += starts_run(self, k)
     self.runs = <Run*>own_longs(self.owned, total * ((sizeof(Run) + 7) // 8))
     for k in range(self.count):
         if starts_run(self, k):
-            p = self.start[k]
-            self.runs[self.run_count] = Run(self.original + k, self.rows + p, self.values + p, 0, self.start[k + 1] - p)
+            p, length = self.start[k], self.start[k + 1] - self.start[k]
+            self.runs[self.run_count] = Run(self.original + k, self.rows + p, self.values + p, 0, length)
             self.run_count += 1
             self.short_runs += k < self.short
             self.eliminated_runs += k < self.eliminated

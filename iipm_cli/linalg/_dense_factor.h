@@ -20,7 +20,8 @@ INLINE void NAME(product)(int strips, const double *a, int width, const double *
 INLINE void NAME(pack)(const Panel *panel, int top, int count, int depth, const Pivots *pivots,
                        double *restrict packed) {
     const double *d = pivots->value + panel->first, *row[4];
-    UNROLLED for (int c = 0; c < 4; c++) row[c] = panel->values + ROW_OFFSET(c < count ? top + c : top, panel->width);
+    UNROLLED for (int c = 0; c < 4; c++)
+        row[c] = panel->values + ROW_OFFSET(c < count ? top + c : top, panel->width);
 #if LANES >= 4
     typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
     if (top % 4 == 0)
@@ -59,7 +60,8 @@ INLINE void NAME(update_strips)(int strips, const double *a, int width, const do
                 double *place[LANES];
                 UNROLLED for (int l = 0; l < LANES; l++) place[l] = strip[l];
                 UNROLLED for (int c = 0; c < 4; c++)
-                    if (c < count) UNROLLED for (int l = 0; l < LANES; l++) place[l][to[c]] -= LANE(tile[s][c], l);
+                    UNROLLED for (int l = 0; l < LANES; l++)
+                        if (c < count) place[l][to[c]] -= LANE(tile[s][c], l);
             }
         }
     }
@@ -74,11 +76,14 @@ static TARGET void NAME(update)(const Panel *target, const Panel *source, int to
     for (; top + columns < source->count && rows[top + columns] < target->first + target->width; columns++)
         shift[columns] = (rows[top + columns] - target->first) * LANES;
     shift[columns] = shift[columns + 1] = shift[columns + 2] = 0;
-    for (int j = 0; j < columns; j += 4)
-        NAME(pack)(source, top + j, columns - j < 4 ? columns - j : 4, width, pivots, scratch->packed + j * width);
+    for (int j = 0; j < columns; j += 4) {
+        int count = columns - j < 4 ? columns - j : 4;
+        NAME(pack)(source, top + j, count, width, pivots, scratch->packed + j * width);
+    }
 
     double **row = scratch->row;
-    UNROLLED for (int l = 0; l < LANES; l++) row[start + l] = row[source->height - LANES + l] = scratch->discard;
+    UNROLLED for (int l = 0; l < LANES; l++)
+        row[start + l] = row[source->height - LANES + l] = scratch->discard;
     for (int i = top; i < source->count; i++) row[i] = target->values + scratch->offset[rows[i]];
 
     for (int i = start; i < source->height; i += 3 * LANES) {

@@ -112,7 +112,8 @@ static TARGET void NAME(backward)(const Panel *first, int count, double *x) {
 }
 
 /* sums = (rows top … bottom − 1)ᵀ·x, for the caller to subtract before `backward_head`. */
-static TARGET void NAME(backward_rows)(const Panel *panel, int top, int bottom, const double *x, double *sums) {
+static TARGET void NAME(backward_rows)(const Panel *panel, int top, int bottom, const double *x,
+                                       double *sums) {
     Vector sum[PANEL_WIDTH];
     NAME(sum_rows)(panel, top, bottom, x, sum);
     for (int k = 0; k < panel->width; k++) sums[k] = NAME(total)(sum[k]);

@@ -1,6 +1,5 @@
 """The weighted system, solved by one L·D·Lᵀ factorisation of its partly eliminated augmented matrix."""
 cimport cython
-cimport numpy as cnp
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
@@ -30,6 +29,8 @@ cdef double RAISED_PIVOT = 1e-14
 # square root of the rounding unit balances the change to a row against the growth that it causes in L.
 cdef double ROW_FLOOR = 1e-8
 cdef double COLUMN_FLOOR = 1e-10
+# However many threads are allowed, each further one needs this many nanoseconds of a factorisation.
+cdef double COST_PER_THREAD = 3e5
 
 
 @cython.final
@@ -48,8 +49,8 @@ cdef class FactoredSystem(WeightedSystem):
     cdef double* shift   # u/d for the kept columns
     cdef int kept
 
-    def __init__(self, matrix, Supernodes supernodes not None, int threads, double factor_cost, double solve_cost,
-                 Clock clock not None):
+    def __init__(self, matrix, Supernodes supernodes not None, int threads, double factor_cost,
+                 double solve_cost, Clock clock not None):
         kept = supernodes.tree.kept
         self.rows, self.columns, self.kept = matrix[0], matrix[1], len(kept)
         self.form = "augmented" if self.kept else "normal"
@@ -57,14 +58,15 @@ cdef class FactoredSystem(WeightedSystem):
         self.factor_cost, self.solve_cost, self.regularisation = factor_cost, solve_cost, 1
         self.layout = Layout(supernodes, clock)
         self.matrix = Columns(matrix, kept, self.layout, supernodes.addressable)
-        self.team = Team(threads)
+        self.team = Team(min(threads, 1 + int(factor_cost / COST_PER_THREAD)))
         self.products = Products(self.matrix, self.team)
         self.assembly = Assembly(self.layout, self.matrix, self.team, clock)
         self.cholesky = Cholesky(self.layout, self.team, clock)
         self.substitution = Substitution(self.layout, self.team, supernodes.solve_cost)
         self.owned = []
-        self.d, self.work = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.layout.size + 1)
-        self.floor, self.shift = own_doubles(self.owned, self.layout.size + 1), own_doubles(self.owned, self.kept)
+        self.d, self.shift = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.kept)
+        self.work = own_doubles(self.owned, self.layout.size + 1)
+        self.floor = own_doubles(self.owned, self.layout.size + 1)
         self.cholesky.pivots.indefinite = self.kept > 0
         self.set_floors()
         self.set_thresholds(TINY_PIVOT)

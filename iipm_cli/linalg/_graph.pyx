@@ -23,7 +23,10 @@ cdef class Graph:
                 room = 2 * room
                 self.indices.resize(room, refcheck=False)
                 out = ints(self.indices, 0)
-            used += incidence.of_row(node, out + used) if node < rows else incidence.of_kept(node - rows, out + used)
+            if node < rows:
+                used += incidence.of_row(node, out + used)
+            else:
+                used += incidence.of_kept(node - rows, out + used)
             start[node + 1] = used
             if node % 64 == 63:
                 clock.poll()

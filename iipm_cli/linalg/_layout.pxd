@@ -13,7 +13,7 @@ cdef class Layout:
     cdef double* values
     cdef int64_t* diagonal      # where each diagonal entry is in `values`
     cdef int32_t* rows
-    cdef int32_t* thin_start    # thin column j is values[p] in rows[p], from thin_start[j] to thin_start[j + 1]
+    cdef int32_t* thin_start    # where each thin column starts, in both `values` and `rows`
     cdef int32_t* window_start  # no window of thin columns depends on another
     cdef Panel* panels
     cdef int32_t* panel_of      # each place that is not thin

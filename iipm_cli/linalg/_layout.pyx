@@ -1,5 +1,4 @@
 """The storage of a factor: which entries it has, and where each one is."""
-cimport numpy as cnp
 from libc.stdint cimport uintptr_t
 
 from iipm_cli._arrays cimport ints, own_doubles, own_ints, own_longs
@@ -18,8 +17,8 @@ cdef class Layout:
         cdef Tree tree = supernodes.tree
         cdef int n = tree.size, j
         cdef const int32_t* order = ints(tree.order, n)
-        self.size, self.thin, self.lanes, self.entries = n, supernodes.thin, supernodes.lanes, supernodes.entries
-        self.owned = []
+        self.size, self.thin, self.lanes = n, supernodes.thin, supernodes.lanes
+        self.entries, self.owned = supernodes.entries, []
         self.place, self.parent = own_ints(self.owned, n), own_ints(self.owned, n)
         for j in range(n):
             self.place[order[j]] = supernodes.place[j]

@@ -52,7 +52,9 @@ cdef class Census:
             self.assembly_cost += assembly_cost(length)
             self.bytes += 2 * length * (length + 1) if length <= SHORT else 0
         self.product_cost = product_cost(A.rows, A.columns, entries)
-        self.unavoidable_cost = iteration_cost(A.rows * thin_factor_cost(0), self.product_cost + A.rows * thin_solve_cost(0))
+        self.unavoidable_cost = iteration_cost(
+            A.rows * thin_factor_cost(0), self.product_cost + A.rows * thin_solve_cost(0)
+        )
         self.least_cost = self.unavoidable_cost + iteration_cost(
             self.assembly_cost + dense_factor_cost(self.longest, 0), dense_solve_cost(self.longest, 0)
         )

@@ -12,15 +12,17 @@ from iipm_cli.linalg._team cimport parts_for
 @cython.final
 cdef class Products:
     def __init__(self, Columns columns not None, Team team not None):
-        cdef int64_t entries = columns.start[columns.count]
+        cdef int64_t entries = columns.start[columns.count], share
         cdef int part, run = 0
         self.columns, self.team, self.owned = columns, team, []
+        self.parts = parts_for(team, product_cost(0, columns.count, entries) / 2)
         # Each part adds a pass over the rows, which must stay small beside its share of the entries.
-        self.parts = min(parts_for(team, product_cost(0, columns.count, entries) / 2), 1 + entries // (2 * columns.size + 1))
+        self.parts = min(self.parts, 1 + entries // (2 * <int64_t>columns.size + 1))
         self.private = own_doubles(self.owned, (self.parts - 1) * <int64_t>columns.size)
         self.split = own_ints(self.owned, self.parts + 1)
         for part in range(1, self.parts):
-            while run < columns.run_count and columns.runs[run].rows - columns.rows < entries * part // self.parts:
+            share = entries * part // self.parts
+            while run < columns.run_count and columns.runs[run].rows - columns.rows < share:
                 run += 1
             self.split[part] = run
         self.split[self.parts] = columns.run_count

@@ -8,7 +8,7 @@ and Duff; the next pivot is the one of least approximate mean fill, after Rothbe
 cimport cython
 cimport numpy as cnp
 from libc.math cimport sqrt
-from libc.stdint cimport int32_t, int64_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libc.string cimport memmove
 
 from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
@@ -174,8 +174,10 @@ cdef class Elimination:
             entries, w = self.lists + nodes[clique[k]].start, self.weight[clique[k]]
             for p in range(nodes[clique[k]].elements):
                 element = &nodes[entries[p]]
-                outside = element.outside
-                element.outside = (min(<size_t>(outside - stamp), <size_t>element.degree) + stamp + w) * (outside != 0)
+                # An element not yet met in this step has an older stamp. The unsigned difference is then
+                # huge and its whole weight is taken, with no branch to mispredict.
+                outside = min(<uint64_t>(element.outside - stamp), <uint64_t>element.degree)
+                element.outside = (stamp + outside + w) * (element.outside != 0)
 
     cdef inline void prune(self, int i, int pivot) noexcept nogil:
         """Drop from a variable's list what the new element covers, and sum the weight of what is left."""
@@ -269,6 +271,7 @@ cdef class Elimination:
         for k in range(self.done):
             element = &self.nodes[self.placed[k]]
             if element.outside:
-                memmove(self.cliques + self.used, self.cliques + element.start, element.length * sizeof(int32_t))
+                memmove(self.cliques + self.used, self.cliques + element.start,
+                        element.length * sizeof(int32_t))
                 element.start = self.used
                 self.used += element.length

@@ -1,5 +1,4 @@
 """Cut the tree of panels into tasks for threads."""
-cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from iipm_cli._arrays cimport doubles, longs, own_doubles, own_ints
@@ -53,7 +52,8 @@ cdef class Schedule:
         order = np.argsort(keys[:self.count], kind="stable").astype(np.int64)
         cdef const int64_t* ranked = longs(order, self.count)
         self.owned = []
-        self.spans, self.cost = <Span*>own_ints(self.owned, 2 * self.count), own_doubles(self.owned, self.count)
+        self.spans = <Span*>own_ints(self.owned, 2 * self.count)
+        self.cost = own_doubles(self.owned, self.count)
         for k in range(self.count):
             self.spans[k] = spans[ranked[k]]
             self.cost[k] = -1 - key[ranked[k]] if k < self.subtrees else own[self.spans[k].first]

@@ -24,10 +24,12 @@ static inline void sparse_add(double *out, const int32_t *rows, const double *va
 }
 
 /* columnᵀ·y. Adding to −0 changes nothing, so the compiler may leave that addition out. */
-static inline double sparse_dot(const double *y, const int32_t *rows, const double *values, ptrdiff_t length) {
+static inline double sparse_dot(const double *y, const int32_t *rows, const double *values,
+                                ptrdiff_t length) {
     double total = -0.0;
     for (; length >= 4; length -= 4, rows += 4, values += 4)
-        total += values[0] * y[rows[0]] + values[1] * y[rows[1]] + values[2] * y[rows[2]] + values[3] * y[rows[3]];
+        total += values[0] * y[rows[0]] + values[1] * y[rows[1]] + values[2] * y[rows[2]] +
+                 values[3] * y[rows[3]];
     if (length & 2) {
         total += values[0] * y[rows[0]] + values[1] * y[rows[1]];
         rows += 2, values += 2;

@@ -3,7 +3,6 @@
 The short columns at the bottom of the tree are *thin*: they come first and are handled one by one.
 The others form supernodes, whose columns share one list of rows at the price of some stored zeros.
 """
-cimport numpy as cnp
 from libc.stdint cimport INT32_MAX, int8_t
 
 from iipm_cli._arrays cimport own_codes, own_doubles, own_ints
@@ -83,7 +82,8 @@ cdef inline double dense_cost(double width, double below) noexcept:
     return iteration_cost(dense_factor_cost(width, below), dense_solve_cost(width, below))
 
 
-cdef int amalgamate(Tree tree, const int32_t* heir, const int8_t* thin, int32_t* width, int32_t* top) except -1:
+cdef int amalgamate(Tree tree, const int32_t* heir, const int8_t* thin, int32_t* width,
+                    int32_t* top) except -1:
     """Merge a supernode into its parent's if the zeros cost less than keeping it apart.
 
     Leaves in `top` the last node of each node's supernode, and in `width` the size of that.
@@ -102,7 +102,8 @@ cdef int amalgamate(Tree tree, const int32_t* heir, const int8_t* thin, int32_t*
             sibling[heir[j]], children[j] = children[j], heir[j] + 1
         child = children[j] - 1
         while child != NONE:
-            extra = dense_cost(width[child], width[j] + tree.below[j]) - dense_cost(width[child], tree.below[child])
+            extra = dense_cost(width[child], width[j] + tree.below[j])
+            extra -= dense_cost(width[child], tree.below[child])
             saved = iteration_cost(supernode_factor_overhead(tree.below[child]),
                                    supernode_solve_overhead(tree.below[child]))
             # Counting the zeros that it already holds keeps a band from merging without end.

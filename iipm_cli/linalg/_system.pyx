@@ -18,7 +18,7 @@ cdef class WeightedSystem:
     cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil:
         """Write x, y and Aᵀy, without refinement. A null u or g is zero; x may be u, and y may be g.
 
-        x = u + D·aty holds to rounding. In the augmented form aty is Aᵀy only as nearly as the factor is exact.
+        x = u + D·aty holds to rounding. For a kept column, aty is Aᵀy only as nearly as the factor is exact.
         """
 
     cdef void multiply(self, const double* x, double* ax) noexcept nogil:
@@ -40,8 +40,9 @@ cdef class WeightedSystem:
         """(x, y, Aᵀy), where None stands for a zero u or g."""
         x, aty = empty(self.columns, cnp.NPY_FLOAT64), empty(self.columns, cnp.NPY_FLOAT64)
         y = empty(self.rows, cnp.NPY_FLOAT64)
-        self.solve(NULL if u is None else doubles(u, self.columns), NULL if g is None else doubles(g, self.rows),
-                   doubles(x, 0), doubles(y, 0), doubles(aty, 0))
+        cdef const double* start = NULL if u is None else doubles(u, self.columns)
+        cdef const double* target = NULL if g is None else doubles(g, self.rows)
+        self.solve(start, target, doubles(x, 0), doubles(y, 0), doubles(aty, 0))
         return x, y, aty
 
     def product(self, x):

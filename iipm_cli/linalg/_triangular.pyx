@@ -69,22 +69,22 @@ cdef fused_void backward_thin(Layout layout, int first, int end, double* x) noex
 
 
 cdef int deal_thin(Substitution self) except -1:
-    cdef Layout layout = self.layout
+    """Cut at the ends of windows that come nearest to equal shares."""
     cdef int part, window = 0
-    cdef double total = cost_of_thin(layout, layout.thin)
+    cdef double share = cost_before(self.layout, self.layout.windows) / self.parts
     self.thin_split = own_ints(self.owned, self.parts + 1)
     for part in range(1, self.parts):
-        while window < layout.windows and (
-            cost_of_thin(layout, layout.window_start[window]) + cost_of_thin(layout, layout.window_start[window + 1])
-            < 2 * total * part / self.parts
+        while window < self.layout.windows and (
+            cost_before(self.layout, window) + cost_before(self.layout, window + 1) < 2 * part * share
         ):
             window += 1
-        self.thin_split[part] = layout.window_start[window]
-    self.thin_split[self.parts] = layout.thin
+        self.thin_split[part] = self.layout.window_start[window]
+    self.thin_split[self.parts] = self.layout.thin
     return 0
 
 
-cdef double cost_of_thin(Layout layout, int count) noexcept:
+cdef double cost_before(Layout layout, int window) noexcept:
+    cdef int count = layout.window_start[window]
     return count * thin_solve_cost(layout.thin_start[count] / max(count, 1.0))
 
 
@@ -96,7 +96,8 @@ cdef int deal_subtrees(Substitution self) except -1:
     cdef double* cost = doubles(costs, count)
     for k in range(count):
         panel = &self.layout.panels[k]
-        cost[k] = dense_solve_cost(panel.width, panel.count - panel.width) + supernode_solve_overhead(panel.count)
+        cost[k] = dense_solve_cost(panel.width, panel.count - panel.width)
+        cost[k] += supernode_solve_overhead(panel.count)
     self.schedule = Schedule(self.layout, costs, 1.0 / (SUBTREES * self.parts))
     self.part_of = own_ints(self.owned, self.schedule.subtrees)
     cdef double* load = own_doubles(self.owned, self.parts)
@@ -185,17 +186,19 @@ cdef void forward_subtrees(void* job, int part, int member) noexcept nogil:
 
 cdef void backward_subtrees(void* job, int part, int member) noexcept nogil:
     cdef const Panel* panels = (<Substitution>job).layout.panels
+    cdef double* x = (<Substitution>job).x
     cdef Span span
     cdef int k
     for k in range((<Substitution>job).schedule.subtrees):
         if (<Substitution>job).part_of[k] == part:
             span = (<Substitution>job).schedule.spans[k]
-            (<Substitution>job).kernels.backward(panels + span.first, span.end - span.first, (<Substitution>job).x)
+            (<Substitution>job).kernels.backward(panels + span.first, span.end - span.first, x)
 
 
 cdef inline void take_panel(Substitution self, int span) noexcept nogil:
     self.panel = &self.layout.panels[self.schedule.spans[span].first]
-    self.slices = max(1, min(self.parts, (self.panel.height - self.panel.width) * <int64_t>self.panel.width // SLICE))
+    cdef int64_t below = self.panel.height - self.panel.width
+    self.slices = max(1, min(self.parts, below * self.panel.width // SLICE))
 
 
 cdef inline int slice_start(Substitution self, int index) noexcept nogil:
@@ -211,4 +214,5 @@ cdef void forward_slice(void* job, int index, int member) noexcept nogil:
 cdef void backward_slice(void* job, int index, int member) noexcept nogil:
     cdef int top = slice_start(<Substitution>job, index), bottom = slice_start(<Substitution>job, index + 1)
     cdef double* sums = (<Substitution>job).sums + index * PANEL_WIDTH
-    (<Substitution>job).kernels.backward_rows((<Substitution>job).panel, top, bottom, (<Substitution>job).x, sums)
+    cdef const Panel* panel = (<Substitution>job).panel
+    (<Substitution>job).kernels.backward_rows(panel, top, bottom, (<Substitution>job).x, sums)

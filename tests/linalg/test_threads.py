@@ -1,5 +1,6 @@
 import _thread
 import os
+import signal
 import sys
 import threading
 import time
@@ -93,7 +94,15 @@ def test_a_time_limit_ends_the_workers_and_the_system_still_works(threads):
     assert np.array_equal(system.solution(None, g)[0], expected)
 
 
-def test_ctrl_c_is_raised_from_inside_a_factorisation():
+@pytest.fixture
+def ctrl_c_raises():
+    """A shell starts its background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_is_raised_from_inside_a_factorisation(ctrl_c_raises):
     A = LARGE["dense"](np.random.default_rng(0))
     system, d, clock = analyse(as_matrix(A), 2, Clock()), np.ones(A.shape[1]), Clock(30)
     timer = threading.Timer(0.05, _thread.interrupt_main)
