@@ -54,12 +54,12 @@ cdef bint holds(const Curve* curve, Py_ssize_t j, double odds) noexcept nogil:
 
 
 cdef double retreat(const Curve* curve, Py_ssize_t j, double odds, double least) noexcept nogil:
-    """Lower odds at which entry j holds, or 0 if there are none above `least`."""
+    """Lower odds at which entry j holds, or negative ones if there are none above `least`."""
     cdef double middle, high = odds, low = odds / BACK_OFF
     cdef int k
     while not holds(curve, j, low):
-        if low < least:
-            return 0
+        if not low > least:
+            return -0.5
         high, low = low, low / BACK_OFF
     for k in range(BISECTIONS):
         middle = sqrt(low * high)

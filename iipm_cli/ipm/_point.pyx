@@ -47,13 +47,13 @@ cdef class Point:
         self.system, self.rows, self.columns = system, system.rows, system.columns
         self.boxed, self.free = form.boxed, form.free
         self.m, self.n = self.rows + self.boxed, self.columns + self.boxed + self.free
-        self.owned = [form.b, form.c, form.kappa]
+        self.owned = [form, form.b, form.c, form.kappa]
         self.b, self.c = doubles(form.b, self.m), doubles(form.c, self.n)
         self.kappa = doubles(form.kappa, self.boxed)
         self.X, self.Y = own_doubles(self.owned, self.n), own_doubles(self.owned, self.m)
         self.S = own_doubles(self.owned, self.n)
         self.RB, self.RC = own_doubles(self.owned, self.m), own_doubles(self.owned, self.n)
-        self.x, self.y, self.s, self.rb, self.rc = self.owned[3:]
+        self.x, self.y, self.s, self.rb, self.rc = self.owned[4:]
         self.net = own_doubles(self.owned, self.columns if self.free else 0)
         for j in range(self.n):
             self.X[j] = self.S[j] = xi
@@ -81,6 +81,16 @@ cdef class Point:
         self.complementarity = dot(self.X, self.S, self.n)
         self.primal_value, self.dual_value = dot(self.c, self.X, self.n), dot(self.b, self.Y, self.m)
 
+    def copy(self):
+        return Point(self.owned[0], self.system, self.xi).assign(self)
+
+    def assign(self, Point other):
+        """Stand where another point of the same problem does. Returns self."""
+        self.x[:], self.y[:], self.s[:] = other.x, other.y, other.s
+        self.mu, self.nu, self.theta = other.mu, other.nu, other.theta
+        self.measure()
+        return self
+
     def move(self, Newton newton, Step step):
         """Take the whole step, and multiply μ and ν by 1 − θ."""
         with nogil:
@@ -89,7 +99,7 @@ cdef class Point:
             combine(self.S, self.S, newton.DS, self.n, step.weights, step.count, self.n)
             self.theta = step.theta
             self.nu *= 1 - step.theta
-            self.mu = self.nu * self.xi * self.xi
+            self.mu = self.nu * (self.xi * self.xi)
             self.measure()
 
     @property

@@ -51,6 +51,7 @@ class Adaptive(Rule):
 
     def __init__(self, point: Point, tau: float | None, clock: Clock) -> None:
         self.newton = Newton(point, 2, clock)
+        self._scout = Newton(point.copy(), 1, clock)
         self.tau = tau
         if tau == tuning.PAPER_TAU:
             self.theta = paper_theta(point.n)
@@ -61,12 +62,36 @@ class Adaptive(Rule):
         newton.solve(0)
         centring(newton, 0)
         newton.solve(1)
-        if self.tau is not None:
-            return self._within(self.tau)
-        limits = tuning.LEAST_THETA, tuning.MOST_THETA
-        return longest_step(newton, 0, tuning.ADAPTIVE_FLOOR, *limits) or longest_step(
-            newton, 0, tuning.LAST_FLOOR, *limits
-        )
+        return self._safe() if self.tau is None else self._within(self.tau)
+
+    def _safe(self) -> Step | None:
+        """The largest θ that keeps the floor, cut back while it leads to a dead end.
+
+        θ has no say in the centring part of the next step, which must keep the floor by itself.
+        """
+        point, step = self.newton.point, None
+        # Centring at best halves xs. If μ fell faster for long, a smaller θ would come too late to help.
+        mean_w = point.complementarity / (point.n * point.mu)
+        most = 1 - mean_w**2 / (2 * mean_w - 1) / tuning.ADAPTIVE_MEAN_W
+        most = max(most, tuning.SHORT_THETA)
+        for _ in range(tuning.MOST_CUTS):
+            if not (shorter := longest_step(self.newton, 0, tuning.ADAPTIVE_FLOOR, tuning.LEAST_THETA, most)):
+                break
+            step = shorter
+            if self._can_centre_after(step):
+                break
+            most = step.theta / tuning.CUT
+        return step
+
+    def _can_centre_after(self, step: Step) -> bool:
+        scout = self._scout
+        scout.point.assign(self.newton.point).move(self.newton, step)
+        scout.relative_error, scout.absolute_error = self.newton.relative_error, self.newton.absolute_error
+        scout.factor()
+        self.newton.factored = True  # The two share one factor, and the step ends where the scout stands.
+        centring(scout)
+        scout.solve(0)
+        return longest_step(scout, 0, tuning.ADAPTIVE_FLOOR, 0, 0) is not None
 
     def _within(self, tau: float) -> Step | None:
         """The largest θ with δ(v₊) ≤ τ, to 0.1%."""

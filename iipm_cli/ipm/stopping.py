@@ -42,6 +42,7 @@ class Stopping:
         self._start = max(point.rb_norm, point.xi), max(point.rc_norm, point.xi)
         self.bound = _bound(point, rule.theta, eps)
         self._limit = self.bound if limit is None and absolute else limit
+        self._near = tuning.NEAR * max(eps, tuning.FINEST)
         self._steps = -1
         self._least_error, self._tries = math.inf, 0
         self._size, self._short_steps, self._earlier_nu = point.xi, 0, math.inf
@@ -74,14 +75,14 @@ class Stopping:
     def _is_near(self, point: Point) -> bool:
         if self._absolute:
             return max(point.complementarity, point.rb_norm, point.rc_norm) <= self._eps
-        near = tuning.NEAR * self._eps
+        near = self._near
         return point.n == 0 or (
             point.nu <= near and point.complementarity <= near * self._referee.unit(point.primal_value)
         )
 
     def _has_fallen(self, point: Point) -> bool:
         """The referee's errors have an absolute part, which a model in tiny units would pass too soon."""
-        return self._is_within(point, tuning.NEAR * self._eps)
+        return self._is_within(point, self._near)
 
     def _try_proof(self, point: Point) -> Ending | None:
         error = math.inf

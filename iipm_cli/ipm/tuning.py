@@ -8,8 +8,11 @@ PAPER_THETA_DIVISOR = 22
 ARC_FLOOR = 0.62
 ADAPTIVE_FLOOR = 0.6
 """The least w after a step. Nearer the pole, the centring term overshoots."""
-LAST_FLOOR = 0.52
-"""For `adaptive`, where centring alone already passes its floor."""
+ADAPTIVE_MEAN_W = 2.5
+"""About the most that `adaptive` lets the mean of w grow to."""
+CUT = 3.0
+"""It divides a θ that leads to a dead end by this,"""
+MOST_CUTS = 5
 MOST_THETA = 0.9999
 """A larger step would leave too few digits of the entries that fall to zero."""
 LEAST_THETA = 1e-9
@@ -53,6 +56,8 @@ MOST_GROWTH = 1e3
 # Stopping.
 NEAR = 10.0
 """The proof is tried once the gap and the fall of the residuals are within this factor of eps."""
+FINEST = 1e-11
+"""For a smaller eps the tries start as for this one, so that the best point is seen before rounding spoils it."""
 PATIENCE = 4
 """Tries in which the error does not halve before rounding is taken to have won."""
 GROWN = 30.0

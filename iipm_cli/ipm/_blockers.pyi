@@ -1,0 +1,2 @@
+class Blockers:
+    """Used from compiled code only."""

@@ -1,0 +1,32 @@
+from typing import Final
+
+from iipm_cli.ipm._newton import Newton, Step
+from iipm_cli.linalg._system import WeightedSystem
+from iipm_cli.prepare.standard import StandardForm
+from iipm_cli.problem import Floats
+
+class Point:
+    system: Final[WeightedSystem]
+    m: Final[int]
+    n: Final[int]
+    x: Final[Floats]
+    y: Final[Floats]
+    s: Final[Floats]
+    rb: Final[Floats]
+    rc: Final[Floats]
+    xi: Final[float]
+    mu: Final[float]
+    nu: Final[float]
+    theta: Final[float]
+    delta: Final[float]
+    rb_norm: Final[float]
+    rc_norm: Final[float]
+    complementarity: Final[float]
+    primal_value: Final[float]
+    dual_value: Final[float]
+    largest_x: Final[float]
+    largest_s: Final[float]
+    def __init__(self, form: StandardForm, system: WeightedSystem, xi: float) -> None: ...
+    def copy(self) -> Point: ...
+    def assign(self, other: Point) -> Point: ...
+    def move(self, newton: Newton, step: Step) -> None: ...

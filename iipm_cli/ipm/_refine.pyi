@@ -1,0 +1,2 @@
+class Refiner:
+    """Used from compiled code only."""

@@ -1,0 +1,3 @@
+from iipm_cli.problem import Floats
+
+def size_of(vector: Floats) -> float: ...

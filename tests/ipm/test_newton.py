@@ -1,0 +1,106 @@
+"""The point and its Newton system, against the paper's equations written out densely."""
+
+import numpy as np
+import pytest
+from iterating import centring_term, form_of, mixed, paper_matrix, start
+from numpy.testing import assert_allclose
+
+from iipm_cli import Model
+from iipm_cli._clock import Clock
+from iipm_cli.ipm._newton import Newton, Step
+from iipm_cli.ipm._sides import centring, series_term
+from iipm_cli.ipm._vectors import size_of
+
+
+def off_centre(seed, m=7, n=20):
+    """A Newton system at a point with uneven x and s, its form, and the dense A."""
+    rng = np.random.default_rng(seed)
+    form = form_of(mixed(rng, m, n))
+    form.kappa = rng.uniform(1, 5, form.boxed)
+    point = start(form, 3.0)
+    point.x[:] *= 10 ** rng.uniform(-2, 2, point.n)
+    point.s[:] = point.mu * rng.uniform(0.7, 3, point.n) / point.x
+    point.y[:] = rng.normal(size=point.m)
+    newton = Newton(point, 5, Clock())
+    point.move(newton, Step(0, []))
+    newton.factor()
+    return newton, form, paper_matrix(form)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_point_measures_itself(seed):
+    newton, form, A = off_centre(seed)
+    z = newton.point
+    assert (z.m, z.n) == A.shape
+    assert_allclose(z.rb, form.b - A @ z.x, atol=1e-10)
+    assert_allclose(z.rc, form.c - A.T @ z.y - z.s, atol=1e-10)
+    assert_allclose(
+        [z.rb_norm, z.rc_norm, z.complementarity, z.primal_value, z.dual_value, z.largest_x, z.largest_s],
+        [*map(np.linalg.norm, (z.rb, z.rc)), z.x @ z.s, form.c @ z.x, form.b @ z.y, z.x.max(), z.s.max()],
+    )
+
+
+def test_delta_is_infinite_outside_the_papers_domain():
+    point = off_centre(0)[0].point
+    assert np.isfinite(point.delta)
+    point.s[3] = 0.499 * point.mu / point.x[3]
+    assert point.delta == np.inf
+
+
+@pytest.mark.parametrize("alpha", [0, 0.3, 1])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_direction_solves_the_three_equations(seed, alpha):
+    newton, _, A = off_centre(seed)
+    z = newton.point
+    newton.h[:] = np.random.default_rng(seed).normal(size=z.n)
+    newton.solve(alpha)
+    dx, dy, ds = newton.dx[0], newton.dy[0], newton.ds[0]
+    assert_allclose(A @ dx, alpha * z.rb, atol=1e-8)
+    assert_allclose(A.T @ dy + ds, alpha * z.rc, atol=1e-8)
+    assert_allclose(z.s * dx + z.x * ds, newton.h, atol=1e-8)
+
+
+def test_refinement_meets_a_tolerance_that_one_solve_misses():
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(8, 20))
+    A[1] = A[0] + 1e-6 * A[1]
+    b = A @ rng.random(20)
+    point, errors = start(form_of(Model(rng.random(20), A, b, b)), 3.0), []
+    point.rb[:] = rng.normal(size=8)
+    for allowed in (1.0, 1e-9):
+        newton = Newton(point, 1, Clock())
+        newton.absolute_error = allowed
+        newton.factor()
+        newton.solve(1)
+        errors.append(np.linalg.norm(A @ newton.dx[0] - point.rb))
+    assert errors[1] < 1e-8 < 1e-6 < errors[0]
+
+
+@pytest.mark.parametrize("n", [20, 700])
+def test_the_series_has_the_arcs_coefficients(n):
+    newton, _, _ = off_centre(2, n=n)
+    z, g = newton.point, centring_term(newton.point)
+    centring(newton, 1, -1)
+    newton.solve(1)
+    for _ in range(4):
+        series_term(newton)
+        newton.solve(0)
+    x, s = np.vstack([z.x, newton.dx]), np.vstack([z.s, newton.ds])
+    # (1 − θ)(xs + θg), power by power.
+    for k, wanted in enumerate([z.x * z.s, g - z.x * z.s, -g, 0, 0, 0]):
+        terms = x[: k + 1] * s[k::-1]
+        assert (abs(terms.sum(axis=0) - wanted) <= 1e-7 * abs(terms).sum(axis=0).max()).all()
+
+
+def test_there_is_no_room_past_the_capacity():
+    newton, _, _ = off_centre(0)
+    with pytest.raises(ValueError, match="no room"):
+        for _ in range(6):
+            newton.solve(0)
+
+
+@pytest.mark.parametrize("n", [0, 1, 7, 100])
+def test_size_of(n):
+    vector = np.random.default_rng(n).normal(size=n)
+    assert size_of(vector) == abs(vector).max(initial=0)
+    assert np.isnan(size_of(np.append(vector, np.nan)))

@@ -1,0 +1,90 @@
+"""Each rule takes full steps inside the paper's domain, and the longest that it promises."""
+
+import numpy as np
+import pytest
+from iterating import centring_term, form_of, mixed, paper_matrix, start
+from numpy.testing import assert_allclose
+
+from iipm_cli._clock import Clock
+from iipm_cli.ipm import tuning
+from iipm_cli.ipm._curve import delta_at, longest_step
+from iipm_cli.ipm._newton import Newton
+from iipm_cli.ipm._sides import centring, series_term
+from iipm_cli.ipm.rules import Adaptive, Arc
+
+RULES = {
+    "arc": (lambda point: Arc(point, Clock()), tuning.ARC_FLOOR),
+    "adaptive": (lambda point: Adaptive(point, None, Clock()), tuning.ADAPTIVE_FLOOR),
+    "within τ": (lambda point: Adaptive(point, 0.5, Clock()), 0.5),
+}
+
+
+def steps(name, seed, n):
+    """The form, the rule and its next step, at each point of a run."""
+    form = form_of(mixed(np.random.default_rng(seed), 12, n))
+    point = start(form, 100.0)
+    rule = RULES[name][0](point)
+    while point.nu > 1e-7:
+        rule.newton.factor()
+        step = rule.full_step()
+        yield form, rule, step
+        point.move(rule.newton, step)
+
+
+@pytest.mark.parametrize("name", RULES)
+@pytest.mark.parametrize(("seed", "n"), [(0, 30), (1, 30), (2, 600)])
+def test_steps_are_full_and_stay_in_the_domain(name, seed, n):
+    first = None
+    for form, rule, step in steps(name, seed, n):
+        z = rule.newton.point
+        if first is None:
+            A = paper_matrix(form)
+            first = form.b - A @ z.x, form.c - z.s
+        assert 0 < step.theta < 1
+        assert z.mu == z.nu * z.xi**2
+        assert z.x.min() > 0
+        assert (z.x * z.s).min() >= RULES[name][1] * z.mu * (1 - 1e-6)
+        assert_allclose(form.b - A @ z.x, z.nu * first[0], rtol=1e-6, atol=1e-9)
+        assert_allclose(form.c - A.T @ z.y - z.s, z.nu * first[1], rtol=1e-6, atol=1e-9)
+
+
+def least_w(newton, weights, theta):
+    z, count = newton.point, len(weights)
+    x, s = z.x + weights @ newton.dx[:count], z.s + weights @ newton.ds[:count]
+    return (x * s).min() / ((1 - theta) * z.mu) if x.min() > 0 else -1
+
+
+@pytest.mark.parametrize("n", [30, 600])
+def test_adaptive_takes_the_papers_direction_as_far_as_is_safe(n):
+    for _, rule, step in steps("adaptive", 3, n):
+        newton, z, theta = rule.newton, rule.newton.point, step.theta
+        weights = np.array([1, theta])
+        assert_allclose(z.s * (weights @ newton.dx) + z.x * (weights @ newton.ds), centring_term(z), atol=1e-6 * z.mu)
+        further = theta + 0.03 * theta * (1 - theta)
+        mean_w = z.complementarity / (z.n * z.mu) / (2 * (1 - theta))
+        at_floor = least_w(newton, np.array([1, further]), further) < tuning.ADAPTIVE_FLOOR
+        assert at_floor or mean_w == pytest.approx(tuning.ADAPTIVE_MEAN_W)
+
+
+def test_adaptive_within_tau_takes_the_largest_theta():
+    for _, rule, step in steps("within τ", 4, 30):
+        assert rule.newton.point.delta <= 0.5
+        assert delta_at(rule.newton, 0, step.theta) <= 0.5 < delta_at(rule.newton, 0, 1.002 * step.theta)
+
+
+@pytest.mark.parametrize("n", [30, 600])
+def test_correctors_only_lengthen_the_arcs_step(n):
+    gains = []
+    for _, rule, step in steps("arc", 5, n):
+        newton = Newton(rule.newton.point, tuning.ORDER, Clock())
+        newton.factor()
+        centring(newton, 1, -1)
+        newton.solve(1)
+        for _ in range(1, tuning.ORDER):
+            series_term(newton)
+            newton.solve(0)
+        theta = longest_step(newton, 1, tuning.ARC_FLOOR, 1e-9, tuning.MOST_THETA).theta
+        assert least_w(newton, theta ** np.arange(1, tuning.ORDER + 1), theta) >= tuning.ARC_FLOOR * (1 - 1e-9)
+        gains.append((1 - theta) / (1 - step.theta))
+    assert min(gains) > 0.999
+    assert np.prod(gains) > 4

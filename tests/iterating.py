@@ -1,0 +1,55 @@
+"""The loop's parts on small problems, and the paper's (A, b, c) written out densely."""
+
+import numpy as np
+import scipy.sparse as sp
+from random_models import limits_around
+
+from iipm_cli import Model
+from iipm_cli._clock import Clock
+from iipm_cli.ipm._point import Point
+from iipm_cli.linalg.system import analyse
+from iipm_cli.prepare.scaling import unit_factors
+from iipm_cli.prepare.standard import standard_form
+
+
+def form_of(model, factors=None):
+    problem = model._minimization(model.maximize)
+    return standard_form(problem, *(factors or unit_factors(problem.A)))
+
+
+def start(form, xi):
+    return Point(form, analyse(form.A, 1, Clock(), form="normal"), xi)
+
+
+def dense_matrix(matrix):
+    rows, columns, indptr, indices, data = matrix
+    return sp.csc_array((data, indices, indptr), shape=(rows, columns)).toarray()
+
+
+def paper_matrix(form):
+    """A with the bound rows and the second halves of free columns that the form leaves implicit."""
+    A, boxed, free = dense_matrix(form.A), form.boxed, form.free
+    return np.block(
+        [
+            [A, np.zeros((len(A), boxed)), -A[:, boxed : boxed + free]],
+            [np.eye(boxed, A.shape[1]), np.diag(form.kappa), np.zeros((boxed, free))],
+        ]
+    )
+
+
+def mixed(rng, m, n):
+    """A solvable model of full rank with every kind of row and column."""
+    A, x = rng.normal(size=(m, n)), rng.normal(size=n)
+    row_lower, row_upper = limits_around(rng, A @ x, [0.25, 0.25, 0.2, 0.2, 0.1])
+    col_lower, col_upper = limits_around(rng, x, [0.3, 0.2, 0.35, 0.05, 0.1])
+
+    def multipliers(lower, upper):
+        return rng.random(len(lower)) * np.isfinite(lower) - rng.random(len(lower)) * np.isfinite(upper)
+
+    c = A.T @ multipliers(row_lower, row_upper) + multipliers(col_lower, col_upper)
+    return Model(c, A, row_lower, row_upper, col_lower, col_upper)
+
+
+def centring_term(point):
+    v = np.sqrt(point.x * point.s / point.mu)
+    return point.mu * v * (v - v**3) / (2 * v**2 - 1)
