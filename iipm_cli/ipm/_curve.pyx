@@ -67,7 +67,7 @@ cdef double retreat(const Curve* curve, Py_ssize_t j, double odds, double least)
             low = middle
         else:
             high = middle
-    return low
+    return low if low < odds else -0.5
 
 
 cdef vectorised count_low(long long* count, const double* x, const double* s, double floor, int n) noexcept nogil:

@@ -8,7 +8,7 @@ PAPER_THETA_DIVISOR = 22
 ARC_FLOOR = 0.62
 ADAPTIVE_FLOOR = 0.6
 """The least w after a step. Nearer the pole, the centring term overshoots."""
-ADAPTIVE_MEAN_W = 2.5
+ADAPTIVE_MEAN_W = 1.6
 """About the most that `adaptive` lets the mean of w grow to."""
 CUT = 3.0
 """It divides a θ that leads to a dead end by this,"""
