@@ -144,6 +144,13 @@ def test_weights_from_the_end_of_a_run(form, mu, seed):
     np.testing.assert_allclose(x, expected, atol=1e-6)
 
 
+@pytest.mark.parametrize(("share", "dropped"), [(3e-15, 1), (1e-13, 0)])
+def test_a_pivot_is_dropped_only_at_the_level_of_noise(share, dropped):
+    system = analyse(as_matrix(np.array([[1.0, 1, 0], [1, 0, 1]])), 1, Clock())
+    system.factor(np.array([1, share / 2, share / 2]), Clock())
+    assert system.replaced_pivots == dropped
+
+
 def test_regularisation_scales_the_floor_of_a_row_that_has_only_kept_columns():
     """The last row is eliminated first, with a zero pivot, so A·x misses g there by floor·y."""
     A = sp.csc_array([[1.0, 1, 0, 1, 0], [1, 2, 1, 0, 1], [1, 3, 0, 0, 0]])
