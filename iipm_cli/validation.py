@@ -67,7 +67,8 @@ def matrix(values: Any, columns: int) -> Matrix:
         return Matrix(0, columns, np.zeros(columns + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
     from scipy import sparse
 
-    given = values.copy() if sparse.issparse(values) else _numbers(values, "A")
+    given: Any = values
+    given = given.copy() if sparse.issparse(values) else _numbers(values, "A")
     if given.shape == (0,):
         given = given.reshape(0, columns)
     if given.ndim != 2 or given.shape[1] != columns:
@@ -75,7 +76,7 @@ def matrix(values: Any, columns: int) -> Matrix:
     try:
         if hasattr(given, "check_format"):
             given.check_format(full_check=True)
-        entries = sparse.coo_array(given)
+        entries: Any = sparse.coo_array(given)
         A = sparse.csc_array((_numbers(entries.data, "A"), entries.coords), shape=entries.shape)
     except ModelError:
         raise

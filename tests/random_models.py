@@ -67,7 +67,9 @@ def duplicated(rng, model):
 
 def scaled(rng, model, digits=4.5):
     """Rows and columns in other units. Powers of two keep the model exactly the same."""
-    r, q = (2.0 ** np.round(rng.uniform(-digits, digits, n) * np.log2(10)) for n in (model.rows, model.columns))
+    r, q = (
+        2.0 ** np.round(rng.uniform(-digits, digits, n) * np.log2(10)) for n in (model.rows, model.columns)
+    )
     return in_units(model, r, q)
 
 
@@ -111,7 +113,9 @@ def highs_answer(model):
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
         highs.addRows(model.rows, model.row_lower, model.row_upper, 0, [], [], [])
-        highs.addCols(model.columns, costs, model.col_lower, model.col_upper, A.nnz, A.indptr, A.indices, A.data)
+        highs.addCols(
+            model.columns, costs, model.col_lower, model.col_upper, A.nnz, A.indptr, A.indices, A.data
+        )
         highs.run()
         return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal, highs.getObjectiveValue()
 

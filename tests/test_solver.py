@@ -42,7 +42,10 @@ HARD = {
     "no interior": (Model([1, 2], [[1, 1], [1, -1], [1, 0]], [4, 0, -INF], [INF, INF, 2], 0, [INF, 2]), 6),
     "dependent rows": (Model([1, 2, 3], [[1, 1, 0], [0, 1, 1], [1, 2, 1]], [1, 1, 2], [1, 1, 2]), 2),
     "rounded rows": (Model([1, 2], [[1, 3], [0.333333333333, 1]], [6, 2], [6, 2]), 4),
-    "inconsistent rows": (Model([1, 2, 3], [[1, 1, 0], [0, 1, 1], [1, 2, 1]], [1, 1, 3], [1, 1, 3]), "infeasible"),
+    "inconsistent rows": (
+        Model([1, 2, 3], [[1, 1, 0], [0, 1, 1], [1, 2, 1]], [1, 1, 3], [1, 1, 3]),
+        "infeasible",
+    ),
     "a line of optima": (Model([1, 1], [[1, 1]], 1, INF, -INF), 1),
     "bounds of 1e18": (Model([1, 1], [[1, 2], [2, 1]], 3, 1e18, -1e18, 1e18), 2),
     "a bound of 1e15 that is reached": (Model([-1, 1], [[1, -1]], 1, INF, 0, 1e15), -1e15),
@@ -55,7 +58,9 @@ HARD = {
 }
 
 
-@pytest.mark.parametrize("options", [{}, {"presolve": False}, {"method": "adaptive", "presolve": False}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"presolve": False}, {"method": "adaptive", "presolve": False}], ids=str
+)
 @pytest.mark.parametrize("name", HARD)
 def test_hard_models(name, options):
     model, answer = HARD[name]

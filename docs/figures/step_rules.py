@@ -13,7 +13,7 @@ from iipm_cli.solver import run
 HERE = Path(__file__).resolve().parent
 RULES = {
     "arc": {"method": "arc"},
-    "adaptive --tau 1/12": {"method": "adaptive", "tau": 1 / 12},
+    "adaptive": {"method": "adaptive"},
     "theory": {"method": "theory"},
 }
 

@@ -65,7 +65,7 @@ class Feasibility(Auxiliary):
             return 0.0
         problem = findings.problem
         evidence = measure(problem, x[:columns], np.zeros(len(y)))
-        # Also in the scaled rows and against the limits: neither tiny units nor a huge x may hide a violation.
+        # Also scaled, and against the limits: neither tiny units nor a huge x may hide a violation.
         excess = np.maximum(problem.row_lower - evidence.activities, evidence.activities - problem.row_upper)
         violation = max((excess * findings.scales[0]).max(initial=0) / self._size, evidence.primal_residual)
         if violation <= findings.eps:
@@ -98,4 +98,4 @@ class Recession(Auxiliary):
         if self.findings.note_ray(x):
             return 0.0
         progress = self.progress(x, y)
-        return 0.0 if max(progress, -self.problem.c @ x) <= SURELY * self.findings.eps else progress
+        return 0.0 if max(progress, -float(self.problem.c @ x)) <= SURELY * self.findings.eps else progress

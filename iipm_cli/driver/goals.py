@@ -36,7 +36,7 @@ class Findings:
         """Keep the point if it is the best so far. Only one at which a run has converged can be optimal."""
         evidence = measure(self.problem, x, y)
         self.optimal = converged and evidence.error <= self.eps
-        if self.optimal or self.best is None or evidence.error < self.best.error:
+        if self.optimal or evidence.error < (self.best.error if self.best else np.inf):
             self.best = evidence
         return evidence.error
 

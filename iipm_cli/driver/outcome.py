@@ -69,19 +69,14 @@ def result_of(
 
 def _why_stalled(findings: Findings, ending: Ending, options: Options) -> str:
     if findings.ray is not None:
-        return (
-            "The model has an improving ray, so no optimum, but whether it is feasible could not be proved."
-        )
+        return "The model has an improving ray, so no optimum, but no feasible point or Farkas ray was found."
     if ending is Ending.ROUNDING:
-        return f"No verdict was proved: {ending.value}. A larger --eps, or units nearer 1 in the model, may help."
-    if options.theta is not None:
-        return f"No verdict was proved: {ending.value}. The paper's analysis needs θ ≤ 1/(22n); try a smaller --theta."
-    if options.xi == "auto":
-        return (
-            f"No verdict was proved: {ending.value}, whatever ξ was tried. The model may be too badly scaled."
-        )
-    cause = "ξ is too small" if findings.feasible else "either ξ is too small or the model has no optimum"
-    return (
-        f"No verdict was proved: {ending.value}, so {cause}. "
-        "The method needs ξ ≥ ‖(x*, s*)‖∞; give a larger --xi, or --xi auto."
-    )
+        rest = ". A larger --eps, or units nearer 1 in the model, may help."
+    elif options.theta is not None:
+        rest = ". The paper's analysis needs θ ≤ 1/(22n) and a large enough ξ; try a smaller --theta."
+    elif options.xi == "auto":
+        rest = ", whatever ξ was tried. The model may be too badly scaled."
+    else:
+        cause = "ξ is too small" + ("" if findings.feasible else " or the model has no optimum")
+        rest = f", so {cause}. The method needs ξ ≥ ‖(x*, s*)‖∞; give a larger --xi, or --xi auto."
+    return f"No verdict was proved: {ending.value}{rest}"

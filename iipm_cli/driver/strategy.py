@@ -6,7 +6,7 @@ import numpy as np
 
 from iipm_cli.driver.goals import Findings, Goal
 from iipm_cli.driver.runner import Runner
-from iipm_cli.driver.working import Setup, Working
+from iipm_cli.driver.working import Setup
 from iipm_cli.ipm.stopping import Ending
 from iipm_cli.prepare.far_limits import with_limits_reached, without_far_limits
 from iipm_cli.problem import Problem
@@ -25,7 +25,8 @@ class Strategy:
         self.findings, self._runner, options = findings, runner, runner.options
         usual = options.method != "theory"
         self._setup = Setup(
-            *(usual if asked is None else asked for asked in (options.presolve, options.scale))
+            presolve=usual if options.presolve is None else options.presolve,
+            scale=usual if options.scale is None else options.scale,
         )
         self._reason = ""
         self.ending = Ending.STUCK
@@ -98,20 +99,23 @@ class Strategy:
     def _runs(self, goal: Goal, setup: Setup) -> Iterator[Ending]:
         """Run after run, for as long as the caller asks: with a larger ξ, then with other set-ups."""
         runner, fixed_xi = self._runner, self._runner.options.xi != "auto" and not goal.auxiliary
-        working: Working | None = runner.prepare(goal, setup)
-        setups = _other_setups(setup, working.system.form)
-        while working:
+        working = runner.prepare(goal, setup)
+        others = _other_setups(setup, working.system.form)
+        while True:
             for _ in range(MOST_RUNS):
                 yield (ending := runner.run(working, self._reason))
-                self._reason = f"{ending.value[0].upper()}{ending.value[1:]}; restarting with a larger ξ."
+                cause = ending.value[0].upper() + ending.value[1:]
+                self._reason = f"{cause}; restarting with a larger ξ."
                 if ending is Ending.ROUNDING or fixed_xi:
                     break
-            if ending is not Ending.ROUNDING and fixed_xi:
+            if (fixed_xi and ending is not Ending.ROUNDING) or not (other := next(others, None)):
                 return
-            other, change = next(setups, (None, ""))
-            self._reason = f"{ending.value[0].upper()}{ending.value[1:]}; restarting {change}."
-            working = None  # Frees the factor before the next is made.
-            working = other and runner.prepare(goal, other)
+            self._reason = f"{cause}; restarting {other[1]}."
+            del working  # Frees the factor before the next is made.
+            try:
+                working = runner.prepare(goal, other[0])
+            except MemoryError:
+                return  # A second try that will not fit must not cost the best point of the first.
 
 
 def _other_setups(setup: Setup, form: str) -> Iterator[tuple[Setup, str]]:

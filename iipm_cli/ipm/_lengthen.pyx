@@ -123,11 +123,12 @@ cdef class Lengthener:
         """Add the newest direction to the trial, reweigh it, and go as far towards it as is safe. Returns θ."""
         cdef int k, last = self.newton.count - 1
         with nogil:
-            self.trial[last], self.step.weights[last], self.step.count = 1, 0, last + 1
+            self.trial[last], self.step.weights[last] = 1, 0
             self.watch_corrected(last)
             self.blockers.improve(self.trial, last + 1, self.trial[0])
             self.pending = self.safe_share()
-            if self.pending:
+            if self.pending:  # Otherwise the direction may be NaN, which even a weight of 0 would let in.
+                self.step.count = last + 1
                 blend(self.step.weights, self.trial, self.pending, last + 1)
             self.step.theta = self.step.weights[0]
         return self.step.theta

@@ -105,7 +105,7 @@ class Adaptive(Rule):
 
 
 class Arc(Rule):
-    """Follow z + θΔ₁ + θ²Δ₂ + …, on which x(θ)s(θ) = (1 − θ)(xs + θg), then lengthen the step by correctors."""
+    """Follow z + θΔ₁ + θ²Δ₂ + …, on which x(θ)s(θ) = (1 − θ)(xs + θg), then lengthen the step."""
 
     def __init__(self, point: Point, clock: Clock) -> None:
         solves_per_factor = point.system.factor_cost / (point.system.solve_cost + 8 * point.n + 3000)

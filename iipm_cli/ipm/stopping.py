@@ -34,7 +34,7 @@ class Referee(Protocol):
 
 
 class Stopping:
-    """Sees each point of one run once, in order. With `absolute`, the paper's test comes before the referee's."""
+    """Sees each point of one run once, in order. With `absolute`, the paper's test comes first."""
 
     def __init__(self, rule: Rule, referee: Referee, eps: float, absolute: bool, limit: int | None) -> None:
         point = rule.newton.point
@@ -44,7 +44,7 @@ class Stopping:
         self._limit = self.bound if limit is None and absolute else limit
         self._near = tuning.NEAR * max(eps, tuning.FINEST)
         self._steps = -1
-        self._least_error, self._tries = math.inf, 0
+        self._least_error, self._tries = math.inf, 0.0
         self._size, self._short_steps, self._earlier_nu = point.xi, 0, math.inf
 
     def judge(self, point: Point) -> Ending | None:
@@ -64,7 +64,9 @@ class Stopping:
             return Ending.PROVED
         if self._rule.tau is not None:
             return Ending.OFF_CENTRE
-        return self._unless_rounding(point, Ending.OUTGROWN if _size(point) > tuning.GROWN * point.xi else Ending.STUCK)
+        return self._unless_rounding(
+            point, Ending.OUTGROWN if _size(point) > tuning.GROWN * point.xi else Ending.STUCK
+        )
 
     def _unless_rounding(self, point: Point, ending: Ending) -> Ending:
         return ending if self._is_within(point, tuning.LAG * point.nu) else Ending.ROUNDING

@@ -57,7 +57,7 @@ MOST_GROWTH = 1e3
 NEAR = 10.0
 """The proof is tried once the gap and the fall of the residuals are within this factor of eps."""
 FINEST = 1e-11
-"""For a smaller eps the tries start as for this one, so that the best point is seen before rounding spoils it."""
+"""For a smaller eps the tries start as for this one, to catch the best point before rounding spoils it."""
 PATIENCE = 4
 """Tries in which the error does not halve before rounding is taken to have won."""
 GROWN = 30.0

@@ -1,7 +1,7 @@
 """Limits that stand for "no limit", such as ±1e12 in a model whose other numbers are small.
 
-Measuring a column from such a bound, or giving such a row a slack, would drown the answer in rounding. So they
-are left out at first, and put back only if the answer runs into them.
+Measuring a column from such a bound, or giving such a row a slack, would drown the answer in rounding.
+So they are left out at first, and put back only if the answer runs into them.
 """
 
 import numpy as np

@@ -8,7 +8,7 @@ from iipm_cli.prepare._scaling import balance
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
 
 NARROW = 1e3
-"""Once no column's entries span more than this, further geometric passes cost iterations instead of saving them."""
+"""Once no column's entries span more than this, more geometric passes only cost iterations."""
 WORTHWHILE = 0.7
 """A pass must shrink that span to this share to earn another."""
 MOST_PASSES = 30
@@ -44,11 +44,16 @@ def whole_model_factors(problem: Problem) -> tuple[Floats, Floats]:
         (A.indices, np.repeat(columns, np.diff(A.indptr)), A.data),
         (np.full(A.columns, cost_row), columns, problem.c),
     ]
-    entries += [(rows, np.full(A.rows, limit_column), side) for side in (problem.row_lower, problem.row_upper)]
+    entries += [
+        (rows, np.full(A.rows, limit_column), side) for side in (problem.row_lower, problem.row_upper)
+    ]
     for bounds in (problem.col_lower, problem.col_upper):  # As rows of their own: xⱼ ≤ uⱼ.
         bounded = np.flatnonzero(np.isfinite(bounds) & (bounds != 0))
         own = 1 + max(cost_row, *(at.max(initial=0) for at, _, _ in entries)) + np.arange(len(bounded))
-        entries += [(own, bounded, np.ones(len(own))), (own, np.full(len(own), limit_column), bounds[bounded])]
+        entries += [
+            (own, bounded, np.ones(len(own))),
+            (own, np.full(len(own), limit_column), bounds[bounded]),
+        ]
     row, column, value = (np.concatenate(part) for part in zip(*entries, strict=True))
     used = np.isfinite(value) & (value != 0)
     row, column, logs = row[used], column[used], np.log2(abs(value[used]))

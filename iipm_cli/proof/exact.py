@@ -28,6 +28,12 @@ Two rows that are parallel but for one part in 1e9 meet at a point of size 1e9. 
 would pass for a contradiction.
 """
 
+RAY_ROUNDING = Fraction(2, 10**13)
+"""A stray this small against its terms is rounding, so it is compared with the gain free of units."""
+
+FAR_BOUND = Exact.of(1e7)
+"""A multiplier small enough to be a stray counts as one on a bound of this size, which would magnify it."""
+
 ROUNDING = Exact.of(2.0**-20)
 """A stated sum may be off by this share of the tolerance against its terms, as it was added up in doubles."""
 
@@ -112,7 +118,8 @@ class _Check:
         """A feasible point, and a direction that improves the objective and meets no limit."""
         x, position, terms = self.point()
         d = Exact.of(_finite(self.claim.column_ray, "the certificate's columns"))
-        gain = -(self.c * d).total()
+        gains = -(self.c * d)
+        gain = gains.total()
         if gain.fraction() <= 0:
             raise _Unproved("the objective does not improve along the ray")
         move, move_terms = self.A.times(d)
@@ -120,7 +127,7 @@ class _Check:
         _, blocked = self.limits_met(-move.signs())
         return [
             self.primal_violation(x, position, self.largest_limit_reached(position)),
-            *self.strays(abs(move).only(blocked), gain, move_terms.then(abs(d))),
+            *self.strays(abs(move).only(blocked), gains, move_terms.then(abs(d))),
             self.stated_activities(position, terms),
         ]
 
@@ -136,12 +143,16 @@ class _Check:
         combined, terms = self.A.transposed_times(y)
         multipliers = y.then(-combined)
         limits, finite = self.limits_met(multipliers.signs())
-        gain = (multipliers * limits).total()
+        terms = abs(y).then(terms)
+        small = (abs(multipliers) - terms * Exact.of(float(self.tolerance * STRAY_TO_TERMS))).signs() <= 0
+        finite &= ~(small & ((abs(limits) - FAR_BOUND).signs() >= 0))
+        gains = (multipliers * limits).only(finite)
+        gain = gains.total()
         if gain.fraction() <= 0:
             raise _Unproved(
                 f"the limits that the ray combines sum to {rounded(gain.fraction()):.3g}, not above 0"
             )
-        return self.strays(abs(multipliers).only(~finite), gain, abs(y).then(terms))
+        return self.strays(abs(multipliers).only(~finite), gains, terms)
 
     def point(self) -> tuple[Floats, Exact, Exact]:
         """x, [A; I]x and |A||x|. x is clipped to its bounds, lest a large coefficient lever their slack."""
@@ -208,13 +219,14 @@ class _Check:
         error = abs(Exact.of(_finite(self.claim.activities, "the activities")) - activities)
         return self.worst("stated activities", error, ONE + abs(activities) + terms * ROUNDING)
 
-    def strays(self, stray: Exact, gain: Exact, terms: Exact) -> list[Measure]:
-        """How far a ray breaks its sign conditions."""
+    def strays(self, stray: Exact, gains: Exact, terms: Exact) -> list[Measure]:
+        """How far a ray breaks its sign conditions. Its gain is the sum of `gains`."""
         against_terms = self.worst("stray against terms", stray, terms)
-        return [
-            self.worst("stray against gain", stray, gain),
-            against_terms._replace(limit=self.tolerance * STRAY_TO_TERMS),
-        ]
+        against_gain = self.worst("stray against gain", stray, gains.total())
+        if against_terms.value <= RAY_ROUNDING:
+            unitless = against_terms.value * abs(gains).total().fraction() / gains.total().fraction()
+            against_gain = against_gain._replace(value=min(against_gain.value, unitless))
+        return [against_gain, against_terms._replace(limit=self.tolerance * STRAY_TO_TERMS)]
 
     def limits_met(self, signs: NDArray[np.int8]) -> tuple[Exact, NDArray[np.bool_]]:
         """Lower limits at positive signs and else upper ones, with 0 for none; and where there is one."""

@@ -59,7 +59,9 @@ def test_adaptive_takes_the_papers_direction_as_far_as_is_safe(n):
     for _, rule, step in steps("adaptive", 3, n):
         newton, z, theta = rule.newton, rule.newton.point, step.theta
         weights = np.array([1, theta])
-        assert_allclose(z.s * (weights @ newton.dx) + z.x * (weights @ newton.ds), centring_term(z), atol=1e-6 * z.mu)
+        assert_allclose(
+            z.s * (weights @ newton.dx) + z.x * (weights @ newton.ds), centring_term(z), atol=1e-6 * z.mu
+        )
         further = theta + 0.03 * theta * (1 - theta)
         mean_w = z.complementarity / (z.n * z.mu) / (2 * (1 - theta))
         at_floor = least_w(newton, np.array([1, further]), further) < tuning.ADAPTIVE_FLOOR
@@ -84,7 +86,9 @@ def test_correctors_only_lengthen_the_arcs_step(n):
             series_term(newton)
             newton.solve(0)
         theta = longest_step(newton, 1, tuning.ARC_FLOOR, 1e-9, tuning.MOST_THETA).theta
-        assert least_w(newton, theta ** np.arange(1, tuning.ORDER + 1), theta) >= tuning.ARC_FLOOR * (1 - 1e-9)
+        assert least_w(newton, theta ** np.arange(1, tuning.ORDER + 1), theta) >= tuning.ARC_FLOOR * (
+            1 - 1e-9
+        )
         gains.append((1 - theta) / (1 - step.theta))
     assert min(gains) > 0.999
     assert np.prod(gains) > 4

@@ -154,6 +154,18 @@ def test_a_stray_must_be_small_against_the_gain():
     assert failures(check(hair, "infeasible", row_ray=[1, -1])) == {"stray against gain": "column x0"}
 
 
+def test_rounding_in_a_ray_is_not_magnified_by_a_far_bound():
+    model = Model([0], [[0.1], [0.3]], [1, -INF], [INF, 2], -1e18, 1e18)
+    assert check(model, "infeasible", row_ray=[1, -1 / 3]).proved
+    assert not check(model, "infeasible", row_ray=[1, -1 / 3 - 1e-9]).proved
+
+
+def test_tiny_units_do_not_hide_a_ray_that_is_exact_to_rounding():
+    model = Model([-1e-12, 0], [[0.1, -0.3]], 0, 0)
+    assert check(model, "unbounded", column_ray=[1, 1 / 3]).proved
+    assert not check(model, "unbounded", column_ray=[1, 1 / 3 + 1e-12]).proved
+
+
 def test_an_improving_ray():
     assert check(RUNAWAY, "unbounded", tolerance=0, column_ray=[1, 1]).proved
 
