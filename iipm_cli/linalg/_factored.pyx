@@ -18,8 +18,8 @@ from iipm_cli.linalg._triangular cimport Substitution
 
 # A pivot that has cancelled to this share of its terms is rounding noise. Such a row is dropped from
 # this factor, unless a kept column follows it in the tree and may yet make up for it. Pivots summed
-# from thousands of terms have noise above 1e-15, and dividing by that makes the rest of L overflow.
-cdef double TINY_PIVOT = 1e-14
+# from thousands of terms have noise near 1e-14, and dividing by that spoils the rest of L.
+cdef double TINY_PIVOT = 3e-14
 # With D = I, a pivot that has cancelled to this share belongs to a row that depends on earlier ones.
 cdef double DEPENDENT_PIVOT = 1e-11
 # No pivot is larger than its terms, so this share drops a row always.

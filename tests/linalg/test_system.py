@@ -144,7 +144,7 @@ def test_weights_from_the_end_of_a_run(form, mu, seed):
     np.testing.assert_allclose(x, expected, atol=1e-6)
 
 
-@pytest.mark.parametrize(("share", "dropped"), [(3e-15, 1), (1e-13, 0)])
+@pytest.mark.parametrize(("share", "dropped"), [(2e-14, 1), (1e-13, 0)])
 def test_a_pivot_is_dropped_only_at_the_level_of_noise(share, dropped):
     system = analyse(as_matrix(np.array([[1.0, 1, 0], [1, 0, 1]])), 1, Clock())
     system.factor(np.array([1, share / 2, share / 2]), Clock())
