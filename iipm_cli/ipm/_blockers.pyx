@@ -161,7 +161,7 @@ cdef class Blockers:
         cdef double over_x, over_s, length, value, best, share = AIM * (1 - theta)
         for i in range(n):
             j = self.entries[i]
-            over_x, over_s = 1 / self.newton.point.X[j], self.newton.inverse_s[j]
+            over_x, over_s = 1 / self.newton.point.X[j], 1 / self.newton.point.S[j]
             work[ONES * n + i], work[BASE * n + i] = 1, self.newton.point.mu * over_x * over_s
             for k in range(terms):
                 self.a[k * n + i] = self.newton.DX[k * pairs + j] * over_x

@@ -17,10 +17,11 @@ cdef class Newton:
     cdef readonly Refiner refiner
     cdef readonly int count, capacity, solves
     cdef readonly object dx, dy, ds, h
-    cdef public double relative_error, absolute_error
+    cdef public double relative_error, absolute_error, rho
     cdef public bint factored
     cdef Clock clock
     cdef bint refining
+    cdef int usual_replaced
     cdef double* DX
     cdef double* DY
     cdef double* DS

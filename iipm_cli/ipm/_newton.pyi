@@ -19,6 +19,9 @@ class Newton:
     relative_error: float
     absolute_error: float
     factored: bool
+    rho: float
+    error: Final[float]
+    largest_weight: Final[float]
     def __init__(self, point: Point, capacity: int, clock: Clock) -> None: ...
     def factor(self) -> None: ...
     def solve(self, residuals: float) -> None: ...

@@ -6,7 +6,7 @@ second half of a free column is eliminated here, so the factorisation sees only 
 cimport numpy as cnp
 
 from iipm_cli._arrays cimport doubles, empty, own_doubles
-from iipm_cli.ipm._vectors cimport vectorised
+from iipm_cli.ipm._vectors cimport add_multiple, largest, vectorised
 
 
 cdef class Step:
@@ -20,10 +20,12 @@ cdef class Step:
             self.weights[k] = weights[k]
 
 
-cdef vectorised ratios(double* d, double* inverse_s, const double* x, const double* s, int n) noexcept nogil:
+cdef vectorised ratios(
+    double* d, double* inverse_s, const double* x, const double* s, double rho, int n
+) noexcept nogil:
     cdef Py_ssize_t j
     for j in range(n):
-        inverse_s[j] = 1 / s[j]
+        inverse_s[j] = 1 / (s[j] + rho * x[j])
         d[j] = x[j] * inverse_s[j]
 
 
@@ -89,6 +91,7 @@ cdef class Newton:
         if capacity > MOST_DIRECTIONS:
             raise ValueError("too many directions")
         self.point, self.capacity, self.clock, self.owned = point, capacity, clock, []
+        self.usual_replaced = point.system.rows
         self.refiner = Refiner(point.system, clock)
         self.dx = empty(capacity * n, cnp.NPY_FLOAT64).reshape(capacity, n)
         self.dy = empty(capacity * m, cnp.NPY_FLOAT64).reshape(capacity, m)
@@ -109,7 +112,7 @@ cdef class Newton:
         cdef double other
         with nogil:
             self.clock.poll()
-            ratios(self.d, self.inverse_s, z.X, z.S, z.n)
+            ratios(self.d, self.inverse_s, z.X, z.S, self.rho, z.n)
             for j in range(z.boxed):
                 other = z.kappa[j] * z.kappa[j] * self.d[n + j]
                 self.share[j] = 1 / (self.d[j] + other)
@@ -122,7 +125,17 @@ cdef class Newton:
                     self.weight[j] = self.d[j]
             if not self.factored:
                 z.system.refactor(self.weight, self.clock)
-        self.count, self.factored = 0, False
+        self.count, self.factored, self.refining = 0, False, True
+        self.usual_replaced = min(self.usual_replaced, z.system.replaced_pivots)
+
+    @property
+    def error(self):
+        """‖AΔx − α·r_b‖ of the last direction that was checked."""
+        return self.refiner.error
+
+    @property
+    def largest_weight(self):
+        return largest(self.weight, self.point.columns)
 
     def solve(self, double residuals):
         """Append the direction for α = residuals and the current h."""
@@ -157,10 +170,8 @@ cdef class Newton:
 
         self.point.system.solve(p, g, dx, dy, ds)
         self.solves += 1
-        if self.count == 0:
-            self.refining = self.refiner.refine(g, dx, dy, ds, allowed) > 0
-        elif self.refining:
-            self.refiner.refine(g, dx, dy, ds, allowed)
+        if self.refining and not self.refiner.refine(g, dx, dy, ds, allowed):
+            self.refining = self.count > 0 or self.point.system.replaced_pivots > self.usual_replaced
 
         restore_bounds(
             ds, dy + rows, dx + n, ds + n, self.leftover, p + n, self.point.kappa, self.d, self.d + n, self.share, boxed
@@ -170,5 +181,7 @@ cdef class Newton:
             dx[j] = self.leftover[j] + self.share[j] * (net - p[j])
             dx[n + j], ds[n + j] = dx[j] - net, -ds[j]
         complete(ds, self.point.RC, alpha, pairs)
+        if self.rho:
+            add_multiple(ds, self.rho, dx, pairs)
         self.count += 1
         return 0

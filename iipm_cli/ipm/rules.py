@@ -59,7 +59,7 @@ class Adaptive(Rule):
     def full_step(self) -> Step | None:
         newton = self.newton
         centring(newton)
-        newton.solve(0)
+        _solve_first(newton, 0)
         centring(newton, 0)
         newton.solve(1)
         return self._safe() if self.tau is None else self._within(self.tau)
@@ -120,7 +120,7 @@ class Arc(Rule):
     def full_step(self) -> Step | None:
         newton, lengthener = self.newton, self._lengthener
         centring(newton, 1, -1)
-        newton.solve(1)
+        _solve_first(newton, 1)
         for _ in range(1, self.order):
             series_term(newton)
             newton.solve(0)
@@ -136,6 +136,19 @@ class Arc(Rule):
             newton.solve(0)
             lengthener.advance()
         return step
+
+
+def _solve_first(newton: Newton, residuals: float) -> None:
+    """Solve for an iteration's first direction. If refinement cannot make it accurate, regularise."""
+    newton.solve(residuals)
+    for _ in range(tuning.TRIES):
+        tolerated = tuning.TOLERATED * newton.point.rb_norm + tuning.TOLERATED_ABS * newton.absolute_error
+        rho = tuning.RHO_STEP / newton.largest_weight
+        if newton.error <= tolerated or not newton.rho < rho <= tuning.MOST_RHO:
+            return
+        newton.rho = rho
+        newton.factor()
+        newton.solve(residuals)
 
 
 def _ambition(theta: float) -> float:

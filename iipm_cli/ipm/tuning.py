@@ -43,6 +43,12 @@ RELATIVE_ERROR = 1e-5
 ABSOLUTE_ERROR = 1e-4
 """and as a share of eps·‖b‖, below which it cannot affect the verdict."""
 
+TRIES = 2
+TOLERATED = 0.1
+TOLERATED_ABS = 100
+RHO_STEP = 100
+MOST_RHO = 1e-7
+
 # ξ.
 PRIMAL_MARGIN = 2.0
 """ξ over the size of the least-norm x. Each factor of ten too much costs about an iteration."""

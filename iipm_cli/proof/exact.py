@@ -28,7 +28,7 @@ Two rows that are parallel but for one part in 1e9 meet at a point of size 1e9. 
 would pass for a contradiction.
 """
 
-RAY_ROUNDING = Fraction(2, 10**13)
+RAY_ROUNDING = Fraction(2, 10**14)
 """A stray this small against its terms is rounding, so it is compared with the gain free of units."""
 
 FAR_BOUND = Exact.of(1e7)

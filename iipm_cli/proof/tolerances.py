@@ -10,7 +10,7 @@ ray's gain alone would mistake a large solution for none.
 STRAY_TO_GAIN = 1e-7
 """It must also be this small against what the ray gains."""
 
-ROUNDING = 1e-13
+ROUNDING = 1e-14
 """A stray this small against its terms is the best that doubles can do. If the gain is tiny only because its
 units are, the stray is then compared with the gain as shares of their own terms."""
 
