@@ -20,6 +20,7 @@ class Newton:
     absolute_error: float
     factored: bool
     rho: float
+    allowed_error: Final[float]
     error: Final[float]
     largest_weight: Final[float]
     def __init__(self, point: Point, capacity: int, clock: Clock) -> None: ...

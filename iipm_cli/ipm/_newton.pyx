@@ -83,7 +83,10 @@ cdef class Newton:
     """One factorisation and up to `capacity` directions solved with it, as the rows of dx, dy and ds.
 
     A direction is refined until ‖AΔx − α·r_b‖ ≤ relative_error·‖r_b‖ + absolute_error. If the first needs
-    no refinement, the later ones are not checked.
+    no refinement, and no more pivots were replaced than usual, the later ones are not checked.
+
+    With `rho` > 0 the second equation is AᵀΔy + Δs − ρΔx = α·r_c. That keeps every weight below 1/ρ, at the
+    price of a dual residual that vanishes with the steps.
     """
 
     def __init__(self, Point point, int capacity, Clock clock):
@@ -126,6 +129,7 @@ cdef class Newton:
             if not self.factored:
                 z.system.refactor(self.weight, self.clock)
         self.count, self.factored, self.refining = 0, False, True
+        self.allowed_error = self.relative_error * z.rb_norm + self.absolute_error
         self.usual_replaced = min(self.usual_replaced, z.system.replaced_pivots)
 
     @property
@@ -150,7 +154,6 @@ cdef class Newton:
         cdef double* dy = self.DY + <Py_ssize_t>self.count * self.point.m
         cdef double* p = self.u
         cdef double* g = self.u + pairs if alpha else NULL
-        cdef double allowed = self.relative_error * self.point.rb_norm + self.absolute_error
         cdef double net
         if self.count == self.capacity:
             with gil:
@@ -170,7 +173,7 @@ cdef class Newton:
 
         self.point.system.solve(p, g, dx, dy, ds)
         self.solves += 1
-        if self.refining and not self.refiner.refine(g, dx, dy, ds, allowed):
+        if self.refining and not self.refiner.refine(g, dx, dy, ds, self.allowed_error):
             self.refining = self.count > 0 or self.point.system.replaced_pivots > self.usual_replaced
 
         restore_bounds(

@@ -108,20 +108,18 @@ class Arc(Rule):
     """Follow z + θΔ₁ + θ²Δ₂ + …, on which x(θ)s(θ) = (1 − θ)(xs + θg), then lengthen the step."""
 
     def __init__(self, point: Point, clock: Clock) -> None:
-        solves_per_factor = point.system.factor_cost / (point.system.solve_cost + 8 * point.n + 3000)
-        wanted = round(tuning.CORRECTORS_PER_ROOT * math.sqrt(solves_per_factor))
-        self.correctors = min(max(wanted, tuning.FEWEST_CORRECTORS), tuning.MOST_CORRECTORS)
-        self.order = tuning.ORDER
-        self.newton = Newton(point, self.order + self.correctors, clock)
-        self._lengthener = Lengthener(
-            self.newton, tuning.ARC_FLOOR, max(tuning.INTAKE, math.isqrt(point.n) // 2)
-        )
+        solve_cost = point.system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
+        wanted = round(tuning.CORRECTORS_PER_ROOT * math.sqrt(point.system.factor_cost / solve_cost))
+        self.correctors = min(max(wanted, 1), tuning.MOST_CORRECTORS)
+        self.newton = Newton(point, tuning.ORDER + self.correctors, clock)
+        intake = max(tuning.FEWEST_BLOCKERS, math.isqrt(point.n) // 2)
+        self._lengthener = Lengthener(self.newton, tuning.ARC_FLOOR, intake)
 
     def full_step(self) -> Step | None:
         newton, lengthener = self.newton, self._lengthener
         centring(newton, 1, -1)
         _solve_first(newton, 1)
-        for _ in range(1, self.order):
+        for _ in range(1, tuning.ORDER):
             series_term(newton)
             newton.solve(0)
         step = longest_step(newton, 1, tuning.ARC_FLOOR, tuning.LEAST_THETA, tuning.MOST_THETA)
@@ -138,22 +136,25 @@ class Arc(Rule):
         return step
 
 
+def _ambition(theta: float) -> float:
+    """The θ that a corrector aims at. The longer the step already is, the more it may hope for."""
+    odds = theta / (1 - theta)
+    odds *= max(odds, tuning.AMBITION)
+    return min(odds / (1 + odds), 2 * theta + tuning.LEAST_AIM, tuning.MOST_THETA)
+
+
 def _solve_first(newton: Newton, residuals: float) -> None:
     """Solve for an iteration's first direction. If refinement cannot make it accurate, regularise."""
     newton.solve(residuals)
-    for _ in range(tuning.TRIES):
-        tolerated = tuning.TOLERATED * newton.point.rb_norm + tuning.TOLERATED_ABS * newton.absolute_error
-        rho = tuning.RHO_STEP / newton.largest_weight
-        if newton.error <= tolerated or not newton.rho < rho <= tuning.MOST_RHO:
+    for _ in range(tuning.REGULARISATIONS):
+        if newton.error <= tuning.RUINOUS * newton.allowed_error:
+            return
+        rho = tuning.WEIGHT_CUT / newton.largest_weight
+        if not newton.rho < rho <= tuning.MOST_RHO:
             return
         newton.rho = rho
         newton.factor()
         newton.solve(residuals)
-
-
-def _ambition(theta: float) -> float:
-    odds = tuning.AMBITION * theta / (1 - theta)
-    return min(odds / (1 + odds), 2 * theta + 0.05, tuning.MOST_THETA)
 
 
 def rule_for(options: Options, point: Point, clock: Clock) -> Rule:

@@ -100,10 +100,10 @@ class Stopping:
     def _trouble(self, point: Point) -> Ending | None:
         size, before = _size(point), self._size
         self._size = size
-        if size > tuning.GROWN * point.xi and point.theta < tuning.SHORT_THETA:
+        self._short_steps = self._short_steps + 1 if point.theta < tuning.SHORT_THETA else 0
+        if self._short_steps and size > tuning.GROWN * point.xi:
             if self._has_ray(point):
                 return Ending.PROVED
-            self._short_steps += 1
             if (
                 self._short_steps >= tuning.SHORT_STEPS
                 and not before * tuning.BLOW_UP < size < 1e30 * point.xi

@@ -17,43 +17,49 @@ MOST_THETA = 0.9999
 """A larger step would leave too few digits of the entries that fall to zero."""
 LEAST_THETA = 1e-9
 
-# The arc's correctors.
+# The arc.
 ORDER = 3
+"""Of the series. A solve spent on a further term gains about as much as one spent on a corrector, or less."""
+CORRECTORS_PER_ROOT = 1.5
+"""Correctors in an iteration, over the square root of what a factorisation costs in solves."""
+MOST_CORRECTORS = 12
+COST_PER_VARIABLE = 8.0
+COST_PER_CALL = 3000.0
+"""The nanoseconds that a corrector takes besides its solve."""
 AMBITION = 4.0
-"""A corrector aims at this multiple of the odds θ/(1 − θ) reached so far."""
+"""A corrector aims at this multiple of the odds θ/(1 − θ) so far, or at their square,"""
+LEAST_AIM = 0.05
+"""but at no more than twice θ and this."""
 AIMED_W = 1.2
-"""Where it tries to put the low entries,"""
+"""It tries to lift the low entries to this,"""
 HIGH_W = 8.0
-"""and above which it pulls an entry down."""
+"""and pulls down those above this."""
 WATCHED_W = 0.7
 """An entry of a trial point below this is a blocker."""
+FEWEST_BLOCKERS = 16
+"""A scan of the trial point takes in √n/2 blockers, but at least this many."""
 WEIGHT_STEPS = 3
+"""Gauss–Newton steps on the directions' weights."""
 ENOUGH_THETA = 0.995
 """Past this, another corrector saves less than it costs."""
-FEWEST_CORRECTORS = 2
-MOST_CORRECTORS = 12
-CORRECTORS_PER_ROOT = 1.5
-"""Correctors per iteration, over the square root of what a factorisation costs in solves."""
-INTAKE = 16
-WORTHWHILE = 0.0
 
-# Refinement.
-RELATIVE_ERROR = 1e-5
+# Accuracy.
+RELATIVE_ERROR = 1e-3
 """The error allowed in AΔx, as a share of the residual that the step removes,"""
 ABSOLUTE_ERROR = 1e-4
-"""and as a share of eps·‖b‖, below which it cannot affect the verdict."""
-
-TRIES = 2
-TOLERATED = 0.1
-TOLERATED_ABS = 100
-RHO_STEP = 100
+"""and as a share of eps, below which it cannot affect the verdict."""
+RUINOUS = 100.0
+"""An error this many times the allowed one means that the largest weights x/s have drowned the small ones."""
+WEIGHT_CUT = 100.0
+"""Regularising then cuts the largest weight by this factor,"""
+REGULARISATIONS = 2
+"""at most this often in one iteration,"""
 MOST_RHO = 1e-7
+"""and not to below the inverse of this, where the steps would suffer."""
 
 # ξ.
-PRIMAL_MARGIN = 2.0
-"""ξ over the size of the least-norm x. Each factor of ten too much costs about an iteration."""
-PROVEN_MARGIN = 30.0
-"""A further factor for the rules that carry the paper's bound, which needs ξ ≥ ‖(x*, s*)‖∞."""
+PROVEN_MARGIN = 50.0
+"""ξ over its estimate, for the rules that carry the paper's bound, which needs ξ ≥ ‖(x*, s*)‖∞."""
 RESTART_MARGIN = 10.0
 """A new ξ is this multiple of the size that the iterates reached,"""
 MOST_GROWTH = 1e3

@@ -32,7 +32,7 @@ def estimated_sizes(form: StandardForm, system: WeightedSystem) -> Sizes:
     s = size_of(system.solution(form.c[:columns], None)[0])
     if form.boxed:
         x = max(x, math.exp(np.log(form.b[rows:]).sum() / form.boxed))
-    x = _usable(tuning.PRIMAL_MARGIN * x)
+    x = _usable(x)
     # Without costs any size of s will do, and this one starts the gap near 1.
     return Sizes(x, _usable(max(s, size_of(form.c)) or 1 / x))
 
