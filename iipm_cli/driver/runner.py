@@ -5,7 +5,7 @@ import math
 from iipm_cli.driver.goals import Goal
 from iipm_cli.driver.progress import IterationLimitReached, Progress
 from iipm_cli.driver.working import Setup, Working
-from iipm_cli.ipm import tuning, xi
+from iipm_cli.ipm import accuracy, tuning, xi
 from iipm_cli.ipm._point import Point
 from iipm_cli.ipm._vectors import size_of
 from iipm_cli.ipm.loop import follow
@@ -39,8 +39,7 @@ class Runner:
         point = Point(form, working.system, fitted if options.xi == "auto" else options.xi)
         rule = rule_for(options, point, progress.clock)
         rule.newton.factored, working.factored_for_start = working.factored_for_start, False
-        rule.newton.relative_error = tuning.RELATIVE_ERROR
-        rule.newton.absolute_error = tuning.ABSOLUTE_ERROR * options.eps * min(1.0, size_of(form.b) or 1.0)
+        accuracy.demand(rule.newton, options.eps * min(1.0, size_of(form.b) or 1.0))
         left = None if self.options.max_iter is None else self.options.max_iter - progress.iterations
         stopping = Stopping(rule, working, options.eps, options.method == "theory", left)
 

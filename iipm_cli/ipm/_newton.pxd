@@ -22,6 +22,7 @@ cdef class Newton:
     cdef public bint factored
     cdef Clock clock
     cdef bint refining
+    cdef double first_alpha
     cdef int usual_replaced
     cdef double* DX
     cdef double* DY

@@ -4,9 +4,10 @@ With d = x/s and p = h/s − α·d·r_c it is Δx = p + d·AᵀΔy, AΔx = α·r
 second half of a free column is eliminated here, so the factorisation sees only the rows and columns of A.
 """
 cimport numpy as cnp
+from libc.math cimport sqrt
 
 from iipm_cli._arrays cimport doubles, empty, own_doubles
-from iipm_cli.ipm._vectors cimport add_multiple, largest, vectorised
+from iipm_cli.ipm._vectors cimport add_multiple, dot, largest, vectorised
 
 
 cdef class Step:
@@ -137,6 +138,18 @@ cdef class Newton:
         """‖AΔx − α·r_b‖ of the last direction that was checked."""
         return self.refiner.error
 
+    def dual_error(self):
+        """‖AᵀΔy + Δs − ρΔx − α·r_c‖ of the first direction, over A's columns. The normal form keeps it at rounding."""
+        cdef Point z = self.point
+        cdef double* left = self.u
+        with nogil:
+            z.system.multiply_transposed(self.DY, left)
+            add_multiple(left, 1, self.DY + z.rows, z.boxed)
+            add_multiple(left, 1, self.DS, z.columns)
+            add_multiple(left, -self.rho, self.DX, z.columns)
+            add_multiple(left, -self.first_alpha, z.RC, z.columns)
+        return sqrt(dot(left, left, z.columns))
+
     @property
     def largest_weight(self):
         return largest(self.weight, self.point.columns)
@@ -159,6 +172,8 @@ cdef class Newton:
             with gil:
                 raise ValueError("no room for another direction")
         self.clock.poll()
+        if self.count == 0:
+            self.first_alpha = alpha
 
         particular(p, self.H, self.inverse_s, self.d, self.point.RC, alpha, pairs)
         eliminate_bounds(

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 
 from iipm_cli._clock import Clock
-from iipm_cli.ipm import tuning
+from iipm_cli.ipm import accuracy, tuning
 from iipm_cli.ipm._curve import delta_at, longest_step, step_at
 from iipm_cli.ipm._lengthen import Lengthener
 from iipm_cli.ipm._newton import Newton, Step
@@ -59,7 +59,7 @@ class Adaptive(Rule):
     def full_step(self) -> Step | None:
         newton = self.newton
         centring(newton)
-        _solve_first(newton, 0)
+        accuracy.solve_first(newton, 0)
         centring(newton, 0)
         newton.solve(1)
         return self._safe() if self.tau is None else self._within(self.tau)
@@ -86,11 +86,13 @@ class Adaptive(Rule):
     def _can_centre_after(self, step: Step) -> bool:
         scout = self._scout
         scout.point.assign(self.newton.point).move(self.newton, step)
-        scout.relative_error, scout.absolute_error = self.newton.relative_error, self.newton.absolute_error
+        accuracy.inherit(scout, self.newton)
         scout.factor()
-        self.newton.factored = True  # The two share one factor, and the step ends where the scout stands.
         centring(scout)
-        scout.solve(0)
+        accuracy.solve_first(scout, 0)
+        # The two share one factor, and the step ends where the scout last stood.
+        accuracy.inherit(self.newton, scout)
+        self.newton.factored = True
         return longest_step(scout, 0, tuning.ADAPTIVE_FLOOR, 0, 0) is not None
 
     def _within(self, tau: float) -> Step | None:
@@ -118,7 +120,7 @@ class Arc(Rule):
     def full_step(self) -> Step | None:
         newton, lengthener = self.newton, self._lengthener
         centring(newton, 1, -1)
-        _solve_first(newton, 1)
+        accuracy.solve_first(newton, 1)
         for _ in range(1, tuning.ORDER):
             series_term(newton)
             newton.solve(0)
@@ -141,20 +143,6 @@ def _ambition(theta: float) -> float:
     odds = theta / (1 - theta)
     odds *= max(odds, tuning.AMBITION)
     return min(odds / (1 + odds), 2 * theta + tuning.LEAST_AIM, tuning.MOST_THETA)
-
-
-def _solve_first(newton: Newton, residuals: float) -> None:
-    """Solve for an iteration's first direction. If refinement cannot make it accurate, regularise."""
-    newton.solve(residuals)
-    for _ in range(tuning.REGULARISATIONS):
-        if newton.error <= tuning.RUINOUS * newton.allowed_error:
-            return
-        rho = tuning.WEIGHT_CUT / newton.largest_weight
-        if not newton.rho < rho <= tuning.MOST_RHO:
-            return
-        newton.rho = rho
-        newton.factor()
-        newton.solve(residuals)
 
 
 def rule_for(options: Options, point: Point, clock: Clock) -> Rule:

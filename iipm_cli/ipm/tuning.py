@@ -56,6 +56,9 @@ REGULARISATIONS = 2
 """at most this often in one iteration,"""
 MOST_RHO = 1e-7
 """and not to below the inverse of this, where the steps would suffer."""
+FLOOR_RAISE = 30.0
+"""In the augmented form it also raises the floors of the pivots by this factor,"""
+MOST_FLOOR_RAISE = 1e5
 
 # ξ.
 PROVEN_MARGIN = 50.0

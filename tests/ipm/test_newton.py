@@ -104,3 +104,19 @@ def test_size_of(n):
     vector = np.random.default_rng(n).normal(size=n)
     assert size_of(vector) == abs(vector).max(initial=0)
     assert np.isnan(size_of(np.append(vector, np.nan)))
+
+
+def test_regularising_bounds_the_weights_and_moves_only_the_dual_equation():
+    newton, _, A = off_centre(3)
+    z, newton.rho = newton.point, 0.01
+    newton.factor()
+    newton.h[:] = 1
+    newton.solve(1)
+    dx, dy, ds = newton.dx[0], newton.dy[0], newton.ds[0]
+    assert newton.largest_weight <= 2 / newton.rho < (z.x / z.s).max()
+    assert_allclose(A @ dx, z.rb, atol=1e-8)
+    assert_allclose(A.T @ dy + ds - newton.rho * dx, z.rc, atol=1e-8)
+    assert_allclose(z.s * dx + z.x * ds, 1, atol=1e-8)
+    assert newton.dual_error() < 1e-8
+    ds[0] += 3
+    assert newton.dual_error() == pytest.approx(3)

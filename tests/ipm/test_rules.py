@@ -1,5 +1,7 @@
 """Each rule takes full steps inside the paper's domain, and the longest that it promises."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 from iterating import centring_term, form_of, mixed, paper_matrix, start
@@ -56,6 +58,7 @@ def least_w(newton, weights, theta):
 
 @pytest.mark.parametrize("n", [30, 600])
 def test_adaptive_takes_the_papers_direction_as_far_as_is_safe(n):
+    reasons = Counter()
     for _, rule, step in steps("adaptive", 3, n):
         newton, z, theta = rule.newton, rule.newton.point, step.theta
         weights = np.array([1, theta])
@@ -63,9 +66,11 @@ def test_adaptive_takes_the_papers_direction_as_far_as_is_safe(n):
             z.s * (weights @ newton.dx) + z.x * (weights @ newton.ds), centring_term(z), atol=1e-6 * z.mu
         )
         further = theta + 0.03 * theta * (1 - theta)
-        mean_w = z.complementarity / (z.n * z.mu) / (2 * (1 - theta))
-        at_floor = least_w(newton, np.array([1, further]), further) < tuning.ADAPTIVE_FLOOR
-        assert at_floor or mean_w == pytest.approx(tuning.ADAPTIVE_MEAN_W)
+        reasons[least_w(newton, np.array([1, further]), further) < tuning.ADAPTIVE_FLOOR] += 1
+        assert z.complementarity / (z.n * z.mu) < 1.3 * tuning.ADAPTIVE_MEAN_W
+        # No dead end: the centring part keeps the floor by itself.
+        assert least_w(newton, np.array([1, 0]), 0) >= tuning.ADAPTIVE_FLOOR
+    assert reasons[True] > 0 and reasons[False] > 0, "both the floor and the mean of w should limit θ"
 
 
 def test_adaptive_within_tau_takes_the_largest_theta():

@@ -1,0 +1,40 @@
+"""Keep the directions accurate late in a run, when the weights x/s span thirty orders of magnitude."""
+
+from iipm_cli.ipm import tuning
+from iipm_cli.ipm._newton import Newton
+
+
+def demand(newton: Newton, tolerance: float) -> None:
+    """Set up a new run whose residuals matter down to `tolerance`."""
+    newton.relative_error = tuning.RELATIVE_ERROR
+    newton.absolute_error = tuning.ABSOLUTE_ERROR * tolerance
+    newton.point.system.regularisation = 1.0
+
+
+def inherit(newton: Newton, other: Newton) -> None:
+    newton.relative_error, newton.absolute_error = other.relative_error, other.absolute_error
+    newton.rho = other.rho
+
+
+def solve_first(newton: Newton, residuals: float) -> None:
+    """Solve for an iteration's first direction. If refinement cannot save it, regularise and factor again."""
+    newton.solve(residuals)
+    for _ in range(tuning.REGULARISATIONS):
+        if not _regularise(newton):
+            return
+        newton.factor()
+        newton.solve(residuals)
+
+
+def _regularise(newton: Newton) -> bool:
+    """Whether the direction is ruined, and something was changed that may help."""
+    point, system = newton.point, newton.point.system
+    ruined, changed = not newton.error <= tuning.RUINOUS * newton.allowed_error, False
+    if ruined and newton.rho < (rho := tuning.WEIGHT_CUT / newton.largest_weight) <= tuning.MOST_RHO:
+        newton.rho, changed = rho, True
+    # This form has no bound on the growth in its factor, and its errors fall on the dual equation too.
+    if system.form == "augmented" and system.regularisation < tuning.MOST_FLOOR_RAISE:
+        tolerated = tuning.RUINOUS * (point.rc_norm + newton.absolute_error)
+        if ruined or not newton.dual_error() <= tolerated:
+            system.regularisation, changed = tuning.FLOOR_RAISE * system.regularisation, True
+    return changed
