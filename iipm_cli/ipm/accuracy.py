@@ -29,9 +29,14 @@ def solve_first(newton: Newton, residuals: float) -> None:
 def _regularise(newton: Newton) -> bool:
     """Whether the direction is ruined, and something was changed that may help."""
     point, system = newton.point, newton.point.system
-    ruined, changed = not newton.error <= tuning.RUINOUS * newton.allowed_error, False
-    if ruined and newton.rho < (rho := tuning.WEIGHT_CUT / newton.largest_weight) <= tuning.MOST_RHO:
-        newton.rho, changed = rho, True
+    error, changed = newton.error, False
+    ruined = not (
+        error <= tuning.RUINOUS * newton.allowed_error or error <= tuning.LAST_DIGITS * point.largest_x
+    )
+    if ruined:
+        rho = tuning.WEIGHT_CUT / newton.largest_weight
+        if newton.rho < rho <= tuning.MOST_RHO * point.largest_s / point.largest_x:
+            newton.rho, changed = rho, True
     # This form has no bound on the growth in its factor, and its errors fall on the dual equation too.
     if system.form == "augmented" and system.regularisation < tuning.MOST_FLOOR_RAISE:
         tolerated = tuning.RUINOUS * (point.rc_norm + newton.absolute_error)

@@ -38,41 +38,33 @@ class Stopping:
 
     def __init__(self, rule: Rule, referee: Referee, eps: float, absolute: bool, limit: int | None) -> None:
         point = rule.newton.point
-        self._rule, self._referee, self._eps, self._absolute = rule, referee, eps, absolute
+        self._tau, self._referee, self._eps, self._absolute = rule.tau, referee, eps, absolute
         self._start = max(point.rb_norm, point.xi), max(point.rc_norm, point.xi)
+        self._near = tuning.NEAR * max(eps, tuning.FINEST)
         self.bound = _bound(point, rule.theta, eps)
         self._limit = self.bound if limit is None and absolute else limit
-        self._near = tuning.NEAR * max(eps, tuning.FINEST)
         self._steps = -1
         self._least_error, self._tries = math.inf, 0.0
         self._size, self._short_steps, self._earlier_nu = point.xi, 0, math.inf
+        self._outgrown = False
 
     def judge(self, point: Point) -> Ending | None:
         self._steps += 1
         if not math.isfinite(point.complementarity + point.rb_norm + point.rc_norm):
-            return Ending.ROUNDING
-        if self._rule.tau is not None and not point.delta <= self._rule.tau:
+            return self._blame(Ending.ROUNDING)
+        if self._tau is not None and not point.delta <= self._tau:
             return Ending.PROVED if self._has_ray(point) else Ending.OFF_CENTRE
         if self._is_near(point) and (ending := self._try_proof(point)):
             return ending
         if self._limit is not None and self._steps >= self._limit:
             return Ending.LIMIT
-        return self._trouble(point) if self._rule.tau is None else None
+        return self._trouble(point) if self._tau is None else None
 
     def no_step(self, point: Point) -> Ending:
-        if self._referee.error(point.x, point.y) == 0 if self._has_fallen(point) else self._has_ray(point):
+        """The ending when the rule finds no step from a point that `judge` let pass."""
+        if self._error(point) == 0 or self._has_ray(point):
             return Ending.PROVED
-        if self._rule.tau is not None:
-            return Ending.OFF_CENTRE
-        return self._unless_rounding(
-            point, Ending.OUTGROWN if _size(point) > tuning.GROWN * point.xi else Ending.STUCK
-        )
-
-    def _unless_rounding(self, point: Point, ending: Ending) -> Ending:
-        return ending if self._is_within(point, tuning.LAG * point.nu) else Ending.ROUNDING
-
-    def _is_within(self, point: Point, share: float) -> bool:
-        return point.rb_norm <= share * self._start[0] and point.rc_norm <= share * self._start[1]
+        return self._stuck(point) if self._tau is None else Ending.OFF_CENTRE
 
     def _is_near(self, point: Point) -> bool:
         if self._absolute:
@@ -82,38 +74,49 @@ class Stopping:
             point.nu <= near and point.complementarity <= near * self._referee.unit(point.primal_value)
         )
 
-    def _has_fallen(self, point: Point) -> bool:
-        """The referee's errors have an absolute part, which a model in tiny units would pass too soon."""
-        return self._is_within(point, self._near)
+    def _has_fallen(self, point: Point, share: float) -> bool:
+        return point.rb_norm <= share * self._start[0] and point.rc_norm <= share * self._start[1]
+
+    def _error(self, point: Point) -> float:
+        # The referee's errors have an absolute part, which a model in tiny units would pass too soon.
+        if self._absolute or point.n == 0 or self._has_fallen(point, self._near):
+            return self._referee.error(point.x, point.y)
+        return math.inf
 
     def _try_proof(self, point: Point) -> Ending | None:
-        error = math.inf
-        if self._absolute or point.n == 0 or self._has_fallen(point):
-            error = self._referee.error(point.x, point.y)
-        if error == 0:
+        if (error := self._error(point)) == 0:
             return Ending.PROVED
         if error < self._least_error / 2:
             self._least_error, self._tries = error, 0
-        self._tries += point.theta
-        return Ending.ROUNDING if self._tries > tuning.PATIENCE or point.n == 0 else None
+        self._tries += point.theta  # A short step is less of a try.
+        return self._blame(Ending.ROUNDING) if self._tries > tuning.PATIENCE or point.n == 0 else None
 
     def _trouble(self, point: Point) -> Ending | None:
         size, before = _size(point), self._size
-        self._size = size
+        self._size, grown = size, size > tuning.GROWN * point.xi
+        if self._has_fallen(point, tuning.LAG * point.nu):
+            self._outgrown = grown
         self._short_steps = self._short_steps + 1 if point.theta < tuning.SHORT_THETA else 0
-        if self._short_steps and size > tuning.GROWN * point.xi:
+        if self._short_steps and grown:
             if self._has_ray(point):
                 return Ending.PROVED
-            if (
-                self._short_steps >= tuning.SHORT_STEPS
-                and not before * tuning.BLOW_UP < size < 1e30 * point.xi
-            ):
-                return self._unless_rounding(point, Ending.OUTGROWN)
+            blowing_up = before * tuning.BLOW_UP < size < tuning.MOST_BLOW_UP * point.xi
+            if self._short_steps >= tuning.SHORT_STEPS and not blowing_up:
+                return self._stuck(point)
         if self._steps % tuning.WINDOW == 0:
             if point.nu > self._earlier_nu / 2 or self._steps >= tuning.MOST_STEPS:
-                return self._unless_rounding(point, Ending.STUCK)
+                return self._stuck(point)
             self._earlier_nu = point.nu
         return None
+
+    def _stuck(self, point: Point) -> Ending:
+        return self._blame(
+            Ending.STUCK if self._has_fallen(point, tuning.LAG * point.nu) else Ending.ROUNDING
+        )
+
+    def _blame(self, ending: Ending) -> Ending:
+        """If the iterates outgrew ξ before rounding set in, that is the cause to remove first."""
+        return Ending.OUTGROWN if self._outgrown else ending
 
     def _has_ray(self, point: Point) -> bool:
         """Without an optimum, ν stops short of 0 and y or x runs off along a ray."""

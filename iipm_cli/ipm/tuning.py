@@ -50,12 +50,14 @@ ABSOLUTE_ERROR = 1e-4
 """and as a share of eps, below which it cannot affect the verdict."""
 RUINOUS = 100.0
 """An error this many times the allowed one means that the largest weights x/s have drowned the small ones."""
+LAST_DIGITS = 1e-14
+"""That is, unless it is below this share of ‖x‖∞, which no factor could improve on."""
 WEIGHT_CUT = 100.0
 """Regularising then cuts the largest weight by this factor,"""
 REGULARISATIONS = 2
 """at most this often in one iteration,"""
 MOST_RHO = 1e-7
-"""and not to below the inverse of this, where the steps would suffer."""
+"""and only while ρ‖x‖∞ stays below this share of ‖s‖∞. Beyond it the dual residual would stop falling."""
 FLOOR_RAISE = 30.0
 """In the augmented form it also raises the floors of the pivots by this factor,"""
 MOST_FLOOR_RAISE = 1e5
@@ -80,7 +82,9 @@ GROWN = 30.0
 SHORT_THETA = 0.1
 SHORT_STEPS = 3
 BLOW_UP = 3.0
-"""Growth by this factor in one step is a ray taking shape, and is given time."""
+"""Growth by this factor in one step is a ray taking shape, and is given time,"""
+MOST_BLOW_UP = 1e30
+"""up to this multiple of ξ."""
 LAG = 100.0
 """A residual this many times ν·r⁰ is rounding error, and then short steps say nothing about ξ."""
 WINDOW = 20

@@ -5,6 +5,7 @@ from iipm_cli._arrays cimport Csc, Lp, doubles, lp, own_doubles
 
 from iipm_cli.proof import tolerances
 
+cdef double CANCELLATION = tolerances.CANCELLATION
 cdef double FAR = tolerances.FAR
 cdef double FAR_BOUND = tolerances.FAR_BOUND
 cdef double STRAY_TO_TERMS = tolerances.STRAY_TO_TERMS
@@ -54,12 +55,13 @@ def residuals(problem, values, multipliers):
     cdef double* activity = own_doubles(arrays, m)
     cdef double* row_terms = own_doubles(arrays, m)
     cdef double objective = p.offset, primal = 0, dual = 0, size, slack, total, terms, reduced
-    cdef double slackness = 0, equations = 0, leftover = 0
+    cdef double slackness = 0, equations = 0, leftover = 0, cost_terms = 0
 
     with nogil:
         for j in range(n):
             x[j] = clipped(given_x[j], p.col_lower[j], p.col_upper[j])
             objective += p.c[j] * x[j]
+            cost_terms += fabs(p.c[j] * x[j])
         size = larger(1, fabs(objective))
         multiply(&p.A, x, activity, row_terms)
         for i in range(m):
@@ -83,7 +85,7 @@ def residuals(problem, values, multipliers):
             else:
                 z[j] = reduced
                 slackness += fabs(reduced) * slack
-    total = (slackness + fabs(equations) + fabs(leftover)) / size
+    total = (slackness + fabs(equations) + fabs(leftover) + CANCELLATION * cost_terms) / size
     if not (isfinite(total) and isfinite(objective)):
         primal = dual = total = INFINITY
     return arrays[0], arrays[1], arrays[2], arrays[3], objective, primal, dual, total

@@ -26,3 +26,7 @@ NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)
 
 FAR = 1e3
 """A limit this many objectives away proves nothing useful: its multiplier counts as a residual instead."""
+
+CANCELLATION = 2.0**-52 / 100
+"""The gap includes this share of Σ|cⱼxⱼ|. At values of 1e18 every sum can round to zero, and an objective is
+not accepted if rounding alone could move it by a hundred times eps."""

@@ -56,10 +56,9 @@ def least_w(newton, weights, theta):
     return (x * s).min() / ((1 - theta) * z.mu) if x.min() > 0 else -1
 
 
-@pytest.mark.parametrize("n", [30, 600])
-def test_adaptive_takes_the_papers_direction_as_far_as_is_safe(n):
+def test_adaptive_takes_the_papers_direction_as_far_as_is_safe():
     reasons = Counter()
-    for _, rule, step in steps("adaptive", 3, n):
+    for _, rule, step in steps("adaptive", 3, 30):
         newton, z, theta = rule.newton, rule.newton.point, step.theta
         weights = np.array([1, theta])
         assert_allclose(

@@ -24,7 +24,7 @@ SMALL = problem([1, 2], [[1, 1]], 3, INF, 0, [2, INF], offset=1)
 
 def test_an_optimum_has_no_error():
     evidence = measure(SMALL, vector(2, 1), vector(2))
-    assert (evidence.error, evidence.objective) == (0, 5)
+    assert (evidence.error, evidence.objective) == (pytest.approx(0, abs=1e-17), 5)
     assert (evidence.z.tolist(), evidence.activities.tolist()) == ([-1, 0], [3])
 
 
@@ -53,6 +53,12 @@ def test_rounding_in_a_reduced_cost_is_not_multiplied_by_a_huge_bound():
     evidence = measure(problem([1], [[1]], 3, INF, -1e18, 1e18), vector(3), vector(1 + 1e-15))
     assert evidence.z[0] == 0
     assert evidence.error < 1e-14
+
+
+def test_an_objective_that_is_lost_in_rounding_is_not_proved():
+    line = problem([1, -1], [[1, -1]], 1, INF, -1e18, 1e18)
+    assert measure(line, vector(1, 0), vector(1)).error < 1e-15
+    assert measure(line._replace(row_lower=vector(0)), vector(1e18, 1e18), vector(1)).gap > 1
 
 
 def test_a_farkas_ray_is_cleaned_of_noise():
