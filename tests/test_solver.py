@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from iterating import mixed
 from numpy.testing import assert_allclose
-from random_models import planted
+from random_models import any_status, highs_answer, planted
 
 from iipm_cli import Model, ModelError, read, solve
 from iipm_cli.options import METHODS
@@ -128,6 +128,39 @@ def test_a_tolerance_beyond_doubles_is_stalled_with_the_best_point():
     assert "rounding" in result.message
     assert result.objective == pytest.approx(solve(model).objective)
     assert max(result.primal_residual, result.dual_residual, result.gap) < 1e-10
+
+
+def test_huge_penalty_costs_do_not_stall():
+    """With no interior the duals drift up to the penalty, and their rounding drowns the gap."""
+    messages = set()
+    for seed in range(150):
+        plain = any_status(np.random.default_rng(seed))
+        if (answer := highs_answer(plain))[0] != "optimal":
+            continue
+        slacks, penalty = np.eye(plain.rows), -1e11 if plain.maximize else 1e11
+        result = solve(
+            Model(
+                np.r_[plain.c, np.full(2 * plain.rows, penalty)],
+                np.c_[plain.A.toarray(), slacks, -slacks],
+                plain.row_lower,
+                plain.row_upper,
+                np.r_[plain.col_lower, np.zeros(2 * plain.rows)],
+                np.r_[plain.col_upper, np.full(2 * plain.rows, INF)],
+                offset=plain.offset,
+                maximize=plain.maximize,
+            )
+        )
+        assert (result.status, result.objective) == ("optimal", pytest.approx(answer[1], abs=1e-6)), seed
+        messages.add("pivots" in result.message)
+    assert messages == {False, True}
+
+
+def test_entries_of_uneven_size_that_no_scaling_removes():
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        model = any_status(rng)
+        uneven = model.replace(A=model.A.toarray() * 10 ** rng.uniform(-2, 2, model.A.shape))
+        assert solve(uneven).status == highs_answer(uneven)[0], seed
 
 
 def test_integer_columns_need_relax():

@@ -17,6 +17,8 @@ class Progress:
     xi: float = float("nan")
     """Of the latest run on the user's own problem, like `bound`."""
     bound: int | None = None
+    pivoted: bool = False
+    """Whether simplex pivots finished what the iteration could not."""
     seconds: dict[str, float] = field(default_factory=dict)
     _charged: float = 0.0
 

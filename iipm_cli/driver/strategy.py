@@ -15,7 +15,8 @@ from iipm_cli.proof.optimality import measure
 MOST_RUNS = 5
 """Runs on one working problem, each with a larger ξ than the last."""
 MOST_RELAXATIONS = 3
-NEARLY_OPTIMAL = 1e-5
+NEARLY_OPTIMAL = 1e-1
+"""A best point with a smaller error than this suggests that there is an optimum."""
 
 
 class Strategy:
@@ -68,20 +69,32 @@ class Strategy:
 
     def _settle(self, findings: Findings) -> None:
         options, diagnosed = self._runner.options, False
+        free_xi = options.xi == "auto"
         for runs, ending in enumerate(self._runs(Goal(findings), self._setup), 1):
             self.ending = ending
-            if findings.settled:
+            if findings.settled or (options.method == "theory" and not free_xi and findings.ray is None):
                 return
-            if options.method == "theory" and options.xi != "auto" and findings.ray is None:
-                return
-            # Another start is the likelier cure at first, and cheap unless the method is a slow one.
-            outgrown = runs == 1 and ending is Ending.OUTGROWN and options.xi == "auto"
-            nearly = runs <= 2 and ending is Ending.ROUNDING and findings.point().error < NEARLY_OPTIMAL
-            if not (diagnosed or ((outgrown or nearly) and findings.ray is None)):
+            rounding = ending is Ending.ROUNDING and findings.point().error < NEARLY_OPTIMAL
+            # After the first run, another start is the likelier cure, and cheaper than a diagnosis.
+            hopeful = runs == 1 and (rounding or (ending is Ending.OUTGROWN and free_xi))
+            if not diagnosed and (findings.ray is not None or not hopeful):
                 diagnosed = True
                 self._diagnose(findings)
             if findings.settled or findings.ray is not None:
                 return
+            if rounding and findings.feasible is not None and self._pivot(findings):
+                return
+
+    def _pivot(self, findings: Findings) -> bool:
+        """Large values or duals inside an optimal face drown the gap in rounding. A vertex has neither."""
+        from iipm_cli.vertex.finish import vertex_near
+
+        progress = self._runner.progress
+        if vertex := vertex_near(findings.problem, findings.point(), findings.eps, progress.clock):
+            findings.note_point(vertex.x, vertex.y, converged=True)
+        progress.pivoted = findings.optimal
+        progress.charge("crossover")
+        return findings.optimal
 
     def _diagnose(self, findings: Findings) -> None:
         """Is there a feasible point, and if so an improving ray?"""

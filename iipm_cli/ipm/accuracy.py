@@ -33,7 +33,7 @@ def _regularise(newton: Newton) -> bool:
     ruined = not (
         error <= tuning.RUINOUS * newton.allowed_error or error <= tuning.LAST_DIGITS * point.largest_x
     )
-    if ruined:
+    if ruined and newton.largest_weight > 0:
         rho = tuning.WEIGHT_CUT / newton.largest_weight
         if newton.rho < rho <= tuning.MOST_RHO * point.largest_s / point.largest_x:
             newton.rho, changed = rho, True

@@ -1,4 +1,4 @@
-"""The solver's last stage under `vertex` or `ranging`."""
+"""The solver's last stage under `vertex` or `ranging`, and its way out of a stall near the optimum."""
 
 from dataclasses import replace
 
@@ -52,12 +52,31 @@ def to_vertex(problem: Problem, result: Result, options: Options, clock: Clock) 
     return result
 
 
+def vertex_near(problem: Problem, point: Evidence, eps: float, clock: Clock) -> Evidence | None:
+    """An optimal vertex, reached from a point that could not be proved optimal; or None."""
+    try:
+        program = Program(problem, clock)
+        t = program.tableau
+        intended = np.concatenate((t.primal_tolerances, t.dual_tolerances))
+        _cross_over(program, point.x, point.activities, point.z, point.y)
+        evidence = _proved(problem, program, eps)[2]
+    except PivotingFailed:
+        return None
+    # No optimum is known to exist, so what the pivots let through must be small in scaled units too.
+    allowed = intended * max(10 * eps / TOLERANCE, 1)
+    return evidence if (np.concatenate((t.primal_tolerances, t.dual_tolerances)) <= allowed).all() else None
+
+
+def _cross_over(program: Program, x: Floats, activities: Floats, z: Floats, y: Floats) -> None:
+    cross_over(
+        program, np.concatenate((x, activities)) / program.units, np.concatenate((z, y)) * program.units
+    )
+
+
 def _basic(problem: Problem, program: Program, interior: Result, eps: float) -> Result:
     sign = -1 if interior.maximize else 1
-    cross_over(
-        program,
-        np.concatenate((interior.x, interior.activities)) / program.units,
-        sign * np.concatenate((interior.reduced_costs, interior.duals)) * program.units,
+    _cross_over(
+        program, interior.x, interior.activities, sign * interior.reduced_costs, sign * interior.duals
     )
     allowed = max(eps, interior.primal_residual, interior.dual_residual, interior.gap)
     values, reduced_costs, evidence = _proved(problem, program, allowed)
