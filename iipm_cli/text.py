@@ -1,4 +1,4 @@
-"""Names from a model stay text, wherever they are shown."""
+"""Names and numbers as they are shown. Names from a model stay text everywhere."""
 
 
 def safe(text: str) -> str:
@@ -15,3 +15,9 @@ def inert(text: str) -> str:
     """
     risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r", "'"))
     return "'" + text if risky else text
+
+
+def objective_text(objective: float, gap: float) -> str:
+    """The objective for people: from seven to ten digits, as many as the relative gap vouches for."""
+    digits = 7 + sum(gap <= limit for limit in (5e-9, 5e-10, 5e-11))
+    return f"{objective + 0:.{digits}g}"

@@ -11,6 +11,7 @@ from iipm_cli import __version__, solver
 from iipm_cli.errors import OptionError
 from iipm_cli.options import Options
 from iipm_cli.result import Iterate, Observer, Result, Start
+from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Mapping
@@ -100,7 +101,8 @@ def run(
     if result.status == "interrupted":
         raise KeyboardInterrupt
     if log:
-        print(f"{result.status}: objective {result.objective:.10g} after {result.iterations} iterations")
+        objective = objective_text(result.objective, result.gap)
+        print(f"{result.status}: objective {objective} after {result.iterations} iterations")
         if result.message:
             print(result.message)
     return result

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Self
 from iipm_cli.batch.expected import STATUSES
 from iipm_cli.batch.tally import SHIFT_SECONDS, VERDICTS, shifted_geometric_mean
 from iipm_cli.cli.common import make_console, shown, warn
+from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -60,7 +61,7 @@ class Report:
         if not self._quiet:
             if len(self._batch.rows) == self._resumed + 1:
                 self._print(LINE.format("status", "objective", "iter", "seconds", "file"), "bold")
-            objective = f"{row['objective']:.10g}" if row["status"] == "optimal" else ""
+            objective = objective_text(row["objective"], row["gap"]) if row["status"] == "optimal" else ""
             iterations = "" if row["iterations"] is None else row["iterations"]
             seconds = "" if row["solve_seconds"] is None else f"{row['solve_seconds']:.3f}"
             line = LINE.format(row["status"], objective, iterations, seconds, row["file"])

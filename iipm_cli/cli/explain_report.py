@@ -10,6 +10,7 @@ import numpy as np
 from iipm_cli.cli.common import say, shown
 from iipm_cli.cli.layout import print_named_numbers
 from iipm_cli.conflict.explanation import as_model
+from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -32,7 +33,8 @@ def print_explanation(console: Console, source: str, model: Model, found: Explan
         say(console, f"{source} is unbounded.", "bold red")
         _print_ray(console, model, found.result.certificate)
     elif found.status == "optimal":
-        say(console, f"{source} has an optimum, {found.result.objective + 0:.10g}.", "bold green")
+        objective = objective_text(found.result.objective, found.result.gap)
+        say(console, f"{source} has an optimum, {objective}.", "bold green")
         say(console, "There is nothing to explain; iipm solve shows the solution.")
     else:
         say(console, f"{source}: no verdict ({found.status}).", "bold yellow")

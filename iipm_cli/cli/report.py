@@ -11,6 +11,7 @@ from rich.text import Text
 
 from iipm_cli.cli.common import say, shown, source_name
 from iipm_cli.cli.layout import print_fields, print_named_numbers
+from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -49,7 +50,8 @@ def print_summary(console: Console, result: Result, read_seconds: float) -> None
         fields[""] = shown(result.message)
     if result.status not in ("infeasible", "unbounded") and not math.isnan(result.objective):
         proved = result.status == "optimal"
-        fields["Objective"] = f"{result.objective + 0:.10g}" + ("" if proved else " at the best point found")
+        fields["Objective"] = objective_text(result.objective, result.gap)
+        fields["Objective"] += "" if proved else " at the best point found"
         fields["Residuals"] = f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}"
         fields["Gap"] = f"{result.gap:.1e}"
     fields["Iterations"] = _iterations(result)

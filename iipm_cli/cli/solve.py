@@ -13,6 +13,7 @@ from iipm_cli.cli.flags import PATH
 from iipm_cli.cli.forecast import Forecast
 from iipm_cli.cli.outputs import Outputs
 from iipm_cli.errors import ModelError
+from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
     from iipm_cli.model import Model
@@ -133,9 +134,8 @@ def _print_line(model: Model, result: Result, options: Options, with_solution: b
     if with_solution:
         _print_solution(model, result)
     else:
-        print(
-            result.status if math.isnan(result.objective) else f"{result.status} {result.objective + 0:.10g}"
-        )
+        objective = [] if math.isnan(result.objective) else [objective_text(result.objective, result.gap)]
+        print(result.status, *objective)
     lacks_basis = options.vertex and result.status == "optimal" and result.col_basis is None
     if result.status == "stalled" or lacks_basis:
         common.warn(result.message)
