@@ -1,5 +1,7 @@
 """Names and numbers as they are shown. Names from a model stay text everywhere."""
 
+import math
+
 
 def safe(text: str) -> str:
     """The text with unprintable characters as escapes, so that it cannot drive a terminal."""
@@ -19,5 +21,7 @@ def inert(text: str) -> str:
 
 def objective_text(objective: float, gap: float) -> str:
     """The objective for people: from seven to ten digits, as many as the relative gap vouches for."""
+    if abs(objective) < 1 and 0 < gap < 1e-7:  # Here the gap is absolute.
+        objective = round(objective, math.floor(-math.log10(2 * gap)))
     digits = 7 + sum(gap <= limit for limit in (5e-9, 5e-10, 5e-11))
     return f"{objective + 0:.{digits}g}"

@@ -1,5 +1,6 @@
 """What to try next when a run proves nothing."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +16,8 @@ from iipm_cli.proof.optimality import measure
 MOST_RUNS = 5
 """Runs on one working problem, each with a larger ξ than the last."""
 MOST_RELAXATIONS = 3
+NARROW_MISS = 100.0
+"""From a point within this factor of eps, a few pivots are cheaper and surer than another run."""
 NEARLY_OPTIMAL = 1e-1
 """A best point with a smaller error than this suggests that there is an optimum."""
 
@@ -74,7 +77,10 @@ class Strategy:
             self.ending = ending
             if findings.settled or (options.method == "theory" and not free_xi and findings.ray is None):
                 return
-            rounding = ending is Ending.ROUNDING and findings.point().error < NEARLY_OPTIMAL
+            error = findings.point().error if ending is Ending.ROUNDING else math.inf
+            if error < NARROW_MISS * findings.eps and self._pivot(findings):
+                return
+            rounding = error < NEARLY_OPTIMAL
             # After the first run, another start is the likelier cure, and cheaper than a diagnosis.
             hopeful = runs == 1 and (rounding or (ending is Ending.OUTGROWN and free_xi))
             if not diagnosed and (findings.ray is not None or not hopeful):

@@ -18,7 +18,7 @@ cdef class Newton:
     cdef readonly int count, capacity, solves
     cdef readonly object dx, dy, ds, h
     cdef public double relative_error, absolute_error, rho
-    cdef readonly double allowed_error
+    cdef readonly double allowed_error, rho_used
     cdef public bint factored
     cdef Clock clock
     cdef bint refining

@@ -21,6 +21,7 @@ class Newton:
     factored: bool
     rho: float
     allowed_error: Final[float]
+    rho_used: Final[float]
     error: Final[float]
     largest_weight: Final[float]
     def __init__(self, point: Point, capacity: int, clock: Clock) -> None: ...

@@ -87,7 +87,7 @@ cdef class Newton:
     no refinement, and no more pivots were replaced than usual, the later ones are not checked.
 
     With `rho` > 0 the second equation is AᵀΔy + Δs − ρΔx = α·r_c. That keeps every weight below 1/ρ, at the
-    price of a dual residual that vanishes with the steps.
+    price of a dual residual that vanishes with the steps. A change takes effect at the next `factor`.
     """
 
     def __init__(self, Point point, int capacity, Clock clock):
@@ -114,9 +114,10 @@ cdef class Newton:
         cdef Point z = self.point
         cdef int j, n = z.columns
         cdef double other
+        self.rho_used = self.rho
         with nogil:
             self.clock.poll()
-            ratios(self.d, self.inverse_s, z.X, z.S, self.rho, z.n)
+            ratios(self.d, self.inverse_s, z.X, z.S, self.rho_used, z.n)
             for j in range(z.boxed):
                 other = z.kappa[j] * z.kappa[j] * self.d[n + j]
                 self.share[j] = 1 / (self.d[j] + other)
@@ -146,7 +147,7 @@ cdef class Newton:
             z.system.multiply_transposed(self.DY, left)
             add_multiple(left, 1, self.DY + z.rows, z.boxed)
             add_multiple(left, 1, self.DS, z.columns)
-            add_multiple(left, -self.rho, self.DX, z.columns)
+            add_multiple(left, -self.rho_used, self.DX, z.columns)
             add_multiple(left, -self.first_alpha, z.RC, z.columns)
         return sqrt(dot(left, left, z.columns))
 
@@ -199,7 +200,7 @@ cdef class Newton:
             dx[j] = self.leftover[j] + self.share[j] * (net - p[j])
             dx[n + j], ds[n + j] = dx[j] - net, -ds[j]
         complete(ds, self.point.RC, alpha, pairs)
-        if self.rho:
-            add_multiple(ds, self.rho, dx, pairs)
+        if self.rho_used:
+            add_multiple(ds, self.rho_used, dx, pairs)
         self.count += 1
         return 0

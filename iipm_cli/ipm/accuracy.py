@@ -11,19 +11,16 @@ def demand(newton: Newton, tolerance: float) -> None:
     newton.point.system.regularisation = 1.0
 
 
-def inherit(newton: Newton, other: Newton) -> None:
-    newton.relative_error, newton.absolute_error = other.relative_error, other.absolute_error
-    newton.rho = other.rho
-
-
 def solve_first(newton: Newton, residuals: float) -> None:
     """Solve for an iteration's first direction. If refinement cannot save it, regularise and factor again."""
     newton.solve(residuals)
     for _ in range(tuning.REGULARISATIONS):
         if not _regularise(newton):
-            return
+            break
         newton.factor()
         newton.solve(residuals)
+    if newton.rho and newton.point.rc_norm > tuning.EASING * newton.point.rb_norm:
+        newton.rho /= tuning.EASING
 
 
 def _regularise(newton: Newton) -> bool:

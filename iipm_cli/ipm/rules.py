@@ -86,13 +86,13 @@ class Adaptive(Rule):
     def _can_centre_after(self, step: Step) -> bool:
         scout = self._scout
         scout.point.assign(self.newton.point).move(self.newton, step)
-        accuracy.inherit(scout, self.newton)
+        scout.relative_error, scout.absolute_error = self.newton.relative_error, self.newton.absolute_error
+        scout.rho = self.newton.rho
         scout.factor()
         centring(scout)
         accuracy.solve_first(scout, 0)
         # The two share one factor, and the step ends where the scout last stood.
-        accuracy.inherit(self.newton, scout)
-        self.newton.factored = True
+        self.newton.rho, self.newton.factored = scout.rho_used, True
         return longest_step(scout, 0, tuning.ADAPTIVE_FLOOR, 0, 0) is not None
 
     def _within(self, tau: float) -> Step | None:

@@ -58,8 +58,10 @@ REGULARISATIONS = 2
 """at most this often in one iteration,"""
 MOST_RHO = 1e-7
 """and only while ρ‖x‖∞ stays below this share of ‖s‖∞. Beyond it the dual residual would stop falling."""
+EASING = 3.0
+"""When ‖r_c‖ is this many times ‖r_b‖, it is ρ that holds the run back, and ρ is divided by this."""
 FLOOR_RAISE = 30.0
-"""In the augmented form it also raises the floors of the pivots by this factor,"""
+"""In the augmented form, regularising also raises the floors of the pivots by this factor,"""
 MOST_FLOOR_RAISE = 1e5
 
 # ξ.

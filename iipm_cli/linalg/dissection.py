@@ -21,7 +21,7 @@ POLL_SECONDS = 0.05
 
 
 def dissection_order(
-    indptr: Indices, indices: Indices, cost: float, check: Callable[[], None]
+    indptr: Indices, indices: Indices, seed: int, cost: float, check: Callable[[], None]
 ) -> NDArray[np.int32] | None:
     """The nodes in the order of their elimination, or None if a child process could not find one.
 
@@ -29,25 +29,25 @@ def dissection_order(
     """
     check()
     if cost <= UNINTERRUPTED_COST:
-        return _dissect(indptr, indices)
+        return _dissect(indptr, indices, seed)
     try:
-        return _dissect_in_child(indptr, indices, check)
+        return _dissect_in_child(indptr, indices, seed, check)
     except OSError:
         return None
 
 
-def _dissect(indptr: Indices, indices: Indices) -> NDArray[np.int32]:
+def _dissect(indptr: Indices, indices: Indices, seed: int) -> NDArray[np.int32]:
     import pymetis
 
     kind = pymetis.zero_copy_dtype()
     graph = pymetis.CSRAdjacency(indptr.astype(kind, copy=False), indices.astype(kind, copy=False))
-    # Uneven parts allow smaller separators, and on LPs more refinement does not repay its time.
-    options = pymetis.Options(ufactor=400, niter=1)
+    # Uneven parts allow smaller separators, but suit some graphs badly, so the seeds take turns.
+    options = pymetis.Options(ufactor=100 if seed % 2 else 400, seed=seed)
     return np.array(pymetis.nested_dissection(graph, options=options)[0], dtype=np.int32)
 
 
 def _dissect_in_child(
-    indptr: Indices, indices: Indices, check: Callable[[], None]
+    indptr: Indices, indices: Indices, seed: int, check: Callable[[], None]
 ) -> NDArray[np.int32] | None:
     command = [sys.executable or "", "-P", __file__]
     pipe = subprocess.PIPE
@@ -56,7 +56,7 @@ def _dissect_in_child(
         ThreadPoolExecutor(1) as courier,
     ):
         try:
-            exchange = courier.submit(child.communicate, pickle.dumps((indptr, indices)))
+            exchange = courier.submit(child.communicate, pickle.dumps((indptr, indices, seed)))
             while not wait([exchange], POLL_SECONDS).done:
                 check()
         finally:

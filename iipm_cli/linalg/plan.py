@@ -22,6 +22,7 @@ from iipm_cli.problem import Ints, Matrix
 ITERATIONS = 20
 # The share of the time that another form or order may be hoped to save.
 HOPED_SAVING = 0.3
+MOST_DISSECTIONS = 6
 # The normal equations are the more accurate form, so the augmented one must be this many times as fast.
 NORMAL_PREFERENCE = 1.5
 # The normal equations are analysed first unless the long columns alone make them this many times as
@@ -122,17 +123,20 @@ def _greedy_within(matrix: Matrix, kept: Ints, clock: Clock, budget: float) -> P
 
 
 def _dissected_if_cheaper(matrix: Matrix, plan: Plan, clock: Clock) -> Plan:
-    graph, supernodes = plan.graph, plan.supernodes
-    cost = _dissection_cost(graph)
-    if not _repays(iteration(supernodes.factor_cost, supernodes.solve_cost), cost):
-        return plan
-    from iipm_cli.linalg.dissection import dissection_order
+    """The work differs by tens of percent between seeds, so a costly factor is worth several."""
+    graph, cost = plan.graph, _dissection_cost(plan.graph)
+    for seed in range(MOST_DISSECTIONS):
+        # Each further try is less likely to beat the best so far.
+        if not _repays(iteration(plan.supernodes.factor_cost, plan.supernodes.solve_cost), cost * (1 + seed)):
+            break
+        from iipm_cli.linalg.dissection import dissection_order
 
-    order = dissection_order(graph.indptr, graph.indices, cost, clock.check)
-    if order is None:
-        return plan
-    dissected = _plan(Census(matrix, graph.kept), graph, order, clock)
-    return dissected if dissected.cost < plan.cost else plan
+        order = dissection_order(graph.indptr, graph.indices, seed, cost, clock.check)
+        if order is None:
+            break
+        dissected = _plan(Census(matrix, graph.kept), graph, order, clock)
+        plan = dissected if dissected.cost < plan.cost else plan
+    return plan
 
 
 def _plan(census: Census, graph: Graph, order: Ints, clock: Clock) -> Plan:

@@ -116,15 +116,15 @@ def test_dissection_is_used_where_it_saves_work(monkeypatch):
 def test_a_child_process_finds_the_same_order_and_can_be_stopped():
     graph = graph_of(grid(20))
     here, there = (
-        dissection.dissection_order(graph.indptr, graph.indices, cost, Clock().check) for cost in (0, inf)
+        dissection.dissection_order(graph.indptr, graph.indices, 0, cost, Clock().check) for cost in (0, inf)
     )
     assert sorted(here) == list(range(400))
     assert np.array_equal(here, there)
     with pytest.raises(TimeLimitReached):
-        dissection.dissection_order(graph.indptr, graph.indices, inf, Clock(0.01).check)
+        dissection.dissection_order(graph.indptr, graph.indices, 0, inf, Clock(0.01).check)
 
 
 def test_without_an_interpreter_to_start_there_is_no_dissection(monkeypatch):
     graph = graph_of(grid(5))
     monkeypatch.setattr("sys.executable", None)
-    assert dissection.dissection_order(graph.indptr, graph.indices, inf, Clock().check) is None
+    assert dissection.dissection_order(graph.indptr, graph.indices, 0, inf, Clock().check) is None
