@@ -57,6 +57,8 @@ EXIT_CODES: dict[Status, int] = {
 EXIT_NOT_VERIFIED = 7
 EXIT_CLOSED_PIPE = 141
 """What a shell reports for any program whose reader has gone."""
+READING_ADVICE = {errno.EISDIR: "give the name of a file", errno.EACCES: "check its permissions"}
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class Failure(click.ClickException):
@@ -65,13 +67,20 @@ class Failure(click.ClickException):
     @classmethod
     def of(cls, error: Exception) -> Failure:
         if isinstance(error, MemoryError):
-            said = str(error) or "use a machine with more memory, or raise the process's limit"
+            # NumPy's own kind names an array's shape, which helps no user.
+            said = str(error) if type(error) is MemoryError else ""
+            said = said or "use a machine with more memory, or raise the process's limit"
             return cls(f"out of memory: {said}")
-        if isinstance(error, OSError) and error.errno == errno.ENOSPC and not error.filename:
-            return cls("the output cannot be written (no space left on device); free some space")
-        if isinstance(error, OSError) and error.strerror:
-            return cls(f"{error.filename}: {error.strerror}" if error.filename else error.strerror)
-        return cls(str(error))
+        if not (isinstance(error, OSError) and error.strerror):
+            return cls(str(error))
+        # Output files explain their own faults, which leaves the inputs and standard output.
+        reason = error.strerror.lower()
+        if error.filename is not None:
+            advice = READING_ADVICE.get(error.errno or 0, "check the path")
+            return cls(f"{error.filename or repr('')}: cannot be read ({reason}); {advice}")
+        if error.errno in NO_ROOM:
+            return cls(f"<stdout>: cannot be written ({reason}); free some space or redirect it elsewhere")
+        return cls(error.strerror)
 
     def show(self, file: IO[Any] | None = None) -> None:
         warn(self.message)

@@ -119,7 +119,13 @@ class Trace(Recorder):
         click.get_current_context().call_on_close(self._rows.close)
 
     def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
-        self._rows.write(self._ROW % iterate)
+        try:
+            self._rows.write(self._ROW % iterate)
+        except OSError as error:
+            raise OSError(
+                f"{self._path}: its rows cannot be kept in the temporary folder ({error.strerror}); "
+                "free some space there, or set TMPDIR"
+            ) from error
 
     def save(self) -> None:
         from shutil import copyfileobj

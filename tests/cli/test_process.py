@@ -105,7 +105,7 @@ def test_standard_output_on_a_full_disk(flags, unbuffered):
     with open("/dev/full", "w") as full:
         done = iipm_process("solve", "bakery.lp", *flags, stdout=full, env={"PYTHONUNBUFFERED": unbuffered})
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
-    assert done.stderr.startswith("the output cannot be written (no space left")
+    assert done.stderr.startswith("<stdout>: cannot be written (no space left")
 
 
 @full_disk

@@ -256,3 +256,34 @@ def test_a_plot_without_matplotlib_says_what_to_install(monkeypatch):
     done = iipm("solve", "bakery.lp", "--plot", "run.png")
     assert done.returncode == 1
     assert "pip install matplotlib" in done.stderr
+
+
+@pytest.mark.parametrize("command", [["solve"], ["info"], ["explain"], ["verify", "bakery.lp"]])
+@pytest.mark.parametrize(
+    ("path", "said"),
+    [
+        ("absent", "absent: cannot be read (no such file or directory); check the path"),
+        ("", "'': cannot be read (no such file or directory); check the path"),
+        (".", ".: cannot be read (is a directory); give the name of a file"),
+    ],
+)
+def test_an_input_that_cannot_be_opened_gets_advice(command, path, said):
+    done = iipm(*command, path)
+    assert (done.returncode, done.stderr) == (1, said + "\n")
+
+
+def test_a_trace_with_no_temporary_space_is_named(monkeypatch):
+    monkeypatch.setattr("iipm_cli.cli.outputs.TRACE_BYTES_IN_MEMORY", 100)
+    monkeypatch.setattr("tempfile.tempdir", "absent")
+    done = iipm("solve", "bakery.lp", "--quiet", "--trace", "t.csv")
+    assert (done.returncode, done.stdout.split()[0]) == (1, "optimal")
+    assert done.stderr.startswith("t.csv: its rows cannot be kept in the temporary folder")
+
+
+def test_an_array_that_does_not_fit_gets_advice(monkeypatch):
+    import numpy as np
+
+    monkeypatch.setattr("iipm_cli.solver.run", lambda *_: np.empty(2**58))
+    done = iipm("solve", "bakery.lp", "--quiet")
+    assert done.returncode == 1
+    assert done.stderr.startswith("out of memory: use a machine with more memory")
