@@ -77,6 +77,12 @@ def test_a_model_cannot_be_changed_behind_its_checks():
         {"max_iter": 1.5},
         {"threads": 0},
         {"time_limit": -1},
+        {"time_limit": np.nan},
+        {"xi": 10**400},
+        {"xi": np.ones(2)},
+        {"method": "theory", "theta": 1e-17},
+        {"method": "adaptive", "tau": 1e-300},
+        {"maximize": "no"},
     ],
 )
 def test_bad_options_are_refused(options):

@@ -180,3 +180,36 @@ def test_the_public_models(public, folder):
         assert result.status == case["status"], case["file"]
         if case["objective"]:
             assert result.objective == pytest.approx(float(case["objective"]), rel=1e-6), case["file"]
+
+
+@pytest.mark.parametrize("xi", ["auto", 100])
+@pytest.mark.parametrize(
+    "model", [Model([1, 1], [[1, 1], [1, 1]], [1, 2], [1, 2]), Model([1, 1], [[1, 1]], 3, 3, 1, 1)]
+)
+def test_theory_proves_a_conflict_among_rows_that_it_dropped(model, xi):
+    assert solve(model, method="theory", xi=xi).status == "infeasible"
+
+
+PAIR = Model([1, 2], [[1, 1]], 1)
+
+
+def test_the_theorems_bound_is_the_default_iteration_limit(monkeypatch):
+    monkeypatch.setattr("iipm_cli.ipm.stopping._bound", lambda *_: 5)
+    assert solve(PAIR, method="theory").status == "iteration_limit"
+
+
+def test_the_least_eps_has_a_bound():
+    assert solve(PAIR, method="theory", eps=5e-324, max_iter=1).iteration_bound > 22 * 3 * 744
+
+
+@pytest.mark.parametrize("model", [PAIR.replace(c=[1e300, 2e300]), PAIR.replace(A=[[1e300, 1e300]])])
+def test_theory_stalls_where_its_start_overflows(model):
+    assert solve(model, method="theory").status == "stalled"
+
+
+def test_a_tau_too_small_is_blamed():
+    assert "larger --tau" in solve(PAIR, method="theory", tau=1e-9).message
+
+
+def test_any_number_of_threads_is_only_a_limit():
+    assert solve(PAIR, presolve=False, threads=10**12).status == "optimal"

@@ -6,6 +6,7 @@ from typing import Literal
 from iipm_cli.driver.goals import Findings
 from iipm_cli.driver.progress import Progress
 from iipm_cli.ipm.stopping import Ending
+from iipm_cli.ipm.tuning import PAPER_TAU
 from iipm_cli.options import Options
 from iipm_cli.result import Result, Status
 
@@ -76,6 +77,8 @@ def _why_stalled(findings: Findings, ending: Ending, options: Options) -> str:
         rest = ". A larger --eps, or units nearer 1 in the model, may help."
     elif options.theta is not None:
         rest = ". The paper's analysis needs θ ≤ 1/(22n) and a large enough ξ; try a smaller --theta."
+    elif options.tau is not None and options.tau < PAPER_TAU:
+        rest = ". The paper's analysis needs τ = 1/12 and a large enough ξ; try a larger --tau."
     elif options.xi == "auto":
         rest = ", whatever ξ was tried. The model may be too badly scaled."
     else:

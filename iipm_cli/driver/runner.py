@@ -11,7 +11,7 @@ from iipm_cli.ipm._vectors import size_of
 from iipm_cli.ipm.loop import follow
 from iipm_cli.ipm.rules import rule_for
 from iipm_cli.ipm.stopping import Ending, Stopping
-from iipm_cli.options import Options, available_cores
+from iipm_cli.options import MOST_THREADS, Options, available_cores
 from iipm_cli.result import Iterate, Observer, Start
 
 AUXILIARY = Options()
@@ -26,13 +26,17 @@ class Runner:
         self._sign = -1.0 if maximize else 1.0
 
     def prepare(self, goal: Goal, setup: Setup) -> Working:
-        working = Working(goal, setup, self.options.threads or available_cores(), self.progress)
+        threads = min(self.options.threads or available_cores(), MOST_THREADS)
+        working = Working(goal, setup, threads, self.progress)
         if not goal.auxiliary and (self.options.method == "theory" or self.options.tau):
             working.sizes = working.sizes.times(tuning.PROVEN_MARGIN)
         return working
 
     def run(self, working: Working, reason: str) -> Ending:
-        """Run from the working problem's sizes, and leave larger ones there for a next run."""
+        """Run from the working problem's sizes, and leave larger ones there for a next run.
+
+        The user's iteration limit ends the whole solve. The theorem's bound ends this run alone.
+        """
         progress, form, goal = self.progress, working.form, working.goal
         options = AUXILIARY if goal.auxiliary else self.options
         fitted = xi.fit(form, working.sizes, working.setup.scale)
@@ -57,7 +61,7 @@ class Runner:
             progress.charge("iterate")
             if not (goal.auxiliary or goal.findings.optimal):
                 goal.findings.note_point(*working.restored(point.x, point.y))
-        if ending is Ending.LIMIT:
+        if ending is Ending.LIMIT and left is not None:
             raise IterationLimitReached
         if ending is not Ending.PROVED:
             working.sizes = xi.larger_sizes(point, form)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from iipm_cli.driver.goals import Findings, Goal
+from iipm_cli.driver.progress import IterationLimitReached
 from iipm_cli.driver.runner import Runner
 from iipm_cli.driver.working import Setup
 from iipm_cli.ipm.stopping import Ending
@@ -75,6 +76,13 @@ class Strategy:
         free_xi = options.xi == "auto"
         for runs, ending in enumerate(self._runs(Goal(findings), self._setup), 1):
             self.ending = ending
+            if ending is Ending.LIMIT:
+                # The working problem may lack the very rows that conflict, having dropped them as dependent.
+                if not diagnosed:
+                    self._diagnose(findings)
+                if findings.settled:
+                    return
+                raise IterationLimitReached
             if findings.settled or (options.method == "theory" and not free_xi and findings.ray is None):
                 return
             error = findings.point().error if ending is Ending.ROUNDING else math.inf

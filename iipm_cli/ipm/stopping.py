@@ -132,6 +132,7 @@ def _size(point: Point) -> float:
 
 def _bound(point: Point, theta: float | None, eps: float) -> int | None:
     """The theorem's (1/θ)·log(max(nξ², ‖r_b⁰‖, ‖r_c⁰‖)/ε)."""
-    if theta is None:
+    start = max(point.complementarity, point.rb_norm, point.rc_norm, eps)
+    if theta is None or not math.isfinite(start):
         return None
-    return math.ceil(math.log(max(point.complementarity, point.rb_norm, point.rc_norm, eps) / eps) / theta)
+    return math.ceil((math.log(start) - math.log(eps)) / theta)
