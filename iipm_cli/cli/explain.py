@@ -46,8 +46,8 @@ def command(file: str, format: str | None, as_json: bool, output: str | None, **
     of them is dropped. If it is unbounded: the columns that can move for ever.
     """
     options = Options(**chosen)
-    if output == "-":
-        raise click.UsageError("--output cannot go to standard output; give it a file name")
+    if output is not None:
+        _check_name(output)
     common.check_outputs([output], [file])
     model, _ = common.load_model(file, format)
     from iipm_cli.conflict.explanation import explain
@@ -68,6 +68,17 @@ def command(file: str, format: str | None, as_json: bool, output: str | None, **
 
             print_explanation(common.make_console(), common.source_name(file), model, found)
     common.exit_with(found.status)
+
+
+def _check_name(output: str) -> None:
+    from iipm_cli.formats.writing import format_for
+
+    if output == "-":
+        raise click.UsageError("--output cannot go to standard output; give it a file name")
+    try:
+        format_for(output)
+    except ValueError:
+        raise click.UsageError(f"--output is {output!r}; give a name that ends in .lp or .mps") from None
 
 
 def _write(model: Model, found: Explanation, path: str) -> None:

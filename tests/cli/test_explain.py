@@ -106,6 +106,13 @@ def test_wrong_usage_and_unwritable_outputs(tmp_path):
     assert model.read_text() == UNBOUNDED
 
 
+@pytest.mark.parametrize("name", ["conflict", "conflict.txt", "conflict.gz"])
+def test_an_output_of_no_known_format_is_refused_before_the_search(tmp_path, name):
+    done = iipm("explain", OVERBOOKED, "--output", tmp_path / name)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "ends in .lp or .mps" in done.stderr
+
+
 def test_a_plain_solve_loads_neither_package():
     imports = iipm_process("solve", OVERBOOKED, "--json", env={"PYTHONVERBOSE": "1"}).stderr
     assert "iipm_cli.solver" in imports
