@@ -37,7 +37,9 @@ def test_concurrent_solves_give_the_bits_of_lone_ones(tmp_path):
         (tmp_path / "small.lp", {}),
     ]
     alone = list(map(bits, tasks))
-    assert {status for status, _, _ in alone} >= {"optimal", "infeasible", "unbounded"}
+    assert [status for status, _, _ in alone] == ["optimal"] * 2 + ["infeasible", "unbounded"] + [
+        "optimal"
+    ] * 4
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1e-5)
     try:
