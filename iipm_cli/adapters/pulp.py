@@ -22,6 +22,8 @@ VERDICTS = {
     "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
 }
 NO_VERDICT = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+# Arguments of PuLP's solvers that concern their files, branching, or a start that is only a hint.
+IGNORED_ARGUMENTS = frozenset({"keepFiles", "logPath", "gapRel", "gapAbs", "maxNodes", "warmStart"})
 
 
 class IIPM(pulp.LpSolver):  # type: ignore[misc]
@@ -36,6 +38,7 @@ class IIPM(pulp.LpSolver):  # type: ignore[misc]
     def __init__(
         self, mip: bool = True, msg: bool = True, timeLimit: float | None = None, **options: Any
     ) -> None:
+        options = {name: value for name, value in options.items() if name not in IGNORED_ARGUMENTS}
         checked_options(options)
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
 

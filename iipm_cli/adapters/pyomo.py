@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,7 @@ try:
     from pyomo.common.collections import Bunch
     from pyomo.core.base.component import ActiveComponent
     from pyomo.core.expr.symbol_map import SymbolMap
+    from pyomo.core.expr.visitor import identify_variables
     from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
     from pyomo.repn import generate_standard_repn
 except ModuleNotFoundError as error:
@@ -38,7 +40,8 @@ STATUSES = {
 }
 # Arguments of Pyomo's `solve` that concern the files of an external solver, or a start that is only a hint.
 IGNORED_ARGUMENTS = frozenset(
-    {"keepfiles", "symbolic_solver_labels", "solver_io", "suffixes", "report_timing", "warmstart"}
+    {"keepfiles", "logfile", "solnfile", "symbolic_solver_labels", "solver_io", "io_options"}
+    | {"suffixes", "report_timing", "warmstart"}
 )
 
 
@@ -142,9 +145,16 @@ class _Translation:
 
     def _linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
         """Columns, coefficients and constant. Fixed variables and parameters count as their values."""
-        terms = generate_standard_repn(expression, quadratic=False)
+        try:
+            terms = generate_standard_repn(expression, quadratic=False)
+            finite = all(map(math.isfinite, (terms.constant, *terms.linear_coefs)))
+        except (TypeError, ValueError):
+            _refuse_fixed_without_value(expression)
+            raise
         if not terms.is_linear():
             raise ModelError(f"{owner.name} is nonlinear; iipm solves only linear programs")
+        if not finite:
+            raise ModelError(f"{owner.name} has a coefficient or constant that is inf or nan; check its data")
         return list(map(self._column, terms.linear_vars)), list(terms.linear_coefs), terms.constant
 
     def _column(self, variable: Any) -> int:
@@ -177,6 +187,12 @@ class _Translation:
             solution.objective["objective"] = {"Value": result.objective}
         results.solution.insert(solution)
         results._smap = symbols
+
+
+def _refuse_fixed_without_value(expression: Any) -> None:
+    for variable in identify_variables(expression):
+        if variable.fixed and variable.value is None:
+            raise ModelError(f"variable {variable.name} is fixed but has no value; give it one") from None
 
 
 def _refuse_other_components(block: Any) -> None:

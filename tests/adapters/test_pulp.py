@@ -94,3 +94,10 @@ def test_msg_decides_whether_there_is_a_log(capsys):
 def test_a_misspelt_option_is_refused_at_once():
     with pytest.raises(OptionError, match="'vertx' is unknown"):
         IIPM(vertx=True)
+
+
+def test_the_arguments_of_a_call_to_cbc_can_stay():
+    solver = IIPM(msg=False, threads=1, gapRel=0.5, warmStart=True, keepFiles=False, logPath=None)
+    problem, x, _ = small()
+    assert problem.solve(solver) == pulp.LpStatusOptimal
+    assert x.varValue == pytest.approx(1.5)

@@ -135,3 +135,28 @@ def test_wrong_arguments_are_named(model):
         solve(kernel.block())
     with pytest.raises(OptionError, match="'mipgap' is unknown"):
         solve(model, options={"mipgap": 0.1})
+
+
+@pytest.mark.parametrize(
+    "body", [lambda m: m.z + m.x, lambda m: 2 * m.z - m.x, lambda m: m.z * m.x, lambda m: m.z]
+)
+def test_a_variable_fixed_at_no_value_is_named(model, body):
+    model.z = pyo.Var()
+    model.extra = pyo.Constraint(expr=body(model) <= 1)
+    model.z.fix()
+    with pytest.raises(ModelError, match="z is fixed but has no value"):
+        solve(model)
+
+
+@pytest.mark.parametrize("number", [float("nan"), float("inf")])
+@pytest.mark.parametrize("body", [lambda m: m.p * m.x, lambda m: m.p + m.x])
+def test_missing_data_is_reported_by_the_constraints_own_name(model, body, number):
+    model.p = pyo.Param(initialize=number, mutable=True)
+    model.extra = pyo.Constraint(expr=body(model) <= 1)
+    with pytest.raises(ModelError, match="extra has a coefficient or constant"):
+        solve(model)
+
+
+def test_arguments_for_an_external_solvers_files_are_ignored(model, tmp_path):
+    results = solve(model, keepfiles=True, logfile=tmp_path / "log", solnfile=tmp_path / "sol", io_options={})
+    assert pyo.check_optimal_termination(results) and not list(tmp_path.iterdir())
