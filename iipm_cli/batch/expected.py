@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import NamedTuple, get_args
+from typing import Any, NamedTuple, get_args
 
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.job import Row
@@ -56,7 +56,12 @@ def read_answers(name: str) -> list[Answer]:
         raise BatchError(f"{name}: it is not CSV in UTF-8 ({error}); save it as that") from None
 
 
-def _answer(row: dict[str, str], name: str, line: int) -> Answer:
+def _answer(row: dict[Any, Any], name: str, line: int) -> Answer:
+    # Cells beyond the header come under None. Dropping them would read 12,5 as 12.
+    if any(cell.strip() for cell in row.get(None, ())):
+        raise BatchError(f"{name}:{line}: it has more cells than the header; write numbers without commas")
+    if "\0" in row["file"]:
+        raise BatchError(f"{name}:{line}: the file's name has a NUL character; remove it")
     status, number = row["status"].strip().lower(), row["objective"].strip()
     if status not in STATUSES:
         raise BatchError(f"{name}:{line}: status {status!r} is unknown; use optimal, infeasible or unbounded")

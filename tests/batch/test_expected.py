@@ -37,6 +37,8 @@ def test_a_name_that_fits_two_models_is_refused():
         ("a.lp,solved,1\n", "e.csv:2: status 'solved'"),
         ("a.lp,optimal,one\n", "e.csv:2: objective 'one'"),
         ("a.lp,optimal,nan\n", "e.csv:2: objective 'nan'"),
+        ("a.lp,optimal,12,5\n", "e.csv:2: it has more cells"),
+        ("m\0/a.lp,optimal,1\n", "e.csv:2: the file's name has a NUL"),
         ("a.lp,optimal,1\n./a.lp,optimal,2\n", "e.csv:3: line 2 has another answer"),
     ],
 )
@@ -46,7 +48,7 @@ def test_faults_name_their_line(lines, said):
 
 
 def test_a_spreadsheets_csv_is_read():
-    lines = ["\ufeffFile, Status, Objective,note", "'=a.lp, Optimal, -1e3,x", ",,,", "b.lp,infeasible"]
+    lines = ["\ufeffFile, Status, Objective,note", "'=a.lp, Optimal, -1e3,x", ",,,,,", "b.lp,infeasible"]
     write({"e.csv": "\r\n".join(lines)})
     assert read_answers("e.csv") == [
         Answer("=a.lp", "optimal", -1000, 2),
