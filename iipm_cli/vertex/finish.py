@@ -40,14 +40,14 @@ def to_vertex(problem: Problem, result: Result, options: Options, clock: Clock) 
             kept = "this is the vertex, with no ranges"
             result = with_ranges(program, result)
     except PivotingFailed as failure:
-        return replace(result, message=f"crossover failed: {failure}; {kept}")
+        return replace(result, message=f"Crossover failed: {failure}; {kept}.")
     except MemoryError:
-        return replace(result, message=f"optimal, but memory ran out afterwards; {kept}")
+        return replace(result, message=f"Memory ran out after the optimum was proved; {kept}.")
     except TimeLimitReached:
-        return replace(result, message=f"optimal, but the time limit came soon after; {kept}")
+        return replace(result, message=f"The time limit came after the optimum was proved; {kept}.")
     except KeyboardInterrupt:
         return replace(
-            result, status="interrupted", message=f"interrupted after the optimum was proved; {kept}"
+            result, status="interrupted", message=f"Interrupted after the optimum was proved; {kept}."
         )
     return result
 

@@ -100,9 +100,9 @@ def raising(error):
 @pytest.mark.parametrize(
     ("fault", "status", "said"),
     [
-        (raising(PivotingFailed("of this")), "optimal", "crossover failed: of this"),
-        (raising(MemoryError()), "optimal", "memory"),
-        (raising(KeyboardInterrupt()), "interrupted", "interrupted"),
+        (raising(PivotingFailed("of this")), "optimal", "Crossover failed: of this"),
+        (raising(MemoryError()), "optimal", "Memory ran out"),
+        (raising(KeyboardInterrupt()), "interrupted", "Interrupted after"),
         (lambda program: program.tableau.values.fill(0), "optimal", "has an error of"),
     ],
 )
