@@ -90,9 +90,9 @@ def _crossed(model: Model, kind: str, index: int) -> Conflict:
     if kind == "row":
         return Conflict([index], [], None)
     lower, upper = float(model.col_lower[index]), float(model.col_upper[index])
-    bounds = [Bound(index, "lower", lower)] * (lower > -np.inf) + [Bound(index, "upper", upper)] * (
-        upper < np.inf
-    )
+    bounds = [Bound(index, "lower", lower)] if lower > -np.inf else []
+    if upper < np.inf:
+        bounds.append(Bound(index, "upper", upper))
     return Conflict([], bounds, None)
 
 
