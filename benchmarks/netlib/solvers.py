@@ -47,7 +47,10 @@ class Iipm(Solver):
 
         def call() -> Outcome:
             result = solve(model, relax=True, **settings._asdict())
-            return Outcome(result.status, result.objective, result.iterations, result.phase_seconds)
+            # A failed crossover leaves the status optimal, but has not done what is being timed.
+            failed = settings.vertex and result.status == "optimal" and result.col_basis is None
+            status = "no_basis" if failed else result.status
+            return Outcome(status, result.objective, result.iterations, result.phase_seconds)
 
         return call
 

@@ -15,7 +15,7 @@ import pytest
 from batches import optimal, rows_of, write
 from command_line import environment
 
-from iipm_cli import solve
+from iipm_cli import Model, solve
 from iipm_cli.batch.expected import Answer, read_answers
 
 ROOT = Path(__file__).parents[2]
@@ -25,7 +25,7 @@ from benchmarks.growth import distribution_plan  # noqa: E402
 from benchmarks.netlib import download, report  # noqa: E402
 from benchmarks.netlib.comparison import Comparison  # noqa: E402
 from benchmarks.netlib.measure import Measurement, measure  # noqa: E402
-from benchmarks.netlib.solvers import SOLVERS, Settings  # noqa: E402
+from benchmarks.netlib.solvers import SOLVERS, Iipm, Settings  # noqa: E402
 
 SETTINGS = Settings(time_limit=100.0, threads=1, vertex=False)
 
@@ -123,3 +123,11 @@ def test_the_download_keeps_only_whole_models_and_goes_on_where_it_stopped(sourc
     done = fetch()
     assert done.returncode == 0 and "2 of 95 models" in done.stdout
     assert (tmp_path / "got/vtp.base.mps.gz").read_bytes() == content
+
+
+def test_an_optimum_without_the_basis_asked_for_is_no_verdict(monkeypatch):
+    model = Model([1, 1], [[1, 2]], row_lower=1)
+    call = Iipm().prepare(model, Settings(time_limit=60, threads=1, vertex=True))
+    assert call().status == "optimal"
+    monkeypatch.setattr("iipm_cli.vertex.finish.to_vertex", lambda problem, result, *rest: result)
+    assert call().status == "no_basis"
