@@ -198,6 +198,15 @@ def test_the_theorems_bound_is_the_default_iteration_limit(monkeypatch):
     assert solve(PAIR, method="theory").status == "iteration_limit"
 
 
+def test_theory_finishes_a_point_that_just_misses_at_the_bound():
+    rows = [[2, 0, 0], [2, 2, 0], [1, 0, 0], [3, 1, 3], [2, 1, -2]]
+    limits = [-1, 9, -1, -INF, 2], [INF, INF, INF, 7, INF], [-INF, 3, 0], [2, 5, INF]
+    model = Model([4, 0, 3], rows, *limits, offset=-6, maximize=True)
+    result = solve(model, method="theory", presolve=True, scale=True)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-1))
+    assert result.iterations <= result.iteration_bound
+
+
 def test_the_least_eps_has_a_bound():
     assert solve(PAIR, method="theory", eps=5e-324, max_iter=1).iteration_bound > 22 * 3 * 744
 

@@ -42,7 +42,8 @@ def result_of(
     if crossed:
         message = f"The limits of a {crossed[0]} leave it no value."
     elif status == "optimal" and progress.pivoted:
-        message = f"Rounding stopped the iteration, and simplex pivots finished it. {MESSAGES[status]}"
+        cause = "The theorem's bound" if ending is Ending.LIMIT else "Rounding"
+        message = f"{cause} stopped the iteration, and simplex pivots finished it. {MESSAGES[status]}"
     else:
         message = _why_stalled(findings, ending, options) if status == "stalled" else MESSAGES[status]
     return Result(

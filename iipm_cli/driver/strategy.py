@@ -77,12 +77,8 @@ class Strategy:
         for runs, ending in enumerate(self._runs(Goal(findings), self._setup), 1):
             self.ending = ending
             if ending is Ending.LIMIT:
-                # The working problem may lack the very rows that conflict, having dropped them as dependent.
-                if not diagnosed:
-                    self._diagnose(findings)
-                if findings.settled:
-                    return
-                raise IterationLimitReached
+                self._settle_at_bound(findings, diagnosed)
+                return
             if findings.settled or (options.method == "theory" and not free_xi and findings.ray is None):
                 return
             error = findings.point().error if ending is Ending.ROUNDING else math.inf
@@ -98,6 +94,18 @@ class Strategy:
                 return
             if rounding and findings.feasible is not None and self._pivot(findings):
                 return
+
+    def _settle_at_bound(self, findings: Findings, diagnosed: bool) -> None:
+        """The theorem speaks of the working problem, whose solution need not pass on the user's.
+
+        It may just miss in the user's units, or break rows that were dropped as dependent.
+        """
+        if findings.point().error < NEARLY_OPTIMAL and self._pivot(findings):
+            return
+        if not diagnosed:
+            self._diagnose(findings)
+        if not findings.settled:
+            raise IterationLimitReached
 
     def _pivot(self, findings: Findings) -> bool:
         """Large values or duals inside an optimal face drown the gap in rounding. A vertex has neither."""
