@@ -163,6 +163,15 @@ def test_entries_of_uneven_size_that_no_scaling_removes():
         assert solve(uneven).status == highs_answer(uneven)[0], seed
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_tiny_numbers_are_not_taken_for_zero(method):
+    assert solve(Model([-1e-12, 0], [[1, -1]], -INF, 1), method=method).status == "unbounded"
+    assert (
+        solve(Model([1, 1], [[1, 1], [1, 2]], [3e-12, -INF], [INF, 1e-12]), method=method).status
+        == "infeasible"
+    )
+
+
 def test_integer_columns_need_relax():
     model = Model([1], [[2]], 1, integer=True)
     with pytest.raises(ModelError, match="--relax"):

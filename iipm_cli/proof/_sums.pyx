@@ -19,6 +19,19 @@ cdef inline double clipped(double value, double lower, double upper) noexcept no
     return lower if value < lower else upper if value > upper else value
 
 
+cdef double largest_finite(const double* values, int size) noexcept nogil:
+    cdef int i
+    cdef double largest = 0
+    for i in range(size):
+        largest = larger(largest, fabs(values[i]) if isfinite(values[i]) else 0)
+    return largest
+
+
+cdef inline double unit_of(double largest) noexcept nogil:
+    """1, unless all the numbers are smaller: then an error of 1e-8 could be the whole of them."""
+    return largest if 0 < largest < 1 else 1
+
+
 cdef void multiply(const Csc* A, const double* x, double* product, double* terms) noexcept nogil:
     """Add Ax to product and |A||x| to terms."""
     cdef int j, k
@@ -55,7 +68,7 @@ def residuals(problem, values, multipliers):
     cdef double* activity = own_doubles(arrays, m)
     cdef double* row_terms = own_doubles(arrays, m)
     cdef double objective = p.offset, primal = 0, dual = 0, size, slack, total, terms, reduced
-    cdef double slackness = 0, equations = 0, leftover = 0, cost_terms = 0
+    cdef double slackness = 0, equations = 0, leftover = 0, cost_terms = 0, cost_unit, limit_unit
 
     with nogil:
         for j in range(n):
@@ -63,10 +76,15 @@ def residuals(problem, values, multipliers):
             objective += p.c[j] * x[j]
             cost_terms += fabs(p.c[j] * x[j])
         size = larger(1, fabs(objective))
+        cost_unit = unit_of(largest_finite(p.c, n))
+        limit_unit = unit_of(larger(
+            larger(largest_finite(p.row_lower, m), largest_finite(p.row_upper, m)),
+            larger(largest_finite(p.col_lower, n), largest_finite(p.col_upper, n)),
+        ))
         multiply(&p.A, x, activity, row_terms)
         for i in range(m):
             slack = larger(p.row_lower[i] - activity[i], activity[i] - p.row_upper[i])
-            primal = larger(primal, slack / (1 + row_terms[i]))
+            primal = larger(primal, slack / (limit_unit + row_terms[i]))
             slack = activity[i] - (p.row_lower[i] if given_y[i] > 0 else p.row_upper[i])
             if p.row_lower[i] == p.row_upper[i]:
                 y[i] = given_y[i]
@@ -77,9 +95,9 @@ def residuals(problem, values, multipliers):
         for j in range(n):
             total, terms = column_sum(&p.A, j, y)
             reduced = p.c[j] - total
-            terms += 1 + fabs(p.c[j])
+            terms += cost_unit + fabs(p.c[j])
             slack = fabs(x[j] - (p.col_lower[j] if reduced > 0 else p.col_upper[j]))
-            if slack * terms > FAR * size and slack > 1 + fabs(x[j]):
+            if (slack == INFINITY or slack * terms > FAR * size) and slack > 1 + fabs(x[j]):
                 dual = larger(dual, fabs(reduced) / terms)
                 leftover += reduced * x[j]
             else:

@@ -7,7 +7,10 @@ from iipm_cli.proof._sums import residuals
 
 
 class Evidence(NamedTuple):
-    """A point with x inside its bounds and no multiplier on a missing limit, and its errors."""
+    """A point with x inside its bounds and no multiplier on a missing limit, and its errors.
+
+    Where all limits, or all costs, are below 1, the largest of them stands for the 1 in its residual.
+    """
 
     x: Floats
     y: Floats
