@@ -34,10 +34,10 @@ def best_seconds(action: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
-def dgemm_rate(repeats: int) -> float:
-    """Operations a second on one thread."""
+def dgemm_rate(threads: int, repeats: int) -> float:
+    """Operations a second."""
     square = np.random.default_rng(0).normal(size=(DGEMM_SIZE, DGEMM_SIZE))
-    with threadpool_limits(1):
+    with threadpool_limits(threads):
         return 2 * DGEMM_SIZE**3 / best_seconds(partial(np.matmul, square, square.copy()), repeats)
 
 
@@ -48,9 +48,13 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5, help="the best time of this many counts")
     arguments = parser.parse_args()
 
-    matrix, peak = with_slacks(iipm_cli.read(arguments.model)), dgemm_rate(arguments.repeats)
+    matrix, peak = with_slacks(iipm_cli.read(arguments.model)), dgemm_rate(1, arguments.repeats)
     d, g = np.ones(matrix.columns), np.ones(matrix.rows)
     print(f"dgemm on one thread: {peak / 1e9:.1f} GFlop/s")
+    for threads in sorted(set(arguments.threads) - {1}):
+        print(
+            f"dgemm's own speed-up on {threads} threads: {dgemm_rate(threads, arguments.repeats) / peak:.2f}"
+        )
     print(
         "threads       form  nonzeros   GFlop  analyse ms  factor ms  solve ms  GFlop/s  of dgemm  speed-up"
     )
