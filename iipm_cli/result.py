@@ -85,6 +85,8 @@ class Start(NamedTuple):
     tau: float | None
     bound: int | None
     """The theorem's bound on this run's iterations, where the method carries it."""
+    auxiliary: bool = False
+    """Whether the run is on an auxiliary problem, and not on the model."""
 
 
 class Observer:

@@ -33,6 +33,8 @@ class Outputs:
         for flag, path in (("--trace", trace), ("--plot", plot), ("--basis", basis)):
             if path == "-":
                 raise click.UsageError(f"{flag} cannot go to standard output; give it a file name")
+        if solution is not None and solution.lower().endswith((".gz", ".bz2", ".xz")):
+            raise click.UsageError("--solution does not compress; end the name in .json, .csv or .txt")
         self.prints_solution = solution == "-"
         self._solution = None if self.prints_solution else solution
         self._basis = basis
@@ -61,7 +63,9 @@ class Outputs:
             with self.deferring_failure():
                 write_solution(model, result, self._solution)
         if self._basis is not None and result.col_basis is None:
-            why = result.message if result.status == "optimal" else f"the status is {result.status}"
+            why = (
+                "crossover did not finish" if result.status == "optimal" else f"the status is {result.status}"
+            )
             common.warn(f"{self._basis}: not written, as there is no optimal basis; {why}")
         elif self._basis is not None:
             from iipm_cli.formats.basis import write_basis

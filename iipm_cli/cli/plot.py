@@ -7,7 +7,7 @@ import math
 import os
 import warnings
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -43,11 +43,13 @@ class History(Observer):
 
     def __init__(self) -> None:
         self.runs: list[list[Iterate]] = []
+        self.auxiliary: list[bool] = []
         self.tau: float | None = None
         self._stride = 1
 
     def start(self, start: Start) -> None:
         self.runs.append([])
+        self.auxiliary.append(start.auxiliary)
         self.tau = start.tau if self.tau is None else self.tau
         self._stride = 1
 
@@ -116,8 +118,26 @@ def draw(solves: Mapping[str, History], title: str) -> Figure:
     for name, style in (("$‖r_b‖$", "-"), ("$‖r_c‖$", "--")):
         residuals.plot([], [], style, color="0.3", label=name)
     residuals.legend(frameon=False)
+    if len(solves) == 1:
+        _mark_later_runs(panels, *solves.values())
     _decorate(panels, [history.iterations for history in solves.values()])
     return figure
+
+
+def _mark_later_runs(panels: list[Axes], history: History) -> None:
+    """Without this, an auxiliary problem that converges would pass for the model's own run."""
+    for run, auxiliary in list(zip(history.runs, history.auxiliary, strict=True))[1:]:
+        if not run:
+            continue
+        for panel in panels:
+            panel.vlines(run[0].iteration, 0, 1, "0.6", ":", transform=panel.get_xaxis_transform())
+        where: dict[str, Any] = {
+            "rotation": 90,
+            "ha": "right",
+            "va": "bottom",
+            "transform": panels[0].get_xaxis_transform(),
+        }
+        panels[0].text(run[0].iteration, 0.03, "auxiliary" if auxiliary else "restart", color="0.3", **where)
 
 
 def _line(panel: Axes, history: History, field: str, colour: str, style: str = "-", label: str = "") -> None:
@@ -158,7 +178,7 @@ def _decorate(panels: list[Axes], lengths: list[int]) -> None:
         panels[0].set_xscale("symlog", linthresh=1, linscale=0.3)
     else:
         panels[0].xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    panels[0].set_xlim(left=0)
+    panels[0].set_xlim(0, None if max(lengths) else 1)
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:

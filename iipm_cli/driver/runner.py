@@ -52,7 +52,9 @@ class Runner:
             progress.xi, progress.bound = point.xi, stopping.bound
         if self._observer:
             self._observer.start(
-                Start(reason, point.m, point.n, point.xi, rule.theta, rule.tau, stopping.bound)
+                Start(
+                    reason, point.m, point.n, point.xi, rule.theta, rule.tau, stopping.bound, goal.auxiliary
+                )
             )
         ending = None
         try:

@@ -4,7 +4,7 @@
 limit. `UL column` puts a column at its upper bound.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from iipm_cli.formats.atomic import StrPath, replacing
 from iipm_cli.model import Model
@@ -25,11 +25,9 @@ def _records(model: Model, result: Result) -> Iterator[str]:
         raise ValueError("the result has no basis; solve with vertex=True")
     # There are as many nonbasic rows as basic columns, and which goes with which means nothing.
     rows = (
-        pair
-        for pair in zip(map(_joined, model.row_names), result.row_basis, strict=True)
-        if pair[1] != "basic"
+        pair for pair in zip(_joined(model.row_names), result.row_basis, strict=True) if pair[1] != "basic"
     )
-    for column, status in zip(map(_joined, model.col_names), result.col_basis, strict=True):
+    for column, status in zip(_joined(model.col_names), result.col_basis, strict=True):
         if status == "basic":
             row, side = next(rows)
             yield f" {'XU' if side == 'upper' else 'XL'} {column:8}  {row}\n"
@@ -38,6 +36,10 @@ def _records(model: Model, result: Result) -> Iterator[str]:
             yield f" UL {column:8}  _dummy_\n"
 
 
-def _joined(name: str) -> str:
-    """Fixed MPS allows blanks in a name. Clp drops them in a model, but splits a basis record at them."""
-    return "".join(name.split())
+def _joined(names: Sequence[str]) -> Sequence[str]:
+    """Fixed MPS allows blanks in a name. Clp drops them in a model, but splits a basis record at them.
+
+    Where dropping them would make two names one, the names stay as they are.
+    """
+    joined = ["".join(name.split()) for name in names]
+    return joined if len(set(joined)) == len(names) else names

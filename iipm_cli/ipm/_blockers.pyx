@@ -148,7 +148,8 @@ cdef class Blockers:
         combine(work + A * n, work + ONES * n, self.a, n, weights, terms, n)
         combine(work + B * n, work + ONES * n, self.b, n, weights, terms, n)
         linearise(
-            work + PHI * n, work + ALONG_A * n, work + ALONG_B * n, work + A * n, work + B * n, work + BASE * n, share, n
+            work + PHI * n, work + ALONG_A * n, work + ALONG_B * n,
+            work + A * n, work + B * n, work + BASE * n, share, n,
         )
         return dot(work + PHI * n, work + PHI * n, n)
 
@@ -172,7 +173,10 @@ cdef class Blockers:
             if not best > 0:
                 return
             for k in range(1, terms):
-                chain(work + (JACOBIAN + k) * n, work + ALONG_A * n, self.a + k * n, work + ALONG_B * n, self.b + k * n, n)
+                chain(
+                    work + (JACOBIAN + k) * n,
+                    work + ALONG_A * n, self.a + k * n, work + ALONG_B * n, self.b + k * n, n,
+                )
             least_squares(work + (JACOBIAN + 1) * n, n, terms - 1, work + PHI * n, n, change + 1)
             length, value = 1, best
             while not value < best:

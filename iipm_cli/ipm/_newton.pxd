@@ -14,8 +14,8 @@ cdef class Step:
 
 cdef class Newton:
     cdef readonly Point point
-    cdef readonly Refiner refiner
-    cdef readonly int count, capacity, solves
+    cdef Refiner refiner
+    cdef readonly int count, capacity
     cdef readonly object dx, dy, ds, h
     cdef public double relative_error, absolute_error, rho
     cdef readonly double allowed_error, rho_used

@@ -140,7 +140,7 @@ cdef class Newton:
         return self.refiner.error
 
     def dual_error(self):
-        """‖AᵀΔy + Δs − ρΔx − α·r_c‖ of the first direction, over A's columns. The normal form keeps it at rounding."""
+        """‖AᵀΔy + Δs − ρΔx − α·r_c‖ of the first direction, over A's columns."""
         cdef Point z = self.point
         cdef double* left = self.u
         with nogil:
@@ -188,12 +188,12 @@ cdef class Newton:
                 g[j] = alpha * self.point.RB[j]
 
         self.point.system.solve(p, g, dx, dy, ds)
-        self.solves += 1
         if self.refining and not self.refiner.refine(g, dx, dy, ds, self.allowed_error):
             self.refining = self.count > 0 or self.point.system.replaced_pivots > self.usual_replaced
 
         restore_bounds(
-            ds, dy + rows, dx + n, ds + n, self.leftover, p + n, self.point.kappa, self.d, self.d + n, self.share, boxed
+            ds, dy + rows, dx + n, ds + n, self.leftover, p + n,
+            self.point.kappa, self.d, self.d + n, self.share, boxed,
         )
         for j in range(boxed, split):
             net = dx[j]

@@ -8,6 +8,5 @@ cdef class Refiner:
     cdef double* residual
     cdef double* corrections
     cdef list owned
-    cdef readonly int solves
-    cdef readonly double error
+    cdef double error
     cdef int refine(self, const double* g, double* x, double* y, double* aty, double allowed) except -1 nogil

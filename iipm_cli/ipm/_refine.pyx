@@ -43,7 +43,6 @@ cdef class Refiner:
             z = self.corrections + step * size
             self.system.solve(NULL, r, z + 2 * m, z + m, z + 2 * m + n)
             self.system.multiply(z + 2 * m, z)
-            self.solves += 1
             for k in range(step):
                 earlier = self.corrections + k * size
                 weight = -dot(z, earlier, m) / norms[k]

@@ -45,7 +45,8 @@ cdef vectorised add_lanes(double* total, double weight, const double* a, int n) 
 
 
 cdef vectorised combine_lanes(
-    double* total, const double* start, const double* rows, Py_ssize_t stride, const double* weights, int count, int n
+    double* total, const double* start, const double* rows, Py_ssize_t stride,
+    const double* weights, int count, int n,
 ) noexcept nogil:
     cdef double lane[2 * LANES]
     cdef Py_ssize_t i = 0, j, k
@@ -83,7 +84,8 @@ cdef void add_multiple(double* total, double weight, const double* a, int n) noe
 
 
 cdef void combine(
-    double* total, const double* start, const double* rows, Py_ssize_t stride, const double* weights, int count, int n
+    double* total, const double* start, const double* rows, Py_ssize_t stride,
+    const double* weights, int count, int n,
 ) noexcept nogil:
     """total = start + Σₖ weights[k]·rows[k]; total may be start."""
     combine_lanes(total, start, rows, stride, weights, count, n)

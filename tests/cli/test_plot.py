@@ -47,3 +47,9 @@ def test_a_long_history_is_thinned_evenly_and_keeps_both_ends():
         *range(21, 20_003, 16),
         20_003,
     ]
+
+
+def test_an_auxiliary_run_is_marked_as_one():
+    history = plot.History()
+    run(read("runaway.lp"), Options(), history)
+    assert [text.get_text() for text in plot.draw({"": history}, "").axes[0].texts][-1] == "auxiliary"

@@ -287,3 +287,8 @@ def test_an_array_that_does_not_fit_gets_advice(monkeypatch):
     done = iipm("solve", "bakery.lp", "--quiet")
     assert done.returncode == 1
     assert done.stderr.startswith("out of memory: use a machine with more memory")
+
+
+def test_a_solution_file_that_would_seem_compressed_is_refused():
+    done = iipm("solve", "bakery.lp", "--solution", "answer.json.gz")
+    assert done.returncode == 2 and "does not compress" in done.stderr

@@ -68,3 +68,12 @@ def test_clp_starts_at_the_optimum_with_ranges_blanks_in_names_and_free_columns(
     model = read(path)
     write_basis(model, solve(model, vertex=True), tmp_path / "m.bas")
     assert clp_pivots(path, tmp_path / "m.bas") == 0
+
+
+def test_names_that_differ_only_in_blanks_stay_apart(tmp_path):
+    model = Model([-1, -1], col_upper=1, col_names=["A B", "AB"])
+    write_basis(model, solve(model, vertex=True), tmp_path / "b.bas")
+    assert [line[4:12].strip() for line in (tmp_path / "b.bas").read_text().splitlines()[1:3]] == [
+        "A B",
+        "AB",
+    ]
