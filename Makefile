@@ -5,7 +5,7 @@ MODEL ?= examples/bakery.lp
 
 BIN := $(VENV)/bin
 INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet
-KERNELS := $(shell find iipm_cli -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
 .PHONY: run test lint fuzz bench netlib clean
 # A failed step must run again. The stamps of the extras are kept between runs.
@@ -37,7 +37,7 @@ netlib: $(VENV)/has-build
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info
-	find iipm_cli -name '*.so' -delete
+	find src -name '*.so' -delete
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)

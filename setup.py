@@ -11,7 +11,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-PACKAGE = Path("iipm_cli")
+PACKAGE = Path("src/iipm_cli")
 # None of these changes a floating-point result or ties the build to one processor.
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
 DIRECTIVES = {
@@ -27,10 +27,10 @@ DIRECTIVES = {
 
 def extension(source: Path) -> Extension:
     return Extension(
-        ".".join(source.with_suffix("").parts),
+        ".".join(source.with_suffix("").parts[1:]),
         [str(source)],
         include_dirs=[str(source.parent), str(PACKAGE), numpy.get_include()],
-        depends=[str(header) for header in sorted({*source.parent.glob("*.h"), *PACKAGE.glob("*.h")})],
+        depends=[str(header) for header in sorted(PACKAGE.rglob("*.h"))],
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
         extra_compile_args=FLAGS,
     )
@@ -43,7 +43,11 @@ class BuildKernels(build_ext):
         # Workers that are not forked would run this script again.
         workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
         translated = cythonize(
-            self.extensions, build_dir="build/cython", compiler_directives=DIRECTIVES, nthreads=workers
+            self.extensions,
+            build_dir="build/cython",
+            include_path=["src"],
+            compiler_directives=DIRECTIVES,
+            nthreads=workers,
         )
         by_name = {kernel.name: kernel for kernel in translated}
         for kernel in self.extensions:

@@ -129,7 +129,7 @@ def fuzz(format, seconds, seed):
 def sanitized_environment():
     """Build a copy of the package with only the scanners, and return the environment that runs it."""
     shutil.rmtree(BUILD, ignore_errors=True)
-    shutil.copytree(ROOT / "iipm_cli", BUILD / "iipm_cli", ignore=shutil.ignore_patterns("*.so"))
+    shutil.copytree(ROOT / "src" / "iipm_cli", BUILD / "iipm_cli", ignore=shutil.ignore_patterns("*.so"))
     for kernel in (BUILD / "iipm_cli").rglob("*.pyx"):
         if kernel.parent.name != "formats":
             kernel.unlink()
@@ -150,7 +150,7 @@ def sanitized_environment():
 def main(seconds="600", seed=None):
     if os.environ.get("PYTHONPATH") != str(BUILD):
         os.execve(sys.executable, [sys.executable, *sys.argv], sanitized_environment())
-    from iipm_cli.formats import _mps
+    from iipm_cli.formats.mps import _mps
 
     assert Path(_mps.__file__).is_relative_to(BUILD), "the normal build was imported instead"
     for format in ("mps", "lp"):

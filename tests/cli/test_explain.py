@@ -5,7 +5,7 @@ import pytest
 from command_line import iipm, iipm_process
 
 from iipm_cli import read, solve
-from iipm_cli.conflict.search import Search
+from iipm_cli.analysis.search import Search
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 OVERBOOKED = EXAMPLES / "overbooked.lp"

@@ -144,7 +144,7 @@ def test_ctrl_c_in_the_solve_reports_and_writes_the_best_point():
 
 @posix
 @pytest.mark.parametrize(
-    "module", ["click", "numpy", "datetime", "iipm_cli.solver", "iipm_cli.formats.solution"]
+    "module", ["click", "numpy", "datetime", "iipm_cli.solver", "iipm_cli.formats.solution.writer"]
 )
 def test_ctrl_c_while_a_module_loads(module):
     code = f"""

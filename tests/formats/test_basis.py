@@ -7,7 +7,7 @@ import pytest
 from pivoting import generic_model
 
 from iipm_cli import Model, read, solve
-from iipm_cli.formats.basis import write_basis
+from iipm_cli.formats.solution.basis import write_basis
 
 needs_clp = pytest.mark.skipif(shutil.which("clp") is None, reason="Clp is not installed")
 

@@ -13,8 +13,10 @@ import pytest
 from model_files import EXAMPLES, FIXED_MPS, FREE_MPS, LP, assert_same, loaded, parsed
 
 from iipm_cli import ModelError, ModelWarning, read
-from iipm_cli.formats import _lp, _mps, source
-from iipm_cli.formats.limits import Limits
+from iipm_cli.formats import source
+from iipm_cli.formats.lp import _lp
+from iipm_cli.formats.mps import _mps
+from iipm_cli.formats.scanning.caps import Limits
 
 PACKERS = [gzip.compress, bz2.compress, lzma.compress]
 ENCODINGS = [

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from iipm_cli import Model, Result
-from iipm_cli.formats.claim import read_claim
-from iipm_cli.formats.solution import summary, write_solution
+from iipm_cli.formats.solution.claim import read_claim
+from iipm_cli.formats.solution.writer import summary, write_solution
 
 NAMES = ["=1+1", "-x", "@y", "+z", "'a", 'a,"%s"\\', "crème", "\x1b[2J", "a\rb"]
 VALUES = [0.1 + 0.2, -0.0, 5e-324, 1.7e308, 1 / 3, -7.0, 1e22, 2.0, 3.0]

@@ -7,11 +7,12 @@ from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, with_sl
 
 from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
-from iipm_cli.linalg import dissection, plan
-from iipm_cli.linalg._bit_order import bit_order
-from iipm_cli.linalg._graph import Graph
-from iipm_cli.linalg._quotient_order import quotient_order
-from iipm_cli.linalg._tree import Tree
+from iipm_cli.linalg.order import dissection
+from iipm_cli.linalg.order._bit_order import bit_order
+from iipm_cli.linalg.order._graph import Graph
+from iipm_cli.linalg.order._quotient_order import quotient_order
+from iipm_cli.linalg.symbolic import plan
+from iipm_cli.linalg.symbolic._tree import Tree
 from iipm_cli.linalg.system import analyse
 
 orders = pytest.mark.parametrize("order_of", [bit_order, quotient_order])

@@ -8,9 +8,9 @@ from sparse_matrices import as_matrix, grid
 
 from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
-from iipm_cli.linalg._graph import Graph
-from iipm_cli.linalg._supernodes import Supernodes
-from iipm_cli.linalg._tree import Tree
+from iipm_cli.linalg.order._graph import Graph
+from iipm_cli.linalg.symbolic._supernodes import Supernodes
+from iipm_cli.linalg.symbolic._tree import Tree
 from iipm_cli.linalg.system import analyse
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses the limits of Linux")

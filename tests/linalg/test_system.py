@@ -4,11 +4,11 @@ import scipy.sparse as sp
 from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, with_slacks
 
 from iipm_cli._clock import Clock
-from iipm_cli.linalg._dense import LANES
-from iipm_cli.linalg._factored import FactoredSystem
-from iipm_cli.linalg._graph import Graph
-from iipm_cli.linalg._supernodes import Supernodes
-from iipm_cli.linalg._tree import Tree
+from iipm_cli.linalg.cholesky._factored import FactoredSystem
+from iipm_cli.linalg.dense._dense import LANES
+from iipm_cli.linalg.order._graph import Graph
+from iipm_cli.linalg.symbolic._supernodes import Supernodes
+from iipm_cli.linalg.symbolic._tree import Tree
 from iipm_cli.linalg.system import FORMS, analyse
 
 

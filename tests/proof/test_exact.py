@@ -9,7 +9,7 @@ import pytest
 from command_line import environment
 
 from iipm_cli import Model
-from iipm_cli.formats.claim import Claim
+from iipm_cli.formats.solution.claim import Claim
 from iipm_cli.proof.exact import verify
 
 INF = np.inf

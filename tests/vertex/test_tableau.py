@@ -6,10 +6,10 @@ from scipy import sparse
 
 from iipm_cli import Model
 from iipm_cli._clock import Clock
+from iipm_cli.analysis._ranges import value_leeway
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex._pushes import push_primals
-from iipm_cli.vertex._ranges import value_leeway
 from iipm_cli.vertex._tableau import Tableau
 from iipm_cli.vertex.program import augmented
 

@@ -1,5 +1,0 @@
-from iipm_cli._clock import Clock
-from iipm_cli.linalg._graph import Graph
-from iipm_cli.problem import Ints
-
-def quotient_order(graph: Graph, clock: Clock, flop_limit: float) -> Ints | None: ...

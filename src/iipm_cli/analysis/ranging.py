@@ -1,0 +1,79 @@
+"""The interval of each cost and each row limit over which a basis stays optimal, all else unchanged."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from iipm_cli.analysis._ranges import cost_leeway, value_leeway
+from iipm_cli.problem import Floats
+from iipm_cli.result import Result
+from iipm_cli.vertex._digits import shortened
+from iipm_cli.vertex.program import Program, listed
+
+DOWN_AND_UP = np.array([-1.0, 1.0])
+
+CANCELLED = 1e-14
+"""An end this small against the number that it was measured from is zero."""
+
+
+def with_ranges(program: Program, result: Result) -> Result:
+    """The result with its ranges. The program must be at the result's basis, freshly factored."""
+    n, units = program.columns, program.units
+    costs = _tidy(_cost_ranges(program) / units[:n, None], program.costs[:n] / units[:n])
+    limits = nearest_limits(result.activities, program.lowers[n:] * units[n:], program.uppers[n:] * units[n:])
+    return replace(
+        result,
+        cost_ranges=0.0 - costs[:, ::-1] if result.maximize else costs,
+        rhs_ranges=_tidy(_limit_ranges(program, limits / units[n:]) * units[n:, None], limits),
+    )
+
+
+def nearest_limits(activities: Floats, lowers: Floats, uppers: Floats) -> Floats:
+    """The limit of each row that its range is about: the nearer one, or at equal distances the upper."""
+    return np.where(activities - lowers < uppers - activities, lowers, uppers)
+
+
+def _cost_ranges(program: Program) -> Floats:
+    """A cost can move until a reduced cost changes sign: its column's own or, if that is basic, another's."""
+    t, n = program.tableau, program.columns
+    leeway = np.column_stack(
+        (
+            np.where(t.values < t.uppers, np.maximum(t.reduced_costs, 0), np.inf),
+            np.where(t.values > t.lowers, np.maximum(-t.reduced_costs, 0), np.inf),
+        )
+    )[:n]
+    basic = listed(t.positions[:n] >= 0)
+    leeway[basic] = cost_leeway(t, basic)
+    return _around(program.costs[:n], leeway)
+
+
+def _limit_ranges(program: Program, limits: Floats) -> Floats:
+    """The range of the given limit of each row; an equation's two limits move as one.
+
+    A nonbasic row's limit can move until a basic value meets a bound, or it meets the row's other limit.
+    A basic row's limit can come as close as the activity, and go as far away as it likes.
+    """
+    t, n = program.tableau, program.columns
+    lowers, uppers = t.lowers[n:], t.uppers[n:]
+    activities = program.clipped(t.values)[n:]
+    equation = lowers == uppers
+    by_lower, by_upper = (np.isfinite(limits) & (limits == side) for side in (lowers, uppers))
+    ranges = np.column_stack(
+        (np.where(by_upper, activities, -np.inf), np.where(by_lower, activities, np.inf))
+    )
+    tight = listed((t.positions[n:] < 0) & (by_lower | by_upper))
+    ranges[tight] = _around(activities[tight], value_leeway(t, tight + np.int32(n)))
+    np.maximum(ranges[:, 0], lowers, out=ranges[:, 0], where=by_upper & ~equation)
+    np.minimum(ranges[:, 1], uppers, out=ranges[:, 1], where=by_lower & ~equation)
+    return ranges
+
+
+def _around(centres: Floats, leeway: Floats) -> Floats:
+    ends = centres[:, None] + DOWN_AND_UP * leeway
+    return np.where(abs(ends) <= CANCELLED * abs(centres[:, None]), 0, ends)
+
+
+def _tidy(ranges: Floats, own: Floats) -> Floats:
+    """The ranges as short decimals, but never so that one leaves out the model's own number."""
+    lows, highs = shortened(ranges).T
+    return np.column_stack((np.minimum(lows, own) + 0.0, np.maximum(highs, own) + 0.0))

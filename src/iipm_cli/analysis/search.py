@@ -1,0 +1,90 @@
+"""From a Farkas ray to an irreducible conflict: narrow the ray, then try to do without each of its rows."""
+
+from typing import Literal
+
+import numpy as np
+
+from iipm_cli._clock import Clock
+from iipm_cli.analysis.subsystem import Subsystem
+from iipm_cli.errors import TimeLimitReached
+from iipm_cli.problem import Floats, Problem
+from iipm_cli.vertex.program import TOLERANCE, Mask
+
+FIRST_ROWS = 8
+GROWTH = 2
+"""The heaviest FIRST_ROWS rows are tried first, then GROWTH times as many, and so on."""
+
+TOLERANCES = (TOLERANCE, 1e-4 * TOLERANCE)
+"""The second is for a problem that is infeasible by less than the first."""
+
+
+class Search:
+    """`ray` is a proof at every moment, so a search that is cut short still has a conflict to show."""
+
+    def __init__(self, problem: Problem, ray: Floats | None, clock: Clock) -> None:
+        self.ray = ray
+        self.outcome: Literal["minimal", "undecided", "time_limit", "interrupted"] = "undecided"
+        self._problem, self._clock = problem, clock
+
+    def run(self) -> None:
+        try:
+            for tolerance in TOLERANCES:
+                if self._narrow(tolerance):
+                    self.outcome = "minimal" if self._filter(tolerance) else "undecided"
+                    return
+        except TimeLimitReached:
+            self.outcome = "time_limit"
+        except KeyboardInterrupt:
+            self.outcome = "interrupted"
+
+    def _narrow(self, tolerance: float) -> bool:
+        """Replace the ray by a row of a simplex tableau, from as few of its heaviest rows as will do.
+
+        An interior ray blends every conflict there is. The rows and bounds in a tableau's row are dependent
+        in just one way, so none of those bounds can be spared, and usually few of the rows.
+        """
+        ranks = np.argsort(np.argsort(-self._weights(), kind="stable"))
+        count = FIRST_ROWS if self.ray is not None else len(ranks)
+        while True:
+            rows = ranks < count
+            ray = Subsystem(self._problem, rows, tolerance, self._clock).ask(rows).ray
+            if ray is not None:
+                self.ray = ray
+                return True
+            if count >= len(ranks):
+                return False
+            count *= GROWTH
+
+    def _filter(self, tolerance: float) -> bool:
+        """Drop each row in turn, lightest first. Returns whether all that are left were shown to be needed.
+
+        A row is needed if a point meets all the others, and that point still does when more are dropped.
+        """
+        rows, needed = self._support(), np.zeros(self._problem.A.rows, bool)
+        subsystem = Subsystem(self._problem, rows, tolerance, self._clock)
+        for row in subsystem.rows[np.argsort(self._weights()[rows], kind="stable")]:
+            if not rows[row]:
+                continue
+            rows[row] = False
+            needed[row], ray = subsystem.ask(rows)
+            if ray is None:
+                rows[row] = True
+                continue
+            self.ray = ray
+            rows = self._support()
+            if GROWTH * np.count_nonzero(rows) < len(subsystem.rows):
+                subsystem = Subsystem(self._problem, rows, tolerance, self._clock)
+        return bool(needed[rows].all())
+
+    def _support(self) -> Mask:
+        assert self.ray is not None
+        return np.not_equal(self.ray, 0)
+
+    def _weights(self) -> Floats:
+        """How much of the ray each row is, whatever the row's units. An empty row counts as of size 1."""
+        A = self._problem.A
+        if self.ray is None:
+            return np.zeros(A.rows)
+        sizes = np.zeros(A.rows)
+        np.maximum.at(sizes, A.indices, abs(A.data))
+        return abs(self.ray) * np.where(sizes > 0, sizes, 1)

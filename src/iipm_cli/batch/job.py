@@ -1,0 +1,72 @@
+"""One model's way to its row: read and solved in a worker process, whatever happens to that process."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
+
+from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
+from iipm_cli.errors import ModelError, OptionError
+from iipm_cli.options import Options
+
+Row: TypeAlias = dict[str, Any]
+
+# The solver keeps its own time limit. A worker is taken to hang, and is killed, once it has used this
+# multiple of the limit plus these seconds, which leave room for starting and for reading the model.
+HANG_FACTOR = 1.5
+HANG_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Job:
+    file: str
+    options: Options
+    format: str | None = None
+    content: bytes | None = None
+    """The file's bytes, for a machine that does not have the file."""
+
+
+def patience(time_limit: float | None) -> float | None:
+    """The seconds after which a worker is taken to hang."""
+    return None if time_limit is None else HANG_FACTOR * time_limit + HANG_SECONDS
+
+
+def attempt(job: Job, worker: Worker, abandoned: Callable[[], bool]) -> Row:
+    """The job's row, with at least `status` and `message`. It means nothing once `abandoned()` is true."""
+    job = replace(job, options=replace(job.options, threads=worker.threads))
+    timeout = patience(job.options.time_limit)
+    try:
+        return worker.call(partial(_solve, job), timeout, abandoned)
+    except WorkerDied as error:
+        return {"status": "crashed", "message": str(error)}
+    except WorkerStopped:
+        message = "the worker process was still busy long after the time limit, and was killed"
+        return {"status": "time_limit", "message": message, "solve_seconds": timeout}
+
+
+def unreadable(file: str, error: OSError) -> Row:
+    return {"status": "error", "message": f"{file}: {error.strerror}" if error.strerror else str(error)}
+
+
+def _solve(job: Job) -> Row:
+    """Runs in the worker process, the only one that loads NumPy."""
+    from time import perf_counter
+
+    from iipm_cli import solver
+    from iipm_cli.formats.reading import load
+    from iipm_cli.formats.solution.writer import summary
+
+    warnings: list[str] = []
+    try:
+        started = perf_counter()
+        source = job.file if job.content is None else job.content
+        model = load(source, format=job.format, warn=warnings.append, name=job.file)
+        read_seconds = perf_counter() - started
+        row = summary(model, solver.run(model, job.options), read_seconds)
+    except (ModelError, OptionError) as error:
+        row = {"status": "error", "message": str(error)}
+    except MemoryError as error:
+        row = {"status": "error", "message": f"out of memory: {error}".rstrip(": ")}
+    except OSError as error:
+        row = unreadable(job.file, error)
+    return row | {"warnings": warnings}

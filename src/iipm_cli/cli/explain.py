@@ -1,0 +1,116 @@
+"""`iipm explain`: which rows of an infeasible model conflict, or where an unbounded one escapes."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from iipm_cli.cli import common
+from iipm_cli.cli.flags import PATH
+from iipm_cli.errors import ModelError
+from iipm_cli.options import Options
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from iipm_cli.analysis.explanation import Explanation
+    from iipm_cli.model import Model
+    from iipm_cli.problem import Floats
+
+EPILOG = """\b
+Examples:
+  iipm explain model.lp
+  iipm explain model.mps --output conflict.lp --time-limit 60
+
+\b
+Exit codes:
+  0 optimal     1 input, output or memory  2 wrong usage  3 infeasible
+  4 unbounded   5 time limit, no verdict   6 stalled      130 interrupted
+"""
+
+
+@click.command("explain", epilog=EPILOG)
+@click.argument("file", type=PATH)
+@common.format_flag
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+@click.option("--output", type=PATH, metavar="FILE.lp|mps", help="Write the conflict as a small model.")
+@click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds, with the set so far.")
+@click.option("--relax", is_flag=True, help="Treat integer columns as continuous.")
+@click.option("--maximize/--minimize", default=None, help="Use this sense, whatever the file says.")
+def command(file: str, format: str | None, as_json: bool, output: str | None, **chosen: Any) -> None:
+    """Show why the linear program in FILE has no optimum.
+
+    If it is infeasible: rows that cannot hold together within the columns' bounds, but can once any one
+    of them is dropped. If it is unbounded: the columns that can move for ever.
+    """
+    options = Options(**chosen)
+    if output is not None:
+        _check_name(output)
+    common.check_outputs([output], [file])
+    model, _ = common.load_model(file, format)
+    from iipm_cli.analysis.explanation import explain
+
+    try:
+        found = explain(model, options)
+    except ModelError as error:
+        raise ModelError(f"{common.source_name(file)}: {error}") from None
+    try:
+        if output is not None:
+            _write(model, found, output)
+    finally:
+        # The search may have been long, so a file that cannot be written does not cost its outcome.
+        if as_json:
+            common.print_json(_fields(model, found))
+        else:
+            from iipm_cli.cli.explain_report import print_explanation
+
+            print_explanation(common.make_console(), common.source_name(file), model, found)
+    common.exit_with(found.status)
+
+
+def _check_name(output: str) -> None:
+    from iipm_cli.formats.writing import format_for
+
+    if output == "-":
+        raise click.UsageError("--output cannot go to standard output; give it a file name")
+    try:
+        format_for(output)
+    except ValueError:
+        raise click.UsageError(f"--output is {output!r}; give a name that ends in .lp or .mps") from None
+
+
+def _write(model: Model, found: Explanation, path: str) -> None:
+    from iipm_cli.analysis.explanation import as_model
+    from iipm_cli.formats.writing import write
+
+    if found.conflict is None:
+        common.warn(f"{path}: not written, as there is no conflict to show; the status is {found.status}")
+    else:
+        write(as_model(model, found.conflict), path, warn=common.warn)
+
+
+def _fields(model: Model, found: Explanation) -> dict[str, Any]:
+    fields: dict[str, Any] = {"status": found.status, "message": found.message}
+    fields |= {"minimal": None, "rows": [], "bounds": [], "certificate": None}
+    if (conflict := found.conflict) is not None:
+        fields["minimal"] = conflict.minimal
+        fields["rows"] = [model.row_names[row] for row in conflict.rows]
+        fields["bounds"] = [
+            {
+                "column": model.col_names[column],
+                "side": side,
+                "value": value if math.isfinite(value) else None,
+            }
+            for column, side, value in conflict.bounds
+        ]
+        if conflict.ray is not None:
+            fields["certificate"] = {"rows": _nonzeros(model.row_names, conflict.ray)}
+    elif found.result.certificate is not None:
+        fields["certificate"] = {"columns": _nonzeros(model.col_names, found.result.certificate)}
+    return fields
+
+
+def _nonzeros(names: Sequence[str], ray: Floats) -> dict[str, float]:
+    return {name: entry for name, entry in zip(names, ray.tolist(), strict=True) if entry}

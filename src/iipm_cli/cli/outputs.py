@@ -1,0 +1,167 @@
+"""The files that a solve writes: checked before it, recorded during it, and saved after it."""
+
+from __future__ import annotations
+
+import dataclasses
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import click
+
+from iipm_cli.cli import common
+from iipm_cli.result import Iterate, Observer, Start
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from iipm_cli.model import Model
+    from iipm_cli.options import Options
+    from iipm_cli.problem import Floats
+    from iipm_cli.result import Result
+
+# A longer trace waits for the end of the solve on disk.
+TRACE_BYTES_IN_MEMORY = 2**25
+
+
+class Outputs:
+    """One output that fails, standard output included, costs none of the others: its error comes last."""
+
+    def __init__(
+        self, source: str, solution: str | None, trace: str | None, plot: str | None, basis: str | None
+    ) -> None:
+        """Raise now if an output could not be written later."""
+        for flag, path in (("--trace", trace), ("--plot", plot), ("--basis", basis)):
+            if path == "-":
+                raise click.UsageError(f"{flag} cannot go to standard output; give it a file name")
+        if solution is not None and solution.lower().endswith((".gz", ".bz2", ".xz")):
+            raise click.UsageError("--solution does not compress; end the name in .json, .csv or .txt")
+        self.prints_solution = solution == "-"
+        self._solution = None if self.prints_solution else solution
+        self._basis = basis
+        self._recorders: list[Recorder] = []
+        self._failures: list[OSError] = []
+        if plot is not None:
+            from iipm_cli.cli.plot import Plot
+
+            self._recorders.append(Plot(plot, title=common.source_name(source)))
+        if trace is not None:
+            self._recorders.append(Trace(trace))
+        common.check_outputs([solution, trace, plot, basis], [source])
+
+    def completed(self, options: Options) -> Options:
+        """The options with what the outputs imply."""
+        return options if self._basis is None else dataclasses.replace(options, vertex=True)
+
+    def observer(self, *others: Observer) -> Observer | None:
+        followers = [*self._recorders, *others]
+        return _Followers(followers, self._defer) if followers else None
+
+    def write(self, model: Model, result: Result) -> None:
+        if self._solution is not None:
+            from iipm_cli.formats.solution.writer import write_solution
+
+            with self.deferring_failure():
+                write_solution(model, result, self._solution)
+        if self._basis is not None and result.col_basis is None:
+            why = (
+                "crossover did not finish" if result.status == "optimal" else f"the status is {result.status}"
+            )
+            common.warn(f"{self._basis}: not written, as there is no optimal basis; {why}")
+        elif self._basis is not None:
+            from iipm_cli.formats.solution.basis import write_basis
+
+            with self.deferring_failure():
+                write_basis(model, result, self._basis)
+        for recorder in self._recorders:
+            with self.deferring_failure():
+                recorder.save()
+
+    @contextmanager
+    def deferring_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._defer(error)
+
+    def _defer(self, error: OSError, follower: Observer | None = None) -> None:
+        if self._solution is None and self._basis is None and not self._recorders:
+            # Standard output was the only output, so nobody would see the rest of the solve.
+            raise error
+        self._recorders = [recorder for recorder in self._recorders if recorder is not follower]
+        self._failures.append(error)
+
+    def raise_failure(self) -> None:
+        """Report the outputs that failed. A reader that stopped reading is the least of them."""
+        faults = [error for error in self._failures if not isinstance(error, BrokenPipeError)]
+        if faults:
+            *others, last = dict.fromkeys(common.Failure.of(error).message for error in faults)
+            for message in others:
+                common.warn(message)
+            raise common.Failure(last)
+        if self._failures:
+            raise BrokenPipeError
+
+
+class Recorder(Observer):
+    """Follows the solve, to write a file when it is over."""
+
+    def save(self) -> None:
+        raise NotImplementedError
+
+
+class Trace(Recorder):
+    """Every iterate as a row of CSV, at full precision."""
+
+    _ROW = ",".join(["%s"] * len(Iterate._fields)) + "\n"
+
+    def __init__(self, path: str) -> None:
+        from tempfile import SpooledTemporaryFile
+
+        self._path = path
+        self._rows = SpooledTemporaryFile(TRACE_BYTES_IN_MEMORY, "w+", newline="")  # noqa: SIM115
+        self._rows.write(self._ROW % Iterate._fields)
+        click.get_current_context().call_on_close(self._rows.close)
+
+    def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
+        try:
+            self._rows.write(self._ROW % iterate)
+        except OSError as error:
+            raise OSError(
+                f"{self._path}: its rows cannot be kept in the temporary folder ({error.strerror}); "
+                "free some space there, or set TMPDIR"
+            ) from error
+
+    def save(self) -> None:
+        from shutil import copyfileobj
+
+        from iipm_cli.formats.atomic import replacing
+
+        with replacing(self._path) as file:
+            self._rows.seek(0)
+            copyfileobj(self._rows, file)
+
+
+class _Followers(Observer):
+    """Passes a solve's events on, and drops a follower that can no longer write."""
+
+    def __init__(self, followers: list[Observer], failed: Callable[[OSError, Observer], None]) -> None:
+        self._followers = followers
+        self._failed = failed
+
+    def start(self, start: Start) -> None:
+        for follower in self._followers:
+            try:
+                follower.start(start)
+            except OSError as error:
+                self._drop(follower, error)
+
+    def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
+        for follower in self._followers:
+            try:
+                follower.iterate(iterate, x)
+            except OSError as error:
+                self._drop(follower, error)
+
+    def _drop(self, follower: Observer, error: OSError) -> None:
+        self._followers = [other for other in self._followers if other is not follower]
+        self._failed(error, follower)

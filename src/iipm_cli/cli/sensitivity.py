@@ -1,0 +1,78 @@
+"""The report of `iipm solve --ranging`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from rich.cells import cell_len
+
+from iipm_cli.analysis.ranging import nearest_limits
+from iipm_cli.cli.common import say, shown
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+
+    from rich.console import Console
+
+    from iipm_cli.model import Model
+    from iipm_cli.problem import Floats
+    from iipm_cli.result import Result
+
+WIDEST_NAME = 24
+"""A longer name gets a line of its own, so that it does not widen every other."""
+
+
+def print_report(console: Console, model: Model, result: Result) -> None:
+    """A table of the columns and one of the rows. The result must have ranges."""
+    assert result.col_basis is not None and result.cost_ranges is not None
+    assert result.row_basis is not None and result.rhs_ranges is not None
+    costs = {"value": result.x, "reduced cost": result.reduced_costs, "cost": model.c}
+    say(console, "Each cost can move from ... to ... and the values stay optimal:")
+    _print_table(console, "column", model.col_names, result.col_basis, costs, result.cost_ranges)
+    if not model.rows:
+        return
+    limits = nearest_limits(result.activities, model.row_lower, model.row_upper)
+    slacks = abs(limits - result.activities)
+    rows = {"activity": result.activities, "slack": slacks, "dual": result.duals, "limit": limits}
+    console.print()
+    say(console, "Each limit can move from ... to ... and the duals stay optimal:")
+    _print_table(console, "row", model.row_names, result.row_basis, rows, result.rhs_ranges)
+    if _degenerate(model, result):
+        console.print()
+        say(console, "A basic entry is on a limit, so other duals and ranges may be just as right.", "dim")
+
+
+def _degenerate(model: Model, result: Result) -> bool:
+    values = np.concatenate((result.x, result.activities))
+    lowers = np.concatenate((model.col_lower, model.row_lower))
+    uppers = np.concatenate((model.col_upper, model.row_upper))
+    basic = np.array([*(result.col_basis or ()), *(result.row_basis or ())]) == "basic"
+    return bool((basic & ((values == lowers) | (values == uppers))).any())
+
+
+def _print_table(
+    console: Console,
+    kind: str,
+    names: Sequence[str],
+    statuses: Sequence[str],
+    numbers: Mapping[str, Floats],
+    ranges: Floats,
+) -> None:
+    """Laid out here, since Rich's tables take a millisecond a line and this one may have a million."""
+    numbers = {**numbers, "from": ranges[:, 0], "to": ranges[:, 1]}
+    cells = [[title, *(f"{value + 0:.6g}" for value in values.tolist())] for title, values in numbers.items()]
+    template = "  %-5s" + "".join(f"  %{max(map(len, column))}s" for column in cells)
+    labels = [kind, *map(shown, names)]
+    width = max(size for size in map(cell_len, labels) if size <= WIDEST_NAME)
+    heading, *lines = (
+        _padded(label, width) + template % tuple(fields)
+        for label, *fields in zip(labels, ["basis", *statuses], *cells, strict=True)
+    )
+    say(console, heading, "bold")
+    console.file.writelines(line + "\n" for line in lines)
+
+
+def _padded(name: str, width: int) -> str:
+    size = cell_len(name)
+    return f"  {name}{' ' * (width - size)}" if size <= width else f"  {name}\n  {' ' * width}"

@@ -1,0 +1,143 @@
+"""`iipm verify`: recheck a solution file without solving."""
+
+from __future__ import annotations
+
+import math
+import sys
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+import click
+
+from iipm_cli.cli import common
+from iipm_cli.cli.flags import PATH, Number
+
+if TYPE_CHECKING:
+    from iipm_cli.formats.solution.claim import Claim
+    from iipm_cli.model import Model
+    from iipm_cli.proof.exact import Finding
+
+EPILOG = """\b
+Example:
+  iipm solve model.mps --solution answer.json
+  iipm verify model.mps answer.json
+
+\b
+Exit codes:
+  0 the file proves its status  7 it does not
+  1 a file is unreadable        2 wrong usage
+"""
+
+
+@click.command("verify", epilog=EPILOG)
+@click.argument("model_file", metavar="MODEL", type=PATH)
+@click.argument("solution_file", metavar="SOLUTION", type=PATH)
+@common.format_flag
+@click.option(
+    "--tolerance",
+    type=Number(),
+    default=1e-6,
+    metavar="T",
+    help="The largest relative error.  [default: 1e-6]",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+def command(model_file: str, solution_file: str, format: str | None, tolerance: float, as_json: bool) -> None:
+    """Recheck that the JSON file SOLUTION proves its status for MODEL.
+
+    Nothing is solved, and all arithmetic is exact. One of the files may be - for standard input.
+    """
+    if not 0 <= tolerance < 1:
+        raise click.UsageError(f"--tolerance is {tolerance!r}; give a number of at least 0 and below 1")
+    if model_file == solution_file == "-":
+        raise click.UsageError("standard input can hold only one of MODEL and SOLUTION")
+    from iipm_cli.formats.solution.claim import MalformedSolution, OtherModel, read_claim
+    from iipm_cli.proof.exact import Finding, verify
+
+    content = _content(solution_file)
+    model, _ = common.load_model(model_file, format)
+    try:
+        claim = read_claim(content, common.source_name(solution_file), model)
+        finding = verify(model, claim, Fraction(repr(tolerance)))
+    except OtherModel as error:
+        claim, finding = None, Finding([], f"this is a solution of another model: {error}")
+    except MalformedSolution as error:
+        raise common.Failure(str(error)) from None
+    if as_json:
+        _print_json(claim, finding, tolerance)
+    else:
+        _print_finding(common.source_name(solution_file), model, claim, finding, tolerance)
+    if not finding.proved:
+        raise click.exceptions.Exit(common.EXIT_NOT_VERIFIED)
+
+
+def _content(path: str) -> bytes:
+    if path == "-":
+        return sys.stdin.buffer.read() if sys.stdin else b""
+    with open(path, "rb") as file:
+        return file.read()
+
+
+def _reason(finding: Finding) -> str:
+    failed = [measure.name for measure in finding.measures if not measure.holds]
+    return finding.objection or (f"over the limit: {', '.join(failed)}" if failed else "")
+
+
+def _print_json(claim: Claim | None, finding: Finding, tolerance: float) -> None:
+    from iipm_cli.proof.exact_numbers import rounded
+
+    measures = {
+        name.replace(" ", "_"): {
+            "value": worst if math.isfinite(worst := rounded(value)) else None,
+            "limit": float(limit),
+            "where": where or None,
+        }
+        for name, value, limit, where in finding.measures
+    }
+    common.print_json(
+        {
+            "verified": finding.proved,
+            "status": claim and claim.status,
+            "sense": claim and ("maximize" if claim.maximize else "minimize"),
+            "relaxed": claim and claim.relaxed,
+            "tolerance": tolerance,
+            "message": _reason(finding),
+            "measures": measures,
+        }
+    )
+
+
+def _print_finding(
+    source: str, model: Model, claim: Claim | None, finding: Finding, tolerance: float
+) -> None:
+    from iipm_cli.proof.exact_numbers import rounded
+
+    console = common.make_console()
+    if claim is not None:
+        common.say(console, f"{source} claims: {_statement(model, claim)}", "bold")
+    if finding.measures:
+        common.say(console, f"{'':19}  {'worst':>8}  {'limit':>8}", "bold")
+        for measure in finding.measures:
+            figures = f"{rounded(measure.value):8.1e}  {float(measure.limit):8.1e}"
+            line = f"{measure.name:19}  {figures}  {'ok   ' if measure.holds else 'FAILS'}  {measure.where}"
+            common.say(console, line.rstrip(), None if measure.holds else "red")
+    if finding.proved:
+        common.say(console, f"Verified in exact arithmetic, to a tolerance of {tolerance:g}.", "bold green")
+    else:
+        common.say(console, f"Not verified; {_reason(finding)}.", "bold red")
+
+
+def _statement(model: Model, claim: Claim) -> str:
+    """The claim, with whatever makes its problem differ from the one in the model's file."""
+    parts: list[str] = [claim.status]
+    if claim.status == "optimal":
+        parts.append(f"objective {claim.objective:.10g}")
+    if claim.status == "infeasible" and claim.crossed is not None:
+        kind, index = claim.crossed
+        parts.append(
+            f"as the limits of {kind} {(model.row_names if kind == 'row' else model.col_names)[index]} cross"
+        )
+    if claim.maximize != model.maximize:
+        parts.append(f"when {'maximised' if claim.maximize else 'minimised'}, against the model's own sense")
+    if claim.relaxed and model.integer.any():
+        parts.append("with integer columns relaxed")
+    return ", ".join(parts)

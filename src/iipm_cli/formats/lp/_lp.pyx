@@ -1,0 +1,230 @@
+"""Scan a CPLEX LP file: its sections, rows and bounds."""
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int32_t
+from libc.string cimport strncmp
+
+from iipm_cli.formats.scanning._draft cimport Column, Row, shown
+from iipm_cli.formats.lp._lp_terms cimport (
+    BINARY, BOUNDS, END, GENERAL, NONE, OBJECTIVE, OBJECTIVE_ROW, ROWS, UNSUPPORTED, LpTerms, Section,
+)
+from iipm_cli.formats.lp._lp_tokens cimport (
+    AT_LEAST, AT_MOST, COLON, END_OF_TEXT, EQUAL, WORD,
+    Kind, Token, advance, is_relation, label_at, scan_token, take_value,
+)
+from iipm_cli.formats.scanning._text cimport Span, decoded, spells
+
+from iipm_cli.formats.lp import words as lp_words
+
+
+def scan(bytes text not None, limits):
+    """The model and the doubts about it."""
+    return Scanner(text, limits).run()
+
+
+cdef inline Kind mirrored(Kind relation) noexcept:
+    return AT_LEAST if relation == AT_MOST else AT_MOST if relation == AT_LEAST else EQUAL
+
+
+cdef inline void limit_row(Row* row, Kind relation, double value) noexcept:
+    if relation != AT_MOST:
+        row.lower = value
+    if relation != AT_LEAST:
+        row.upper = value
+
+
+@cython.final
+cdef class Scanner(LpTerms):
+    cdef list unnamed_rows
+
+    cdef tuple run(self):
+        cdef Section section
+        self.unnamed_rows = []
+        self.objective()
+        while self.section != END:
+            self.poll(self.token.span.text)
+            if self.token.kind == END_OF_TEXT:
+                raise self.cut_short()
+            section = self.keyword_here()
+            if section != NONE:
+                self.enter(section)
+            elif self.section == ROWS:
+                self.row()
+            elif self.section == BOUNDS:
+                self.bound()
+            elif self.section == GENERAL or self.section == BINARY:
+                self.integer()
+            else:
+                raise self.unexpected("+ or - before a term, or Subject To before the rows")
+        if self.token.kind != END_OF_TEXT:
+            if self.keyword_here() != NONE and self.keyword != "end":
+                raise self.fault(self.token.span.text, "a section follows End; move it up")
+            self.doubt("after", self.token.span.text, "text after End is skipped; move it up to use it")
+        self.settle_bounds()
+        return self.finish(lp_words.with_default_names(self.row_names.strings(), self.unnamed_rows))
+
+    cdef int enter(self, Section section) except -1:
+        cdef const char* at = self.token.span.text
+        keyword = self.keyword
+        self.section, self.token = section, self.after_keyword
+        # Some writers put out every heading, with nothing under it.
+        if section == UNSUPPORTED and self.token.kind != END_OF_TEXT and self.keyword_here() == NONE:
+            raise self.unsupported(at, lp_words.UNSUPPORTED[keyword])
+        return 0
+
+    cdef int objective(self) except -1:
+        scan_token(self.start, &self.token)
+        sense = decoded(self.token.span).lower()
+        if sense.startswith("/"):
+            raise self.fault(self.token.span.text, "this looks like lp_solve's LP format; export it as MPS")
+        if sense not in lp_words.SENSES:
+            raise self.unexpected("Minimize or Maximize first, and \\ before a comment")
+        self.name = lp_words.model_name(self.text[:self.token.span.text - self.start])
+        self.maximize, self.section = sense.startswith("max"), OBJECTIVE
+        advance(&self.token)
+        if self.token.kind == COLON:
+            advance(&self.token)
+        if strncmp(self.token.span.text, "multi-objectives", 16) == 0:
+            raise self.unsupported(self.token.span.text, "several objectives")
+        cdef Span label = self.take_label()
+        if label.size:
+            self.objective_name = decoded(label)
+        if not self.objective_ends():
+            self.expression(OBJECTIVE_ROW)
+        return 0
+
+    cdef Span take_label(self) except *:
+        cdef Span label = label_at(&self.token)
+        if label.size:
+            scan_token(label.text + label.size, &self.token)
+            advance(&self.token)
+        return label
+
+    cdef int row(self) except -1:
+        """[label:] [number relation] terms [relation number], with at least one relation."""
+        cdef Span label = self.take_label()
+        if not label.size:
+            label = self.stand_in_label()
+        cdef int32_t row = self.add_row(label)
+        cdef Kind relation = EQUAL
+        cdef double value
+        cdef Token ahead = self.token
+        cdef bint has_left = take_value(&ahead, &value) and is_relation(ahead.kind)
+        has_left = has_left and self.take_left(ahead, value)
+        if has_left:
+            relation = mirrored(ahead.kind)
+            limit_row(&self.rows[row], relation, value)
+        if has_left or not is_relation(self.token.kind):
+            self.expression(row)
+        if is_relation(self.token.kind):
+            if has_left:
+                self.check_range(relation)
+            relation = self.token.kind
+            limit_row(&self.rows[row], relation, self.take_limit())
+        elif not has_left:
+            if self.token.kind == COLON and self.token.span.text[1] == c':':
+                raise self.unsupported(self.token.span.text, "special ordered sets (SOS)")
+            raise self.unexpected("+ or - before a term, or <=, >= or = and a number to end the row")
+        return self.end_row()
+
+    cdef Span stand_in_label(self) except *:
+        """For a row without a name, a key that no name can equal, since it holds a colon."""
+        key = b":%d" % self.row_names.count
+        # `add_row` would report this at the key, which is no place in the text.
+        if self.row_names.count >= self.most_names:
+            raise self.fault(self.token.span.text, self.limits.refusal("dimension", "rows"))
+        self.unnamed_rows.append(key)
+        return Span(<const char*>key, len(key))
+
+    cdef int take_left(self, Token relation, double value) except -1:
+        """Move past a limit before the terms, unless it is the 0 of an empty row such as `0 >= -3`."""
+        cdef double right
+        self.token = relation
+        advance(&self.token)
+        cdef Token terms = self.token
+        cdef bint empty = value == 0 and take_value(&self.token, &right) and self.token.starts_line
+        empty = empty and (label_at(&self.token).size or self.keyword_here() != NONE)
+        self.token = relation if empty else terms
+        return not empty
+
+    cdef int check_range(self, Kind first) except -1:
+        if first == EQUAL or self.token.kind != mirrored(first):
+            raise self.fault(self.token.span.text, "these two relations make no range; write 4 <= x <= 9")
+        return 0
+
+    cdef double take_limit(self) except? -1:
+        """The number after the relation at the token."""
+        cdef double value
+        advance(&self.token)
+        if not take_value(&self.token, &value):
+            raise self.unexpected("a number after the relation, with all variables on the other side")
+        return value
+
+    cdef int end_row(self) except -1:
+        """Refuse what follows a row on its line: read as the next row, `x >= 2 y` would go unnoticed."""
+        cdef const char* p = self.token.span.text
+        if (p[0] == c'-' and p[1] == c'>') or (p[0] == c'<' and p[1] == c'-'):
+            raise self.unsupported(p, "indicator constraints")
+        if self.token.starts_line or self.token.kind == END_OF_TEXT or self.keyword_here() != NONE:
+            return 0
+        if self.token.kind != WORD or not label_at(&self.token).size:
+            raise self.unexpected("the row to end after one number, with all variables on the other side")
+        return 0
+
+    cdef int bound(self) except -1:
+        """[number relation] variable [relation number | free]"""
+        cdef const char* at = self.token.span.text
+        cdef Kind relation = EQUAL
+        cdef double value
+        cdef bint has_left = take_value(&self.token, &value)
+        if has_left:
+            if not is_relation(self.token.kind):
+                raise self.unexpected("<=, >= or =, as a bound has no coefficient")
+            relation = mirrored(self.token.kind)
+            advance(&self.token)
+        cdef int32_t column = self.take_variable()
+        if has_left:
+            self.limit_column(at, column, relation, value)
+        if is_relation(self.token.kind):
+            if has_left:
+                self.check_range(relation)
+            relation = self.token.kind
+            self.limit_column(at, column, relation, self.take_limit())
+        elif not has_left:
+            if not spells(self.token.span, "FREE"):
+                name = shown(self.col_names.names[column].span)
+                message = f"{name} gets no bound; write x <= 4 or x free, and put sums under Subject To"
+                raise self.cut_short() if self.token.kind == END_OF_TEXT else self.fault(at, message)
+            self.set_lower(at, column, -INFINITY)
+            self.set_upper(at, column, INFINITY)
+            advance(&self.token)
+        return 0
+
+    cdef int limit_column(self, const char* at, int32_t column, Kind relation, double value) except -1:
+        if relation != AT_MOST:
+            self.set_lower(at, column, value)
+        if relation != AT_LEAST:
+            self.set_upper(at, column, value)
+        return 0
+
+    cdef int integer(self) except -1:
+        cdef int32_t column = self.take_variable()
+        self.columns[column].integer = True
+        self.columns[column].binary |= self.section == BINARY
+        return 0
+
+    cdef int settle_bounds(self) except -1:
+        cdef int32_t k
+        cdef Column* column
+        for k in range(self.col_names.count):
+            column = &self.columns[k]
+            if column.binary:
+                column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)
+            if column.upper < 0 and not column.lower_given:
+                self.doubt(
+                    "negative upper bound",
+                    column.upper_given,
+                    f"{shown(self.col_names.names[k].span)} has a negative upper bound but keeps the "
+                    "lower bound 0, which is infeasible; give it a lower bound, such as -inf",
+                )
+        return 0

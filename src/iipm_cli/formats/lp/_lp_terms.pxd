@@ -1,0 +1,31 @@
+from libc.stdint cimport int32_t
+
+from iipm_cli.formats.scanning._draft cimport Draft
+from iipm_cli.formats.lp._lp_tokens cimport Token
+from iipm_cli.formats.scanning._text cimport Span
+
+cdef enum Section:
+    NONE, OBJECTIVE, ROWS, BOUNDS, GENERAL, BINARY, UNSUPPORTED, END
+
+cdef enum:
+    OBJECTIVE_ROW = -1  # in place of a row's index
+
+
+cdef class LpTerms(Draft):
+    cdef Token token
+    cdef Section section
+    cdef str keyword  # the latest that `keyword_here` found
+    cdef Token after_keyword
+    cdef Py_ssize_t* latest_entries  # by column, to add up a variable that a row repeats
+
+    cdef Section keyword_here(self) except *
+    cdef int used_as_name(self, Section section, Token after) except -1
+    cdef int objective_ends(self) except -1
+    cdef int expression(self, int32_t row) except -1
+    cdef int term(self, int32_t row) except -1
+    cdef int constant(self, int32_t row, Span number, double value) except -1
+    cdef int add_term(self, const char* at, int32_t row, int32_t column, double value) except -1
+    cdef int32_t take_variable(self) except -1
+    cdef int check_new_name(self, Span name) except -1
+    cdef object cut_short(self)
+    cdef object unexpected(self, str expected)

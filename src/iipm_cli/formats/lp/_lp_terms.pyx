@@ -1,0 +1,173 @@
+"""The words of an LP file: keywords told from names, and sums of terms."""
+from libc.math cimport isfinite
+from libc.stdlib cimport free
+
+from iipm_cli.formats.scanning._draft cimport shown
+from iipm_cli.formats.lp._lp_tokens cimport (
+    BRACKET, COLON, END_OF_TEXT, MINUS, NUMBER, POWER, TIMES, WORD, advance, is_relation, is_sign, take_value,
+)
+from iipm_cli.formats.scanning._names cimport with_room
+from iipm_cli.formats.scanning._text cimport decoded, spells, spells_infinity, upper_case
+
+from iipm_cli.formats.lp import words as lp_words
+
+cdef enum:
+    LONGEST_KEYWORD = 8  # of the first words in `lp_words`
+
+cdef dict SECTIONS = {
+    **dict.fromkeys(lp_words.ROWS, ROWS),
+    **dict.fromkeys(lp_words.BOUNDS, BOUNDS),
+    **dict.fromkeys(lp_words.GENERAL, GENERAL),
+    **dict.fromkeys(lp_words.BINARY, BINARY),
+    **dict.fromkeys(lp_words.UNSUPPORTED, UNSUPPORTED),
+    "end": END,
+}
+cdef bytes INITIALS = "".join({keyword[0] for keyword in SECTIONS}).upper().encode()
+
+
+cdef class LpTerms(Draft):
+    """A method that takes something in starts at `self.token`, and leaves it at the first token after."""
+
+    def __dealloc__(self):
+        free(self.latest_entries)
+
+    cdef Section keyword_here(self) except *:
+        """The section that the token opens; NONE also for a keyword that is being used as a name."""
+        cdef Token second = self.token, after
+        if second.kind != WORD or second.span.size > LONGEST_KEYWORD:
+            return NONE
+        if upper_case(second.span.text[0]) not in INITIALS:
+            return NONE
+        keyword = decoded(second.span).lower()
+        advance(&second)
+        after = second
+        if keyword in lp_words.FIRST_OF_TWO and not second.starts_line:
+            if second.kind == MINUS and keyword == "semi":
+                advance(&second)
+            if second.kind == WORD and (both := f"{keyword} {decoded(second.span).lower()}") in SECTIONS:
+                keyword, after = both, second
+                advance(&after)
+        cdef Section section = SECTIONS.get(keyword, NONE)
+        if section == NONE or (" " not in keyword and self.used_as_name(section, after)):
+            return NONE
+        if after.kind == COLON:
+            advance(&after)
+        self.keyword, self.after_keyword = keyword, after
+        return section
+
+    cdef int used_as_name(self, Section section, Token after) except -1:
+        """Whether the keyword at the token names a row or a variable, judged by what follows it."""
+        cdef double value
+        if after.kind == COLON or (section == ROWS and self.section != OBJECTIVE) or is_relation(after.kind):
+            return True
+        cdef Span word = self.token.span
+        # A list of names gives no such hint, so there a known variable wins.
+        if self.section >= GENERAL and after.kind != END_OF_TEXT and self.col_names.find(word) >= 0:
+            if self.token.starts_line and after.starts_line and section != ROWS:
+                message = f"{shown(word)} is read as the variable, not as a keyword; rename the variable"
+                self.doubt("keyword", word.text, message)
+            return True
+        if after.starts_line or section == ROWS:
+            return False
+        if is_sign(after.kind):
+            return not (section == BOUNDS and take_value(&after, &value) and is_relation(after.kind))
+        return self.section == BOUNDS and spells(after.span, "FREE")
+
+    cdef int objective_ends(self) except -1:
+        """Whether a keyword stands where the objective could also have a variable."""
+        if self.token.kind == END_OF_TEXT:
+            return True
+        return self.keyword_here() != NONE and (self.token.starts_line or " " in self.keyword)
+
+    cdef int expression(self, int32_t row) except -1:
+        self.term(row)
+        while is_sign(self.token.kind):
+            self.poll(self.token.span.text)
+            self.term(row)
+        if self.token.kind == TIMES or self.token.kind == POWER or self.token.kind == BRACKET:
+            raise self.unsupported(self.token.span.text, "quadratic terms")
+        return 0
+
+    cdef int term(self, int32_t row) except -1:
+        """[signs] number, or [signs] [number [*]] variable"""
+        cdef double value = 1
+        cdef Span number
+        while is_sign(self.token.kind):
+            value = -value if self.token.kind == MINUS else value
+            advance(&self.token)
+        if self.token.kind == NUMBER:
+            value, number = value * self.token.value, self.token.span
+            advance(&self.token)
+            if self.token.kind == TIMES:
+                advance(&self.token)
+            elif self.token.kind not in (WORD, BRACKET) or (row == OBJECTIVE_ROW and self.objective_ends()):
+                return self.constant(row, number, value)
+        elif row == OBJECTIVE_ROW and self.token.starts_line and self.keyword_here() == ROWS:
+            raise self.unexpected("a term after the objective's last sign")
+        if self.token.kind == BRACKET:
+            raise self.unsupported(self.token.span.text, "quadratic terms")
+        cdef const char* at = self.token.span.text
+        return self.add_term(at, row, self.take_variable(), value)
+
+    cdef int constant(self, int32_t row, Span number, double value) except -1:
+        if row != OBJECTIVE_ROW:
+            message = f"the number {shown(number)} has no variable; move constants to the right-hand side"
+            raise self.cut_short() if self.token.kind == END_OF_TEXT else self.fault(number.text, message)
+        self.offset += value
+        if not isfinite(self.offset):
+            raise self.fault(number.text, "the objective's constant is infinite; give a finite number")
+        return 0
+
+    cdef int add_term(self, const char* at, int32_t row, int32_t column, double value) except -1:
+        cdef double* total = &self.columns[column].cost
+        cdef Py_ssize_t latest = self.latest_entries[column]
+        if row != OBJECTIVE_ROW:
+            if latest < 0 or self.entries[latest].row != row:
+                latest = self.latest_entries[column] = self.nonzeros
+                self.add_entry(at, row, column, 0)
+            total = &self.entries[latest].value
+        total[0] += value
+        if not isfinite(total[0]):
+            name = shown(self.col_names.names[column].span)
+            raise self.fault(at, f"the coefficient of {name} is infinite; only limits may be")
+        return 0
+
+    cdef int32_t take_variable(self) except -1:
+        cdef Span name = self.token.span
+        cdef int32_t known = self.col_names.count
+        if self.token.kind != WORD:
+            raise self.unexpected("a variable")
+        cdef int32_t column = self.column(name)
+        if column == known:
+            self.check_new_name(name)
+            self.latest_entries = <Py_ssize_t*>with_room(self.latest_entries, column, sizeof(Py_ssize_t))
+            self.latest_entries[column] = -1
+        advance(&self.token)
+        return column
+
+    cdef int check_new_name(self, Span name) except -1:
+        """Catch the slips that would otherwise make a variable of their own."""
+        cdef Py_ssize_t k, depth = 0
+        cdef bint odd = name.text[0] in b"(),]" or spells(name, "NAN") or spells_infinity(name)
+        for k in range(name.size):
+            odd |= name.text[k] in b"/;" or <unsigned char>name.text[k] > 127
+            depth += (name.text[k] in b"[(") - (name.text[k] in b"])")
+        if odd and (slip := lp_words.slip_in(decoded(name))):
+            raise self.fault(name.text, f"{shown(name)} cannot be a variable; {slip}")
+        if odd and lp_words.looks_like_division(decoded(name)):
+            self.doubt("division", name.text, f"{shown(name)} is read as one name; use a coefficient")
+        if depth:
+            message = f"{shown(name)} is read as a whole name, though its brackets do not match; check it"
+            self.doubt("brackets", name.text, message)
+        if self.section > ROWS:
+            message = f"{shown(name)} is in neither the objective nor a row; check its spelling"
+            self.doubt("unused", name.text, message)
+        return 0
+
+    cdef object cut_short(self):
+        return self.fault(self.end, "the file ends without End; add it if nothing is missing")
+
+    cdef object unexpected(self, str expected):
+        if self.token.kind == END_OF_TEXT:
+            return self.cut_short()
+        return self.fault(self.token.span.text, f"unexpected {shown(self.token.span)}; expected {expected}")

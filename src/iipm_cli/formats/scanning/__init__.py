@@ -1,0 +1,1 @@
+"""What the MPS and LP scanners share."""

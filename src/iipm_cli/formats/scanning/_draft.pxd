@@ -1,0 +1,57 @@
+from libc.stdint cimport int32_t
+
+from iipm_cli.formats.scanning._names cimport Names
+from iipm_cli.formats.scanning._text cimport Span
+
+
+cdef struct Row:
+    double lower
+    double upper
+
+
+cdef struct Column:
+    double cost
+    double lower
+    double upper
+    const char* lower_given  # where in the text, or NULL
+    const char* upper_given
+    bint integer
+    bint binary
+
+
+cdef struct Entry:
+    int32_t row
+    int32_t column
+    double value
+
+
+cdef class Draft:
+    cdef bytes text
+    cdef const char* start
+    cdef const char* end
+    cdef const char* last_poll
+    cdef Names row_names, col_names
+    cdef Row* rows
+    cdef Column* columns
+    cdef Entry* entries
+    cdef Py_ssize_t nonzeros, most_names, most_nonzeros
+    cdef double offset
+    cdef bint maximize
+    cdef str name, objective_name
+    cdef object limits, doubts
+
+    cdef object fault(self, const char* at, str message)
+    cdef object unsupported(self, const char* at, str feature)
+    cdef int doubt(self, str kind, const char* at, str message) except -1
+    cdef int poll(self, const char* at) except -1
+    cdef int32_t add_row(self, Span name) except -1
+    cdef int32_t column(self, Span name) except -1
+    cdef int add_entry(self, const char* at, int32_t row, int32_t column, double value) except -1
+    cdef int set_lower(self, const char* at, int32_t column, double value) except -1
+    cdef int set_upper(self, const char* at, int32_t column, double value) except -1
+    cdef int _doubt_second_bound(self, const char* at, int32_t column, str side) except -1
+    cdef object _matrix(self)
+    cdef tuple finish(self, tuple row_names)
+
+
+cdef str shown(Span span)

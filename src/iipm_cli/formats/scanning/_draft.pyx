@@ -1,0 +1,161 @@
+"""A model while it is being read: what the MPS and LP scanners have in common."""
+cimport numpy as cnp
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, isfinite
+from libc.stdlib cimport free
+
+from iipm_cli._arrays cimport codes, doubles, empty, ints, zeros
+from iipm_cli.formats.scanning._names cimport with_room
+from iipm_cli.formats.scanning._text cimport as_limit, decoded
+
+from iipm_cli.formats.scanning.messages import Doubts, Fault, quoted
+from iipm_cli.model import Model
+from iipm_cli.problem import Matrix, Problem
+
+cnp.import_array()
+
+cdef enum:
+    POLL_BYTES = 1 << 22  # a few hundredths of a second of scanning
+    SHOWN_BYTES = 1000  # more than `quoted` keeps
+
+
+cdef str shown(Span span):
+    """A piece of the text as a message quotes it."""
+    return quoted(decoded(Span(span.text, min(span.size, <Py_ssize_t>SHOWN_BYTES))))
+
+
+cdef class Draft:
+    """Places in the text are pointers here and offsets in Python; only a message counts lines."""
+
+    def __init__(self, bytes text not None, limits):
+        self.text, self.start = text, text
+        self.end, self.last_poll = self.start + len(text), self.start
+        self.row_names, self.col_names = Names(), Names()
+        self.name, self.objective_name = "", "obj"
+        self.limits, self.most_names, self.most_nonzeros = limits, limits.dimension, limits.nonzeros
+        self.doubts = Doubts()
+
+    def __dealloc__(self):
+        free(self.rows)
+        free(self.columns)
+        free(self.entries)
+
+    cdef object fault(self, const char* at, str message):
+        return Fault(at - self.start, message)
+
+    cdef object unsupported(self, const char* at, str feature):
+        return self.fault(at, f"{feature} are not supported; iipm solves linear programs only")
+
+    cdef int doubt(self, str kind, const char* at, str message) except -1:
+        self.doubts.add(kind, at - self.start, message)
+        return 0
+
+    cdef int poll(self, const char* at) except -1:
+        """Now and then, let other threads run and Ctrl-C through."""
+        if at - self.last_poll >= POLL_BYTES:
+            self.last_poll = at
+            with nogil:
+                pass
+            PyErr_CheckSignals()
+        return 0
+
+    cdef int32_t add_row(self, Span name) except -1:
+        """The index of a new row without limits."""
+        cdef int32_t row = self.row_names.count
+        if self.row_names.add(name) != row:
+            raise self.fault(name.text, f"row {shown(name)} is declared twice; rename one of them")
+        if row >= self.most_names:
+            raise self.fault(name.text, self.limits.refusal("dimension", "rows"))
+        self.rows = <Row*>with_room(self.rows, row, sizeof(Row))
+        self.rows[row] = Row(-INFINITY, INFINITY)
+        return row
+
+    cdef int32_t column(self, Span name) except -1:
+        """The index of the column, which is added with bounds [0, inf] if it is new."""
+        cdef int32_t known = self.col_names.count
+        cdef int32_t column = self.col_names.add(name)
+        if column == known:
+            if column >= self.most_names:
+                raise self.fault(name.text, self.limits.refusal("dimension", "columns"))
+            self.columns = <Column*>with_room(self.columns, column, sizeof(Column))
+            self.columns[column] = Column(0, 0, INFINITY, NULL, NULL, False, False)
+        return column
+
+    cdef int add_entry(self, const char* at, int32_t row, int32_t column, double value) except -1:
+        if self.nonzeros >= self.most_nonzeros:
+            raise self.fault(at, self.limits.refusal("nonzeros", "nonzeros"))
+        self.entries = <Entry*>with_room(self.entries, self.nonzeros, sizeof(Entry))
+        self.entries[self.nonzeros] = Entry(row, column, value)
+        self.nonzeros += 1
+        return 0
+
+    cdef int set_lower(self, const char* at, int32_t column, double value) except -1:
+        cdef Column* bounds = &self.columns[column]
+        if bounds.lower_given and isfinite(bounds.lower) and bounds.lower != value:
+            self._doubt_second_bound(at, column, "lower")
+        bounds.lower, bounds.lower_given = as_limit(value), at
+        return 0
+
+    cdef int set_upper(self, const char* at, int32_t column, double value) except -1:
+        cdef Column* bounds = &self.columns[column]
+        if bounds.upper_given and isfinite(bounds.upper) and bounds.upper != value:
+            self._doubt_second_bound(at, column, "upper")
+        bounds.upper, bounds.upper_given = as_limit(value), at
+        return 0
+
+    cdef int _doubt_second_bound(self, const char* at, int32_t column, str side) except -1:
+        name = shown(self.col_names.names[column].span)
+        message = f"column {name} gets a second {side} bound, which replaces the first; keep only one"
+        return self.doubt("second bound", at, message)
+
+    cdef object _matrix(self):
+        """The nonzero entries by column. Those of one column keep their order."""
+        cdef int32_t j, at, columns = self.col_names.count
+        cdef Py_ssize_t k
+        indptr = zeros(columns + 1, cnp.NPY_INT32)
+        cdef int32_t* starts = ints(indptr, columns + 1)
+        for k in range(self.nonzeros):
+            starts[self.entries[k].column] += self.entries[k].value != 0
+        for j in range(columns):
+            starts[j + 1] += starts[j]
+        indices, data = empty(starts[columns], cnp.NPY_INT32), empty(starts[columns], cnp.NPY_FLOAT64)
+        cdef int32_t* rows = ints(indices, starts[columns])
+        cdef double* values = doubles(data, starts[columns])
+        # Filling from the back turns each column's end into its start.
+        for k in reversed(range(self.nonzeros)):
+            if self.entries[k].value != 0:
+                starts[self.entries[k].column] -= 1
+                at = starts[self.entries[k].column]
+                rows[at], values[at] = self.entries[k].row, self.entries[k].value
+        free(self.entries)
+        self.entries, self.nonzeros = NULL, 0
+        return Matrix(self.row_names.count, columns, indptr, indices, data)
+
+    cdef tuple finish(self, tuple row_names):
+        """The model and the doubts about it. Each column's entries must have come in increasing row order."""
+        cdef int32_t k, m = self.row_names.count, n = self.col_names.count
+        matrix = self._matrix()
+        row_lower, row_upper = empty(m, cnp.NPY_FLOAT64), empty(m, cnp.NPY_FLOAT64)
+        cdef double* lower = doubles(row_lower, m)
+        cdef double* upper = doubles(row_upper, m)
+        for k in range(m):
+            lower[k], upper[k] = as_limit(self.rows[k].lower), as_limit(self.rows[k].upper)
+
+        c, integer = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_INT8)
+        col_lower, col_upper = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_FLOAT64)
+        cdef double* costs = doubles(c, n)
+        cdef signed char* marks = codes(integer, n)
+        lower, upper = doubles(col_lower, n), doubles(col_upper, n)
+        for k in range(n):
+            costs[k], marks[k] = self.columns[k].cost, self.columns[k].integer
+            lower[k], upper[k] = self.columns[k].lower, self.columns[k].upper
+        model = Model._trusted(
+            Problem(matrix, c, self.offset, row_lower, row_upper, col_lower, col_upper),
+            maximize=self.maximize,
+            integer=integer.view(bool),
+            name=self.name,
+            objective_name=self.objective_name,
+            row_names=row_names,
+            col_names=self.col_names.strings(),
+        )
+        return model, self.doubts

@@ -1,0 +1,1 @@
+"""Solution and basis files."""

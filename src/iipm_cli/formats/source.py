@@ -1,0 +1,150 @@
+"""From a file as people have it to the text that the scanners take: UTF-8, with lines that end in LF."""
+
+import codecs
+import io
+import os
+import sys
+from collections.abc import Iterator
+from importlib import import_module
+from typing import IO
+
+from iipm_cli.formats.scanning.caps import Limits
+from iipm_cli.formats.scanning.messages import Fault
+
+Source = str | os.PathLike[str] | bytes
+
+# Limits and Ctrl-C are looked at between pieces of this size.
+PIECE_BYTES = 1 << 20
+# A text that expands past this is measured before more is kept, so that refusing it takes little memory.
+PIECES_ON_TRUST = 128
+COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", **{b"BZh%d" % n: "bz2" for n in range(1, 10)}}
+COMPRESSION_NAMES = {"gzip": "gzip", "lzma": "xz", "bz2": "bzip2"}
+FOREIGN = {
+    b"PK\x03\x04": "a zip archive or spreadsheet",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"\x1f\x9d": "packed with compress",
+}
+# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# Without a mark, the zero bytes of the first two characters tell.
+ZERO_PLACES: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be"}
+# Word processors and web pages put these where a blank, or nothing, was typed.
+INVISIBLE = {"\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
+
+
+def content(source: Source, limits: Limits) -> bytes:
+    """The bytes of the file, decompressed. Raises Fault or OSError."""
+    if isinstance(source, bytes):
+        raw = source
+    elif source == "-":
+        if sys.stdin is None:
+            raise Fault(None, "it is closed; give a file name")
+        raw = _gathered(sys.stdin.buffer, limits)
+    else:
+        with open(source, "rb", buffering=0) as file:
+            size = os.fstat(file.fileno()).st_size
+            _check_size(size, limits)
+            # Pipes and devices give no size, and may never end.
+            raw = file.read() if size else _gathered(file, limits)
+    _check_size(len(raw), limits)
+    if raw.startswith(tuple(COMPRESSIONS)):
+        module = next(module for magic, module in COMPRESSIONS.items() if raw.startswith(magic))
+        return _expanded(raw, module, limits)
+    return raw
+
+
+def normalised(raw: bytes) -> bytes:
+    """The text as UTF-8 with no byte-order mark, zero byte or CR. Every line keeps its number."""
+    if b"\0" in raw or not raw.isascii():
+        text = _decoded(raw).rstrip("\0")
+        if "\0" in text:
+            raise Fault(None, "zero bytes show that this is not a text file; unpack it if it is an archive")
+        for character, plain in INVISIBLE.items():
+            text = text.replace(character, plain)
+        raw = text.encode()
+    if b"\r" in raw:
+        raw = raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return raw
+
+
+def check_lines(text: bytes, limits: Limits) -> None:
+    """Refuse a line that is too long, by hopping from one line end to the furthest within reach."""
+    start = 0
+    while len(text) - start > limits.line_bytes:
+        end = text.rfind(b"\n", start, start + limits.line_bytes + 1)
+        if end < 0:
+            raise Fault(start, limits.refusal("line_bytes", "bytes", "the line"))
+        start = end + 1
+
+
+def _decoded(raw: bytes) -> str:
+    for magic, kind in FOREIGN.items():
+        if raw.startswith(magic):
+            raise Fault(None, f"the file is {kind}; unpack it, or use gzip, bzip2 or xz")
+    marked = next((encoding for mark, encoding in MARKS.items() if raw.startswith(mark)), None)
+    wide = marked or ZERO_PLACES.get(tuple(k for k, byte in enumerate(raw[:4]) if byte == 0))
+    try:
+        return raw.decode(wide or "utf-8")
+    except UnicodeDecodeError:
+        if wide:
+            raise Fault(None, f"the file is not valid {wide.upper()}; save it again as UTF-8") from None
+        return raw.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+
+
+def _check_size(size: int, limits: Limits) -> None:
+    if size > limits.file_bytes:
+        raise Fault(None, limits.refusal("file_bytes", "bytes", "the text"))
+
+
+def _pieces(file: IO[bytes]) -> Iterator[bytes]:
+    while piece := file.read(PIECE_BYTES):
+        yield piece
+
+
+def _checked(pieces: Iterator[bytes], limits: Limits) -> Iterator[bytes]:
+    """The pieces, given up as soon as they are too many or plainly hold too long a line."""
+    size = unbroken = 0
+    for piece in pieces:
+        size += len(piece)
+        _check_size(size, limits)
+        unbroken = 0 if b"\n" in piece or b"\r" in piece else unbroken + len(piece)
+        if unbroken > max(limits.line_bytes, PIECE_BYTES):
+            raise Fault(None, limits.refusal("line_bytes", "bytes", "a line"))
+        yield piece
+
+
+def _gathered(file: IO[bytes], limits: Limits) -> bytes:
+    whole = io.BytesIO()
+    whole.writelines(_checked(_pieces(file), limits))
+    return whole.getvalue()
+
+
+def _expanded(raw: bytes, module: str, limits: Limits) -> bytes:
+    """The decompressed bytes. A very large text gets a dry run to its end first, which keeps nothing."""
+    whole = io.BytesIO()
+    for count, piece in enumerate(_checked(_decompressed(raw, module), limits)):
+        if count == PIECES_ON_TRUST:
+            for _ in _checked(_decompressed(raw, module), limits):
+                pass
+        whole.write(piece)
+    return whole.getvalue()
+
+
+def _decompressed(raw: bytes, module: str) -> Iterator[bytes]:
+    kind = COMPRESSION_NAMES[module]
+    try:
+        with import_module(module).open(io.BytesIO(raw)) as file:
+            yield from _pieces(file)
+    except ImportError:
+        raise Fault(None, f"this Python was built without {kind}; decompress the file first") from None
+    except MemoryError:
+        raise
+    except Exception as error:  # each library has its own kinds, and the input is already in memory
+        problem = "cut short" if isinstance(error, EOFError) else "damaged"
+        raise Fault(None, f"the {kind} data is {problem}; fetch or compress the file again") from None

@@ -1,0 +1,1 @@
+"""The numeric L·D·Lᵀ factorisation, and solves with it."""

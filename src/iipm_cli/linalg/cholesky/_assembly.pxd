@@ -1,0 +1,33 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from iipm_cli._clock cimport Clock
+from iipm_cli.linalg.cholesky._cliques cimport Tails
+from iipm_cli.linalg.cholesky._columns cimport Columns
+from iipm_cli.linalg.symbolic._layout cimport Layout
+from iipm_cli.linalg.threads._team cimport Team
+
+
+@cython.final
+cdef class Assembly:
+    cdef Layout layout
+    cdef Columns columns
+    cdef Team team
+    cdef list owned
+    cdef const double* d            # the job in hand
+    cdef int clearing_parts
+
+    cdef const int32_t* pairs       # positions for the short columns
+    cdef int64_t* pair_start        # of each short run
+    cdef int short_parts
+    cdef double* private            # a copy of the factor for each of these parts but the first
+
+    cdef Tails long_tails           # None if there is no long column
+    cdef int long_parts
+    cdef int first_row              # of the batch in hand
+    cdef double* sums               # a dense column for each member of the team, zero between uses
+
+    cdef const int32_t* kept_place
+    cdef int64_t* kept_positions
+
+    cdef int assemble(self, const double* d, double* magnitude, Clock clock) except -1 nogil

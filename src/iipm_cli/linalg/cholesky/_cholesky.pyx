@@ -1,0 +1,185 @@
+"""The numeric factorisation M = L·D·Lᵀ, in place and without pivoting.
+
+Thin columns push their updates through a list of positions. Each panel then pulls its updates, always
+in the same order, so the bits of the factor do not depend on the number of threads or on their timing.
+"""
+cimport cython
+cimport numpy as cnp
+from libc.math cimport fabs
+
+from iipm_cli._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, own_longs, zeros
+from iipm_cli.linalg.cholesky._cliques cimport add_pairs, locate_pairs
+from iipm_cli.linalg.symbolic._costs cimport dense_factor_cost, supernode_factor_overhead
+from iipm_cli.linalg.dense._dense cimport kernels_for
+from iipm_cli.linalg.dense._panel cimport MAX_LANES, Panel, settle_pivot
+from iipm_cli.linalg.threads._schedule cimport Span
+from iipm_cli.linalg.threads._team cimport back_off, counter_add, counter_get
+
+# Threads are used if the panels take this many nanoseconds: waking one takes tens of microseconds.
+cdef double SHARED_COST = 1e6
+# Tasks for each thread, at the least. More of them end more evenly.
+cdef int TASKS = 16
+# Look at the clock after updates from about this many entries, which take a millisecond at most.
+cdef int64_t POLL_ENTRIES = 100_000
+
+
+@cython.final
+cdef class Cholesky:
+    """The caller puts M's lower triangle in the layout, and fills in `magnitude`, `tiny` and `floor`."""
+
+    def __init__(self, Layout layout not None, Team team not None, Clock clock not None):
+        cdef int64_t n = layout.size
+        cdef int member, widest = 0, k
+        self.layout, self.team, self.kernels = layout, team, kernels_for(layout.lanes)
+        self.owned = [locate_pairs(layout, layout.thin_start, layout.rows, layout.thin, clock)]
+        self.thin_pairs = ints(self.owned[0], 0)
+        cdef double* room = own_doubles(self.owned, 5 * n)
+        self.pivots = Pivots(
+            value=room, inverse=room + n, magnitude=room + 2 * n, tiny=room + 3 * n, floor=room + 4 * n,
+            replaced=own_codes(self.owned, n), indefinite=False,
+        )
+        if not layout.panel_count:
+            return
+        list_updates(self)
+        if team.size > 1:
+            plan_threads(self)
+        for k in range(layout.panel_count):
+            widest = max(widest, layout.panels[k].width)
+        self.scratch = <Scratch*>own_longs(self.owned, team.size * (sizeof(Scratch) // 8))
+        for member in range(1 if self.schedule is None else team.size):
+            self.scratch[member] = Scratch(
+                own_ints(self.owned, n),
+                <double**>own_longs(self.owned, layout.tallest),
+                own_doubles(self.owned, (widest + 4) * (widest + 4)),
+                # Set in from both ends, so that it never seems to continue a strip of the factor.
+                own_doubles(self.owned, (widest + 2) * MAX_LANES) + MAX_LANES,
+            )
+
+    cdef int factor(self, Clock clock) except -1 nogil:
+        """If this raises, the caller must dismiss the team."""
+        self.factor_thin(clock)
+        if self.schedule is None:
+            return self.factor_panels(0, self.layout.panel_count, 0, clock)
+        return self.factor_together(clock)
+
+    cdef int factor_thin(self, Clock clock) except -1 nogil:
+        cdef double* values = self.layout.values
+        cdef const int32_t* start = self.layout.thin_start
+        cdef const int32_t* rows = self.layout.rows
+        cdef const int32_t* position = self.thin_pairs
+        cdef const double* diagonal = values + start[self.layout.thin]
+        cdef double* column
+        cdef double inverse
+        cdef int j, p, length
+        for j in range(self.layout.thin):
+            column, length = values + start[j], start[j + 1] - start[j]
+            inverse = settle_pivot(&self.pivots, j, diagonal[j])
+            position = add_pairs(values, position, column, length, -inverse)
+            if self.pivots.indefinite:
+                for p in range(length):
+                    self.pivots.magnitude[rows[start[j] + p]] += fabs(column[p] * inverse * column[p])
+            for p in range(length):
+                column[p] *= inverse
+            if j % 16384 == 16383:
+                clock.poll()
+        return 0
+
+    cdef int factor_together(self, Clock clock) except -1 nogil:
+        cdef int64_t attempt = 0
+        self.round += 1
+        self.team.post(factor_span, <void*>self, self.schedule.count)
+        cdef int task = self.team.claim()
+        while task >= 0:
+            self.factor_panels(self.schedule.spans[task].first, self.schedule.spans[task].end, 0, clock)
+            self.team.finish()
+            task = self.team.claim()
+        while self.team.busy():
+            clock.poll()
+            back_off(attempt)
+            attempt += 1
+        return 0
+
+    cdef int factor_panels(self, int first, int end, int member, Clock clock) except -1 nogil:
+        """Only member 0 looks at the clock, and so only it can raise. The others give up when dismissed."""
+        cdef const Panel* panels = self.layout.panels
+        cdef const Scratch* scratch = &self.scratch[member]
+        cdef bint shared = self.schedule is not None
+        cdef int64_t p, entries = 0
+        cdef Update update
+        cdef int k
+        for k in range(first, end):
+            if self.update_start[k] < self.update_start[k + 1]:
+                self.layout.map_rows(panels[k].first, scratch.offset)
+            for p in range(self.update_start[k], self.update_start[k + 1]):
+                update = self.updates[p]
+                if shared and not self.wait_for(update.source, member, clock):
+                    return 0
+                self.kernels.update(&panels[k], &panels[update.source], update.top, &self.pivots, scratch)
+                entries += <int64_t>(panels[update.source].count - update.top) * panels[update.source].width
+                if entries > POLL_ENTRIES and member == 0:
+                    entries = clock.poll()
+            self.kernels.factor(&panels[k], &self.pivots, scratch)
+            if shared:
+                counter_add(&self.finished[k], self.round - self.finished[k])
+        return 0
+
+    cdef int wait_for(self, int panel, int member, Clock clock) except -1 nogil:
+        """1 once the panel is finished, or 0 if the team is dismissed."""
+        cdef int64_t attempt = 0
+        while not counter_get(&self.team.board.stopping):
+            if counter_get(&self.finished[panel]) == self.round:
+                return 1
+            if member == 0:
+                clock.poll()
+            back_off(attempt)
+            attempt += 1
+        return 0
+
+
+cdef void factor_span(void* cholesky, int task, int member) noexcept nogil:
+    cdef Span span = (<Cholesky>cholesky).schedule.spans[task]
+    (<Cholesky>cholesky).factor_panels(span.first, span.end, member, None)
+
+
+cdef int list_updates(Cholesky self) except -1:
+    """A panel updates each panel that has one of its rows as a column. Count them, then list them."""
+    cdef Layout layout = self.layout
+    cdef int64_t* cursor = own_longs(self.owned, layout.panel_count + 2)
+    cdef const Panel* panel
+    cdef int k, i, target, previous
+    for k in range(layout.panel_count):
+        panel, previous = &layout.panels[k], k
+        for i in range(panel.width, panel.count):
+            target = layout.panel_of[panel.rows[i]]
+            cursor[target + 2] += target != previous
+            previous = target
+    for k in range(layout.panel_count):
+        cursor[k + 2] += cursor[k + 1]
+    self.updates = <Update*>own_ints(self.owned, 2 * cursor[layout.panel_count + 1])
+    for k in range(layout.panel_count):
+        panel, previous = &layout.panels[k], k
+        for i in range(panel.width, panel.count):
+            target = layout.panel_of[panel.rows[i]]
+            if target != previous:
+                self.updates[cursor[target + 1]] = Update(k, i)
+                cursor[target + 1] += 1
+            previous = target
+    self.update_start = cursor
+    return 0
+
+
+cdef int plan_threads(Cholesky self) except -1:
+    cdef int count = self.layout.panel_count, k
+    costs = zeros(count, cnp.NPY_FLOAT64)
+    cdef double* cost = doubles(costs, count)
+    cdef double total = 0
+    cdef const Panel* panel
+    for k in range(count):
+        panel = &self.layout.panels[k]
+        cost[k] = dense_factor_cost(panel.width, panel.count - panel.width)
+        cost[k] += supernode_factor_overhead(panel.count - panel.width)
+        total += cost[k]
+    if total >= SHARED_COST and count > 2:
+        self.schedule = Schedule(self.layout, costs, 1.0 / (TASKS * self.team.size))
+        self.finished = own_longs(self.owned, count)
+    return 0

@@ -1,0 +1,30 @@
+from libc.stdint cimport int32_t, int64_t
+
+from iipm_cli._clock cimport Clock
+from iipm_cli.linalg.symbolic._layout cimport Layout
+from iipm_cli.linalg.cholesky._sparse cimport sparse_add
+
+
+cdef struct Tail:
+    # The part of a sparse column from one of its entries to its end.
+    int32_t column, start, end
+
+
+cdef class Tails:
+    cdef list owned
+    cdef int32_t* start  # the tails that begin in row j are tails[start[j]] … tails[start[j + 1] − 1]
+    cdef Tail* tails
+
+
+cdef Tails tails_by_row(int rows, const int32_t* start, const int32_t* indices, int first, int last)
+cdef object locate_pairs(Layout layout, const int32_t* start, const int32_t* indices, int count, Clock clock)
+
+
+cdef inline const int32_t* add_pairs(double* values, const int32_t* position, const double* column,
+                                     int length, double weight) noexcept nogil:
+    """Add weight·column·columnᵀ at the positions from `locate_pairs`, and return those of the next column."""
+    cdef int a
+    for a in range(length):
+        sparse_add(values, position, column + a, length - a, weight * column[a])
+        position += length - a
+    return position

@@ -1,0 +1,172 @@
+"""The weighted system, solved by one L·D·Lᵀ factorisation of its partly eliminated augmented matrix."""
+cimport cython
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy, memset
+
+from iipm_cli._arrays cimport own_doubles
+from iipm_cli._clock cimport Clock
+from iipm_cli.linalg.cholesky._assembly cimport Assembly
+from iipm_cli.linalg.cholesky._cholesky cimport Cholesky
+from iipm_cli.linalg.cholesky._columns cimport Columns
+from iipm_cli.linalg.symbolic._layout cimport Layout
+from iipm_cli.linalg.dense._panel cimport Pivots
+from iipm_cli.linalg.cholesky._products cimport Products, Weighting
+from iipm_cli.linalg.symbolic._supernodes cimport Supernodes
+from iipm_cli.linalg._system cimport WeightedSystem
+from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.linalg.cholesky._triangular cimport Substitution
+
+# A pivot that has cancelled to this share of its terms is rounding noise. Such a row is dropped from
+# this factor, unless a kept column follows it in the tree and may yet make up for it. Pivots summed
+# from thousands of terms have noise near 1e-14, and dividing by that spoils the rest of L.
+cdef double TINY_PIVOT = 3e-14
+# With D = I, a pivot that has cancelled to this share belongs to a row that depends on earlier ones.
+cdef double DEPENDENT_PIVOT = 1e-11
+# No pivot is larger than its terms, so this share drops a row always.
+cdef double ANY_PIVOT = 2
+# Kept columns, and the rows that they follow, have their pivots raised to this share of their terms.
+cdef double RAISED_PIVOT = 1e-14
+# They also have floors, which suppose that A's entries and the middle of D's range are near 1. The
+# square root of the rounding unit balances the change to a row against the growth that it causes in L.
+cdef double ROW_FLOOR = 1e-8
+cdef double COLUMN_FLOOR = 1e-10
+# However many threads are allowed, each further one needs this many nanoseconds of a factorisation.
+cdef double COST_PER_THREAD = 3e5
+
+
+@cython.final
+cdef class FactoredSystem(WeightedSystem):
+    cdef Team team
+    cdef Layout layout
+    cdef Columns matrix
+    cdef Products products
+    cdef Assembly assembly
+    cdef Cholesky cholesky
+    cdef Substitution substitution
+    cdef list owned
+    cdef double* d
+    cdef double* work    # in the factor's order
+    cdef double* floor   # of each pivot, before `regularisation`
+    cdef double* shift   # u/d for the kept columns
+    cdef int kept
+
+    def __init__(self, matrix, Supernodes supernodes not None, int threads, double factor_cost,
+                 double solve_cost, Clock clock not None):
+        kept = supernodes.tree.kept
+        self.rows, self.columns, self.kept = matrix[0], matrix[1], len(kept)
+        self.form = "augmented" if self.kept else "normal"
+        self.factor_nonzeros, self.flops = supernodes.tree.nonzeros, supernodes.tree.flops
+        self.factor_cost, self.solve_cost, self.regularisation = factor_cost, solve_cost, 1
+        self.layout = Layout(supernodes, clock)
+        self.matrix = Columns(matrix, kept, self.layout, supernodes.addressable)
+        self.team = Team(min(threads, 1 + int(factor_cost / COST_PER_THREAD)))
+        self.products = Products(self.matrix, self.team)
+        self.assembly = Assembly(self.layout, self.matrix, self.team, clock)
+        self.cholesky = Cholesky(self.layout, self.team, clock)
+        self.substitution = Substitution(self.layout, self.team, supernodes.solve_cost)
+        self.owned = []
+        self.d, self.shift = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.kept)
+        self.work = own_doubles(self.owned, self.layout.size + 1)
+        self.floor = own_doubles(self.owned, self.layout.size + 1)
+        self.cholesky.pivots.indefinite = self.kept > 0
+        self.set_floors()
+        self.set_thresholds(TINY_PIVOT)
+
+    cdef void set_floors(self) noexcept:
+        cdef int j
+        for j in range(self.rows, self.layout.size):
+            self.floor[self.layout.place[j]] = -COLUMN_FLOOR
+        for j in range(self.layout.size - 1, -1, -1):
+            if not self.floor[j] and self.floor[self.layout.parent[j]]:
+                self.floor[j] = ROW_FLOOR
+
+    cdef void set_thresholds(self, double dropping) noexcept:
+        cdef int j
+        for j in range(self.layout.size):
+            self.cholesky.pivots.tiny[j] = RAISED_PIVOT if self.floor[j] else dropping
+
+    def drop_dependent_rows(self, Clock clock not None):
+        """Factor with D = I, take the dependent rows out of this and all later factors, and count them.
+
+        Such a row gets y = 0. One that a kept column follows may only seem dependent, and stays.
+        """
+        cdef int j, dropped = 0
+        for j in range(self.columns):
+            self.d[j] = 1
+        self.set_thresholds(DEPENDENT_PIVOT)
+        try:
+            with nogil:
+                self.factor_weights(clock)
+        finally:
+            self.set_thresholds(TINY_PIVOT)
+        for j in range(self.layout.size):
+            if self.cholesky.pivots.inverse[j] == 0:
+                self.cholesky.pivots.tiny[j] = ANY_PIVOT
+                dropped += 1
+        return dropped
+
+    cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
+        memcpy(self.d, d, self.columns * sizeof(double))
+        return self.factor_weights(clock)
+
+    cdef int factor_weights(self, Clock clock) except -1 nogil:
+        cdef Pivots* pivots = &self.cholesky.pivots
+        cdef int j, replaced = 0
+        cdef bint complete = False
+        if self.kept:
+            for j in range(self.layout.size):
+                pivots.floor[j] = self.floor[j] * self.regularisation
+        try:
+            clock.poll()
+            self.assembly.assemble(self.d, pivots.magnitude, clock)
+            self.cholesky.factor(clock)
+            complete = True
+        finally:
+            if not complete:
+                self.team.dismiss()
+        for j in range(self.layout.size):
+            replaced += pivots.replaced[j]
+        self.replaced_pivots = replaced
+        return 0
+
+    cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil:
+        # The unknowns are −y and −x of the kept columns, so that E·u is added and not subtracted.
+        cdef const int32_t* place = self.layout.place
+        cdef const int32_t* kept = self.matrix.original + self.matrix.eliminated
+        cdef const double* d = self.d
+        cdef double* work = self.work
+        cdef int i, j, k
+        if g == NULL or self.kept:
+            memset(work, 0, self.layout.size * sizeof(double))
+        if g != NULL:
+            for i in range(self.rows):
+                work[place[i]] = -g[i]
+        if u != NULL:
+            self.products.add(self.matrix.eliminated_runs, u, work)
+        for k in range(self.kept):
+            work[place[self.rows + k]] = self.shift[k] = 0 if u == NULL else u[kept[k]] / d[kept[k]]
+        self.substitution.solve(self.cholesky.pivots.inverse, work)
+        for i in range(self.layout.size):
+            work[i] = -work[i]
+        for i in range(self.rows):
+            y[i] = work[place[i]]
+        self.products.transposed(work, Weighting(aty, x, u, d))
+        # Multiplying a kept column's Aᵀy by d would magnify its error, so x comes from the factor, and Aᵀy
+        # from x. What error there is then falls on the dual residual, which the next step removes.
+        for k in range(self.kept):
+            j = kept[k]
+            x[j] = work[place[self.rows + k]]
+            aty[j] = x[j] / d[j] - self.shift[k]
+
+    cdef void multiply(self, const double* x, double* ax) noexcept nogil:
+        cdef int i
+        memset(self.work, 0, self.layout.size * sizeof(double))
+        self.products.add(self.matrix.run_count, x, self.work)
+        for i in range(self.rows):
+            ax[i] = self.work[self.layout.place[i]]
+
+    cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil:
+        cdef int i
+        for i in range(self.rows):
+            self.work[self.layout.place[i]] = y[i]
+        self.products.transposed(self.work, Weighting(aty, NULL, NULL, NULL))

@@ -1,0 +1,26 @@
+cimport cython
+from libc.stdint cimport int32_t
+
+from iipm_cli.linalg.symbolic._layout cimport Layout
+from iipm_cli.linalg.dense._panel cimport Kernels, Panel
+from iipm_cli.linalg.threads._schedule cimport Schedule
+from iipm_cli.linalg.threads._team cimport Team
+
+
+@cython.final
+cdef class Substitution:
+    cdef Layout layout
+    cdef const Kernels* kernels
+    cdef Team team
+    cdef list owned
+    cdef int parts            # 1 if threads do not pay; the fields below are then unused
+    cdef Schedule schedule
+    cdef int32_t* part_of     # each subtree
+    cdef int32_t* thin_split  # part p has the thin columns from thin_split[p] to thin_split[p + 1]
+    cdef double* private      # a vector for each part but the first, zero between solves
+    cdef double* sums         # PANEL_WIDTH for each part
+    cdef double* x            # the job in hand
+    cdef const Panel* panel
+    cdef int slices
+
+    cdef void solve(self, const double* inverse, double* x) noexcept nogil

@@ -1,0 +1,1 @@
+"""Dense kernels on the panels of a factor."""

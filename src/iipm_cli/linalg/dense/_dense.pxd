@@ -1,0 +1,4 @@
+from iipm_cli.linalg.dense._panel cimport Kernels
+
+
+cdef const Kernels* kernels_for(int lanes) except NULL

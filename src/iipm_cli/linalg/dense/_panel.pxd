@@ -1,0 +1,39 @@
+from libc.stdint cimport int8_t, int32_t
+
+
+cdef extern from "linalg/dense/_panel.h" nogil:
+    enum:
+        PANEL_WIDTH
+        MAX_LANES
+
+    ctypedef struct Panel:
+        double* values
+        const int32_t* rows
+        int32_t first, width, count, height
+
+    ctypedef struct Pivots:
+        double* value
+        double* inverse
+        double* magnitude
+        double* tiny
+        double* floor
+        int8_t* replaced
+        bint indefinite
+
+    ctypedef struct Scratch:
+        int32_t* offset
+        double** row
+        double* packed
+        double* discard
+
+    ctypedef struct Kernels:
+        void (*update)(const Panel*, const Panel*, int, const Pivots*, const Scratch*) noexcept nogil
+        void (*factor)(const Panel*, const Pivots*, const Scratch*) noexcept nogil
+        void (*forward)(const Panel*, int, double*) noexcept nogil
+        void (*backward)(const Panel*, int, double*) noexcept nogil
+        void (*forward_head)(const Panel*, double*) noexcept nogil
+        void (*forward_rows)(const Panel*, int, int, double*) noexcept nogil
+        void (*backward_rows)(const Panel*, int, int, const double*, double*) noexcept nogil
+        void (*backward_head)(const Panel*, double*) noexcept nogil
+
+    double settle_pivot(const Pivots* pivots, int j, double pivot)

@@ -1,0 +1,1 @@
+"""Sparse LU factors of a basis, with updates."""

@@ -1,0 +1,222 @@
+"""LU factors of a basis B of the columns of W = [A, −I], with sparse solves and Forrest–Tomlin updates.
+
+The basis is ordered so that the column in position i has its pivot in row i, and no solve permutes.
+After k updates Rₖ…R₁L⁻¹B = U, where each R differs from the identity in one row.
+"""
+from libc.math cimport fabs
+from libc.stdint cimport int64_t
+from libc.string cimport memset
+
+from iipm_cli._arrays cimport own_doubles, own_ints, own_longs
+from iipm_cli._clock cimport Clock
+from iipm_cli.linalg.lu._sparse cimport (
+    add, append, clear, free_entries, free_lines, own_lines, own_vector, place, put, record, remove
+)
+
+cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static int lowest_bit(uint64_t word) { unsigned long bit; _BitScanForward64(&bit, word); return bit; }
+    #else
+    #define lowest_bit __builtin_ctzll
+    #endif
+    """
+    int lowest_bit(uint64_t word) noexcept nogil
+
+cdef int MOST_UPDATES = 1000
+# A step of elimination costs about this many steps of a solve.
+cdef double ELIMINATION_COST = 10
+# An update has two ways to its new pivot. If they differ by this fraction, the factors have lost accuracy.
+cdef double DISAGREEMENT = 1e-8
+
+
+cdef class Factors:
+    def __init__(self, matrix, Clock clock):
+        cdef int m = matrix.rows
+        self.owned, self.elimination = [], Elimination(matrix, clock)
+        self.rows, self.structurals = m, matrix.columns - m
+        self.basic, self.diagonal = own_ints(self.owned, m), own_doubles(self.owned, m)
+        self.position_of = own_ints(self.owned, matrix.columns)
+        self.lower_columns = own_triangle(self.owned, m, NULL)
+        self.lower_rows = own_triangle(self.owned, m, NULL)
+        self.upper_columns = own_triangle(self.owned, m, self.diagonal)
+        self.upper_rows = own_triangle(self.owned, m, self.diagonal)
+        self.spike, self.eta = own_vector(self.owned, m, 0), own_vector(self.owned, m, 1e-16)
+
+    def __dealloc__(self):
+        free_lines(&self.lower_columns.lines)
+        free_lines(&self.lower_rows.lines)
+        free_lines(&self.upper_columns.lines)
+        free_lines(&self.upper_rows.lines)
+        free_entries(&self.etas)
+
+    cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
+        """Make `basic` an independent set of the candidates, completed with columns of −I, and factor it."""
+        cdef int i, s, m = self.rows
+        cdef int64_t k, kept = 0
+        cdef Entries* lower = &self.elimination.lower
+        cdef Entries* upper = &self.elimination.upper
+        self.elimination.run(candidates, count, smallest)
+        memset(self.position_of, -1, count * sizeof(int32_t))
+        for i in range(m):
+            s = self.elimination.chosen[i]
+            if s >= 0:
+                self.basic[i], self.diagonal[i] = candidates[s], self.elimination.pivots[i]
+                self.position_of[s] = i
+            else:
+                self.basic[i], self.diagonal[i] = self.structurals + i, -1
+        for k in range(upper.count):
+            i = self.position_of[upper.column[k]]
+            upper.row[kept], upper.column[kept], upper.value[kept] = upper.row[k], i, upper.value[k]
+            kept += i >= 0
+        upper.count = kept
+        fill(&self.lower_columns, lower, True, self.elimination.order, m, True)
+        fill(&self.lower_rows, lower, False, self.elimination.order, m, False)
+        fill(&self.upper_columns, upper, True, self.elimination.order, m, False)
+        fill(&self.upper_rows, upper, False, self.elimination.order, m, True)
+        self.updates = self.etas.count = 0
+        self.growth = self.wear = 0
+        return 0
+
+    cdef void solve(self, Vector* v, bint entering) noexcept nogil:
+        """v ← B⁻¹v. If `entering`, the next `replace` puts this v into the basis."""
+        cdef int i, row
+        cdef int64_t k = 0
+        cdef double total
+        substitute(&self.lower_columns, v)
+        while k < self.etas.count:
+            row, total = self.etas.row[k], 0
+            while k < self.etas.count and self.etas.row[k] == row:
+                total += self.etas.value[k] * v.value[self.etas.column[k]]
+                k += 1
+            if total != 0:
+                add(v, row, total)
+        if entering:
+            clear(&self.spike)
+            for i in range(v.count):
+                if fabs(v.value[v.index[i]]) > v.tiny:
+                    add(&self.spike, v.index[i], v.value[v.index[i]])
+        substitute(&self.upper_columns, v)
+        self.wear += self.growth
+
+    cdef void solve_transposed(self, Vector* v) noexcept nogil:
+        """v ← B⁻ᵀv."""
+        cdef int64_t k
+        cdef double entry
+        substitute(&self.upper_rows, v)
+        for k in reversed(range(self.etas.count)):
+            entry = v.value[self.etas.row[k]]
+            if entry != 0:
+                add(v, self.etas.column[k], entry * self.etas.value[k])
+        substitute(&self.lower_rows, v)
+        self.wear += self.growth
+
+    cdef int replace(self, int position, int variable, double pivot) except -1 nogil:
+        """Put the entering column, whose solve had `pivot` in this position, there.
+
+        Returns 1 if it is time to factor again, for speed or for accuracy; no solve may come before that.
+        """
+        cdef int i, k
+        cdef double old = self.diagonal[position], new = self.spike.value[position]
+        # U's row is cleared by the multiples of later rows that e_positionᵀU⁻¹ gives.
+        clear(&self.eta)
+        add(&self.eta, position, old)
+        substitute(&self.upper_rows, &self.eta)
+        for k in range(self.eta.count):
+            i = self.eta.index[k]
+            if i != position:
+                record(&self.etas, position, i, self.eta.value[i])
+                new += self.eta.value[i] * self.spike.value[i]
+        self.growth += self.eta.count + 0.5 * (self.spike.count - self.upper_columns.lines.count[position])
+        erase(&self.upper_rows.lines, &self.upper_columns.lines, position)
+        erase(&self.upper_columns.lines, &self.upper_rows.lines, position)
+        place(&self.upper_columns.lines, position, self.spike.count)
+        for k in range(self.spike.count):
+            i = self.spike.index[k]
+            if i != position:
+                put(&self.upper_columns.lines, position, i, self.spike.value[i])
+                append(&self.upper_rows.lines, i, position, self.spike.value[i])
+        self.upper_columns.first -= 1
+        move(&self.upper_columns, position, self.upper_columns.first)
+        move(&self.upper_rows, position, self.upper_rows.last)
+        self.upper_rows.last += 1
+        self.basic[position], self.diagonal[position] = variable, old * pivot
+        self.updates += 1
+        return (
+            self.updates >= MOST_UPDATES
+            or self.wear > ELIMINATION_COST * self.elimination.work + 20000
+            or not fabs(new - old * pivot) <= DISAGREEMENT * fabs(new)
+        )
+
+
+cdef Triangle own_triangle(list owner, int m, const double* diagonal) except *:
+    cdef int turns = m + 2 * MOST_UPDATES
+    cdef uint64_t* due = <uint64_t*>own_longs(owner, turns // 64 + 1)
+    return Triangle(own_lines(owner, m), own_ints(owner, turns), own_ints(owner, m), 0, 0, diagonal, due)
+
+
+cdef int fill(
+    Triangle* t, const Entries* entries, bint by_column, const int32_t* order, int m, bint forwards
+) except -1 nogil:
+    cdef const int32_t* line = entries.column if by_column else entries.row
+    cdef const int32_t* index = entries.row if by_column else entries.column
+    cdef int i, step
+    cdef int64_t k
+    memset(t.lines.room, 0, m * sizeof(int32_t))
+    for k in range(entries.count):
+        t.lines.room[line[k]] += 1
+    t.lines.used, t.first, t.last = 0, MOST_UPDATES, MOST_UPDATES + m
+    for step in range(m):
+        i = order[step if forwards else m - 1 - step]
+        t.order[t.first + step], t.turn[i] = i, t.first + step
+        place(&t.lines, i, t.lines.room[i])
+    for k in range(entries.count):
+        put(&t.lines, line[k], index[k], entries.value[k])
+    return 0
+
+
+cdef inline void move(Triangle* t, int line, int turn) noexcept nogil:
+    t.order[t.turn[line]] = -1
+    t.order[turn], t.turn[line] = line, turn
+
+
+cdef inline void erase(Lines* lines, Lines* crossing, int line) noexcept nogil:
+    """Empty a line, in both copies of the matrix."""
+    cdef int64_t k
+    for k in range(lines.start[line], lines.start[line] + lines.count[line]):
+        remove(crossing, lines.index[k], line)
+    lines.count[line] = 0
+
+
+cdef void substitute(const Triangle* t, Vector* v) noexcept nogil:
+    """Solve with a triangle, visiting only the lines whose entry of v is nonzero when their turn comes."""
+    cdef double* x = v.value
+    cdef uint64_t* due = t.due
+    cdef const int32_t* turn = t.turn
+    cdef const int32_t* index
+    cdef const double* value
+    cdef int i, k, word, count = 0
+    cdef unsigned int later
+    cdef double entry, before
+    for k in range(v.count):
+        later = turn[v.index[k]]
+        due[later >> 6] |= (<uint64_t>1) << (later & 63)
+    for word in range(t.first >> 6, (t.last + 63) >> 6):
+        while due[word]:
+            i = t.order[64 * word + lowest_bit(due[word])]
+            due[word] &= due[word] - 1
+            entry = x[i] if t.diagonal == NULL else x[i] / t.diagonal[i]
+            if not fabs(entry) > v.tiny:
+                x[i] = 0
+                continue
+            x[i], v.index[count] = entry, i
+            count += 1
+            index, value = t.lines.index + t.lines.start[i], t.lines.value + t.lines.start[i]
+            for k in range(t.lines.count[i]):
+                before = x[index[k]]
+                x[index[k]] = before - entry * value[k]
+                if before == 0:
+                    later = turn[index[k]]
+                    due[later >> 6] |= (<uint64_t>1) << (later & 63)
+    v.count = count

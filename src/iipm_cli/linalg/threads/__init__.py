@@ -1,0 +1,1 @@
+"""Worker threads, and the tasks that they share."""

@@ -1,0 +1,47 @@
+from cpython.pythread cimport PyThread_type_lock
+from libc.stdint cimport int64_t
+
+
+cdef extern from "linalg/threads/_atomic.h" nogil:
+    enum:
+        PATIENCE
+    int64_t counter_add(int64_t* counter, int64_t step)
+    int64_t counter_get(int64_t* counter)
+    bint counter_swap(int64_t* counter, int64_t old, int64_t new)
+    void back_off(int64_t attempt)
+
+
+# Does task `index` of a job. No two tasks run at once with the same `member`; the caller's thread is 0.
+ctypedef void (*Task)(void* context, int index, int member) noexcept nogil
+
+cdef struct Board:
+    Task task
+    void* context
+    # Tasks are numbered through all jobs, so that a late worker cannot claim one twice.
+    int64_t first, claimed, posted, finished
+    int64_t stopping, running
+
+cdef struct Worker:
+    Board* board
+    PyThread_type_lock alarm
+    int64_t asleep
+    int member
+
+
+cdef class Team:
+    cdef readonly int size
+    cdef bint started
+    cdef Board board
+    cdef Worker* workers
+
+    cdef void run(self, Task task, void* context, int count) noexcept nogil
+    cdef void post(self, Task task, void* context, int count) noexcept nogil
+    cdef int claim(self) noexcept nogil
+    cdef void finish(self) noexcept nogil
+    cdef bint busy(self) noexcept nogil
+    cdef void dismiss(self) noexcept nogil
+
+
+cdef inline int parts_for(Team team, double cost) noexcept:
+    """Into how many parts to cut a job of `cost` nanoseconds. Waking a worker takes tens of microseconds."""
+    return <int>max(1, min(team.size, cost / 100_000))

@@ -1,0 +1,73 @@
+"""What a caller may ask of a solve. Imports no NumPy, so that usage errors come at once."""
+
+import os
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Literal, TypeAlias, cast, get_args
+
+from iipm_cli.errors import OptionError
+
+Method: TypeAlias = Literal["arc", "adaptive", "theory"]
+METHODS: tuple[Method, ...] = get_args(Method)
+LEAST_STEP = 1e-12
+"""A θ or τ below this drowns in rounding: ν would never fall, and the run never end."""
+MOST_THREADS = 1024
+"""Far more than a factorisation can keep busy."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `solve`, checked. None leaves the choice to the method or the model."""
+
+    method: Method = "arc"
+    xi: float | Literal["auto"] = "auto"
+    eps: float = 1e-8
+    theta: float | None = None
+    tau: float | None = None
+    max_iter: int | None = None
+    time_limit: float | None = None
+    threads: int | None = None
+    presolve: bool | None = None
+    scale: bool | None = None
+    relax: bool = False
+    maximize: bool | None = None
+    vertex: bool = False
+    ranging: bool = False
+    exact: bool = False
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise OptionError(f"method {self.method!r} is unknown; use one of {', '.join(METHODS)}")
+        if not (isinstance(self.xi, str) and self.xi == "auto"):
+            # μ starts at ξ², and its products must stay within floating-point range.
+            _between("xi", self.xi, 1e-50, 1e50)
+        _between("eps", self.eps, 0, 1)
+        for name, users in (("theta", ("theory",)), ("tau", ("theory", "adaptive"))):
+            if (value := getattr(self, name)) is not None:
+                if self.method not in users:
+                    raise OptionError(
+                        f"method {self.method} has no use for {name}; use it with {' or '.join(users)}"
+                    )
+                _between(name, value, LEAST_STEP, 1)
+        _at_least("max_iter", self.max_iter, 0, Integral)
+        _at_least("threads", self.threads, 1, Integral)
+        _at_least("time_limit", self.time_limit, 0, Real)
+        for name in ("presolve", "scale", "relax", "maximize", "vertex", "ranging", "exact"):
+            # Any text is true, so maximize="no" would maximise.
+            if isinstance(value := getattr(self, name), str):
+                raise OptionError(f"{name} is {value!r}; give True or False")
+
+
+def _between(name: str, value: object, low: float, high: float) -> None:
+    if not (isinstance(value, Real) and low < cast("float", value) < high):
+        raise OptionError(f"{name} is {value!r}; give a number above {low:g} and below {high:g}")
+
+
+def _at_least(name: str, value: float | None, low: int, kind: type) -> None:
+    if value is not None and (not isinstance(value, kind) or not value >= low):
+        noun = "whole number" if kind is Integral else "number"
+        raise OptionError(f"{name} is {value!r}; give a {noun} of at least {low}")

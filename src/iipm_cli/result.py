@@ -1,0 +1,124 @@
+"""What a solve reports: on the way, and at the end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from fractions import Fraction
+
+    from iipm_cli.options import Method
+    from iipm_cli.problem import Floats
+
+Status: TypeAlias = Literal[
+    "optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "stalled", "interrupted"
+]
+BasisStatus: TypeAlias = Literal["basic", "lower", "upper", "free"]
+
+
+class Iterate(NamedTuple):
+    """One point of the run. The objectives are in the model's units and sense, the rest in the working ones.
+
+    `iteration` counts the steps of all runs so far, and `theta` is the step that led here: 0 at a start.
+    """
+
+    iteration: int
+    mu: float
+    nu: float
+    delta: float
+    rb: float
+    rc: float
+    theta: float
+    primal_objective: float
+    dual_objective: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The outcome, in the model's own units and sense: c − Aᵀ·duals − reduced_costs = 0.
+
+    Without a verdict the vectors are the best point found. The objective is NaN for an infeasible model
+    and ±inf for an unbounded one, whose x is feasible.
+    """
+
+    status: Status
+    message: str
+    objective: float
+    x: Floats = field(repr=False)
+    activities: Floats = field(repr=False)
+    duals: Floats = field(repr=False)
+    reduced_costs: Floats = field(repr=False)
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    iterations: int
+    method: Method
+    xi: float
+    maximize: bool
+    solve_seconds: float
+    phase_seconds: dict[str, float] = field(repr=False)
+    restarts: int = 0
+    iteration_bound: int | None = None
+    """The theorem's bound for the last start, where the method carries it."""
+    certificate: Floats | None = field(default=None, repr=False)
+    """A Farkas ray, by row, if infeasible; an improving ray, by column, if unbounded."""
+    crossed: tuple[Literal["row", "column"], int] | None = None
+    """In place of a Farkas ray: the row or column whose own limits leave it no value."""
+    row_basis: tuple[BasisStatus, ...] | None = field(default=None, repr=False)
+    col_basis: tuple[BasisStatus, ...] | None = field(default=None, repr=False)
+    cost_ranges: Floats | None = field(default=None, repr=False)
+    """Shape (columns, 2): the interval of each cost over which the basis stays optimal."""
+    rhs_ranges: Floats | None = field(default=None, repr=False)
+    """Shape (rows, 2): the same for each row's bound."""
+    violation: float = 0.0
+    """The most by which x breaks a row, in that row's own units."""
+    violated_row: int | None = None
+    widened_rows: tuple[int, ...] = ()
+    """For an optimal model that is infeasible by a hair: the rows that conflict until they are widened."""
+    widening: float = 0.0
+    """No less than this on each of `widened_rows` makes them agree."""
+    finished_by: Literal["iteration", "pivots", "exact"] = "iteration"
+    """What it took to prove the verdict."""
+    pivots: int = 0
+    objectives: tuple[float, ...] = ()
+    """With ranked objectives, the value of each at x, the model's own first."""
+    objective_exact: Fraction | None = field(default=None, repr=False)
+    x_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
+    activities_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
+    duals_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
+    reduced_costs_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
+    certificate_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
+
+
+class Start(NamedTuple):
+    """A run of the loop is about to begin, on a working problem with m rows and n nonnegative variables."""
+
+    reason: str
+    """Empty for the first run; afterwards a sentence on why there is another."""
+    m: int
+    n: int
+    xi: float
+    theta: float | None
+    tau: float | None
+    bound: int | None
+    """The theorem's bound on this run's iterations, where the method carries it."""
+    auxiliary: bool = False
+    """Whether the run is on an auxiliary problem, and not on the model."""
+
+
+class Observer:
+    """Follows a solve. The solver prints nothing: the table, the trace and callbacks are subclasses."""
+
+    def start(self, start: Start) -> None:
+        """Called before the first iterate of each run."""
+
+    def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
+        """Called at each point. During the call, `x()` gives the point in the model's own columns."""
+
+    def note(self, text: str) -> None:
+        """Called with a sentence when the solve changes course, between two iterates or after the last."""
+
+    def phase(self, name: str) -> None:
+        """Called when work begins that gives no iterates, with words for it such as "Presolving"."""

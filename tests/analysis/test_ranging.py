@@ -1,0 +1,107 @@
+import numpy as np
+import pytest
+from pivoting import awkward_model, generic_model, highs_simplex
+
+from iipm_cli import Model, solve
+from iipm_cli.analysis.ranging import nearest_limits
+
+INF = np.inf
+
+
+def with_cost(model, column, cost):
+    return model.replace(c=np.where(np.arange(model.columns) == column, cost, model.c))
+
+
+def with_limit(model, result, row, value):
+    moved = np.arange(model.rows) == row
+    limits = nearest_limits(result.activities, model.row_lower, model.row_upper)
+    return model.replace(
+        row_lower=np.where(moved & (model.row_lower == limits), value, model.row_lower),
+        row_upper=np.where(moved & (model.row_upper == limits), value, model.row_upper),
+    )
+
+
+def stays_optimal(model, result):
+    highs = highs_simplex(model, result)
+    basis = highs.getBasis()
+    same_sides = [status.name == "kUpper" for status in basis.col_status] == [
+        status == "upper" for status in result.col_basis
+    ]
+    return (
+        highs.getModelStatus().name == "kOptimal"
+        and same_sides
+        and not highs.getInfo().simplex_iteration_count
+    )
+
+
+def probes(low, high):
+    """Values just inside and just outside the ends, and whether each is inside."""
+    for end, outward in ((low, -1), (high, 1)):
+        if np.isinf(end):
+            yield outward * 1e4, True
+        else:
+            yield end - outward * min(1e-3, (high - low) / 2), True
+            yield end + outward * 1e-3, False
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_basis_is_optimal_just_inside_each_end_and_not_just_outside(seed):
+    model = generic_model(seed)
+    result = solve(model, ranging=True)
+    for column, ends in enumerate(result.cost_ranges):
+        for cost, inside in probes(*ends):
+            solved = highs_simplex(with_cost(model, column, cost)).getSolution().col_value
+            assert np.allclose(solved, result.x, atol=1e-9) == inside, (column, cost)
+    for row, ends in enumerate(result.rhs_ranges):
+        for value, inside in probes(*ends):
+            assert stays_optimal(with_limit(model, result, row, value), result) == inside, (row, value)
+
+
+def test_ranges_agree_with_highs_from_the_same_basis():
+    compared = 0
+    for seed in range(60):
+        model = generic_model(seed)
+        result = solve(model, ranging=True)
+        theirs = highs_simplex(model, result).getRanging()[1]
+        costs = np.c_[theirs.col_cost_dn.value_, theirs.col_cost_up.value_][: model.columns]
+        assert result.cost_ranges == pytest.approx(costs), seed
+        # HiGHS ranges a basic row's activity instead of its limit, and treats a ranged row differently.
+        ranged = (
+            np.isfinite(model.row_lower) & np.isfinite(model.row_upper) & (model.row_lower < model.row_upper)
+        )
+        alike = (np.array(result.row_basis) != "basic") & ~ranged
+        limits = np.c_[theirs.row_bound_dn.value_, theirs.row_bound_up.value_]
+        assert result.rhs_ranges[alike] == pytest.approx(limits[alike]), seed
+        compared += alike.sum()
+    assert compared > 100
+
+
+def test_every_range_holds_its_own_number():
+    for seed in range(100):
+        model, _ = awkward_model(seed, spread=seed % 3)
+        result = solve(model, ranging=True)
+        limits = nearest_limits(result.activities, model.row_lower, model.row_upper)
+        for own, ranges in ((model.c, result.cost_ranges), (limits, result.rhs_ranges)):
+            assert ((ranges[:, 0] <= own) & (own <= ranges[:, 1])).all(), seed
+
+
+def test_each_kind_of_row():
+    rows = {
+        "tight and ranged": (1, 4, [1, 6]),
+        "slack below an upper limit": (-INF, 6, [4, INF]),
+        "slack above a lower limit": (-3, INF, [-INF, 4]),
+        "slack and nearer its upper limit": (-9, 7, [4, INF]),
+        "free": (-INF, INF, [-INF, INF]),
+    }
+    lower, upper, expected = zip(*rows.values(), strict=True)
+    model = Model([1], np.ones((len(rows), 1)), lower, upper, maximize=True)
+    assert solve(model, ranging=True).rhs_ranges.tolist() == list(expected)
+
+
+def test_a_redundant_equation_cannot_move():
+    assert solve(Model([1], [[1], [2]], [3, 6], [3, 6]), ranging=True).rhs_ranges.tolist() == [[3, 3], [6, 6]]
+
+
+def test_each_kind_of_nonbasic_column():
+    model = Model([2, -3, 5, 0], col_lower=[0, 0, 1, -INF], col_upper=[1, 1, 1, INF])
+    assert solve(model, ranging=True).cost_ranges.tolist() == [[0, INF], [-INF, 0], [-INF, INF], [0, 0]]
