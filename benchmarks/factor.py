@@ -61,7 +61,7 @@ def main() -> None:
     first = None
     for threads in arguments.threads:
         clock = Clock()
-        system = analyse(matrix, threads, clock)
+        system = analyse(matrix, threads, clock).system(clock)
         analysis = clock.elapsed
         system.drop_dependent_rows(clock)
         factor = best_seconds(partial(system.factor, d, clock), arguments.repeats)

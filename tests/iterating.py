@@ -18,7 +18,7 @@ def form_of(model, factors=None):
 
 
 def start(form, xi):
-    return Point(form, analyse(form.A, 1, Clock(), form="normal"), xi)
+    return Point(form, analyse(form.A, 1, Clock(), form="normal").system(Clock()), xi)
 
 
 def dense_matrix(matrix):

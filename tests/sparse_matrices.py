@@ -3,6 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
+from iipm_cli.linalg.system import analyse
 from iipm_cli.problem import Matrix
 
 
@@ -52,3 +53,7 @@ def mixed(rng):
     blocks = [scattered(rng, rows, count, length) for count, length in zip(counts, lengths, strict=True)]
     array = with_slacks(sp.hstack(blocks))
     return array[:, rng.permutation(array.shape[1])]
+
+
+def system_of(matrix, threads, clock, form=None):
+    return analyse(matrix, threads, clock, form=form).system(clock)

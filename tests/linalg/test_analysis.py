@@ -3,7 +3,7 @@ from math import inf
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, with_slacks
+from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, system_of, with_slacks
 
 from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
@@ -13,7 +13,6 @@ from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.order._quotient_order import quotient_order
 from iipm_cli.linalg.symbolic import plan
 from iipm_cli.linalg.symbolic._tree import Tree
-from iipm_cli.linalg.system import analyse
 
 orders = pytest.mark.parametrize("order_of", [bit_order, quotient_order])
 
@@ -90,28 +89,28 @@ def test_ordering_gives_up_at_its_limits(order_of):
 
 
 def test_dense_columns_do_not_fill_the_factor():
-    system = analyse(as_matrix(bordered(np.random.default_rng(0), 50_000, 3)), 1, Clock())
+    system = system_of(as_matrix(bordered(np.random.default_rng(0), 50_000, 3)), 1, Clock())
     assert system.form == "augmented"
     assert system.factor_nonzeros < 10 * 50_000
 
 
 def test_many_rows_over_few_columns_are_eliminated_first():
     A = with_slacks(scattered(np.random.default_rng(0), 300, 4000, 2).T)
-    system = analyse(as_matrix(A), 1, Clock())
+    system = system_of(as_matrix(A), 1, Clock())
     assert system.form == "augmented"
     assert system.factor_nonzeros < 3 * 4000 + 300**2 / 2
 
 
 @pytest.mark.parametrize("A", [grid(20), np.ones((40, 500))])
 def test_normal_equations_are_preferred(A):
-    assert analyse(as_matrix(A), 1, Clock()).form == "normal"
+    assert system_of(as_matrix(A), 1, Clock()).form == "normal"
 
 
 def test_dissection_is_used_where_it_saves_work(monkeypatch):
     matrix = as_matrix(grid(28, 3))
-    dissected = analyse(matrix, 1, Clock())
+    dissected = system_of(matrix, 1, Clock())
     monkeypatch.setattr(plan, "HOPED_SAVING", 0)
-    assert dissected.flops < 0.9 * analyse(matrix, 1, Clock()).flops
+    assert dissected.flops < 0.9 * system_of(matrix, 1, Clock()).flops
 
 
 def test_a_child_process_finds_the_same_order_and_can_be_stopped():

@@ -4,14 +4,13 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from sparse_matrices import as_matrix, grid
+from sparse_matrices import as_matrix, grid, system_of
 
 from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
-from iipm_cli.linalg.system import analyse
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses the limits of Linux")
 
@@ -54,12 +53,12 @@ def test_an_unlimited_group_leaves_the_machine_as_the_limit(container):
 def test_a_factor_that_will_not_fit_is_refused_with_its_size(container):
     container("0::/", "memory.max", str(2**20))
     with pytest.raises(MemoryError, match=r"needs about \d\d MiB"):
-        analyse(as_matrix(grid(300)), 1, Clock())
+        system_of(as_matrix(grid(300)), 1, Clock())
 
 
 def test_normal_equations_of_a_huge_dense_column_are_refused_before_they_are_built():
     with pytest.raises(MemoryError, match="GiB"):
-        analyse(as_matrix(np.ones((2_000_000, 1))), 1, Clock(), form="normal")
+        system_of(as_matrix(np.ones((2_000_000, 1))), 1, Clock(), form="normal")
 
 
 def test_the_address_space_limit_is_obeyed():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, with_slacks
+from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, system_of, with_slacks
 
 from iipm_cli._clock import Clock
 from iipm_cli.linalg.cholesky._factored import FactoredSystem
@@ -9,7 +9,7 @@ from iipm_cli.linalg.dense._dense import LANES
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
-from iipm_cli.linalg.system import FORMS, analyse
+from iipm_cli.linalg.system import FORMS
 
 
 def reference(A, d, u, g):
@@ -39,7 +39,7 @@ def refined(system, A, u, g, steps=4):
 def test_solution_matches_a_dense_solve_after_each_refactor(form, seed):
     rng = np.random.default_rng(seed)
     A = mixed(rng)
-    system = analyse(as_matrix(A), 1, Clock(), form=form)
+    system = system_of(as_matrix(A), 1, Clock(), form=form)
     assert form in (None, system.form)
     assert_solves(system, A, rng)
     assert_solves(system, A, rng)
@@ -67,7 +67,7 @@ def test_products_match_scipy(form):
     for seed in range(20):
         rng = np.random.default_rng(seed)
         A = mixed(rng)
-        system = analyse(as_matrix(A), 1, Clock(), form=form)
+        system = system_of(as_matrix(A), 1, Clock(), form=form)
         x, y = rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0])
         np.testing.assert_allclose(system.product(x), A @ x, atol=1e-11)
         np.testing.assert_allclose(system.transposed_product(y), A.T @ y, atol=1e-11)
@@ -76,7 +76,7 @@ def test_products_match_scipy(form):
 @pytest.mark.parametrize("form", [None, *FORMS])
 @pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0), (2, 3)])
 def test_a_matrix_without_entries_leaves_u_alone(form, shape):
-    system = analyse(as_matrix(np.zeros(shape)), 2, Clock(), form=form)
+    system = system_of(as_matrix(np.zeros(shape)), 2, Clock(), form=form)
     assert system.drop_dependent_rows(Clock()) == shape[0]
     system.factor(np.full(shape[1], 2.0), Clock())
     u = np.arange(shape[1], dtype=float)
@@ -88,7 +88,7 @@ def test_dependent_rows_are_dropped_for_good():
     rng = np.random.default_rng(0)
     independent = with_slacks(scattered(rng, 150, 300, 4))
     A = sp.vstack([independent, scattered(rng, 150, 20, 5).T @ independent], format="csc")
-    system = analyse(as_matrix(A), 1, Clock(), form="normal")
+    system = system_of(as_matrix(A), 1, Clock(), form="normal")
     assert system.drop_dependent_rows(Clock()) == 20
     g = A @ rng.normal(size=A.shape[1])
     x, y, _ = system.solution(None, g)
@@ -107,7 +107,7 @@ def test_dependent_rows_are_dropped_for_good():
 def test_dependent_rows_need_not_be_dropped_first(form):
     rng = np.random.default_rng(0)
     A = grid(12)
-    system = analyse(as_matrix(A), 1, Clock(), form=form)
+    system = system_of(as_matrix(A), 1, Clock(), form=form)
     system.factor(np.ones(A.shape[1]), Clock())
     g = A @ rng.normal(size=A.shape[1])
     np.testing.assert_allclose(A @ refined(system, A, None, g)[0], g, atol=1e-10)
@@ -118,7 +118,7 @@ def test_rows_that_only_kept_columns_make_independent_are_not_lost(seed):
     rng = np.random.default_rng(seed)
     sparse = sp.vstack([grid(15), sp.csc_array((2, 420))])
     A = sp.hstack([sparse, rng.normal(size=(227, 6))], format="csc")
-    system = analyse(as_matrix(A), 1, Clock(), form="augmented")
+    system = system_of(as_matrix(A), 1, Clock(), form="augmented")
     assert system.drop_dependent_rows(Clock()) == 0
     d, u, g = 10 ** rng.uniform(-1, 1, 426), rng.normal(size=426), rng.normal(size=227)
     system.factor(d, Clock())
@@ -136,7 +136,7 @@ def test_weights_from_the_end_of_a_run(form, mu, seed):
     A = bordered(rng, 200, 5)
     basic = np.arange(305) >= 105
     d = np.where(basic, 1 / mu, mu) * rng.uniform(0.1, 10, 305)
-    system = analyse(as_matrix(A), 1, Clock(), form=form)
+    system = system_of(as_matrix(A), 1, Clock(), form=form)
     system.factor(d, Clock())
     expected = np.where(basic, rng.normal(size=305), 0)
     x = refined(system, A, None, A @ expected)[0]
@@ -146,7 +146,7 @@ def test_weights_from_the_end_of_a_run(form, mu, seed):
 
 @pytest.mark.parametrize(("share", "dropped"), [(2e-14, 1), (1e-13, 0)])
 def test_a_pivot_is_dropped_only_at_the_level_of_noise(share, dropped):
-    system = analyse(as_matrix(np.array([[1.0, 1, 0], [1, 0, 1]])), 1, Clock())
+    system = system_of(as_matrix(np.array([[1.0, 1, 0], [1, 0, 1]])), 1, Clock())
     system.factor(np.array([1, share / 2, share / 2]), Clock())
     assert system.replaced_pivots == dropped
 
@@ -167,9 +167,9 @@ def test_regularisation_scales_the_floor_of_a_row_that_has_only_kept_columns():
 
 def test_an_unknown_form_is_refused():
     with pytest.raises(ValueError, match="no form 'dual'"):
-        analyse(as_matrix(np.eye(2)), 1, Clock(), form="dual")
+        system_of(as_matrix(np.eye(2)), 1, Clock(), form="dual")
 
 
 def test_a_vector_of_the_wrong_length_is_refused():
     with pytest.raises(ValueError, match="longer array"):
-        analyse(as_matrix(np.eye(3)), 1, Clock()).factor(np.ones(2), Clock())
+        system_of(as_matrix(np.eye(3)), 1, Clock()).factor(np.ones(2), Clock())

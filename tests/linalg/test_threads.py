@@ -8,11 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from sparse_matrices import as_matrix, bordered, grid, scattered, with_slacks
+from sparse_matrices import as_matrix, bordered, grid, scattered, system_of, with_slacks
 
 from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
-from iipm_cli.linalg.system import analyse
 
 LARGE = {
     "tree": lambda rng: with_slacks(grid(150)),
@@ -38,7 +37,7 @@ def all_end(workers):
 
 def solved(A, threads):
     rng = np.random.default_rng(1)
-    system = analyse(as_matrix(A), threads, Clock())
+    system = system_of(as_matrix(A), threads, Clock())
     for _ in range(2):
         system.factor(10 ** rng.uniform(-1, 1, A.shape[1]), Clock())
         x, y, aty = system.solution(rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0]))
@@ -65,7 +64,7 @@ def test_systems_in_several_python_threads_do_not_meet():
 @pytest.mark.parametrize(("side", "threads", "started"), [(150, 1, 0), (150, 3, 2), (10, 3, 0)])
 def test_workers_start_only_if_allowed_and_useful_and_end_with_the_system(side, threads, started):
     before = thread_ids()
-    system = analyse(as_matrix(grid(side)), threads, Clock())
+    system = system_of(as_matrix(grid(side)), threads, Clock())
     system.drop_dependent_rows(Clock())
     workers = thread_ids() - before
     assert len(workers) == started
@@ -78,7 +77,7 @@ def test_workers_start_only_if_allowed_and_useful_and_end_with_the_system(side, 
 def test_a_time_limit_ends_the_workers_and_the_system_still_works(threads):
     A = with_slacks(scattered(np.random.default_rng(0), 3000, 6000, 5))
     before, d, g = thread_ids(), np.ones(9000), np.ones(3000)
-    system = analyse(as_matrix(A), threads, Clock())
+    system = system_of(as_matrix(A), threads, Clock())
     clock = Clock()
     system.factor(d, clock)
     whole, expected = clock.elapsed, system.solution(None, g)[0]
@@ -104,7 +103,7 @@ def ctrl_c_raises():
 
 def test_ctrl_c_is_raised_from_inside_a_factorisation(ctrl_c_raises):
     A = LARGE["dense"](np.random.default_rng(0))
-    system, d, clock = analyse(as_matrix(A), 2, Clock()), np.ones(A.shape[1]), Clock(30)
+    system, d, clock = system_of(as_matrix(A), 2, Clock()), np.ones(A.shape[1]), Clock(30)
     timer = threading.Timer(0.05, _thread.interrupt_main)
     with pytest.raises(KeyboardInterrupt):
         timer.start()

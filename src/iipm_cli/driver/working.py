@@ -36,7 +36,7 @@ class Working:
             factors = scale_factors(problem.A) if setup.scale else unit_factors(problem.A)
         self.form = standard_form(problem, *factors)
         progress.charge("scale")
-        self.system = analyse(self.form.A, threads, clock, form=setup.form)
+        self.system = analyse(self.form.A, threads, clock, form=setup.form).system(clock)
         progress.charge("analyse")
         if setup.drop_dependent_rows:
             self.system.drop_dependent_rows(clock)

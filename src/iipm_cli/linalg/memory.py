@@ -13,14 +13,21 @@ CGROUPS = "/sys/fs/cgroup"
 
 def require(needed: float) -> None:
     """Raise MemoryError unless this process may take `needed` bytes more."""
+    if reason := shortfall(needed):
+        raise MemoryError(reason)
+
+
+def shortfall(needed: float) -> str | None:
+    """Why this process may not take `needed` bytes more, or None if it may."""
     if needed < NEGLIGIBLE_BYTES:
-        return
-    room, limit = min(_headrooms(), default=(needed, ""))
-    if needed > room:
-        raise MemoryError(
-            f"factoring this model needs about {_size(needed)}, but {limit} leaves {_size(max(room, 0))}; "
-            "allow more memory, or use a machine that has it"
-        )
+        return None
+    room, cap = min(_headrooms(), default=(needed, ""))
+    if needed <= room:
+        return None
+    return (
+        f"factoring this model needs about {_size(needed)}, but {cap} leaves {_size(max(room, 0))}; "
+        "allow more memory, or use a machine that has it"
+    )
 
 
 def _size(count: float) -> str:

@@ -1,26 +1,66 @@
 """Analyse a matrix once, for many factorisations with different weights."""
 
+from math import inf
+from typing import NamedTuple
+
 from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.linalg.cholesky._factored import FactoredSystem
 from iipm_cli.linalg.symbolic._prediction import Census
+from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic.plan import choose
 from iipm_cli.problem import Matrix
 
 FORMS = ("normal", "augmented")
 
 
-def analyse(matrix: Matrix, threads: int, clock: Clock, *, form: str | None = None) -> WeightedSystem:
-    """A solver for x = u + D·Aᵀy, A·x = g, which must be factored before it solves.
+class Analysis(NamedTuple):
+    """The structure of a factor, without its numbers. Any number of systems may be made from it.
 
-    A need not have full rank. The form is the one predicted to be faster, unless `form` names one.
-    Raises MemoryError if the factor will not fit.
+    Costs are nanoseconds on one core, estimated from counts. They and `bytes` are infinite if there
+    was no room even to order the matrix.
     """
+
+    form: str
+    factor_cost: float
+    solve_cost: float
+    bytes: float
+    shortfall: str | None  # why the factor will not fit in memory, if it will not
+    matrix: Matrix
+    threads: int
+    supernodes: Supernodes | None
+
+    @property
+    def fits(self) -> bool:
+        return self.shortfall is None
+
+    def system(self, clock: Clock) -> WeightedSystem:
+        """A new solver for x = u + D·Aᵀy, A·x = g, which must be factored before it solves.
+
+        Raises MemoryError if the factor does not fit.
+        """
+        if self.supernodes is None:
+            raise MemoryError(self.shortfall)
+        memory.require(self.bytes)
+        return FactoredSystem(
+            self.matrix, self.supernodes, self.threads, self.factor_cost, self.solve_cost, clock
+        )
+
+
+def analyse(matrix: Matrix, threads: int, clock: Clock, *, form: str | None = None) -> Analysis:
+    """A need not have full rank. The form is the one predicted to be faster, unless `form` names one."""
     if form is not None and form not in FORMS:
         raise ValueError(f"there is no form {form!r}; choose one of {', '.join(FORMS)}")
-    graph, supernodes, factor_cost, solve_cost = choose(matrix, form, clock)
+    try:
+        graph, supernodes, factor_cost, solve_cost = choose(matrix, form, clock)
+    except MemoryError as error:
+        reason = str(error) or "there is not enough memory to order this model's matrix"
+        return Analysis(form or "normal", inf, inf, inf, reason, matrix, threads, None)
+    form = "augmented" if len(graph.kept) else "normal"
     needed = supernodes.bytes + Census(matrix, graph.kept).bytes
     del graph  # It can be as large as the factor.
-    memory.require(needed)
-    return FactoredSystem(matrix, supernodes, threads, factor_cost, solve_cost, clock)
+    shortfall = memory.shortfall(needed)
+    return Analysis(
+        form, factor_cost, solve_cost, needed, shortfall, matrix, threads, None if shortfall else supernodes
+    )

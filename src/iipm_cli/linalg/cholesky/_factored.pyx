@@ -36,7 +36,7 @@ cdef double COST_PER_THREAD = 3e5
 
 @cython.final
 cdef class FactoredSystem(WeightedSystem):
-    cdef Team team
+    cdef readonly Team team
     cdef Layout layout
     cdef Columns matrix
     cdef Products products
