@@ -13,7 +13,8 @@ from typing import IO, TYPE_CHECKING, Any
 from iipm_cli.text import inert, safe
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterable, Iterator
+    from fractions import Fraction
 
     from iipm_cli.model import Model
     from iipm_cli.result import Result
@@ -25,7 +26,7 @@ _WIDEST_PADDING = 60
 
 
 def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]:
-    """The `--json` object. Every value is a string, a finite number or None."""
+    """The `--json` object. Every value is a string, a finite number, None or a list of such."""
     return {
         "status": result.status,
         "objective": _finite(result.objective),
@@ -44,7 +45,30 @@ def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]
         "restarts": result.restarts,
         "iteration_bound": result.iteration_bound,
         "message": result.message,
+        **_how_proved(model, result),
     }
+
+
+def _how_proved(model: Model, result: Result) -> dict[str, Any]:
+    """The fields that the summary shares with the head of a JSON file."""
+    row, exact = result.violated_row, result.objective_exact
+    return {
+        "violation": _finite(result.violation),
+        "violated_row": None if row is None else model.row_names[row],
+        "widened_rows": [model.row_names[i] for i in result.widened_rows],
+        "widening": _finite(result.widening),
+        "finished_by": result.finished_by,
+        "pivots": int(result.pivots),
+        "objectives": list(map(_finite, result.objectives)),
+        "objective_exact": None if exact is None else _fractions([exact])[0],
+    }
+
+
+def _fractions(values: Iterable[Fraction]) -> list[str]:
+    """Each as P or P/Q. Python itself refuses to write an integer of more than 4,300 digits."""
+    from gmpy2 import mpz
+
+    return [f"{mpz(value.numerator)}/{mpz(value.denominator)}".removesuffix("/1") for value in values]
 
 
 def write_solution(model: Model, result: Result, path: str | os.PathLike[str]) -> None:
@@ -125,6 +149,7 @@ def _head(model: Model, result: Result) -> dict[str, Any]:
         "sense": _sense(result),
         "relaxed": bool(model.integer.any()),
         "message": result.message,
+        **_how_proved(model, result),
     }
 
 
@@ -135,8 +160,10 @@ def _certificate(model: Model, result: Result) -> dict[str, Any] | None:
     if result.certificate is None:
         return None
     key, names = ("rows", model.row_names) if result.status == "infeasible" else ("columns", model.col_names)
+    rays = _present(**{key: result.certificate, f"{key}_exact": result.certificate_exact})
     return {
-        key: {name: entry for name, entry in zip(names, result.certificate.tolist(), strict=True) if entry}
+        key: {name: entry for name, entry in zip(names, ray, strict=True) if entry not in (0, "0")}
+        for key, ray in rays.items()
     }
 
 
@@ -146,19 +173,30 @@ def _column_fields(result: Result) -> dict[str, list[Any]]:
         reduced_cost=result.reduced_costs,
         basis=result.col_basis,
         cost_range=result.cost_ranges,
+        value_exact=result.x_exact,
+        reduced_cost_exact=result.reduced_costs_exact,
     )
 
 
 def _row_fields(result: Result) -> dict[str, list[Any]]:
     return _present(
-        activity=result.activities, dual=result.duals, basis=result.row_basis, rhs_range=result.rhs_ranges
+        activity=result.activities,
+        dual=result.duals,
+        basis=result.row_basis,
+        rhs_range=result.rhs_ranges,
+        activity_exact=result.activities_exact,
+        dual_exact=result.duals_exact,
     )
 
 
 def _present(**fields: Any) -> dict[str, list[Any]]:
     # Adding zero turns −0.0 into 0.0.
     return {
-        key: list(values) if key == "basis" else (values + 0.0).tolist()
+        key: list(values)
+        if key == "basis"
+        else _fractions(values)
+        if key.endswith("_exact")
+        else (values + 0.0).tolist()
         for key, values in fields.items()
         if values is not None
     }
