@@ -73,6 +73,7 @@ _SOLVE_FLAGS = (
     click.option("--minimize", is_flag=True, help="Minimise, whatever the file says."),
     click.option("--vertex", is_flag=True, help="Go on to an optimal vertex and its basis."),
     click.option("--ranging", is_flag=True, help="Find sensitivity ranges; implies --vertex."),
+    click.option("--exact", is_flag=True, help="Prove the verdict in fractions; implies --vertex."),
 )
 
 
@@ -85,7 +86,7 @@ def solve_flags(command: Callable[..., None]) -> Callable[..., None]:
             raise click.UsageError("--maximize and --minimize contradict each other; give one")
         arguments["maximize"] = maximize if maximize or minimize else None
         given = {field.name: arguments.pop(field.name) for field in dataclasses.fields(Options)}
-        given["vertex"] |= given["ranging"]
+        given["vertex"] |= given["ranging"] or given["exact"]
         try:
             options = Options(**{name: value for name, value in given.items() if value is not None})
         except OptionError as error:

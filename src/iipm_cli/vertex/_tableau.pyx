@@ -89,6 +89,17 @@ cdef class Tableau:
         self.costs[:], self.reduced_costs[:] = costs, reduced_costs
         return y
 
+    def edge(self, int variable):
+        """The refined change of all values as a nonbasic variable rises by 1."""
+        values = self.values.copy()
+        cdef list work = []
+        self.values[:] = 0
+        self.x[variable] = 1
+        solve_values(self, own_doubles(work, self.m))
+        edge = self.values.copy()
+        self.values[:] = values
+        return edge
+
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
         cdef int i
         self.factors.factor(candidates, count, smallest)

@@ -31,4 +31,6 @@ cdef class Factors:
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil
     cdef void solve(self, Vector* v, bint entering) noexcept nogil
     cdef void solve_transposed(self, Vector* v) noexcept nogil
+    cdef void solve_dense(self, double* v) noexcept nogil
+    cdef void solve_dense_transposed(self, double* v) noexcept nogil
     cdef int replace(self, int position, int variable, double pivot) except -1 nogil

@@ -29,6 +29,8 @@ cdef int MOST_UPDATES = 1000
 cdef double ELIMINATION_COST = 10
 # An update has two ways to its new pivot. If they differ by this fraction, the factors have lost accuracy.
 cdef double DISAGREEMENT = 1e-8
+# Up to this mean length of a line, one loop over all entries beats a loop for each line.
+cdef double SHORT_LINE = 6
 
 
 cdef class Factors:
@@ -75,6 +77,9 @@ cdef class Factors:
         fill(&self.lower_rows, lower, False, self.elimination.order, m, False)
         fill(&self.upper_columns, upper, True, self.elimination.order, m, False)
         fill(&self.upper_rows, upper, False, self.elimination.order, m, True)
+        # Dense solves read this list as U D⁻¹, whose diagonal is ones.
+        for k in range(upper.count):
+            upper.value[k] /= self.diagonal[upper.column[k]]
         self.updates = self.etas.count = 0
         self.growth = self.wear = 0
         return 0
@@ -111,6 +116,36 @@ cdef class Factors:
                 add(v, self.etas.column[k], entry * self.etas.value[k])
         substitute(&self.lower_rows, v)
         self.wear += self.growth
+
+    cdef void solve_dense(self, double* v) noexcept nogil:
+        """v ← B⁻¹v for a full vector. Drops no entry, and writes nothing else, so threads may share the factors."""
+        cdef int i, m = self.rows
+        if self.elimination.lower.count > SHORT_LINE * m:
+            substitute_dense(&self.lower_columns, v)
+        else:
+            sweep(&self.elimination.lower, False, False, -1, v)
+        sweep(&self.etas, False, False, 1, v)
+        if self.updates or self.elimination.upper.count > SHORT_LINE * m:
+            substitute_dense(&self.upper_columns, v)
+        else:
+            sweep(&self.elimination.upper, False, True, -1, v)
+            for i in range(m):
+                v[i] /= self.diagonal[i]
+
+    cdef void solve_dense_transposed(self, double* v) noexcept nogil:
+        """v ← B⁻ᵀv, likewise."""
+        cdef int i, m = self.rows
+        if self.updates or self.elimination.upper.count > SHORT_LINE * m:
+            substitute_dense(&self.upper_rows, v)
+        else:
+            for i in range(m):
+                v[i] /= self.diagonal[i]
+            sweep(&self.elimination.upper, True, False, -1, v)
+        sweep(&self.etas, True, True, 1, v)
+        if self.elimination.lower.count > SHORT_LINE * m:
+            substitute_dense(&self.lower_rows, v)
+        else:
+            sweep(&self.elimination.lower, True, True, -1, v)
 
     cdef int replace(self, int position, int variable, double pivot) except -1 nogil:
         """Put the entering column, whose solve had `pivot` in this position, there.
@@ -220,3 +255,29 @@ cdef void substitute(const Triangle* t, Vector* v) noexcept nogil:
                     later = turn[index[k]]
                     due[later >> 6] |= (<uint64_t>1) << (later & 63)
     v.count = count
+
+
+cdef void substitute_dense(const Triangle* t, double* x) noexcept nogil:
+    cdef const int32_t* index
+    cdef const double* value
+    cdef int i, k, turn
+    cdef double entry
+    for turn in range(t.first, t.last):
+        i = t.order[turn]
+        if i < 0 or x[i] == 0:
+            continue
+        x[i] = entry = x[i] if t.diagonal == NULL else x[i] / t.diagonal[i]
+        index, value = t.lines.index + t.lines.start[i], t.lines.value + t.lines.start[i]
+        for k in range(t.lines.count[i]):
+            x[index[k]] -= entry * value[k]
+
+
+cdef inline void sweep(const Entries* entries, bint transposed, bint backwards, double sign, double* x) noexcept nogil:
+    """x[row] += sign · value · x[column] for each entry in turn: a substitution, if they are in its order."""
+    cdef const int32_t* target = entries.column if transposed else entries.row
+    cdef const int32_t* source = entries.row if transposed else entries.column
+    cdef const double* value = entries.value
+    cdef int64_t k, step, count = entries.count
+    for step in range(count):
+        k = count - 1 - step if backwards else step
+        x[target[k]] += sign * value[k] * x[source[k]]
