@@ -1,0 +1,1 @@
+"""Linear programming in rational arithmetic. Importing its modules loads gmpy2."""
