@@ -1,8 +1,10 @@
 """Build every Cython kernel in the package; pyproject.toml holds the rest."""
 
 import compileall
+import gc
 import multiprocessing
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -13,7 +15,11 @@ from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("src/iipm_cli")
 # None of these changes a floating-point result or ties the build to one processor.
-FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+FLAGS = (
+    ["/O2", "/std:c11"]
+    if sys.platform == "win32"
+    else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+)
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -22,7 +28,29 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
     "binding": False,
+    "emit_code_comments": False,
+    "optimize.unpack_method_calls": False,
 }
+MACROS = [
+    ("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION"),
+    # Call CPython for its integers, strings and exceptions, and do not compile a copy into each module.
+    ("CYTHON_USE_PYLONG_INTERNALS", "0"),
+    ("CYTHON_USE_UNICODE_INTERNALS", "0"),
+    ("CYTHON_FAST_THREAD_STATE", "0"),
+]
+
+# Most of Cython's output is glue: it starts the module, unpacks arguments and builds tracebacks. These are
+# the names of such functions. Those that hold our code start with __pyx_f_ or __pyx_pf_.
+GLUE = re.compile(
+    rb"^static (?!CYTHON_INLINE)(?=[^(=;\n]*\b(?:__Pyx_|__pyx_(?:pw|tp|getprop|setprop|pymod)_)\w+\()", re.M
+)
+GLUE_MACRO = b"""
+#if defined(__GNUC__) && !defined(__clang__)
+#define IIPM_GLUE __attribute__((optimize("Og")))
+#else
+#define IIPM_GLUE
+#endif
+"""
 
 
 def extension(source: Path) -> Extension:
@@ -31,27 +59,37 @@ def extension(source: Path) -> Extension:
         [str(source)],
         include_dirs=[str(source.parent), str(PACKAGE), numpy.get_include()],
         depends=[str(header) for header in sorted(PACKAGE.rglob("*.h"))],
-        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
+        define_macros=MACROS,
         extra_compile_args=FLAGS,
     )
+
+
+def mark_glue(translated: Path) -> None:
+    """Have the compiler spend little time on the glue."""
+    banner, code = translated.read_bytes().split(b"\n", 1)  # Cython knows its files by their first line.
+    if not code.startswith(GLUE_MACRO):
+        translated.write_bytes(banner + b"\n" + GLUE_MACRO + GLUE.sub(b"static IIPM_GLUE ", code))
 
 
 class BuildKernels(build_ext):
     """Runs Cython only when there is something to compile, and not for the metadata or the sdist."""
 
     def run(self) -> None:
+        # At the usual threshold, Cython spends half of its time looking for garbage.
+        gc.set_threshold(1_000_000)
         # Workers that are not forked would run this script again.
         workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
         translated = cythonize(
             self.extensions,
             build_dir="build/cython",
-            include_path=["src"],
+            include_path=["src/cython-include", "src"],
             compiler_directives=DIRECTIVES,
             nthreads=workers,
         )
         by_name = {kernel.name: kernel for kernel in translated}
         for kernel in self.extensions:
             vars(kernel).update(vars(by_name[kernel.name]))
+            mark_glue(Path(kernel.sources[0]))
         super().run()
         if self.inplace:
             # As pip does for a wheel. Where bytecode is not written on import, each start would compile it.
