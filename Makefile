@@ -4,10 +4,10 @@ VENV ?= .venv
 MODEL ?= examples/bakery.lp
 
 BIN := $(VENV)/bin
-INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet
+INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet $(PIP_FLAGS)
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
-.PHONY: run test lint fuzz bench netlib clean
+.PHONY: run test test-slow test-newest test-lowest lint fuzz bench netlib clean
 # A failed step must run again. The stamps of the extras are kept between runs.
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -17,6 +17,14 @@ run: $(VENV)/built
 
 test: $(VENV)/built $(VENV)/has-test
 	$(BIN)/python -m pytest -n auto $(TESTS)
+
+# The plugins inside the large modelling tools, and those tools' own tests of a solver.
+test-slow: $(VENV)/built $(VENV)/has-test $(VENV)/has-tools
+	$(BIN)/python -m pytest -n auto tests/adapters/slow
+
+# Both of the above, in a copy of the checkout under build/. TARGETS=test leaves out the slow ones.
+test-newest test-lowest:
+	$(PYTHON) .ci/versions.py $(@:test-%=%) $(or $(TARGETS),test test-slow)
 
 lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff check .
@@ -36,7 +44,7 @@ netlib: $(VENV)/has-build
 	$(BIN)/python -m benchmarks.netlib.download
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) build dist src/*.egg-info
 	find src -name '*.so' -delete
 
 $(VENV)/pyvenv.cfg:
