@@ -25,6 +25,9 @@ class Effort:
         if self.spent > self.allowance:
             raise EffortSpent
 
+    def words_left(self) -> float:
+        return (self.allowance - self.spent) / WORD_OPERATION
+
 
 def product_words(bits: int) -> float:
     """The word operations in a product of two numbers of this length, by Karatsuba's method."""

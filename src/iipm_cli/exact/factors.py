@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from iipm_cli.problem import Ints
 
 REMEMBERED_SOLVES = 4
-"""A block keeps this many solutions, since a pivot elsewhere often leaves its right-hand sides as they were."""
+"""A block keeps this many solutions, since a pivot elsewhere often leaves its right-hand sides alone."""
 
 
 class _Block:

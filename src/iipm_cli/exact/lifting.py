@@ -15,7 +15,7 @@ from gmpy2 import is_prime, mpz
 
 from iipm_cli.exact._modular import PRIME_BITS, ModularLU
 from iipm_cli.exact.decimals import Integers, integers
-from iipm_cli.exact.effort import WORD_OPERATION, Effort, product_words
+from iipm_cli.exact.effort import Effort, product_words
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from iipm_cli.problem import Ints
 
 SPARE_BITS = 32
-"""A fraction is taken for the answer, and checked, if it is this much shorter than the digits that it fits."""
+"""A fraction is checked as the answer if it is this much shorter than the digits that it fits."""
 
 GROWTH = 1.4
 """When the digits are too few, their number is multiplied by this."""
@@ -51,8 +51,7 @@ class IntegerSystem:
         bits = _bits(entries)
         self.norm_bits = bits + size.bit_length()
         digits = _digits(entries, self.p, bits // (PRIME_BITS - 1) + 1)
-        most = (effort.allowance - effort.spent) / WORD_OPERATION
-        self.factors = ModularLU(size, rows, columns, digits[0] % p, p, most, effort.clock)
+        self.factors = ModularLU(size, rows, columns, digits[0] % p, p, effort.words_left(), effort.clock)
         effort.spend(500 + 3 * digits.size, self.factors.operations)
         places, which = digits.nonzero()
         self.terms = rows[which], columns[which], places.astype(np.int32), digits[places, which]
@@ -100,7 +99,7 @@ class IntegerSystem:
     def _numerators(self, digits: NDArray[np.int64], bottom: Any, b_bits: int) -> tuple[Integers, Any] | None:
         """Numerators n and a multiple d of `bottom` with Bn = db.
 
-        That holds modulo the power of p. It is exact once both sides are known to be under half of that power.
+        That holds modulo the power of p, so it is exact once both sides are under half of that power.
         """
         modulus = self.p ** len(digits)
         half, room = modulus // 2, modulus.bit_length() - 3

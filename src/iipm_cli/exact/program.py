@@ -43,7 +43,7 @@ class RationalProgram:
 
         self.columns = _lines(matrix.indptr, matrix.indices, self.entries)
         by_row = np.argsort(matrix.indices, kind="stable")
-        column_of = np.arange(matrix.columns, dtype=np.int32).repeat(np.diff(matrix.indptr))
+        self.column_of = column_of = np.arange(matrix.columns, dtype=np.int32).repeat(np.diff(matrix.indptr))
         row_starts = np.searchsorted(matrix.indices[by_row], np.arange(self.m + 1)).astype(np.int32)
         self.rows = _lines(row_starts, column_of[by_row], self.entries[by_row])
         self._keys = column_of.astype(np.int64) * self.m + matrix.indices

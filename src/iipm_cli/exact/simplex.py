@@ -34,10 +34,13 @@ class Simplex:
         self.factors = Factors(program, effort)
         self.costs = program.costs
         self.pivots = 0
+        self.basis: Basis = np.zeros(0, dtype=np.int8)
         self.adopt(basis)
 
     def adopt(self, basis: Basis) -> None:
         """Move to a basis, mending it if it is singular, of the wrong size or at a bound that is missing."""
+        if np.array_equal(basis, self.basis):
+            return
         program = self.program
         at_upper = program.has_upper & ((basis == AT_UPPER) | ~program.has_lower)
         self.basis = np.where(at_upper, AT_UPPER, np.where(program.has_lower, AT_LOWER, AT_ZERO)).astype(
@@ -48,7 +51,7 @@ class Simplex:
         self._find_values()
 
     def _find_values(self) -> None:
-        """Set `values`, and `violations`: by how much each variable is above its bounds, or below if negative."""
+        """Set `values`, and `violations`: how far each variable is above its bounds, or below if negative."""
         program = self.program
         values = Vector.zeros(len(self.basis))
         for code, bounds in ((AT_LOWER, program.lowers), (AT_UPPER, program.uppers)):
@@ -100,15 +103,16 @@ class Simplex:
         signs = direction.signs()
         return np.flatnonzero((signs > 0) & self.program.has_upper | (signs < 0) & self.program.has_lower)
 
-    def dual(self) -> Vector | None:
-        """Pivot until the basis is feasible, or return a Farkas ray's multipliers."""
+    def dual(self, first: int | None = None) -> Vector | None:
+        """Pivot until the basis is feasible, or return a Farkas ray's multipliers. `first` is tried first."""
         if not len(self.infeasible):
             return None
         self._shift_costs()
         idle, ray = 0, None
         while len(self.infeasible):
             bland = idle >= PATIENCE
-            leaving = _chosen(self.infeasible, self.violations, bland)
+            leaving = _chosen(self.infeasible, self.violations, bland, first)
+            first = None
             row = self.row(leaving)
             if not len(candidates := self.attractive(row)):
                 ray = row
@@ -122,12 +126,13 @@ class Simplex:
             self.reduced_costs = self.factors.reduced(self.costs)
         return ray
 
-    def primal(self) -> Vector | None:
-        """From a feasible basis, pivot until it is optimal, or return an improving ray."""
+    def primal(self, first: int | None = None) -> Vector | None:
+        """From a feasible basis, pivot until it is optimal, or return an improving ray. `first` is as above."""
         idle = 0
         while len(attractive := self.attractive()):
             bland = idle >= PATIENCE
-            entering = _chosen(attractive, self.reduced_costs, bland)
+            entering = _chosen(attractive, self.reduced_costs, bland, first)
+            first = None
             direction = self.direction(entering)
             if not len(candidates := self.blocking(direction)):
                 return direction
@@ -190,6 +195,8 @@ class Simplex:
         self._find_values()
 
 
-def _chosen(candidates: Indices, sizes: Vector, bland: bool) -> int:
-    """The first candidate under Bland's rule, and otherwise about the largest."""
+def _chosen(candidates: Indices, sizes: Vector, bland: bool, preferred: int | None = None) -> int:
+    """The preferred candidate, or else the first under Bland's rule, or else about the largest."""
+    if preferred is not None and preferred in candidates:
+        return preferred
     return int(candidates[0 if bland else sizes.exponents(candidates.tolist()).argmax()])

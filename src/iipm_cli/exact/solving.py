@@ -9,6 +9,7 @@ import numpy as np
 
 from iipm_cli.exact.effort import Effort, EffortSpent
 from iipm_cli.exact.program import RationalProgram
+from iipm_cli.exact.refining import refine
 from iipm_cli.exact.simplex import Simplex
 from iipm_cli.exact.vectors import ONE, Vector
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
@@ -69,9 +70,10 @@ def solve_exactly(
             rows = simplex.attractive() - problem.A.columns
             rows = rows[rows >= 0]
             simplex.flip(rows[problem.row_lower[rows] == problem.row_upper[rows]] + problem.A.columns)
-        if (farkas := simplex.dual()) is not None:
+        witness = refine(simplex)
+        if (farkas := simplex.dual(witness)) is not None:
             return _answer(problem, simplex, "infeasible", farkas.part(problem.A.columns))
-        if (direction := simplex.primal()) is not None:
+        if (direction := simplex.primal(witness)) is not None:
             return _answer(problem, simplex, "unbounded", direction.part(0, problem.A.columns))
         return _answer(problem, simplex, "optimal", None)
     except EffortSpent:
