@@ -5,7 +5,9 @@ import gc
 import multiprocessing
 import os
 import re
+import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import numpy
@@ -94,6 +96,22 @@ class BuildKernels(build_ext):
         if self.inplace:
             # As pip does for a wheel. Where bytecode is not written on import, each start would compile it.
             compileall.compile_dir(PACKAGE, quiet=1)
+
+    def build_extensions(self) -> None:
+        if self.compiler.compiler_type == "unix":
+            self.precompile_python_header()
+        super().build_extensions()
+
+    def precompile_python_header(self) -> None:
+        """GCC reads Python.h.gch instead of Python.h if it finds that first. Other compilers ignore it."""
+        folder = Path(self.build_temp, "precompiled")
+        folder.mkdir(parents=True, exist_ok=True)
+        header = folder / "Python.h"
+        header.write_text(f'#include "{sysconfig.get_path("include")}/Python.h"\n', encoding="utf-8")
+        command = [*self.compiler.compiler_so, *FLAGS, "-DPY_SSIZE_T_CLEAN=", "-x", "c-header", str(header)]
+        if subprocess.run([*command, "-o", folder / "Python.h.gch"], capture_output=True).returncode == 0:
+            for kernel in self.extensions:
+                kernel.include_dirs.insert(0, str(folder))
 
 
 # The Makefile installs the package without kernels, then compiles them in place as they change.

@@ -40,8 +40,16 @@ def container(tmp_path, monkeypatch):
 def test_the_limit_of_a_control_group_or_its_parent_is_obeyed(container, line, file):
     container(line, file, str(100 * 2**20))
     memory.require(99 * 2**20)
-    with pytest.raises(MemoryError, match="about 101 MiB, but the container's memory limit leaves 100 MiB"):
+    with pytest.raises(MemoryError, match="about 101 MiB, but the container's memory cap leaves 100 MiB"):
         memory.require(101 * 2**20)
+
+
+def test_jobs_share_the_memory_of_a_container(container, monkeypatch):
+    container("0::/", "memory.max", str(400 * 2**20))
+    monkeypatch.setattr(memory, "_processes", 1)
+    memory.share_among(4)
+    assert memory.shortfall(99 * 2**20) is None
+    assert "this job's share of the container's memory cap leaves 100 MiB" in memory.shortfall(101 * 2**20)
 
 
 def test_an_unlimited_group_leaves_the_machine_as_the_limit(container):

@@ -4,11 +4,19 @@ import os
 import sys
 from collections.abc import Iterator
 
-# Less than this is not worth the look at the system's limits; if it fails, the allocation says so.
+# Less than this is not worth the look at the system's caps; if it fails, the allocation says so.
 NEGLIGIBLE_BYTES = 32 * 2**20
 
 PROCESS = "/proc/self"
 CGROUPS = "/sys/fs/cgroup"
+
+_processes = 1
+
+
+def share_among(processes: int) -> None:
+    """From now on, count on only this process's share of the machine's and the container's memory."""
+    global _processes
+    _processes = processes
 
 
 def require(needed: float) -> None:
@@ -41,16 +49,17 @@ def _headrooms() -> Iterator[tuple[float, str]]:
 
     page = os.sysconf("SC_PAGE_SIZE")
     mapped, resident = (int(pages) * page for pages in (_read(PROCESS, "statm") or "0 0").split()[:2])
-    yield os.sysconf("SC_PHYS_PAGES") * page - resident, "this machine's memory"
+    share = "this job's share of " if _processes > 1 else ""
+    yield os.sysconf("SC_PHYS_PAGES") * page / _processes - resident, f"{share}this machine's memory"
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space != resource.RLIM_INFINITY:
-        yield address_space - mapped, "the address-space limit (ulimit -v)"
-    for limit in _cgroup_limits():
-        yield limit - resident, "the container's memory limit"
+        yield address_space - mapped, "the address-space cap (ulimit -v)"
+    for cap in _cgroup_caps():
+        yield cap / _processes - resident, f"{share}the container's memory cap"
 
 
-def _cgroup_limits() -> Iterator[int]:
-    """The limits of this process's control group and of those above it, in version 2 or 1."""
+def _cgroup_caps() -> Iterator[int]:
+    """The caps of this process's control group and of those above it, in version 2 or 1."""
     from pathlib import Path  # Slow to import, and a small solve never comes here.
 
     for line in _read(PROCESS, "cgroup").splitlines():
