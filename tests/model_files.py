@@ -117,6 +117,17 @@ def assert_same(model, other, names=True):
         assert (model.row_names, model.col_names) == (other.row_names, other.col_names)
 
 
+def without_constant(model):
+    """What other programs read from our LP file, with the column that stands for the constant taken back."""
+    if model.col_names[-1:] != ("Constant",):
+        return model
+    assert model.col_lower[-1] == model.col_upper[-1] == 1 and model.offset == 0
+    by_column = ("c", "col_lower", "col_upper", "integer", "col_names")
+    return model.replace(
+        A=model.A[:, :-1], offset=model.c[-1], **{key: getattr(model, key)[:-1] for key in by_column}
+    )
+
+
 def one_sided(model):
     """The finite limits as sorted rows of `a·x ≤ b`: the same however two-sided rows are split."""
     A = model.A.toarray()
@@ -140,7 +151,7 @@ def read_by_highs(path):
 
     lp = highs_on(path).getLp()
     a = lp.a_matrix_
-    return Model(
+    model = Model(
         lp.col_cost_,
         csc_array((a.value_, a.index_, a.start_), shape=(lp.num_row_, lp.num_col_)),
         *(lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_),
@@ -150,3 +161,4 @@ def read_by_highs(path):
         row_names=lp.row_names_,
         col_names=lp.col_names_,
     )
+    return without_constant(model)

@@ -25,3 +25,7 @@ def objective_text(objective: float, gap: float) -> str:
         objective = round(objective, math.floor(-math.log10(2 * gap)))
     digits = 7 + sum(gap <= limit for limit in (5e-9, 5e-10, 5e-11))
     return f"{objective + 0:.{digits}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

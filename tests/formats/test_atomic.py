@@ -1,10 +1,13 @@
+import errno
 import os
+import shutil
 import stat
 import subprocess
 import sys
 
 import pytest
 
+from iipm_cli.formats import atomic
 from iipm_cli.formats.atomic import check_writable, replacing
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links, modes and devices")
@@ -79,3 +82,39 @@ print("after")"""
     with open(tmp_path / "log", "w") as log:
         subprocess.run([sys.executable, "-c", script], stdout=log, check=True)
     assert (tmp_path / "log").read_text() == "before\nfile\nafter\n"
+
+
+@pytest.mark.parametrize("folder", ["rw", "ro"])
+@pytest.mark.parametrize("old", ["o", "a longer old text"])
+def test_a_bind_mount_is_overwritten(tmp_path, folder, old):
+    if (
+        not shutil.which("unshare")
+        or subprocess.run(["unshare", "-rm", "true"], capture_output=True).returncode
+    ):
+        pytest.skip("needs a mount namespace")
+    (tmp_path / "inside").mkdir()
+    put(tmp_path / "inside/out")
+    put(tmp_path / "outside", old)
+    script = """from iipm_cli.formats.atomic import *
+check_writable("inside/out")
+with replacing("inside/out") as file: file.write("result")"""
+    mounts = f"mount --bind -o {folder} inside inside && mount --bind outside inside/out"
+    command = ["unshare", "-rm", "sh", "-c", f'{mounts} && "$0" -c "$1"', sys.executable, script]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert (tmp_path / "outside").read_text() == "result" and os.listdir(tmp_path / "inside") == ["out"]
+
+
+def test_a_full_disk_leaves_a_file_that_is_overwritten_as_it_was(tmp_path, monkeypatch):
+    def busy(*paths):
+        raise OSError(errno.EBUSY, "busy")
+
+    def fill(source, target, position, end, copy=atomic._copy):
+        copy(source, target, position, position + 2)
+        raise OSError(errno.ENOSPC, "No space left")
+
+    put(tmp_path / "a", "old")
+    monkeypatch.setattr(os, "replace", busy)
+    monkeypatch.setattr(atomic, "_copy", fill)
+    with pytest.raises(OSError, match="free some space"):
+        put(tmp_path / "a", "a longer text")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]

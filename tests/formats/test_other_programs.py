@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import re
 import shutil
 import subprocess
 from math import inf
@@ -113,6 +114,44 @@ def test_what_clp_and_glpk_make_of_our_files(tmp_path, command):
         write(MODEL, tmp_path / name, warn=lambda _: None)
     subprocess.run(words, cwd=tmp_path, check=True, capture_output=True)
     assert optimum_of(tmp_path / words[-1]) == pytest.approx(OPTIMUM)
+
+
+def solved_by_cplex(path):
+    solver = pytest.importorskip("cplex").Cplex(path)
+    solver.solve()
+    return solver.solution.get_objective_value()
+
+
+def solved_by_gurobi(path):
+    model = pytest.importorskip("gurobipy").read(path)
+    model.optimize()
+    return model.ObjVal
+
+
+def solved_by(command, pattern):
+    def solved(path):
+        words = command.format(path).split()
+        if not shutil.which(words[0]):
+            pytest.skip(f"needs {words[0]}")
+        return float(re.search(pattern, subprocess.check_output(words, text=True))[1])
+
+    return solved
+
+
+READERS = {
+    "cplex": solved_by_cplex,
+    "gurobi": solved_by_gurobi,
+    "clp": solved_by("clp {} -solve", r"Optimal objective (\S+)"),
+    "glpk": solved_by("glpsol --lp {} -o /dev/stdout", r"Objective: +obj = (\S+)"),
+}
+
+
+@pytest.mark.parametrize("reader", READERS)
+@pytest.mark.parametrize("offset", [7, -7.5])
+def test_others_read_the_constant_and_awkward_names_in_our_lp_files(tmp_path, reader, offset):
+    model = MODEL.replace(offset=offset, integer=False, col_names=["e", "E1", "eel", "a|b", "e.x"])
+    write(model, path := tmp_path / "m.lp", warn=lambda _: None)
+    assert READERS[reader](str(path)) == pytest.approx(OPTIMUM + offset)
 
 
 def assert_pysmps_agrees(path):

@@ -16,7 +16,8 @@ from iipm_cli import ModelError, ModelWarning, read
 from iipm_cli.formats import source
 from iipm_cli.formats.lp import _lp
 from iipm_cli.formats.mps import _mps
-from iipm_cli.formats.scanning.caps import Limits
+from iipm_cli.formats.reading import load_ranked
+from iipm_cli.formats.scanning.caps import Caps
 
 PACKERS = [gzip.compress, bz2.compress, lzma.compress]
 ENCODINGS = [
@@ -115,36 +116,36 @@ def test_quoted_text_is_short_and_cannot_drive_a_terminal():
 
 @pytest.mark.parametrize("text", [FIXED_MPS, LP], ids=["mps", "lp"])
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
-@pytest.mark.parametrize("limit", ["FILE_BYTES", "LINE_BYTES", "DIMENSION", "NONZEROS"])
-def test_each_limit_is_exact_and_names_its_variable(monkeypatch, text, pack, limit):
+@pytest.mark.parametrize("cap", ["FILE_BYTES", "LINE_BYTES", "DIMENSION", "NONZEROS"])
+def test_each_cap_is_exact_and_names_its_variable(monkeypatch, text, pack, cap):
     raw, model = text.encode(), parsed(text)
     needed = {
         "FILE_BYTES": len(raw),
         "LINE_BYTES": max(map(len, raw.splitlines())),
         "DIMENSION": max(model.rows, model.columns),
         "NONZEROS": model.nonzeros,
-    }[limit]
-    monkeypatch.setenv(f"IIPM_MAX_{limit}", str(needed))
+    }[cap]
+    monkeypatch.setenv(f"IIPM_MAX_{cap}", str(needed))
     assert_same(parsed(pack(raw)), model)
-    monkeypatch.setenv(f"IIPM_MAX_{limit}", str(needed - 1))
-    with pytest.raises(ModelError, match=f"more than {needed - 1} .*; set IIPM_MAX_{limit}"):
+    monkeypatch.setenv(f"IIPM_MAX_{cap}", str(needed - 1))
+    with pytest.raises(ModelError, match=f"more than {needed - 1} .*; set IIPM_MAX_{cap}"):
         loaded(pack(raw))
 
 
-@pytest.mark.parametrize(("piece", "limit"), [(b"x", "LINE_BYTES"), (b"\n", "FILE_BYTES")])
-def test_an_endless_stream_is_given_up(monkeypatch, piece, limit):
+@pytest.mark.parametrize(("piece", "cap"), [(b"x", "LINE_BYTES"), (b"\n", "FILE_BYTES")])
+def test_an_endless_stream_is_given_up(monkeypatch, piece, cap):
     class Endless(io.BytesIO):
         def read(self, size):
             return piece * size
 
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Endless()))
-    monkeypatch.setenv(f"IIPM_MAX_{limit}", "3e6")
-    with pytest.raises(ModelError, match=limit):
+    monkeypatch.setenv(f"IIPM_MAX_{cap}", "3e6")
+    with pytest.raises(ModelError, match=cap):
         read("-")
 
 
 def test_a_huge_compressed_text_is_refused_without_being_kept(monkeypatch):
-    monkeypatch.setattr(source, "PIECES_ON_TRUST", 2)
+    monkeypatch.setattr(source, "UNMEASURED_PIECES", 2)
     padding = gzip.compress((b" " * 999 + b"\n") * 1000)
     assert_same(parsed(gzip.compress(LP.encode()) + padding * 5), parsed(LP))
     monkeypatch.setenv("IIPM_MAX_FILE_BYTES", "5e7")
@@ -158,7 +159,7 @@ def test_a_huge_compressed_text_is_refused_without_being_kept(monkeypatch):
 
 
 @pytest.mark.parametrize("setting", ["big", "0", "-5", "nan"])
-def test_a_bad_limit_is_named(monkeypatch, setting):
+def test_a_bad_cap_is_named(monkeypatch, setting):
     monkeypatch.setenv("IIPM_MAX_NONZEROS", setting)
     with pytest.raises(ModelError, match="IIPM_MAX_NONZEROS is"):
         loaded(LP)
@@ -180,7 +181,72 @@ def test_ctrl_c_stops_a_scan_before_its_end(scanner, head, piece):
     try:
         with pytest.raises(KeyboardInterrupt):
             signal.setitimer(signal.ITIMER_VIRTUAL, 0.005)
-            scanner.scan(text, Limits())
+            scanner.scan(text, Caps())
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, previous)
+
+
+@pytest.mark.parametrize("padding", [4, 8, 1 << 16])
+def test_xz_streams_may_be_padded(padding):
+    streams = [lzma.compress(part.encode()) + bytes(padding) for part in (LP[:99], "", LP[99:])]
+    assert_same(parsed(b"".join(streams)), parsed(LP))
+
+
+LINDO = "MAX 2 X - Y\nST\n X + Y < 4\nEND\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        *(
+            (LINDO + f"{line}\n", "f:5: a bound follows End.*LINDO")
+            for line in ("FREE Y", "sub X 3", "GIN X")
+        ),
+        (LINDO + "TITLE plan\nSLB Y 1 ! at least\n", "f:6: a bound follows End.*LINDO"),
+        (LINDO.replace(" X + Y", " 2) X + Y"), "f:3: .*LINDO"),
+        (LINDO.replace(" X + Y", " STOCK) -X + Y"), "f:3: .*no label.*LINDO"),
+        ("! plan\n" + LINDO, "f:1: .*LINDO"),
+        ("// plan\nmax: 2 x;\nx <= 4;\n", "f:1: .*lp_solve"),
+        ("max: 2 x\n + 3;\nx <= 4;\n", "f:2: .*lp_solve"),
+        ("min: ;\nc1: x >= 1;\n", "f:1: .*lp_solve"),
+    ],
+)
+def test_other_dialects_are_refused_by_name(text, message):
+    with pytest.raises(ModelError, match=message):
+        loaded(text)
+
+
+def test_a_remark_after_end_is_no_lindo_bound():
+    assert "is skipped" in loaded(LINDO + "Free to copy and use\n")[1][0]
+
+
+def ranked(text, *rows):
+    warnings = []
+    model, objectives = load_ranked(text.encode(), rows, warn=warnings.append, name="f")
+    assert_same(model, loaded(text)[0])
+    return [(each.name, each.c.tolist(), each.offset) for each in objectives], warnings
+
+
+def test_free_rows_are_found_by_name_and_leave_the_model_as_it_is():
+    own = ("NET GAIN", [2.5, 0, -1], 0)
+    assert ranked(FIXED_MPS, "WEIGHT", "NET GAIN") == ([("WEIGHT", [7, 0, 0], 0), own], [])
+    objectives, (warning,) = ranked(
+        FIXED_MPS.replace("ORDERS               2", "WEIGHT               2"), "WEIGHT"
+    )
+    assert objectives == [("WEIGHT", [7, 0, 0], -2)] and "the constant -2" in warning
+    assert ranked(LP, "c6")[0] == [("c6", [1, 0, 1, 0], 0)]
+
+
+@pytest.mark.parametrize(
+    ("text", "row", "message"),
+    [
+        (FIXED_MPS, "weight", "no free row 'weight'; name one of 'WEIGHT'$"),
+        (LP, "c1", "'c1' has a bound; name one of 'c6'$"),
+        (FREE_MPS, "x", "add an N row"),
+    ],
+    ids=["unknown", "bounded", "none"],
+)
+def test_a_row_that_is_not_free_is_refused_with_those_that_are(text, row, message):
+    with pytest.raises(ModelError, match=f"^f: .*{message}"):
+        ranked(text, row)

@@ -49,7 +49,7 @@ def random_model(rng, ranged):
     def values(*shape):
         return rng.normal(size=shape) * 10.0 ** rng.integers(-4, 5, shape)
 
-    def limits(size, two_sided):
+    def bounds(size, two_sided):
         a, b = np.sort(values(2, size), axis=0)
         kinds = [(a, a), (a, inf), (-inf, b), (-inf, inf), (0, inf), *[(a, b), (0, abs(b))] * two_sided]
         choice = rng.integers(len(kinds), size=size)
@@ -58,8 +58,8 @@ def random_model(rng, ranged):
     return Model(
         values(n) * rng.integers(2, size=n),
         np.where(rng.random((m, n)) < 0.4, values(m, n), rng.choice([0, 0, 0, 0, 1, -1], (m, n))),
-        *limits(m, ranged),
-        *limits(n, True),
+        *bounds(m, ranged),
+        *bounds(n, True),
         offset=rng.choice([0, rng.normal()]),
         maximize=rng.random() < 0.5,
         integer=rng.random(n) < 0.3,
@@ -102,12 +102,12 @@ def test_ranged_rows_are_exact_in_mps_or_warned_of(tmp_path):
 
 
 @FORMATS
-@pytest.mark.parametrize("limits", [(5, 1), (-9e19, 9e19), (inf, inf), (-inf, -inf), (inf, 3), (0, -2)])
-def test_crossed_and_extreme_limits_keep_their_meaning(tmp_path, format, limits):
-    model = Model([1, 2], [[1, 0], [3, 4]], [limits[0], 0], [limits[1], inf], *limits)
+@pytest.mark.parametrize("bounds", [(5, 1), (-9e19, 9e19), (inf, inf), (-inf, -inf), (inf, 3), (0, -2)])
+def test_crossed_and_extreme_limits_keep_their_meaning(tmp_path, format, bounds):
+    model = Model([1, 2], [[1, 0], [3, 4]], [bounds[0], 0], [bounds[1], inf], *bounds)
     back, _ = written(model, tmp_path / f"m.{format}")
     assert one_sided(back) == one_sided(model)
-    assert (back.col_lower[0], back.col_upper[0]) == limits
+    assert (back.col_lower[0], back.col_upper[0]) == bounds
 
 
 @FORMATS
@@ -148,3 +148,31 @@ def test_highs_gives_a_written_example_the_same_answer(tmp_path, format, example
     after.run()
     assert after.getModelStatus() == before.getModelStatus()
     assert after.getObjectiveValue() == pytest.approx(before.getObjectiveValue(), rel=1e-12)
+
+
+def test_variables_that_cplex_takes_for_exponents_are_renamed(tmp_path):
+    names = ["e", "E1", "e9x", "eel", "e.x", "a|b", "energy", "EX_glc", "e(1)"]
+    back, _ = written(Model(np.ones(9), np.eye(9), 1, row_names=names, col_names=names), tmp_path / "m.lp")
+    assert back.col_names == ("_e", "_E1", "_e9x", "_eel", "_e.x", "a_b", *names[6:])
+    assert back.row_names == (*names[:5], "a_b", *names[6:])
+
+
+def test_the_constant_of_an_lp_file_is_a_column_that_reads_back_as_the_constant(tmp_path):
+    model = Model([2], [[1]], 3, offset=-7.5, col_names=["Constant"])
+    back, changes = written(model, path := tmp_path / "m.lp")
+    assert_same(back, model)
+    text = path.read_text()
+    assert changes == [] and " obj: 2 Constant - 7.5 Constant_2\n" in text
+    for old, new in (("_2 = 1", "_2 = 2"), (">= 3", "+ Constant_2 >= 3"), ("\\Objective", "\\")):
+        edited, _ = loaded(text.replace(old, new))
+        assert (edited.c.tolist(), edited.offset) == ([2, -7.5], 0)
+
+
+@FORMATS
+def test_a_model_longer_than_the_printers_buffer_reads_back(tmp_path, format):
+    rng = np.random.default_rng(3)
+    model = Model(
+        rng.normal(size=200), rng.normal(size=(150, 200)), 1, col_names=[f"é{j}" for j in range(200)]
+    )
+    assert_same(written(model, path := tmp_path / f"m.{format}")[0], model)
+    assert max(map(len, path.read_text().splitlines())) < 120

@@ -24,7 +24,7 @@ TYPE_WORDS = {
     "lower": "bounded below",
     "upper": "bounded above",
 }
-RANGE_LABELS = {"matrix": "Coefficients", "costs": "Costs", "rhs": "Row limits", "bounds": "Bounds"}
+RANGE_LABELS = {"matrix": "Coefficients", "costs": "Costs", "rhs": "Row bounds", "bounds": "Column bounds"}
 DENSE_NAMED = 3
 
 
@@ -33,7 +33,7 @@ DENSE_NAMED = 3
 @common.format_flag
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 def command(file: str, format: str | None, as_json: bool) -> None:
-    """Show the size, kinds of limits and scaling of the model in FILE.
+    """Show the size, kinds of bounds and scaling of the model in FILE.
 
     FILE may be - for standard input.
     """

@@ -15,6 +15,10 @@ StrPath = str | os.PathLike[str]
 
 # The kernel gives up on a chain of symbolic links at about this length.
 MOST_LINKS = 40
+# Why a writable file may not be replaceable: it is a mount point, or its folder is not this user's to change.
+NOT_REPLACEABLE = (errno.EBUSY, errno.EXDEV, errno.EPERM, errno.EACCES, errno.EROFS)
+COPIED_BYTES = 1 << 20
+_WRITE_ONLY = os.O_WRONLY | getattr(os, "O_BINARY", 0)
 ADVICE = {
     errno.ENOENT: "create its folder first",
     errno.ENOSPC: "free some space or choose another path",
@@ -47,7 +51,8 @@ def replacing(path: StrPath, mode: str = "w") -> Iterator[IO[Any]]:
     """A file that takes the place of `path` only if the block ends without an exception.
 
     `mode` is "w" (UTF-8, line ends untouched) or "wb". A symbolic link stays and its target is
-    replaced, with the same permissions. Devices, pipes and /dev/stdout are written in place.
+    replaced, with the same permissions. Devices, pipes and /dev/stdout are written in place. A file
+    that cannot be replaced, such as a bind mount, is overwritten once the new content is complete.
     """
     with _explained(path):
         existing = _existing(path)
@@ -73,13 +78,47 @@ def _renamed_into_place(target: str, existing: os.stat_result | None, mode: str)
             yield file
             file.flush()
             os.fsync(descriptor)
-        if existing is not None:
-            _inherit(temporary, existing)
-        os.replace(temporary, target)
-    except BaseException:
+        if existing is None:
+            os.replace(temporary, target)
+        elif not _replaced(target, existing, temporary):
+            _overwrite(target, temporary)
+    finally:
         with suppress(OSError):
             os.unlink(temporary)
-        raise
+
+
+def _replaced(target: str, existing: os.stat_result, temporary: str) -> bool:
+    if os.path.dirname(temporary) != os.path.dirname(target):
+        return False
+    _inherit(temporary, existing)
+    try:
+        os.replace(temporary, target)
+    except OSError as error:
+        if error.errno not in NOT_REPLACEABLE:
+            raise
+        return False
+    return True
+
+
+def _overwrite(target: str, temporary: str) -> None:
+    """Copy the content over. The file grows first, so that a full disk leaves its old content as it was."""
+    with open(temporary, "rb") as source, open(os.open(target, _WRITE_ONLY), "wb", buffering=0) as file:
+        size, old_size = os.fstat(source.fileno()).st_size, file.seek(0, os.SEEK_END)
+        try:
+            _copy(source, file, old_size, size)
+        except BaseException:
+            file.truncate(old_size)
+            raise
+        _copy(source, file, 0, min(size, old_size))
+        file.truncate(size)
+        os.fsync(file.fileno())
+
+
+def _copy(source: IO[bytes], target: IO[bytes], position: int, end: int) -> None:
+    target.seek(position)
+    while position < end:
+        source.seek(position)
+        position += target.write(source.read(min(end - position, COPIED_BYTES)))
 
 
 @contextmanager
@@ -137,11 +176,18 @@ def _same_file(path: StrPath, existing: os.stat_result | None, other: StrPath) -
 
 
 def _create_beside(target: str, existing: os.stat_result | None) -> tuple[int, str]:
-    """A new file in the target's folder: a rename is atomic only within one file system."""
+    """A new file in the target's folder if possible: a rename is atomic only within one file system."""
     temporary = os.path.join(os.path.dirname(target), f".iipm-{os.urandom(8).hex()}.tmp")
-    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
     # What replaces a private file must not be readable by others even while it is being written.
-    return os.open(temporary, flags, 0o666 if existing is None else 0o600), temporary
+    permissions = 0o666 if existing is None else 0o600
+    try:
+        return os.open(temporary, _WRITE_ONLY | os.O_CREAT | os.O_EXCL, permissions), temporary
+    except OSError as error:
+        if existing is None or error.errno not in NOT_REPLACEABLE:
+            raise
+        import tempfile
+
+        return tempfile.mkstemp(prefix="iipm-")
 
 
 def _inherit(temporary: str, existing: os.stat_result) -> None:

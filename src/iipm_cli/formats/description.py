@@ -1,13 +1,13 @@
-"""A model's size, kinds of limits and scaling: the `iipm info --json` object."""
+"""A model's size, kinds of bounds and scaling: the `iipm info --json` object."""
 
 from typing import Any
 
 import numpy as np
 
-from iipm_cli.formats.fitting import counted
 from iipm_cli.formats.scanning.messages import quoted
 from iipm_cli.model import Model
 from iipm_cli.problem import Floats
+from iipm_cli.text import counted
 
 # A column with k entries puts a full k×k block into A·D·Aᵀ. It counts as dense when that block
 # is large both in itself and beside those of the other columns.
@@ -17,7 +17,7 @@ DENSE_MULTIPLE = 10
 WIDE_RATIO = 1e9
 LARGE_VALUE = 1e9
 TINY_COEFFICIENT = 1e-9
-RANGE_NOUNS = {"matrix": "coefficients", "costs": "costs", "rhs": "row limits", "bounds": "column bounds"}
+RANGE_NOUNS = {"matrix": "coefficients", "costs": "costs", "rhs": "row bounds", "bounds": "column bounds"}
 
 
 def describe(model: Model) -> dict[str, Any]:
@@ -49,7 +49,7 @@ def describe(model: Model) -> dict[str, Any]:
         "bound_types": dict(zip(column_kinds, _kinds(model.col_lower, model.col_upper), strict=True)),
         "ranges": ranges,
         "dense_columns": {model.col_names[j]: int(column_sizes[j]) for j in dense.tolist()},
-        "warnings": [*_limit_warnings(model), *_scaling_warnings(ranges)],
+        "warnings": [*_bound_warnings(model), *_scaling_warnings(ranges)],
     }
 
 
@@ -60,13 +60,13 @@ def _range(values: Floats) -> list[float] | None:
 
 
 def _kinds(lower: Floats, upper: Floats) -> list[int]:
-    """How many have equal limits, only a lower, only an upper, two different ones, and none."""
+    """How many have equal bounds, only a lower, only an upper, two different ones, and none."""
     below, above = lower > -np.inf, upper < np.inf
     kinds = np.select([lower == upper, below & ~above, ~below & above, below & above], range(4), 4)
     return [int(count) for count in np.bincount(kinds, minlength=5)]
 
 
-def _limit_warnings(model: Model) -> list[str]:
+def _bound_warnings(model: Model) -> list[str]:
     warnings = []
     for noun, names, lower, upper in (
         ("row", model.row_names, model.row_lower, model.row_upper),
@@ -75,7 +75,7 @@ def _limit_warnings(model: Model) -> list[str]:
         crossed = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
         if len(crossed):
             which = f"{counted(len(crossed), noun)}, such as {quoted(names[crossed[0]])}"
-            warnings.append(f"no value meets the limits of {which}; the model is infeasible")
+            warnings.append(f"no value meets the bounds of {which}; the model is infeasible")
     if integers := int(model.integer.sum()):
         warnings.append(f"the model has {counted(integers, 'integer column')}; solving it needs --relax")
     return warnings

@@ -3,21 +3,25 @@
 import codecs
 import io
 import os
+import re
 import sys
 from collections.abc import Iterator
 from importlib import import_module
 from typing import IO
 
-from iipm_cli.formats.scanning.caps import Limits
-from iipm_cli.formats.scanning.messages import Fault
+from iipm_cli.formats.scanning.caps import Caps
+from iipm_cli.formats.scanning.messages import ParseError
 
 Source = str | os.PathLike[str] | bytes
 
-# Limits and Ctrl-C are looked at between pieces of this size.
+# Caps and Ctrl-C are looked at between pieces of this size.
 PIECE_BYTES = 1 << 20
 # A text that expands past this is measured before more is kept, so that refusing it takes little memory.
-PIECES_ON_TRUST = 128
-COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", **{b"BZh%d" % n: "bz2" for n in range(1, 10)}}
+UNMEASURED_PIECES = 128
+XZ_MAGIC = b"\xfd7zXZ\x00"
+# Input that a decompressor has not used is copied at each stream's end, so it is given little at a time.
+XZ_INPUT_BYTES = 1 << 14
+COMPRESSIONS = {b"\x1f\x8b": "gzip", XZ_MAGIC: "lzma", **{b"BZh%d" % n: "bz2" for n in range(1, 10)}}
 COMPRESSION_NAMES = {"gzip": "gzip", "lzma": "xz", "bz2": "bzip2"}
 FOREIGN = {
     b"PK\x03\x04": "a zip archive or spreadsheet",
@@ -38,24 +42,24 @@ ZERO_PLACES: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-
 INVISIBLE = {"\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
 
 
-def content(source: Source, limits: Limits) -> bytes:
-    """The bytes of the file, decompressed. Raises Fault or OSError."""
+def content(source: Source, caps: Caps) -> bytes:
+    """The bytes of the file, decompressed. Raises ParseError or OSError."""
     if isinstance(source, bytes):
         raw = source
     elif source == "-":
         if sys.stdin is None:
-            raise Fault(None, "it is closed; give a file name")
-        raw = _gathered(sys.stdin.buffer, limits)
+            raise ParseError(None, "it is closed; give a file name")
+        raw = _gathered(sys.stdin.buffer, caps)
     else:
         with open(source, "rb", buffering=0) as file:
             size = os.fstat(file.fileno()).st_size
-            _check_size(size, limits)
+            _check_size(size, caps)
             # Pipes and devices give no size, and may never end.
-            raw = file.read() if size else _gathered(file, limits)
-    _check_size(len(raw), limits)
+            raw = file.read() if size else _gathered(file, caps)
+    _check_size(len(raw), caps)
     if raw.startswith(tuple(COMPRESSIONS)):
         module = next(module for magic, module in COMPRESSIONS.items() if raw.startswith(magic))
-        return _expanded(raw, module, limits)
+        return _expanded(raw, module, caps)
     return raw
 
 
@@ -64,7 +68,9 @@ def normalised(raw: bytes) -> bytes:
     if b"\0" in raw or not raw.isascii():
         text = _decoded(raw).rstrip("\0")
         if "\0" in text:
-            raise Fault(None, "zero bytes show that this is not a text file; unpack it if it is an archive")
+            raise ParseError(
+                None, "zero bytes show that this is not a text file; unpack it if it is an archive"
+            )
         for character, plain in INVISIBLE.items():
             text = text.replace(character, plain)
         raw = text.encode()
@@ -73,33 +79,33 @@ def normalised(raw: bytes) -> bytes:
     return raw
 
 
-def check_lines(text: bytes, limits: Limits) -> None:
+def check_lines(text: bytes, caps: Caps) -> None:
     """Refuse a line that is too long, by hopping from one line end to the furthest within reach."""
     start = 0
-    while len(text) - start > limits.line_bytes:
-        end = text.rfind(b"\n", start, start + limits.line_bytes + 1)
+    while len(text) - start > caps.line_bytes:
+        end = text.rfind(b"\n", start, start + caps.line_bytes + 1)
         if end < 0:
-            raise Fault(start, limits.refusal("line_bytes", "bytes", "the line"))
+            raise ParseError(start, caps.refusal("line_bytes", "bytes", "the line"))
         start = end + 1
 
 
 def _decoded(raw: bytes) -> str:
     for magic, kind in FOREIGN.items():
         if raw.startswith(magic):
-            raise Fault(None, f"the file is {kind}; unpack it, or use gzip, bzip2 or xz")
+            raise ParseError(None, f"the file is {kind}; unpack it, or use gzip, bzip2 or xz")
     marked = next((encoding for mark, encoding in MARKS.items() if raw.startswith(mark)), None)
     wide = marked or ZERO_PLACES.get(tuple(k for k, byte in enumerate(raw[:4]) if byte == 0))
     try:
         return raw.decode(wide or "utf-8")
     except UnicodeDecodeError:
         if wide:
-            raise Fault(None, f"the file is not valid {wide.upper()}; save it again as UTF-8") from None
+            raise ParseError(None, f"the file is not valid {wide.upper()}; save it again as UTF-8") from None
         return raw.removeprefix(codecs.BOM_UTF8).decode("latin-1")
 
 
-def _check_size(size: int, limits: Limits) -> None:
-    if size > limits.file_bytes:
-        raise Fault(None, limits.refusal("file_bytes", "bytes", "the text"))
+def _check_size(size: int, caps: Caps) -> None:
+    if size > caps.file_bytes:
+        raise ParseError(None, caps.refusal("file_bytes", "bytes", "the text"))
 
 
 def _pieces(file: IO[bytes]) -> Iterator[bytes]:
@@ -107,30 +113,30 @@ def _pieces(file: IO[bytes]) -> Iterator[bytes]:
         yield piece
 
 
-def _checked(pieces: Iterator[bytes], limits: Limits) -> Iterator[bytes]:
+def _checked(pieces: Iterator[bytes], caps: Caps) -> Iterator[bytes]:
     """The pieces, given up as soon as they are too many or plainly hold too long a line."""
     size = unbroken = 0
     for piece in pieces:
         size += len(piece)
-        _check_size(size, limits)
+        _check_size(size, caps)
         unbroken = 0 if b"\n" in piece or b"\r" in piece else unbroken + len(piece)
-        if unbroken > max(limits.line_bytes, PIECE_BYTES):
-            raise Fault(None, limits.refusal("line_bytes", "bytes", "a line"))
+        if unbroken > max(caps.line_bytes, PIECE_BYTES):
+            raise ParseError(None, caps.refusal("line_bytes", "bytes", "a line"))
         yield piece
 
 
-def _gathered(file: IO[bytes], limits: Limits) -> bytes:
+def _gathered(file: IO[bytes], caps: Caps) -> bytes:
     whole = io.BytesIO()
-    whole.writelines(_checked(_pieces(file), limits))
+    whole.writelines(_checked(_pieces(file), caps))
     return whole.getvalue()
 
 
-def _expanded(raw: bytes, module: str, limits: Limits) -> bytes:
+def _expanded(raw: bytes, module: str, caps: Caps) -> bytes:
     """The decompressed bytes. A very large text gets a dry run to its end first, which keeps nothing."""
     whole = io.BytesIO()
-    for count, piece in enumerate(_checked(_decompressed(raw, module), limits)):
-        if count == PIECES_ON_TRUST:
-            for _ in _checked(_decompressed(raw, module), limits):
+    for count, piece in enumerate(_checked(_decompressed(raw, module), caps)):
+        if count == UNMEASURED_PIECES:
+            for _ in _checked(_decompressed(raw, module), caps):
                 pass
         whole.write(piece)
     return whole.getvalue()
@@ -139,12 +145,32 @@ def _expanded(raw: bytes, module: str, limits: Limits) -> bytes:
 def _decompressed(raw: bytes, module: str) -> Iterator[bytes]:
     kind = COMPRESSION_NAMES[module]
     try:
-        with import_module(module).open(io.BytesIO(raw)) as file:
-            yield from _pieces(file)
+        if kind == "xz":
+            yield from _xz_streams(raw)
+        else:
+            with import_module(module).open(io.BytesIO(raw)) as file:
+                yield from _pieces(file)
     except ImportError:
-        raise Fault(None, f"this Python was built without {kind}; decompress the file first") from None
+        raise ParseError(None, f"this Python was built without {kind}; decompress the file first") from None
     except MemoryError:
         raise
     except Exception as error:  # each library has its own kinds, and the input is already in memory
         problem = "cut short" if isinstance(error, EOFError) else "damaged"
-        raise Fault(None, f"the {kind} data is {problem}; fetch or compress the file again") from None
+        raise ParseError(None, f"the {kind} data is {problem}; fetch or compress the file again") from None
+
+
+def _xz_streams(raw: bytes) -> Iterator[bytes]:
+    """Zero bytes may pad each stream of an xz file, and `lzma.open` fails or stops at them."""
+    import lzma
+
+    position = 0
+    while raw.startswith(XZ_MAGIC, position):
+        stream = lzma.LZMADecompressor(lzma.FORMAT_XZ)
+        while not stream.eof:
+            more = raw[position : position + XZ_INPUT_BYTES] if stream.needs_input else b""
+            if stream.needs_input and not more:
+                raise EOFError
+            position += len(more)
+            yield stream.decompress(more, PIECE_BYTES)
+        after_padding = re.compile(rb"[^\0]").search(raw, position - len(stream.unused_data))
+        position = after_padding.start() if after_padding else len(raw)

@@ -3,42 +3,40 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
-from itertools import islice
 from typing import IO, Any
 
 from iipm_cli.errors import ModelWarning
 from iipm_cli.formats.atomic import StrPath, replacing
 from iipm_cli.formats.lp import writer as lp_writer
 from iipm_cli.formats.mps import writer as mps_writer
-from iipm_cli.model import Model
+from iipm_cli.formats.printing.fitting import PlainModel
 from iipm_cli.text import safe
 
-WRITERS = {"mps": mps_writer.lines, "lp": lp_writer.lines}
+WRITERS = {"mps": mps_writer.write, "lp": lp_writer.write}
 COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 # That of the gzip program; the module's own 9 takes several times as long for little gain.
 GZIP_LEVEL = 6
-LINES_AT_ONCE = 10_000
 
 
 def write(
-    model: Model, path: StrPath, format: str | None = None, warn: Callable[[str], None] | None = None
+    model: object, path: StrPath, format: str | None = None, warn: Callable[[str], None] | None = None
 ) -> None:
-    """Write the model whole or not at all; "-" is standard output.
+    """Write a `Model` whole or not at all; "-" is standard output.
 
     The extension decides the compression, and the format unless that is given. Whatever had to be
     changed to fit the format goes to `warn`, or else becomes a ModelWarning.
     """
     changes: list[str] = []
-    lines = WRITERS[format_for(path, format)](model, changes.append)
+    writer, plain = WRITERS[format_for(path, format)], PlainModel.of(model)
     if path == "-":
         sys.stdout.flush()
-        _put(lines, sys.stdout.buffer)
+        writer(plain, sys.stdout.buffer.write, changes.append)
     else:
         with replacing(path, "wb") as file, _compressing(file, _extension(path)) as target:
-            _put(lines, target)
+            writer(plain, target.write, changes.append)
     for change in changes:
         message = f"{'<stdout>' if path == '-' else safe(os.fspath(path))}: {change}"
         if warn is None:
@@ -74,9 +72,3 @@ def _compressing(file: IO[bytes], extension: str) -> AbstractContextManager[Any]
         else module.open(file, "wb")
     )
     return stream
-
-
-def _put(lines: Iterable[str], file: IO[bytes]) -> None:
-    remaining = iter(lines)
-    while batch := list(islice(remaining, LINES_AT_ONCE)):
-        file.write(("\n".join(batch) + "\n").encode())

@@ -1,5 +1,5 @@
-from iipm_cli.formats.scanning.caps import Limits
-from iipm_cli.formats.scanning.messages import Doubts
+from iipm_cli.formats.scanning.caps import Caps
+from iipm_cli.formats.scanning.messages import Warnings
 from iipm_cli.model import Model
 
-def scan(text: bytes, limits: Limits) -> tuple[Model, Doubts]: ...
+def scan(text: bytes, caps: Caps) -> tuple[Model, Warnings]: ...

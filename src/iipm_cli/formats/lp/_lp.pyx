@@ -4,29 +4,26 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 from libc.string cimport strncmp
 
-from iipm_cli.formats.scanning._draft cimport Column, Row, shown
-from iipm_cli.formats.lp._lp_terms cimport (
-    BINARY, BOUNDS, END, GENERAL, NONE, OBJECTIVE, OBJECTIVE_ROW, ROWS, UNSUPPORTED, LpTerms, Section,
+from iipm_cli.formats.lp._terms cimport (
+    AT_LEAST, AT_MOST, BINARY, BOUNDS, COLON, END, END_OF_TEXT, EQUAL, GENERAL, NONE, OBJECTIVE, OBJECTIVE_ROW,
+    ROWS, UNSUPPORTED, WORD, Kind, LpTerms, Section, Token, advance, is_relation, label_at, scan_token, take_value,
 )
-from iipm_cli.formats.lp._lp_tokens cimport (
-    AT_LEAST, AT_MOST, COLON, END_OF_TEXT, EQUAL, WORD,
-    Kind, Token, advance, is_relation, label_at, scan_token, take_value,
-)
+from iipm_cli.formats.scanning._builder cimport Column, Row, shown
 from iipm_cli.formats.scanning._text cimport Span, decoded, spells
 
-from iipm_cli.formats.lp import words as lp_words
+from iipm_cli.formats.lp import words
 
 
-def scan(bytes text not None, limits):
-    """The model and the doubts about it."""
-    return Scanner(text, limits).run()
+def scan(bytes text not None, caps):
+    """The model and the warnings about it."""
+    return Scanner(text, caps).run()
 
 
 cdef inline Kind mirrored(Kind relation) noexcept:
     return AT_LEAST if relation == AT_MOST else AT_MOST if relation == AT_LEAST else EQUAL
 
 
-cdef inline void limit_row(Row* row, Kind relation, double value) noexcept:
+cdef inline void bound_row(Row* row, Kind relation, double value) noexcept:
     if relation != AT_MOST:
         row.lower = value
     if relation != AT_LEAST:
@@ -36,6 +33,7 @@ cdef inline void limit_row(Row* row, Kind relation, double value) noexcept:
 @cython.final
 cdef class Scanner(LpTerms):
     cdef list unnamed_rows
+    cdef str constant_name
 
     cdef tuple run(self):
         cdef Section section
@@ -59,9 +57,12 @@ cdef class Scanner(LpTerms):
         if self.token.kind != END_OF_TEXT:
             if self.keyword_here() != NONE and self.keyword != "end":
                 raise self.fault(self.token.span.text, "a section follows End; move it up")
-            self.doubt("after", self.token.span.text, "text after End is skipped; move it up to use it")
+            if (offset := words.lindo_bound(self.text, self.token.span.text - self.start)) is not None:
+                raise self.fault(self.start + <Py_ssize_t>offset, "a bound follows End; put it under Bounds")
+            self.warn("after", self.token.span.text, "text after End is skipped; move it up to use it")
         self.settle_bounds()
-        return self.finish(lp_words.with_default_names(self.row_names.strings(), self.unnamed_rows))
+        self.restore_constant()
+        return self.finish(words.with_default_names(self.row_names.strings(), self.unnamed_rows))
 
     cdef int enter(self, Section section) except -1:
         cdef const char* at = self.token.span.text
@@ -69,17 +70,17 @@ cdef class Scanner(LpTerms):
         self.section, self.token = section, self.after_keyword
         # Some writers put out every heading, with nothing under it.
         if section == UNSUPPORTED and self.token.kind != END_OF_TEXT and self.keyword_here() == NONE:
-            raise self.unsupported(at, lp_words.UNSUPPORTED[keyword])
+            raise self.unsupported(at, words.UNSUPPORTED[keyword])
         return 0
 
     cdef int objective(self) except -1:
         scan_token(self.start, &self.token)
         sense = decoded(self.token.span).lower()
-        if sense.startswith("/"):
-            raise self.fault(self.token.span.text, "this looks like lp_solve's LP format; export it as MPS")
-        if sense not in lp_words.SENSES:
+        if sense not in words.SENSES:
             raise self.unexpected("Minimize or Maximize first, and \\ before a comment")
-        self.name = lp_words.model_name(self.text[:self.token.span.text - self.start])
+        comments = self.text[:self.token.span.text - self.start]
+        self.name = words.after_comment(words.NAME_COMMENT, comments)
+        self.constant_name = words.after_comment(words.CONSTANT_COMMENT, comments)
         self.maximize, self.section = sense.startswith("max"), OBJECTIVE
         advance(&self.token)
         if self.token.kind == COLON:
@@ -113,14 +114,14 @@ cdef class Scanner(LpTerms):
         has_left = has_left and self.take_left(ahead, value)
         if has_left:
             relation = mirrored(ahead.kind)
-            limit_row(&self.rows[row], relation, value)
+            bound_row(&self.rows[row], relation, value)
         if has_left or not is_relation(self.token.kind):
             self.expression(row)
         if is_relation(self.token.kind):
             if has_left:
                 self.check_range(relation)
             relation = self.token.kind
-            limit_row(&self.rows[row], relation, self.take_limit())
+            bound_row(&self.rows[row], relation, self.take_bound())
         elif not has_left:
             if self.token.kind == COLON and self.token.span.text[1] == c':':
                 raise self.unsupported(self.token.span.text, "special ordered sets (SOS)")
@@ -132,12 +133,12 @@ cdef class Scanner(LpTerms):
         key = b":%d" % self.row_names.count
         # `add_row` would report this at the key, which is no place in the text.
         if self.row_names.count >= self.most_names:
-            raise self.fault(self.token.span.text, self.limits.refusal("dimension", "rows"))
+            raise self.fault(self.token.span.text, self.caps.refusal("dimension", "rows"))
         self.unnamed_rows.append(key)
         return Span(<const char*>key, len(key))
 
     cdef int take_left(self, Token relation, double value) except -1:
-        """Move past a limit before the terms, unless it is the 0 of an empty row such as `0 >= -3`."""
+        """Move past a bound before the terms, unless it is the 0 of an empty row such as `0 >= -3`."""
         cdef double right
         self.token = relation
         advance(&self.token)
@@ -152,7 +153,7 @@ cdef class Scanner(LpTerms):
             raise self.fault(self.token.span.text, "these two relations make no range; write 4 <= x <= 9")
         return 0
 
-    cdef double take_limit(self) except? -1:
+    cdef double take_bound(self) except? -1:
         """The number after the relation at the token."""
         cdef double value
         advance(&self.token)
@@ -184,12 +185,12 @@ cdef class Scanner(LpTerms):
             advance(&self.token)
         cdef int32_t column = self.take_variable()
         if has_left:
-            self.limit_column(at, column, relation, value)
+            self.bound_column(at, column, relation, value)
         if is_relation(self.token.kind):
             if has_left:
                 self.check_range(relation)
             relation = self.token.kind
-            self.limit_column(at, column, relation, self.take_limit())
+            self.bound_column(at, column, relation, self.take_bound())
         elif not has_left:
             if not spells(self.token.span, "FREE"):
                 name = shown(self.col_names.names[column].span)
@@ -200,7 +201,7 @@ cdef class Scanner(LpTerms):
             advance(&self.token)
         return 0
 
-    cdef int limit_column(self, const char* at, int32_t column, Kind relation, double value) except -1:
+    cdef int bound_column(self, const char* at, int32_t column, Kind relation, double value) except -1:
         if relation != AT_MOST:
             self.set_lower(at, column, value)
         if relation != AT_LEAST:
@@ -221,10 +222,25 @@ cdef class Scanner(LpTerms):
             if column.binary:
                 column.lower, column.upper = max(column.lower, 0.0), min(column.upper, 1.0)
             if column.upper < 0 and not column.lower_given:
-                self.doubt(
+                self.warn(
                     "negative upper bound",
                     column.upper_given,
                     f"{shown(self.col_names.names[k].span)} has a negative upper bound but keeps the "
                     "lower bound 0, which is infeasible; give it a lower bound, such as -inf",
                 )
+        return 0
+
+    cdef int restore_constant(self) except -1:
+        """Undo what the writer did to the objective's constant, unless the column has been put to other use."""
+        cdef int32_t last = self.col_names.count - 1
+        cdef Py_ssize_t k
+        if last < 0 or decoded(self.col_names.names[last].span) != self.constant_name:
+            return 0
+        for k in range(self.nonzeros):
+            if self.entries[k].column == last and self.entries[k].value != 0:
+                return 0
+        cdef Column* column = &self.columns[last]
+        if column.lower == column.upper == 1 and not column.integer and self.offset == 0:
+            self.offset = column.cost
+            self.col_names.count -= 1
         return 0

@@ -19,11 +19,13 @@ UNSUPPORTED = {
 }
 FIRST_OF_TWO = frozenset(keyword.split()[0] for keyword in (*ROWS, *UNSUPPORTED) if " " in keyword)
 NAME_COMMENT = "\\Problem name:"
+CONSTANT_COMMENT = "\\Objective constant, as a column fixed at 1:"
+LINDO_BOUND = rb"(?im)^[ \t]*+(?:FREE|GIN|INT|INTEGER|S[LU]B[ \t]++\S++)[ \t]++\S++[ \t]*+(?:!|$)"
 
-SLIPS = {
+TYPOS = {
     r"(?i)^(?:nan|inf|infinity)$": "a coefficient must be a finite number",
     r"^,": "write a decimal point, and no commas between terms or digits",
-    r"^;|;$": "CPLEX LP has no semicolons (lp_solve's LP format is another one)",
+    r"^;|;$": "CPLEX LP has no semicolons",
     r"^/": "write a fraction as a decimal number, and start a comment with \\",
     r"^[)\]]|^\([^)]*$": "multiply out the parentheses",
     r"^[–—]|[−≤≥×·]": "use the plain signs -, <= and >=, and a blank to multiply",
@@ -31,19 +33,25 @@ SLIPS = {
 }
 
 
-def slip_in(name: str) -> str | None:
-    """What to do about a name that is far more likely a slip than a variable."""
-    return next((advice for pattern, advice in SLIPS.items() if re.search(pattern, name)), None)
+def typo_in(name: str) -> str | None:
+    """What to do about a name that is far more likely a typo than a variable."""
+    return next((advice for pattern, advice in TYPOS.items() if re.search(pattern, name)), None)
 
 
 def looks_like_division(name: str) -> bool:
     return re.search(r"/[\d.]*+$", name) is not None
 
 
-def model_name(opening_comments: bytes) -> str:
-    """The name that CPLEX, and iipm, leave in a comment."""
-    rest = opening_comments.partition(NAME_COMMENT.encode())[2]
+def after_comment(opening: str, comments: bytes) -> str:
+    """The rest of the comment that opens so; empty if there is none."""
+    rest = comments.partition(opening.encode())[2]
     return rest.partition(b"\n")[0].decode(errors="replace").strip()
+
+
+def lindo_bound(text: bytes, start: int) -> int | None:
+    """Where, from `start` on, a line has one of the statements that LINDO puts after END."""
+    found = re.search(LINDO_BOUND, text[start:])
+    return start + found.start() if found else None
 
 
 def with_default_names(names: tuple[str, ...], unnamed: list[bytes]) -> tuple[str, ...]:

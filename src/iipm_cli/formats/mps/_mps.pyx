@@ -2,20 +2,22 @@
 cimport cython
 from libc.string cimport memchr
 
-from iipm_cli.formats.scanning._draft cimport shown
-from iipm_cli.formats.mps._mps_data cimport MpsData
-from iipm_cli.formats.mps._mps_line cimport (
-    FIXED, FIXED_BYTES, FREE, SECOND_NAME, Layout, Line, next_word, sequence_number, split_fixed, split_free,
+from iipm_cli.formats.scanning._builder cimport shown
+from iipm_cli.formats.mps._records cimport MpsRecords, split_fixed
+from iipm_cli.formats.mps._line cimport (
+    FIXED, FIXED_BYTES, FREE, SECOND_NAME, Layout, Line, next_word, split_free, width,
 )
 from iipm_cli.formats.scanning._text cimport Span, decoded, is_blank, is_digit, same, spells
 
-from iipm_cli.formats.scanning.messages import Fault
+from iipm_cli.formats.scanning.messages import ParseError
 
 cdef enum Section:
     NONE, NAME, OBJSENSE, OBJNAME, ROWS, COLUMNS, RHS, RANGES, BOUNDS, UNSUPPORTED, ENDATA
 
 cdef enum:
     LONGEST_KEYWORD = 12
+    SEQUENCE_START = 72  # a punched card's sequence number sits from here
+    CARD_WIDTH = 80
 
 cdef dict FEATURES = {
     **dict.fromkeys([b"QUADOBJ", b"QMATRIX", b"QSECTION", b"QCMATRIX", b"QUADS"], "quadratic terms"),
@@ -42,9 +44,10 @@ cdef dict SECTIONS = {
 }
 
 
-def scan(bytes text not None, limits):
-    """The model and the doubts about it, in the first layout that reads the whole file.
+def scan(bytes text not None, caps, bytes objective=None):
+    """The model, the warnings about it and the names of the N rows, in the first layout that reads it all.
 
+    `objective` is the N row to take as the objective, whatever the file says.
     Free comes first, since it also reads every fixed file that has no blanks in its names.
     If none does, the fault raised is that of the layout that got furthest.
     """
@@ -52,30 +55,48 @@ def scan(bytes text not None, limits):
     for layout in (FREE, FIXED, FIXED_BYTES):
         if layout != FIXED_BYTES or not text.isascii():
             try:
-                return Scanner(text, limits, layout).run()
-            except Fault as fault:
+                return Scanner(text, caps, layout, objective).run()
+            except ParseError as fault:
                 faults.append((text.rfind(b"\n", 0, fault.offset), -layout, fault.args))
-    raise Fault(*max(faults)[2])
+    raise ParseError(*max(faults)[2])
 
 
 cdef bytes keyword_of(Span word):
     return word.text[:min(word.size, <Py_ssize_t>LONGEST_KEYWORD)].upper()
 
 
+cdef const char* sequence_number(const Line* line) noexcept:
+    """Where the line's text in columns 73 to 80 starts, if that stands apart and is its last; else NULL."""
+    cdef const char* end = line.end
+    cdef const char* p = line.start + SEQUENCE_START
+    if end - line.start <= SEQUENCE_START:
+        return NULL
+    while end > p and is_blank((end - 1)[0]):
+        end -= 1
+    if end == p or width(line.start, end, FIXED) > CARD_WIDTH:
+        return NULL
+    # Characters of several bytes may or may not have pushed the number to the right.
+    while p < end and not is_blank((p - 1)[0]):
+        p += 1
+    return p if p < end and is_blank((p - 2)[0]) else NULL
+
+
 @cython.final
 cdef class Scanner:
-    cdef MpsData data
+    cdef MpsRecords data
     cdef Line* line
     cdef Section section
     cdef Span heading
-    cdef bint numbered, has_rows, has_columns, has_sense, awaits_value
+    cdef bint numbered, has_rows, has_columns, has_sense, has_given_objective, awaits_value
     cdef const char* title
     cdef const char* sense_comment
 
-    def __init__(self, bytes text, limits, Layout layout):
-        self.data = MpsData(text, limits)
+    def __init__(self, bytes text, caps, Layout layout, bytes objective):
+        self.data = MpsRecords(text, caps)
         self.data.layout, self.line = layout, &self.data.line
-        self.numbered = layout != FREE
+        self.numbered, self.has_given_objective = layout != FREE, objective is not None
+        if self.has_given_objective:
+            self.data.objective = Span(<const char*>objective, len(objective))
 
     cdef tuple run(self):
         cdef const char* p = self.data.start
@@ -93,7 +114,7 @@ cdef class Scanner:
         if self.sense_comment and not self.has_sense:
             self.data.maximize = True
             message = "maximising, as the *SENSE comment asks; add OBJSENSE MAX, as other solvers ignore it"
-            self.data.doubt("sense", self.sense_comment, message)
+            self.data.warn("sense", self.sense_comment, message)
         return self.data.settle()
 
     cdef int last_line(self) except -1:
@@ -129,7 +150,7 @@ cdef class Scanner:
         if self.section == ROWS:
             return self.data.row_line()
         if self.section == RHS or self.section == RANGES:
-            return self.data.limit_line(self.section == RANGES)
+            return self.data.rhs_line(self.section == RANGES)
         if self.section == BOUNDS:
             return self.data.bound_line()
         return self.other_line()
@@ -167,7 +188,7 @@ cdef class Scanner:
         if self.section == ENDATA:
             raise self.unsupported()
         if self.title and self.section == NONE:
-            self.data.doubt("title", self.title, "text above the model is skipped; start comments with *")
+            self.data.warn("title", self.title, "text above the model is skipped; start comments with *")
         self.section, self.awaits_value = section, section == OBJSENSE or section == OBJNAME
         if section == NAME and line.count > 1:
             self.data.name = decoded(self.rest(1))
@@ -196,6 +217,8 @@ cdef class Scanner:
         cdef Span word = self.line.fields[field]
         self.awaits_value = False
         if self.section == OBJNAME:
+            if self.has_given_objective:
+                return 0
             if self.line.count > field + 1 and self.line.fields[field + 1].text[0] != c'$':
                 word = self.rest(field)
             if self.has_columns and not same(word, self.data.objective):
@@ -222,7 +245,7 @@ cdef class Scanner:
             self.title = self.title if self.title else text.text
             return 0
         if self.section == ENDATA:
-            return self.data.doubt("after", text.text, "text after ENDATA is skipped; move it up to use it")
+            return self.data.warn("after", text.text, "text after ENDATA is skipped; move it up to use it")
         cdef bint indented_word = self.line.count == 1 and text.text != self.line.start
         if self.section == NAME and not self.data.name and indented_word and not like_header:
             self.data.name = decoded(text)

@@ -16,7 +16,7 @@ LARGEST_COUNT = 2**31 - 2
 LARGEST_BYTES = 2**60
 
 
-class Limits(NamedTuple):
+class Caps(NamedTuple):
     file_bytes: int = 2_000_000_000
     """After decompression."""
     line_bytes: int = 100_000_000
@@ -26,14 +26,12 @@ class Limits(NamedTuple):
     nonzeros: int = 500_000_000
 
     def refusal(self, field: str, unit: str, subject: str = "the model") -> str:
-        limit = getattr(self, field)
-        advice = (
-            "iipm can index no more" if limit == LARGEST_COUNT else f"set {VARIABLES[field]} to allow more"
-        )
-        return f"{subject} has more than {limit:,} {unit}; {advice}"
+        cap = getattr(self, field)
+        advice = "iipm can index no more" if cap == LARGEST_COUNT else f"set {VARIABLES[field]} to allow more"
+        return f"{subject} has more than {cap:,} {unit}; {advice}"
 
 
-def from_environment() -> Limits:
+def from_environment() -> Caps:
     given = {}
     for field, variable in VARIABLES.items():
         if text := os.environ.get(variable):
@@ -44,4 +42,4 @@ def from_environment() -> Limits:
             if not value >= 1:
                 raise ModelError(f"{variable} is {text!r}; set it to a positive number, such as 4e9")
             given[field] = int(min(value, LARGEST_BYTES if field.endswith("bytes") else LARGEST_COUNT))
-    return Limits(**given)
+    return Caps(**given)

@@ -8,7 +8,7 @@ LONGEST_QUOTE = 48
 MOST_OF_A_KIND = 5
 
 
-class Fault(Exception):
+class ParseError(Exception):
     """What is wrong at a byte offset of the text, or with the whole file (None). `load` adds FILE:LINE."""
 
     def __init__(self, offset: int | None, message: str) -> None:
@@ -16,7 +16,7 @@ class Fault(Exception):
         self.offset, self.message = offset, message
 
 
-class Doubts:
+class Warnings:
     """Warnings by byte offset: the first few of each kind, and a count of the rest."""
 
     def __init__(self) -> None:
@@ -31,13 +31,13 @@ class Doubts:
             self._skipped[kind] = self._skipped.get(kind, 0) + 1
 
     def in_order(self) -> list[tuple[int, str]]:
-        doubts = []
+        warnings = []
         for kind, kept in self._kept.items():
-            doubts += [(offset, message) for message, offset in kept.items()]
+            warnings += [(offset, message) for message, offset in kept.items()]
             if kind in self._skipped:
-                offset, message = doubts.pop()
-                doubts.append((offset, f"{message} (and {self._skipped[kind]} more like this)"))
-        return sorted(doubts)
+                offset, message = warnings.pop()
+                warnings.append((offset, f"{message} (and {self._skipped[kind]} more like this)"))
+        return sorted(warnings)
 
 
 def quoted(text: str) -> str:

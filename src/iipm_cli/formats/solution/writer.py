@@ -8,21 +8,29 @@ from __future__ import annotations
 import json
 import math
 import os
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
 from iipm_cli.text import inert, safe
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterable, Sequence
     from fractions import Fraction
 
+    from iipm_cli.formats.printing._printer import Printer
     from iipm_cli.model import Model
+    from iipm_cli.problem import Floats
     from iipm_cli.result import Result
+
+    Texts: TypeAlias = list[str] | tuple[str, ...]
+    Fields: TypeAlias = dict[str, Texts | Floats]
+    """For each field, a value for each row or for each column. A range is a pair of floats."""
 
 FORMAT_VERSION = 1
 """Rises only when a reader of the old version would misread a file. Added fields leave it as it is."""
 # One very long name should not widen every line.
 _WIDEST_PADDING = 60
+_CSV_HEADINGS = {"activity": "value", "reduced_cost": "dual", "activity_exact": "value_exact"}
+_CSV_HEADINGS |= {"reduced_cost_exact": "dual_exact"}
 
 
 def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]:
@@ -49,6 +57,123 @@ def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]
     }
 
 
+def write_solution(model: Model, result: Result, path: str | os.PathLike[str]) -> None:
+    """Write JSON or CSV if the extension says so and text otherwise, whole or not at all."""
+    from iipm_cli.formats.atomic import replacing
+
+    extension = os.path.splitext(path)[1].lower()
+    write = {".json": write_json, ".csv": write_csv}.get(extension, write_text)
+    with replacing(path) as file:
+        write(model, result, file)
+
+
+def write_json(model: Model, result: Result, file: IO[str]) -> None:
+    """Strict JSON in ASCII, with a line for each row and column."""
+    head = {
+        "format_version": FORMAT_VERSION,
+        "status": result.status,
+        "objective": _finite(result.objective),
+        "sense": _sense(result),
+        "relaxed": bool(model.integer.any()),
+        "message": result.message,
+        **_how_proved(model, result),
+    }
+    if (certificate := _certificate(model, result)) is not None:
+        head["certificate"] = certificate
+    out = _printer(file, "json")
+    out.lines("{", *(f' "{key}": {json.dumps(value, allow_nan=False)},' for key, value in head.items()))
+    out.lines(' "columns": {')
+    _json_entries(out, model.col_names, _fields(result, "column"))
+    out.lines(" },", ' "rows": {')
+    _json_entries(out, model.row_names, _fields(result, "row"))
+    out.lines(" }", "}")
+    out.flush()
+
+
+def _json_entries(out: Printer, names: Texts, fields: Fields) -> None:
+    joined = "".join(names)
+    if not (joined.isascii() and joined.isprintable()) or '"' in joined or "\\" in joined:
+        names = [json.encoder.encode_basestring_ascii(name)[1:-1] for name in names]
+    parts: list[str | Texts | Floats] = ['  "', names]
+    for index, (key, values) in enumerate(fields.items()):
+        before = f', "{key}": ' if index else f'": {{"{key}": '
+        if isinstance(values, (list, tuple)):
+            parts += [before + '"', values, '"']
+        elif values.ndim == 2:
+            parts += [before + "[", values[:, 0].copy(), ", ", values[:, 1].copy(), "]"]
+        else:
+            parts += [before, values]
+    if names:
+        out.table((*parts, ["},"] * (len(names) - 1) + ["}"]), len(names))
+
+
+def write_csv(model: Model, result: Result, file: IO[str]) -> None:
+    """One table: the status, the objective, then each column and each row."""
+    columns, rows = (
+        {_CSV_HEADINGS.get(key, key): values for key, values in _flat_fields(model, result, kind).items()}
+        for kind in ("column", "row")
+    )
+    headings = list(columns | rows)
+    objective = {"value": repr(result.objective + 0.0) if math.isfinite(result.objective) else ""}
+    if result.objective_exact is not None:
+        objective["value_exact"] = _fractions([result.objective_exact])[0]
+    out = _printer(file, "python")
+    out.lines(",".join(["kind", "name", *headings]))
+    for kind, names, fields in (
+        ("status", [result.status], {}),
+        ("objective", [model.objective_name], objective),
+        ("column", model.col_names, columns),
+        ("row", model.row_names, rows),
+    ):
+        cells = (part for heading in headings for part in (",", fields.get(heading, "")))
+        out.table((f"{kind},", _csv_names(names), *cells), len(names))
+    out.flush()
+
+
+def _csv_names(names: Sequence[str]) -> Texts:
+    cells = _printable(names)
+    if any(inert(start) != start or start == " " for start in {cell[:1] for cell in cells}):
+        cells = list(map(inert, cells))
+    if '"' in (joined := "".join(cells)) or "," in joined:
+        cells = [
+            '"' + cell.replace('"', '""') + '"' if '"' in cell or "," in cell else cell for cell in cells
+        ]
+    return cells
+
+
+def write_text(model: Model, result: Result, file: IO[str]) -> None:
+    """Aligned tables, for people."""
+    from iipm_cli.formats.printing._printer import widest
+
+    out = _printer(file, "python")
+    out.lines(f"status     {result.status}", f"objective  {result.objective + 0.0!r}")
+    out.lines(f"sense      {_sense(result)}")
+    if result.objective_exact is not None:
+        out.lines(f"exactly    {_fractions([result.objective_exact])[0]}")
+    if result.objectives:
+        out.lines(f"ranked     {'  '.join(repr(float(value) + 0.0) for value in result.objectives)}")
+    for kind, names in (("column", model.col_names), ("row", model.row_names)):
+        fields: Fields = {kind: _printable(names), **_flat_fields(model, result, kind)}
+        widths: list[int] = []
+        for key, values in fields.items():
+            most = max(map(len, values), default=0) if isinstance(values, (list, tuple)) else widest(values)
+            widths += [min(max(len(key), most), _WIDEST_PADDING), 0]
+        out.lines("")
+        for cells, count in ((fields, 1), (fields.values(), len(names))):
+            out.table(tuple(part for cell in cells for part in (cell, "  ")), count, tuple(widths))
+    out.flush()
+
+
+def _printer(file: IO[str], style: Literal["python", "json"]) -> Printer:
+    from iipm_cli.formats.printing._printer import Printer
+
+    return Printer(lambda lines: file.write(lines.decode()), style)
+
+
+def _printable(names: Sequence[str]) -> Texts:
+    return tuple(names if "".join(names).isprintable() else map(safe, names))
+
+
 def _how_proved(model: Model, result: Result) -> dict[str, Any]:
     """The fields that the summary shares with the head of a JSON file."""
     row, exact = result.violated_row, result.objective_exact
@@ -64,95 +189,6 @@ def _how_proved(model: Model, result: Result) -> dict[str, Any]:
     }
 
 
-def _fractions(values: Iterable[Fraction]) -> list[str]:
-    """Each as P or P/Q. Python itself refuses to write an integer of more than 4,300 digits."""
-    from gmpy2 import mpz
-
-    return [f"{mpz(value.numerator)}/{mpz(value.denominator)}".removesuffix("/1") for value in values]
-
-
-def write_solution(model: Model, result: Result, path: str | os.PathLike[str]) -> None:
-    """Write JSON or CSV if the extension says so and text otherwise, whole or not at all."""
-    from iipm_cli.formats.atomic import replacing
-
-    extension = os.path.splitext(path)[1].lower()
-    write = {".json": write_json, ".csv": write_csv}.get(extension, write_text)
-    with replacing(path) as file:
-        write(model, result, file)
-
-
-def write_json(model: Model, result: Result, file: IO[str]) -> None:
-    """Strict JSON in ASCII, with a line for each row and column."""
-    file.write("{\n")
-    for key, value in _head(model, result).items():
-        file.write(f' "{key}": {json.dumps(value)},\n')
-    if (certificate := _certificate(model, result)) is not None:
-        file.write(f' "certificate": {json.dumps(certificate, allow_nan=False)},\n')
-    file.write(' "columns": {')
-    file.writelines(_json_entries(model.col_names, _column_fields(result)))
-    file.write('\n },\n "rows": {')
-    file.writelines(_json_entries(model.row_names, _row_fields(result)))
-    file.write("\n }\n}\n")
-
-
-def _json_entries(names: tuple[str, ...], fields: dict[str, list[Any]]) -> Iterator[str]:
-    template = "%s\n  %s: {" + ", ".join(f'"{key}": %s' for key in fields) + "}"
-    quoted = map(json.encoder.encode_basestring_ascii, names)
-    entries = zip(quoted, *(map(_json_value, values) for values in fields.values()), strict=True)
-    return (template % ("," if index else "", *entry) for index, entry in enumerate(entries))
-
-
-def _json_value(value: float | str | list[float]) -> str:
-    if isinstance(value, float):
-        return repr(value) if math.isfinite(value) else "null"
-    return f'"{value}"' if isinstance(value, str) else f"[{', '.join(map(_json_value, value))}]"
-
-
-def write_csv(model: Model, result: Result, file: IO[str]) -> None:
-    """One table: the status, the objective, then each column and each row."""
-    import csv
-
-    columns, rows = (_flat_fields(model, result, kind) for kind in ("column", "row"))
-    extras = list({**columns, **rows})
-    extras = [key for key in extras if key not in ("value", "reduced_cost", "activity", "dual")]
-    blanks = [""] * len(extras)
-    table = csv.writer(file, lineterminator="\n")
-    table.writerow(["kind", "name", "value", "dual", *extras])
-    table.writerow(["status", result.status, "", "", *blanks])
-    table.writerow(["objective", inert(safe(model.objective_name)), _finite(result.objective), "", *blanks])
-    for kind, names, fields in (("column", model.col_names, columns), ("row", model.row_names, rows)):
-        value, dual, *_ = fields.values()
-        others = [fields.get(key) or [""] * len(names) for key in extras]
-        table.writerows(
-            zip([kind] * len(names), map(inert, map(safe, names)), value, dual, *others, strict=True)
-        )
-
-
-def write_text(model: Model, result: Result, file: IO[str]) -> None:
-    """Aligned tables, for people."""
-    file.write(
-        f"status     {result.status}\nobjective  {result.objective + 0.0!r}\nsense      {_sense(result)}\n"
-    )
-    for kind, names in (("column", model.col_names), ("row", model.row_names)):
-        fields = {kind: map(safe, names), **_flat_fields(model, result, kind)}
-        cells = [[key, *map(str, values)] for key, values in fields.items()]
-        template = "  ".join(f"%-{min(max(map(len, column)), _WIDEST_PADDING)}s" for column in cells)
-        file.write("\n")
-        file.writelines((template % line).rstrip() + "\n" for line in zip(*cells, strict=True))
-
-
-def _head(model: Model, result: Result) -> dict[str, Any]:
-    return {
-        "format_version": FORMAT_VERSION,
-        "status": result.status,
-        "objective": _finite(result.objective),
-        "sense": _sense(result),
-        "relaxed": bool(model.integer.any()),
-        "message": result.message,
-        **_how_proved(model, result),
-    }
-
-
 def _certificate(model: Model, result: Result) -> dict[str, Any] | None:
     if result.crossed is not None:
         kind, index = result.crossed
@@ -160,25 +196,25 @@ def _certificate(model: Model, result: Result) -> dict[str, Any] | None:
     if result.certificate is None:
         return None
     key, names = ("rows", model.row_names) if result.status == "infeasible" else ("columns", model.col_names)
-    rays = _present(**{key: result.certificate, f"{key}_exact": result.certificate_exact})
+    rays = {key: result.certificate.tolist()}
+    if result.certificate_exact is not None:
+        rays[f"{key}_exact"] = _fractions(result.certificate_exact)
     return {
         key: {name: entry for name, entry in zip(names, ray, strict=True) if entry not in (0, "0")}
         for key, ray in rays.items()
     }
 
 
-def _column_fields(result: Result) -> dict[str, list[Any]]:
-    return _present(
-        value=result.x,
-        reduced_cost=result.reduced_costs,
-        basis=result.col_basis,
-        cost_range=result.cost_ranges,
-        value_exact=result.x_exact,
-        reduced_cost_exact=result.reduced_costs_exact,
-    )
-
-
-def _row_fields(result: Result) -> dict[str, list[Any]]:
+def _fields(result: Result, kind: str) -> Fields:
+    if kind == "column":
+        return _present(
+            value=result.x,
+            reduced_cost=result.reduced_costs,
+            basis=result.col_basis,
+            cost_range=result.cost_ranges,
+            value_exact=result.x_exact,
+            reduced_cost_exact=result.reduced_costs_exact,
+        )
     return _present(
         activity=result.activities,
         dual=result.duals,
@@ -189,32 +225,37 @@ def _row_fields(result: Result) -> dict[str, list[Any]]:
     )
 
 
-def _present(**fields: Any) -> dict[str, list[Any]]:
-    # Adding zero turns −0.0 into 0.0.
+def _present(**fields: Any) -> Fields:
+    # Adding zero gives the printer the contiguous floats that it needs.
     return {
-        key: list(values)
-        if key == "basis"
-        else _fractions(values)
-        if key.endswith("_exact")
-        else (values + 0.0).tolist()
+        key: values if key == "basis" else _fractions(values) if key.endswith("_exact") else values + 0.0
         for key, values in fields.items()
         if values is not None
     }
 
 
-def _flat_fields(model: Model, result: Result, kind: str) -> dict[str, list[Any]]:
+def _flat_fields(model: Model, result: Result, kind: str) -> Fields:
     """The fields of the columns or the rows for a table: a range is two fields, and the certificate one."""
-    fields = _column_fields(result) if kind == "column" else _row_fields(result)
-    ranges = fields.pop("cost_range" if kind == "column" else "rhs_range", None)
-    if ranges is not None:
-        fields["range_low"], fields["range_high"] = [low for low, _ in ranges], [high for _, high in ranges]
+    fields: Fields = {}
+    for key, values in _fields(result, kind).items():
+        if isinstance(values, (list, tuple)) or values.ndim == 1:
+            fields[key] = values
+        else:
+            fields |= _present(range_low=values[:, 0], range_high=values[:, 1])
     if result.crossed is not None:
         if result.crossed[0] == kind:
-            fields["certificate"] = [""] * (model.columns if kind == "column" else model.rows)
-            fields["certificate"][result.crossed[1]] = "crossed"
-    elif result.certificate is not None and (kind == "row") == (result.status == "infeasible"):
-        fields |= _present(certificate=result.certificate)
+            fields["certificate"] = marks = [""] * (model.columns if kind == "column" else model.rows)
+            marks[result.crossed[1]] = "crossed"
+    elif (kind == "row") == (result.status == "infeasible"):
+        fields |= _present(certificate=result.certificate, certificate_exact=result.certificate_exact)
     return fields
+
+
+def _fractions(values: Iterable[Fraction]) -> list[str]:
+    """Each as P or P/Q. Python itself refuses to write an integer of more than 4,300 digits."""
+    from gmpy2 import mpz
+
+    return [f"{mpz(value.numerator)}/{mpz(value.denominator)}".removesuffix("/1") for value in values]
 
 
 def _sense(result: Result) -> str:

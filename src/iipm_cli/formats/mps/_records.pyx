@@ -1,45 +1,52 @@
 """What the data lines of an MPS file mean: ROWS, COLUMNS, RHS, RANGES and BOUNDS."""
 cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, isinf
-from libc.stdlib cimport free, qsort
+from libc.stdlib cimport free
 
-from iipm_cli.formats.scanning._draft cimport Column, Entry, Row, shown
-from iipm_cli.formats.mps._mps_line cimport FIXED, FREE, SECOND_NAME, split_fixed
-from iipm_cli.formats.scanning._names cimport with_room
-from iipm_cli.formats.scanning._text cimport as_limit, decoded, parse_number, same, spells, upper_case
+from iipm_cli.formats.scanning._builder cimport Column, Row, shown, sort_by_row
+from iipm_cli.formats.mps._line cimport FIXED, FREE, MOST_FIELDS, SECOND_NAME, next_word, width
+from iipm_cli.formats.scanning._text cimport as_bound, decoded, parse_number, same, spells, upper_case, with_room
 
 cdef enum:
     OBJECTIVE = -2  # in place of a row's index
     DROPPED = -3
-    SHORT_COLUMN = 48  # up to here an insertion sort beats qsort
 
 cdef Span NO_NAME = Span(NULL, 0)
 
 
-cdef int by_row(const void* a, const void* b) noexcept nogil:
-    return (<const Entry*>a).row - (<const Entry*>b).row
+cdef inline Py_ssize_t end_of_name_field(Py_ssize_t offset) noexcept:
+    """The end of the fixed layout's name field that holds this offset, or 0 outside those three."""
+    return 12 if 4 <= offset < 12 else 22 if SECOND_NAME <= offset < 22 else 47 if 39 <= offset < 47 else 0
 
 
-cdef void sort_by_row(Entry* entries, Py_ssize_t count) noexcept:
-    cdef Py_ssize_t k, at
-    cdef Entry entry
-    if count > SHORT_COLUMN:
-        qsort(entries, count, sizeof(Entry), by_row)
-        return
-    for k in range(1, count):
-        entry, at = entries[k], k
-        while at and entries[at - 1].row > entry.row:
-            entries[at] = entries[at - 1]
-            at -= 1
-        entries[at] = entry
+cdef void split_fixed(Line* line, Layout layout) noexcept:
+    """Like `split_free`, but words that share a name field are one name.
+
+    Numbers need not keep to their fields, since many writers let them overflow.
+    """
+    cdef const char* p = line.start
+    cdef Py_ssize_t start, end = 0, field_end = 0
+    cdef Span word = next_word(p, line.end)
+    line.count = 0
+    while word.size and line.count < MOST_FIELDS:
+        start = end + (word.text - p)
+        p = word.text + word.size
+        end = start + width(word.text, p, layout)
+        if end <= field_end:
+            line.fields[line.count - 1].size = p - line.fields[line.count - 1].text
+        else:
+            line.fields[line.count] = word
+            line.count += 1
+            field_end = end_of_name_field(start)
+        word = next_word(p, line.end)
 
 
-cdef Row row_limits(Card card) noexcept:
+cdef Row row_bounds(RowRecord record) noexcept:
     """L: [b − |R|, b]. G: [b, b + |R|]. E: between b and b + R."""
-    cdef double width = fabs(card.range) if card.has_range or card.kind == c'E' else INFINITY
-    if card.kind == c'L' or (card.kind == c'E' and card.range < 0):
-        return Row(-INFINITY if isinf(width) else card.rhs - width, card.rhs)
-    return Row(card.rhs, INFINITY if isinf(width) else card.rhs + width)
+    cdef double span = fabs(record.range) if record.has_range or record.kind == c'E' else INFINITY
+    if record.kind == c'L' or (record.kind == c'E' and record.range < 0):
+        return Row(-INFINITY if isinf(span) else record.rhs - span, record.rhs)
+    return Row(record.rhs, INFINITY if isinf(span) else record.rhs + span)
 
 
 cdef Span unquoted(Span word) noexcept:
@@ -49,15 +56,15 @@ cdef Span unquoted(Span word) noexcept:
 
 
 @cython.final
-cdef class MpsData(Draft):
+cdef class MpsRecords(ModelBuilder):
     """Each `..._line` method takes in `self.line`, which is split and has at least one field."""
 
     def __cinit__(self):
         self.n_rows = Names()
-        self.objective_card.last_column = -1
+        self.objective_record.last_column = -1
 
     def __dealloc__(self):
-        free(self.cards)
+        free(self.records)
 
     cdef int row_line(self) except -1:
         cdef Span* fields = self.line.fields
@@ -72,10 +79,10 @@ cdef class MpsData(Draft):
             raise self.fault(fields[1].text, f"row {shown(fields[1])} is declared twice; rename one of them")
         if kind != c'N':
             row = self.add_row(fields[1])
-            self.cards = <Card*>with_room(self.cards, row, sizeof(Card))
-            self.cards[row] = Card(0, 0, -1, kind, False, False)
+            self.records = <RowRecord*>with_room(self.records, row, sizeof(RowRecord))
+            self.records[row] = RowRecord(0, 0, -1, kind, False, False)
         elif self.n_rows.add(fields[1]) >= self.most_names:
-            raise self.fault(fields[1].text, self.limits.refusal("dimension", "rows"))
+            raise self.fault(fields[1].text, self.caps.refusal("dimension", "rows"))
         elif not self.objective.size:
             self.objective = fields[1]
         return 0
@@ -130,19 +137,19 @@ cdef class MpsData(Draft):
         if row == DROPPED:
             return 0
         if not isfinite(value):
-            raise self.fault(word.text, f"the coefficient {shown(word)} is infinite; only limits may be")
-        cdef Card* card = &self.objective_card if row == OBJECTIVE else &self.cards[row]
-        if card.last_column == column:
+            raise self.fault(word.text, f"the coefficient {shown(word)} is infinite; only bounds may be")
+        cdef RowRecord* record = &self.objective_record if row == OBJECTIVE else &self.records[row]
+        if record.last_column == column:
             message = f"column {shown(self.column_name)} has two entries in row {shown(row_name)}; keep one"
             raise self.fault(word.text, message)
-        card.last_column = column
+        record.last_column = column
         if row == OBJECTIVE:
             self.columns[column].cost = value
             return 0
         self.unsorted |= self.nonzeros > self.column_start and self.entries[self.nonzeros - 1].row > row
         return self.add_entry(word.text, row, column, value)
 
-    cdef int limit_line(self, bint is_range) except -1:
+    cdef int rhs_line(self, bint is_range) except -1:
         """A line of RHS or RANGES."""
         cdef Span* fields = self.line.fields
         cdef int k
@@ -155,34 +162,34 @@ cdef class MpsData(Draft):
         cdef bint used = self.in_first_set(sets, fields[0] if named else NO_NAME, section)
         for k in range(named, self.line.count, 2):
             if used:
-                self.limit(fields[k], fields[k + 1], is_range)
+                self.rhs_entry(fields[k], fields[k + 1], is_range)
             else:
                 # A line that has lost a field can look like one of another set.
                 self.find_row(fields[k])
                 self.number(fields[k + 1])
         return 0
 
-    cdef int limit(self, Span row_name, Span word, bint is_range) except -1:
+    cdef int rhs_entry(self, Span row_name, Span word, bint is_range) except -1:
         cdef int32_t row = self.find_row(row_name)
         cdef double value = self.number(word)
         if row == DROPPED:
             return 0
-        cdef Card* card = &self.objective_card if row == OBJECTIVE else &self.cards[row]
-        if card.has_range if is_range else card.has_rhs:
+        cdef RowRecord* record = &self.objective_record if row == OBJECTIVE else &self.records[row]
+        if record.has_range if is_range else record.has_rhs:
             what = "ranges" if is_range else "right-hand sides"
             raise self.fault(word.text, f"row {shown(row_name)} has two {what}; keep one")
         if is_range:
-            card.range, card.has_range = as_limit(value), True
+            record.range, record.has_range = as_bound(value), True
         else:
-            card.rhs, card.has_rhs = as_limit(value), True
+            record.rhs, record.has_rhs = as_bound(value), True
         if row != OBJECTIVE or value == 0:
             return 0
         if is_range:
-            return self.doubt("objective", word.text, "a range on the objective row is ignored; remove it")
+            return self.warn("objective", word.text, "a range on the objective row is ignored; remove it")
         if not isfinite(value):
             raise self.fault(word.text, "the objective's constant is infinite; give a finite number")
         self.offset = -value
-        return self.doubt(
+        return self.warn(
             "objective",
             word.text,
             f"the right-hand side of the objective row is read as the constant {self.offset:.15g}; "
@@ -197,7 +204,7 @@ cdef class MpsData(Draft):
             sets.latest = name
             if not same(name, sets.first):
                 message = f"{section} set {shown(name)} is skipped; only the first set is used"
-                self.doubt(section, name.text, message)
+                self.warn(section, name.text, message)
         return same(sets.latest, sets.first)
 
     cdef int bound_line(self) except -1:
@@ -262,12 +269,12 @@ cdef class MpsData(Draft):
         return 0
 
     cdef tuple settle(self):
-        """Apply the rules that need the whole file; return the model and the doubts about it."""
+        """Apply the rules that need the whole file; return what `scan` does."""
         cdef int32_t k
         cdef Column* column
         self.close_column()
         for k in range(self.row_names.count):
-            self.rows[k] = row_limits(self.cards[k])
+            self.rows[k] = row_bounds(self.records[k])
         for k in range(self.col_names.count):
             column = &self.columns[k]
             if column.lower_given:
@@ -276,7 +283,7 @@ cdef class MpsData(Draft):
                 column.upper = 1
             elif column.upper < 0:
                 column.lower = -INFINITY
-                self.doubt(
+                self.warn(
                     "negative upper bound",
                     column.upper_given,
                     f"column {shown(self.col_names.names[k].span)} has a negative upper bound, so its "
@@ -284,7 +291,7 @@ cdef class MpsData(Draft):
                 )
         if self.objective.size:
             self.objective_name = decoded(self.objective)
-        return self.finish(self.row_names.strings())
+        return (*self.finish(self.row_names.strings()), self.n_rows.strings())
 
     cdef void cut_comment(self, int first, Names names) noexcept:
         """End the line at a field that opens with $, from `first` on, unless it is a declared name."""

@@ -1,8 +1,10 @@
 from libc.stdint cimport int32_t
 
-from iipm_cli.formats.scanning._draft cimport Draft
-from iipm_cli.formats.lp._lp_tokens cimport Token
+from iipm_cli.formats.scanning._builder cimport ModelBuilder
 from iipm_cli.formats.scanning._text cimport Span
+
+cdef enum Kind:
+    WORD, NUMBER, PLUS, MINUS, AT_MOST, AT_LEAST, EQUAL, COLON, TIMES, POWER, BRACKET, END_OF_TEXT
 
 cdef enum Section:
     NONE, OBJECTIVE, ROWS, BOUNDS, GENERAL, BINARY, UNSUPPORTED, END
@@ -11,7 +13,25 @@ cdef enum:
     OBJECTIVE_ROW = -1  # in place of a row's index
 
 
-cdef class LpTerms(Draft):
+cdef struct Token:
+    # A token knows where it ends, so looking ahead costs no state.
+    Kind kind
+    Span span
+    bint starts_line
+    double value
+
+
+cdef inline bint is_relation(Kind kind) noexcept:
+    return AT_MOST <= kind <= EQUAL
+
+
+cdef int scan_token(const char* p, Token* token) except -1
+cdef int advance(Token* token) except -1
+cdef Span label_at(const Token* token) noexcept
+cdef int take_value(Token* token, double* value) except -1
+
+
+cdef class LpTerms(ModelBuilder):
     cdef Token token
     cdef Section section
     cdef str keyword  # the latest that `keyword_here` found

@@ -1,12 +1,11 @@
 from libc.stdint cimport int32_t
 
-from iipm_cli.formats.scanning._draft cimport Draft
-from iipm_cli.formats.mps._mps_line cimport Layout, Line
-from iipm_cli.formats.scanning._names cimport Names
-from iipm_cli.formats.scanning._text cimport Span
+from iipm_cli.formats.scanning._builder cimport ModelBuilder
+from iipm_cli.formats.mps._line cimport Layout, Line
+from iipm_cli.formats.scanning._text cimport Names, Span
 
 
-cdef struct Card:
+cdef struct RowRecord:
     # What the file has said about one row.
     double rhs
     double range
@@ -23,11 +22,14 @@ cdef struct Sets:
     Span latest
 
 
-cdef class MpsData(Draft):
+cdef void split_fixed(Line* line, Layout layout) noexcept
+
+
+cdef class MpsRecords(ModelBuilder):
     cdef Layout layout
     cdef Line line
-    cdef Card* cards
-    cdef Card objective_card
+    cdef RowRecord* records
+    cdef RowRecord objective_record
     cdef Names n_rows
     cdef Span objective, column_name
     cdef Py_ssize_t column_start
@@ -36,7 +38,7 @@ cdef class MpsData(Draft):
 
     cdef int row_line(self) except -1
     cdef int column_line(self) except -1
-    cdef int limit_line(self, bint is_range) except -1
+    cdef int rhs_line(self, bint is_range) except -1
     cdef int bound_line(self) except -1
     cdef tuple settle(self)
     cdef void cut_comment(self, int first, Names names) noexcept
@@ -47,7 +49,7 @@ cdef class MpsData(Draft):
     cdef int open_column(self, Span name) except -1
     cdef void close_column(self) noexcept
     cdef int coefficient(self, Span row_name, Span word) except -1
-    cdef int limit(self, Span row_name, Span word, bint is_range) except -1
+    cdef int rhs_entry(self, Span row_name, Span word, bint is_range) except -1
     cdef int in_first_set(self, Sets* sets, Span name, str section) except -1
     cdef int flag_column_field(self) except -1
     cdef int bound(self, Span kind, int32_t column, double value) except -1

@@ -1,11 +1,11 @@
-"""Number the names in a file in order of appearance, in constant expected time for each."""
+"""What the words of a file stand for: a number's value, and a name's index in order of appearance."""
 cimport cython
+from cpython.conversion cimport PyOS_string_to_double
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp
-
-from iipm_cli.formats.scanning._text cimport decoded
 
 import os
 
@@ -13,12 +13,86 @@ cdef extern from "_hash.h":
     uint64_t tail_of(const char* text, size_t size) noexcept
     uint32_t hash_of(const char* text, size_t size, const uint64_t* key) noexcept
 
+cdef extern from *:
+    """
+    static const double POWERS_OF_TEN[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
+        1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    """
+    const double POWERS_OF_TEN[23]
+
 cdef enum:
+    LARGEST_EXACT_POWER = 22  # of ten, in a double
+    MOST_DIGITS = 19  # that cannot overflow 64 bits
+    HUGE_EXPONENT = 100000  # far past any double; an exponent stops growing here
     FIRST_ROOM = 64  # a power of two
 
 # The key decides only where names sit in the table, never a result.
 cdef uint64_t KEY[4]
 KEY[:] = [int.from_bytes(os.urandom(8)) | 1 for _ in range(4)]
+
+
+cdef Py_ssize_t scan_number(const char* text, bint fortran, double* value) except -1:
+    """The size of the longest unsigned decimal number at `text` (0 if none), and its correctly rounded value.
+
+    With `fortran`, D marks an exponent as E does.
+    """
+    cdef const char* p = text
+    cdef const char* q
+    cdef uint64_t mantissa = 0
+    cdef int64_t digits, exponent = 0, written = 0
+    while is_digit(p[0]):
+        mantissa = 10 * mantissa + (p[0] - c'0')
+        p += 1
+    digits = p - text
+    if p[0] == c'.':
+        p += 1
+        while is_digit(p[0]):
+            mantissa = 10 * mantissa + (p[0] - c'0')
+            exponent -= 1
+            p += 1
+        digits -= exponent
+    if digits == 0:
+        return 0
+    if upper_case(p[0]) == c'E' or (fortran and upper_case(p[0]) == c'D'):
+        q = p + 2 if p[1] == c'+' or p[1] == c'-' else p + 1
+        if is_digit(q[0]):
+            while is_digit(q[0]):
+                written = min(10 * written + (q[0] - c'0'), <int64_t>HUGE_EXPONENT)
+                q += 1
+            exponent += -written if p[1] == c'-' else written
+            p = q
+    # Where both factors are exact, one operation rounds once, and so correctly (Clinger).
+    if digits > MOST_DIGITS or mantissa >> 53 or not -LARGEST_EXACT_POWER <= exponent <= LARGEST_EXACT_POWER:
+        value[0] = long_number(text, p - text)
+    elif exponent < 0:
+        value[0] = <int64_t>mantissa / POWERS_OF_TEN[-exponent]
+    else:
+        value[0] = <int64_t>mantissa * POWERS_OF_TEN[exponent]
+    return p - text
+
+
+cdef double long_number(const char* text, Py_ssize_t size) except -1:
+    """Python's conversion, which unlike strtod does not depend on the locale."""
+    cdef char* end
+    cdef double value = PyOS_string_to_double(text, &end, NULL)
+    if end - text < size:
+        return float(text[:size].upper().replace(b"D", b"E"))
+    return value
+
+
+cdef int parse_number(Span word, double* value) except -1:
+    """Whether the whole word is a signed number or infinity, as MPS writes them."""
+    cdef bint signed = word.text[0] == c'-' or word.text[0] == c'+'
+    cdef Span rest = Span(word.text + signed, word.size - signed)
+    if rest.size == 0:
+        return False
+    if scan_number(rest.text, True, value) != rest.size:
+        if not spells_infinity(rest):
+            return False
+        value[0] = INFINITY
+    if word.text[0] == c'-':
+        value[0] = 0.0 - value[0]
+    return True
 
 
 cdef void* with_room(void* items, Py_ssize_t count, size_t item_size) except NULL:

@@ -1,31 +1,124 @@
-"""The words of an LP file: keywords told from names, and sums of terms."""
-from libc.math cimport isfinite
+"""The words of an LP file: tokens, keywords told from names, and sums of terms."""
+from libc.math cimport INFINITY, isfinite
 from libc.stdlib cimport free
 
-from iipm_cli.formats.scanning._draft cimport shown
-from iipm_cli.formats.lp._lp_tokens cimport (
-    BRACKET, COLON, END_OF_TEXT, MINUS, NUMBER, POWER, TIMES, WORD, advance, is_relation, is_sign, take_value,
+from iipm_cli.formats.scanning._builder cimport shown
+from iipm_cli.formats.scanning._text cimport (
+    decoded, is_blank, is_digit, scan_number, spells, spells_infinity, upper_case, with_room,
 )
-from iipm_cli.formats.scanning._names cimport with_room
-from iipm_cli.formats.scanning._text cimport decoded, spells, spells_infinity, upper_case
 
-from iipm_cli.formats.lp import words as lp_words
+from iipm_cli.formats.lp import words
 
 cdef enum:
-    LONGEST_KEYWORD = 8  # of the first words in `lp_words`
+    LONGEST_KEYWORD = 8  # of the first words in `words`
+    LONGEST_INDEX = 255  # how far to look for the end of an index like [1,a]; keeps the scan linear
 
 cdef dict SECTIONS = {
-    **dict.fromkeys(lp_words.ROWS, ROWS),
-    **dict.fromkeys(lp_words.BOUNDS, BOUNDS),
-    **dict.fromkeys(lp_words.GENERAL, GENERAL),
-    **dict.fromkeys(lp_words.BINARY, BINARY),
-    **dict.fromkeys(lp_words.UNSUPPORTED, UNSUPPORTED),
+    **dict.fromkeys(words.ROWS, ROWS),
+    **dict.fromkeys(words.BOUNDS, BOUNDS),
+    **dict.fromkeys(words.GENERAL, GENERAL),
+    **dict.fromkeys(words.BINARY, BINARY),
+    **dict.fromkeys(words.UNSUPPORTED, UNSUPPORTED),
     "end": END,
 }
 cdef bytes INITIALS = "".join({keyword[0] for keyword in SECTIONS}).upper().encode()
 
 
-cdef class LpTerms(Draft):
+cdef inline bint is_sign(Kind kind) noexcept:
+    return kind == PLUS or kind == MINUS
+
+
+cdef inline bint ends_label(char c) noexcept:
+    return c in b"\0\n\\:<>=" or is_blank(c)
+
+
+cdef inline const char* past_index(const char* p) noexcept:
+    """Past the bracket that closes the one at p with no blank between; else past that at p alone."""
+    cdef int k, depth = 0
+    for k in range(LONGEST_INDEX):
+        depth += (p[k] in b"[(") - (p[k] in b"])")
+        if depth == 0:
+            return p + k + 1
+        if p[k] in b"\0\n\\" or is_blank(p[k]):
+            break
+    return p + 1
+
+
+cdef inline const char* past_word(const char* start, bint label) noexcept:
+    """The end of a name. Arithmetic signs mean nothing in a row's label, or in an index as in x(a-b)."""
+    cdef const char* p = start
+    while not (ends_label(p[0]) or (p[0] in b"+-*^" and not label)):
+        p = past_index(p) if p[0] in b"[(" and p > start else p + 1
+    return p
+
+
+cdef inline const char* past_space(const char* p, bint* crossed_line) noexcept:
+    while True:
+        if p[0] == c'\\':
+            while p[0] != c'\n' and p[0] != 0:
+                p += 1
+        if p[0] == c'\n':
+            crossed_line[0] = True
+        elif not is_blank(p[0]):
+            return p
+        p += 1
+
+
+cdef int scan_token(const char* p, Token* token) except -1:
+    """The first token from p on."""
+    cdef Py_ssize_t size = 1
+    token.starts_line = False
+    p = past_space(p, &token.starts_line)
+    if p[0] == c'+' or p[0] == c'-':
+        token.kind = PLUS if p[0] == c'+' else MINUS
+    elif p[0] == c'<' or p[0] == c'>':
+        token.kind, size = AT_MOST if p[0] == c'<' else AT_LEAST, 1 + (p[1] == c'=')
+    elif p[0] == c'=':
+        token.kind = AT_MOST if p[1] == c'<' else AT_LEAST if p[1] == c'>' else EQUAL
+        size += p[1] in b"<>="
+    elif p[0] in b":*^[":
+        token.kind = COLON if p[0] == c':' else TIMES if p[0] == c'*' else POWER if p[0] == c'^' else BRACKET
+    elif p[0] == 0:
+        token.kind, size = END_OF_TEXT, 0
+    elif is_digit(p[0]) or (p[0] == c'.' and is_digit(p[1])):
+        token.kind, size = NUMBER, scan_number(p, False, &token.value)
+    else:
+        token.kind, size = WORD, past_word(p, False) - p
+    token.span = Span(p, size)
+    return 0
+
+
+cdef int advance(Token* token) except -1:
+    return scan_token(token.span.text + token.span.size, token)
+
+
+cdef Span label_at(const Token* token) noexcept:
+    """The name before a colon that starts at this token; of size 0 if there is none."""
+    cdef const char* end = past_word(token.span.text, True)
+    cdef const char* p = end
+    while is_blank(p[0]):
+        p += 1
+    return Span(token.span.text, end - token.span.text if p[0] == c':' else 0)
+
+
+cdef int take_value(Token* token, double* value) except -1:
+    """Whether a signed number or infinity starts at the token, which then moves past it."""
+    cdef Token ahead = token[0]
+    cdef bint negative = False
+    while is_sign(ahead.kind):
+        negative ^= ahead.kind == MINUS
+        advance(&ahead)
+    if ahead.kind != NUMBER and not spells_infinity(ahead.span):
+        return False
+    value[0] = ahead.value if ahead.kind == NUMBER else INFINITY
+    if negative:
+        value[0] = 0.0 - value[0]
+    advance(&ahead)
+    token[0] = ahead
+    return True
+
+
+cdef class LpTerms(ModelBuilder):
     """A method that takes something in starts at `self.token`, and leaves it at the first token after."""
 
     def __dealloc__(self):
@@ -41,7 +134,7 @@ cdef class LpTerms(Draft):
         keyword = decoded(second.span).lower()
         advance(&second)
         after = second
-        if keyword in lp_words.FIRST_OF_TWO and not second.starts_line:
+        if keyword in words.FIRST_OF_TWO and not second.starts_line:
             if second.kind == MINUS and keyword == "semi":
                 advance(&second)
             if second.kind == WORD and (both := f"{keyword} {decoded(second.span).lower()}") in SECTIONS:
@@ -65,7 +158,7 @@ cdef class LpTerms(Draft):
         if self.section >= GENERAL and after.kind != END_OF_TEXT and self.col_names.find(word) >= 0:
             if self.token.starts_line and after.starts_line and section != ROWS:
                 message = f"{shown(word)} is read as the variable, not as a keyword; rename the variable"
-                self.doubt("keyword", word.text, message)
+                self.warn("keyword", word.text, message)
             return True
         if after.starts_line or section == ROWS:
             return False
@@ -129,7 +222,7 @@ cdef class LpTerms(Draft):
         total[0] += value
         if not isfinite(total[0]):
             name = shown(self.col_names.names[column].span)
-            raise self.fault(at, f"the coefficient of {name} is infinite; only limits may be")
+            raise self.fault(at, f"the coefficient of {name} is infinite; only bounds may be")
         return 0
 
     cdef int32_t take_variable(self) except -1:
@@ -146,22 +239,24 @@ cdef class LpTerms(Draft):
         return column
 
     cdef int check_new_name(self, Span name) except -1:
-        """Catch the slips that would otherwise make a variable of their own."""
+        """Catch the typos that would otherwise make a variable of their own."""
         cdef Py_ssize_t k, depth = 0
         cdef bint odd = name.text[0] in b"(),]" or spells(name, "NAN") or spells_infinity(name)
         for k in range(name.size):
             odd |= name.text[k] in b"/;" or <unsigned char>name.text[k] > 127
             depth += (name.text[k] in b"[(") - (name.text[k] in b"])")
-        if odd and (slip := lp_words.slip_in(decoded(name))):
-            raise self.fault(name.text, f"{shown(name)} cannot be a variable; {slip}")
-        if odd and lp_words.looks_like_division(decoded(name)):
-            self.doubt("division", name.text, f"{shown(name)} is read as one name; use a coefficient")
+        if odd and (typo := words.typo_in(decoded(name))):
+            raise self.fault(name.text, f"{shown(name)} cannot be a variable; {typo}")
+        if odd and words.looks_like_division(decoded(name)):
+            self.warn("division", name.text, f"{shown(name)} is read as one name; use a coefficient")
+        if depth < 0 and self.section == ROWS and self.token.starts_line and name.text[name.size - 1] == c')':
+            raise self.fault(name.text, f"{shown(name)} is no label; write a colon after the row's name")
         if depth:
             message = f"{shown(name)} is read as a whole name, though its brackets do not match; check it"
-            self.doubt("brackets", name.text, message)
+            self.warn("brackets", name.text, message)
         if self.section > ROWS:
             message = f"{shown(name)} is in neither the objective nor a row; check its spelling"
-            self.doubt("unused", name.text, message)
+            self.warn("unused", name.text, message)
         return 0
 
     cdef object cut_short(self):

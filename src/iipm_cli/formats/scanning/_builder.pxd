@@ -1,7 +1,6 @@
 from libc.stdint cimport int32_t
 
-from iipm_cli.formats.scanning._names cimport Names
-from iipm_cli.formats.scanning._text cimport Span
+from iipm_cli.formats.scanning._text cimport Names, Span
 
 
 cdef struct Row:
@@ -25,7 +24,7 @@ cdef struct Entry:
     double value
 
 
-cdef class Draft:
+cdef class ModelBuilder:
     cdef bytes text
     cdef const char* start
     cdef const char* end
@@ -38,20 +37,21 @@ cdef class Draft:
     cdef double offset
     cdef bint maximize
     cdef str name, objective_name
-    cdef object limits, doubts
+    cdef object caps, warnings
 
     cdef object fault(self, const char* at, str message)
     cdef object unsupported(self, const char* at, str feature)
-    cdef int doubt(self, str kind, const char* at, str message) except -1
+    cdef int warn(self, str kind, const char* at, str message) except -1
     cdef int poll(self, const char* at) except -1
     cdef int32_t add_row(self, Span name) except -1
     cdef int32_t column(self, Span name) except -1
     cdef int add_entry(self, const char* at, int32_t row, int32_t column, double value) except -1
     cdef int set_lower(self, const char* at, int32_t column, double value) except -1
     cdef int set_upper(self, const char* at, int32_t column, double value) except -1
-    cdef int _doubt_second_bound(self, const char* at, int32_t column, str side) except -1
+    cdef int _warn_of_second_bound(self, const char* at, int32_t column, str side) except -1
     cdef object _matrix(self)
     cdef tuple finish(self, tuple row_names)
 
 
 cdef str shown(Span span)
+cdef void sort_by_row(Entry* entries, Py_ssize_t count) noexcept

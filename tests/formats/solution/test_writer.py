@@ -2,6 +2,7 @@ import csv
 import dataclasses
 import json
 import math
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -107,3 +108,48 @@ def test_text_has_full_precision_and_no_control_characters(written):
     assert all(line.isprintable() for line in lines)
     assert [float(line.split()[1]) for line in lines[5:14]] == VALUES
     assert lines[-2].split() == ["cap", repr(1 / 7), repr(-1 / 9)]
+
+
+EXACT = {
+    "objective_exact": Fraction(2, 3),
+    "x_exact": (Fraction(-1, 10**5000), *map(Fraction, range(8))),
+    "reduced_costs_exact": (Fraction(1, 21),) * 9,
+    "activities_exact": (Fraction(1, 7),),
+    "duals_exact": (Fraction(-1, 9),),
+}
+
+
+def test_fractions_of_any_length(written):
+    solution = written("s.json", **EXACT)
+    assert solution["objective_exact"] == "2/3"
+    assert [entry["value_exact"] for entry in solution["columns"].values()][:3] == [
+        "-1/1" + "0" * 5000,
+        "0",
+        "1",
+    ]
+    assert solution["columns"]["-x"]["reduced_cost_exact"] == "1/21"
+    assert solution["rows"]["cap"] == {
+        "activity": 1 / 7,
+        "dual": -1 / 9,
+        "activity_exact": "1/7",
+        "dual_exact": "-1/9",
+    }
+    header, _, objective, *_, column, row = (line[4:] for line in written("s.csv", **EXACT))
+    assert header == ["value_exact", "dual_exact"]
+    assert (objective, column, row) == (["2/3", ""], ["7", "1/21"], ["1/7", "-1/9"])
+    lines = written("s.txt", **EXACT).splitlines()
+    assert lines[3].split() == ["exactly", "2/3"] and lines[-1].split()[-2:] == ["1/7", "-1/9"]
+
+
+def test_an_exact_ray_stands_beside_the_rounded_one(written):
+    exact = (Fraction(0), Fraction(1, 3), *[Fraction(0)] * 7)
+    solution = written("s.json", status="unbounded", certificate=np.eye(9)[1] / 3, certificate_exact=exact)
+    assert solution["certificate"] == {"columns": {"-x": 1 / 3}, "columns_exact": {"-x": "1/3"}}
+
+
+def test_rows_are_named_in_the_summary_and_the_file(written):
+    numbers = {"violation": 1e-8, "widening": 2e-8, "finished_by": "pivots", "pivots": 4}
+    changes = {**numbers, "violated_row": 0, "widened_rows": (0,), "objectives": (1.0, 2.0)}
+    wanted = {**numbers, "violated_row": "cap", "widened_rows": ["cap"], "objectives": [1, 2]}
+    for fields in (written("s.json", **changes), summary(MODEL, dataclasses.replace(RESULT, **changes), 0)):
+        assert {key: fields[key] for key in wanted} == wanted and fields["objective_exact"] is None

@@ -2,21 +2,37 @@
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, isfinite
-from libc.stdlib cimport free
+from libc.stdlib cimport free, qsort
 
 from iipm_cli._arrays cimport codes, doubles, empty, ints, zeros
-from iipm_cli.formats.scanning._names cimport with_room
-from iipm_cli.formats.scanning._text cimport as_limit, decoded
+from iipm_cli.formats.scanning._text cimport as_bound, decoded, with_room
 
-from iipm_cli.formats.scanning.messages import Doubts, Fault, quoted
+from iipm_cli.formats.scanning.messages import Warnings, ParseError, quoted
 from iipm_cli.model import Model
 from iipm_cli.problem import Matrix, Problem
-
-cnp.import_array()
 
 cdef enum:
     POLL_BYTES = 1 << 22  # a few hundredths of a second of scanning
     SHOWN_BYTES = 1000  # more than `quoted` keeps
+    SHORT_COLUMN = 48  # up to here an insertion sort beats qsort
+
+
+cdef int by_row(const void* a, const void* b) noexcept nogil:
+    return (<const Entry*>a).row - (<const Entry*>b).row
+
+
+cdef void sort_by_row(Entry* entries, Py_ssize_t count) noexcept:
+    cdef Py_ssize_t k, at
+    cdef Entry entry
+    if count > SHORT_COLUMN:
+        qsort(entries, count, sizeof(Entry), by_row)
+        return
+    for k in range(1, count):
+        entry, at = entries[k], k
+        while at and entries[at - 1].row > entry.row:
+            entries[at] = entries[at - 1]
+            at -= 1
+        entries[at] = entry
 
 
 cdef str shown(Span span):
@@ -24,16 +40,16 @@ cdef str shown(Span span):
     return quoted(decoded(Span(span.text, min(span.size, <Py_ssize_t>SHOWN_BYTES))))
 
 
-cdef class Draft:
+cdef class ModelBuilder:
     """Places in the text are pointers here and offsets in Python; only a message counts lines."""
 
-    def __init__(self, bytes text not None, limits):
+    def __init__(self, bytes text not None, caps):
         self.text, self.start = text, text
         self.end, self.last_poll = self.start + len(text), self.start
         self.row_names, self.col_names = Names(), Names()
         self.name, self.objective_name = "", "obj"
-        self.limits, self.most_names, self.most_nonzeros = limits, limits.dimension, limits.nonzeros
-        self.doubts = Doubts()
+        self.caps, self.most_names, self.most_nonzeros = caps, caps.dimension, caps.nonzeros
+        self.warnings = Warnings()
 
     def __dealloc__(self):
         free(self.rows)
@@ -41,13 +57,13 @@ cdef class Draft:
         free(self.entries)
 
     cdef object fault(self, const char* at, str message):
-        return Fault(at - self.start, message)
+        return ParseError(at - self.start, message)
 
     cdef object unsupported(self, const char* at, str feature):
         return self.fault(at, f"{feature} are not supported; iipm solves linear programs only")
 
-    cdef int doubt(self, str kind, const char* at, str message) except -1:
-        self.doubts.add(kind, at - self.start, message)
+    cdef int warn(self, str kind, const char* at, str message) except -1:
+        self.warnings.add(kind, at - self.start, message)
         return 0
 
     cdef int poll(self, const char* at) except -1:
@@ -60,12 +76,12 @@ cdef class Draft:
         return 0
 
     cdef int32_t add_row(self, Span name) except -1:
-        """The index of a new row without limits."""
+        """The index of a new row without bounds."""
         cdef int32_t row = self.row_names.count
         if self.row_names.add(name) != row:
             raise self.fault(name.text, f"row {shown(name)} is declared twice; rename one of them")
         if row >= self.most_names:
-            raise self.fault(name.text, self.limits.refusal("dimension", "rows"))
+            raise self.fault(name.text, self.caps.refusal("dimension", "rows"))
         self.rows = <Row*>with_room(self.rows, row, sizeof(Row))
         self.rows[row] = Row(-INFINITY, INFINITY)
         return row
@@ -76,14 +92,14 @@ cdef class Draft:
         cdef int32_t column = self.col_names.add(name)
         if column == known:
             if column >= self.most_names:
-                raise self.fault(name.text, self.limits.refusal("dimension", "columns"))
+                raise self.fault(name.text, self.caps.refusal("dimension", "columns"))
             self.columns = <Column*>with_room(self.columns, column, sizeof(Column))
             self.columns[column] = Column(0, 0, INFINITY, NULL, NULL, False, False)
         return column
 
     cdef int add_entry(self, const char* at, int32_t row, int32_t column, double value) except -1:
         if self.nonzeros >= self.most_nonzeros:
-            raise self.fault(at, self.limits.refusal("nonzeros", "nonzeros"))
+            raise self.fault(at, self.caps.refusal("nonzeros", "nonzeros"))
         self.entries = <Entry*>with_room(self.entries, self.nonzeros, sizeof(Entry))
         self.entries[self.nonzeros] = Entry(row, column, value)
         self.nonzeros += 1
@@ -92,21 +108,21 @@ cdef class Draft:
     cdef int set_lower(self, const char* at, int32_t column, double value) except -1:
         cdef Column* bounds = &self.columns[column]
         if bounds.lower_given and isfinite(bounds.lower) and bounds.lower != value:
-            self._doubt_second_bound(at, column, "lower")
-        bounds.lower, bounds.lower_given = as_limit(value), at
+            self._warn_of_second_bound(at, column, "lower")
+        bounds.lower, bounds.lower_given = as_bound(value), at
         return 0
 
     cdef int set_upper(self, const char* at, int32_t column, double value) except -1:
         cdef Column* bounds = &self.columns[column]
         if bounds.upper_given and isfinite(bounds.upper) and bounds.upper != value:
-            self._doubt_second_bound(at, column, "upper")
-        bounds.upper, bounds.upper_given = as_limit(value), at
+            self._warn_of_second_bound(at, column, "upper")
+        bounds.upper, bounds.upper_given = as_bound(value), at
         return 0
 
-    cdef int _doubt_second_bound(self, const char* at, int32_t column, str side) except -1:
+    cdef int _warn_of_second_bound(self, const char* at, int32_t column, str side) except -1:
         name = shown(self.col_names.names[column].span)
         message = f"column {name} gets a second {side} bound, which replaces the first; keep only one"
-        return self.doubt("second bound", at, message)
+        return self.warn("second bound", at, message)
 
     cdef object _matrix(self):
         """The nonzero entries by column. Those of one column keep their order."""
@@ -132,14 +148,14 @@ cdef class Draft:
         return Matrix(self.row_names.count, columns, indptr, indices, data)
 
     cdef tuple finish(self, tuple row_names):
-        """The model and the doubts about it. Each column's entries must have come in increasing row order."""
+        """The model and the warnings about it. Each column's entries must have come in increasing row order."""
         cdef int32_t k, m = self.row_names.count, n = self.col_names.count
         matrix = self._matrix()
         row_lower, row_upper = empty(m, cnp.NPY_FLOAT64), empty(m, cnp.NPY_FLOAT64)
         cdef double* lower = doubles(row_lower, m)
         cdef double* upper = doubles(row_upper, m)
         for k in range(m):
-            lower[k], upper[k] = as_limit(self.rows[k].lower), as_limit(self.rows[k].upper)
+            lower[k], upper[k] = as_bound(self.rows[k].lower), as_bound(self.rows[k].upper)
 
         c, integer = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_INT8)
         col_lower, col_upper = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_FLOAT64)
@@ -158,4 +174,4 @@ cdef class Draft:
             row_names=row_names,
             col_names=self.col_names.strings(),
         )
-        return model, self.doubts
+        return model, self.warnings

@@ -1,0 +1,1 @@
+"""What the writers of models and solutions share."""

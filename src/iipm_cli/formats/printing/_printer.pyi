@@ -1,0 +1,31 @@
+from collections.abc import Callable
+from typing import Literal
+
+from iipm_cli.problem import Floats, Ints, Matrix
+
+def widest(values: Floats) -> int: ...
+def transposed(matrix: Matrix) -> tuple[int, int, Ints, Ints, Floats]: ...
+
+class Printer:
+    def __init__(
+        self, write: Callable[[bytes], object], style: Literal["python", "json", "lp", "mps"]
+    ) -> None: ...
+    def flush(self) -> None: ...
+    def lines(self, *lines: str) -> None: ...
+    def table(
+        self,
+        fields: tuple[str | list[str] | tuple[str, ...] | Floats, ...],
+        count: int,
+        widths: tuple[int, ...] | None = None,
+    ) -> None: ...
+    def mps_columns(
+        self, matrix: Matrix, row_names: tuple[str, ...], names: tuple[str, ...], first: int, end: int
+    ) -> None: ...
+    def lp_rows(
+        self,
+        transpose: Matrix,
+        labels: tuple[str, ...],
+        names: tuple[str, ...],
+        relations: list[str],
+        rhs: Floats,
+    ) -> None: ...
