@@ -1,8 +1,13 @@
-"""The block triangular form of a basis: a maximum matching, then Tarjan's strongly connected components."""
+"""The block triangular form of a basis, and substitution with it in fractions.
+
+The form comes from a maximum matching and Tarjan's strongly connected components.
+"""
 from libc.stdint cimport int32_t
 
 from iipm_cli._arrays cimport ints, own_ints
 from iipm_cli._clock cimport Clock
+
+from gmpy2 import gcd
 
 
 def match(int32_t rows, indptr, indices, columns, Clock clock):
@@ -103,3 +108,69 @@ def triangular_blocks(indptr, indices, column_of):
                 blocks += 1
                 block_start[blocks] = placed
     return owner[0], owner[1][:blocks + 1]
+
+
+cpdef object subtract(list tops, list bottoms, Py_ssize_t index, entry, top, bottom):
+    """Take entry·top/bottom from one fraction of a vector, over the least common denominator."""
+    own = bottoms[index]
+    if own is bottom or own == bottom:
+        tops[index] -= entry * top
+    elif not tops[index]:
+        tops[index], bottoms[index] = -entry * top, bottom
+    else:
+        shared = gcd(own, bottom)
+        missing = bottom // shared
+        tops[index] = tops[index] * missing - entry * (own // shared) * top
+        bottoms[index] = own * missing
+
+
+cdef class Lines:
+    """The columns, or the rows, of a matrix of integers, in compressed form."""
+
+    cdef tuple owner
+    cdef const int32_t* start
+    cdef const int32_t* index
+    cdef list entries
+    cdef object effort
+    # Work that the effort has not been told of.
+    cdef double objects, words
+
+    def __init__(self, indptr, indices, list entries, effort):
+        self.owner, self.entries, self.effort = (indptr, indices), entries, effort
+        self.start, self.index = ints(indptr, 1), ints(indices, len(entries))
+
+    cdef int take(self, list tops, list bottoms, int32_t line, top, bottom) except -1:
+        cdef int32_t k, length = self.start[line + 1] - self.start[line]
+        cdef double bits = top.bit_length() + bottom.bit_length()
+        for k in range(self.start[line], self.start[line + 1]):
+            subtract(tops, bottoms, self.index[k], self.entries[k], top, bottom)
+        self.objects += 5 + 4 * length
+        self.words += length * bits / 8
+        if self.objects > 1e4 or self.words > 1e6:
+            self.effort.spend(self.objects, self.words)
+            self.objects = self.words = 0
+        return 0
+
+    def subtract(self, rest, values, lines):
+        """Take each of these lines, times its entry of `values`, from the vector `rest`."""
+        cdef list tops = rest.tops, bottoms = rest.bottoms, value_tops = values.tops
+        for line in lines:
+            if value_tops[line]:
+                self.take(tops, bottoms, line, value_tops[line], values.bottoms[line])
+
+    def substitute(self, rest, values, equations, lines, list pivots, steps):
+        """For each step, find the multiple of its line that clears its equation in `rest`, and take it away.
+
+        The multiples go to `values`. A step's pivot is the entry of its line in its equation.
+        """
+        cdef list tops = rest.tops, bottoms = rest.bottoms
+        cdef const int32_t* equation = ints(equations, len(pivots))
+        cdef const int32_t* line = ints(lines, len(pivots))
+        cdef Py_ssize_t step
+        for step in steps:
+            top, pivot = tops[equation[step]], pivots[step]
+            if top:
+                shared = gcd(top, pivot) if pivot > 0 else -gcd(top, pivot)
+                top, bottom = top // shared, bottoms[equation[step]] * (pivot // shared)
+                values.tops[line[step]], values.bottoms[line[step]] = top, bottom
+                self.take(tops, bottoms, line[step], top, bottom)

@@ -14,18 +14,26 @@ if TYPE_CHECKING:
 Integers: TypeAlias = NDArray[Any]
 """An array of objects, each an integer of any length."""
 
+_EXACT_POWERS = np.array([float(10**power) for power in range(23)])
+_WHOLE_POWERS = 10 ** np.arange(17, dtype=np.int64)
+
 
 def decimal_parts(doubles: Floats) -> tuple[Integers, NDArray[np.int64]]:
     """Significands and exponents of ten for finite doubles."""
     distinct, places = np.unique(doubles, return_inverse=True)
-    significands, exponents = [], []
-    for number in distinct.tolist():
-        digits, _, power = repr(number).partition("e")
+    # No two decimals of 15 digits read as the same double, so one that reads back is the one sought.
+    shifts = (14 - np.floor(np.log10(np.maximum(abs(distinct), 1e-30)))).clip(0, 22).astype(np.int64)
+    scaled = np.rint(distinct * _EXACT_POWERS[shifts])
+    short = (abs(scaled) < 1e15) & (scaled / _EXACT_POWERS[shifts] == distinct)
+    significands, exponents = np.where(short, scaled, 0).astype(np.int64), -shifts
+    for index in np.flatnonzero(~short).tolist():
+        digits, _, power = repr(float(distinct[index])).partition("e")
         whole, _, part = digits.partition(".")
-        part = part.rstrip("0")
-        significands.append(mpz(int(whole + part)))
-        exponents.append(int(power or 0) - len(part))
-    return integers(significands)[places], np.array(exponents, dtype=np.int64)[places]
+        significands[index], exponents[index] = int(whole + part), int(power or 0) - len(part)
+    zeros = (significands[:, None] % _WHOLE_POWERS == 0).sum(axis=1) - 1
+    significands //= _WHOLE_POWERS[zeros]
+    exponents = np.where(significands, exponents + zeros, 0)
+    return integers(list(map(mpz, significands.tolist())))[places], exponents[places]
 
 
 def powers_of_ten(exponents: NDArray[np.int64]) -> Integers:

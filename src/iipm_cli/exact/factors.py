@@ -6,16 +6,15 @@ its own denominator, so the numbers are as long as the chain of blocks that lead
 
 from __future__ import annotations
 
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from gmpy2 import gcd, lcm
 
-from iipm_cli.exact._blocks import match, triangular_blocks
+from iipm_cli.exact._blocks import Lines, match, triangular_blocks
 from iipm_cli.exact.decimals import integers
 from iipm_cli.exact.lifting import IntegerSystem, prime
-from iipm_cli.exact.vectors import ONE, Line, Vector
+from iipm_cli.exact.vectors import Vector
 
 if TYPE_CHECKING:
     from iipm_cli.exact.decimals import Integers
@@ -43,12 +42,12 @@ class _Block:
         self.system = IntegerSystem(len(rows), local_rows[inside], local_columns[inside], entries, p, effort)
         self.solved: dict[tuple[Any, ...], tuple[Integers, Any]] = {}
 
-    def solve(self, b: Vector, transposed: bool) -> tuple[list[Any], Any]:
-        """Numerators and their denominator, for the entries of `b` in this block's equations."""
+    def solve(self, b: Vector, unknowns: Vector, *, transposed: bool) -> bool:
+        """Set this block's unknowns from its entries of `b`. False if they are all zero."""
         ratios = [b[index] for index in (self.columns if transposed else self.rows)]
         bottoms = {bottom for top, bottom in ratios if top}
         if not bottoms:
-            return [0] * len(ratios), ONE
+            return False
         common = lcm(*bottoms)
         factors = {bottom: common // bottom for bottom in bottoms}
         whole = [top and top * factors[bottom] for top, bottom in ratios]
@@ -57,7 +56,11 @@ class _Block:
         self.solved[key] = solution
         if len(self.solved) > REMEMBERED_SOLVES:
             del self.solved[next(iter(self.solved))]
-        return solution[0].tolist(), solution[1] * common
+        bottom = solution[1] * common
+        for index, top in zip(self.rows if transposed else self.columns, solution[0].tolist(), strict=True):
+            if top:
+                unknowns[index] = top, bottom
+        return True
 
 
 class Factors:
@@ -65,8 +68,13 @@ class Factors:
 
     def __init__(self, program: RationalProgram, effort: Effort) -> None:
         self.program, self.effort = program, effort
-        self.steps: list[tuple[int, int, Any] | _Block] = []
-        """The diagonal blocks in order. A single entry is its row, its column and its value."""
+        matrix = program.matrix
+        by_row = np.argsort(matrix.indices, kind="stable")
+        row_starts = np.searchsorted(matrix.indices[by_row], np.arange(program.m + 1)).astype(np.int32)
+        self.columns = Lines(matrix.indptr, matrix.indices, program.entries.tolist(), effort)
+        self.rows = Lines(row_starts, program.column_of[by_row], program.entries[by_row].tolist(), effort)
+        self.steps: list[range | _Block] = []
+        """The diagonal in order: blocks, and between them runs of single entries, by their places in it."""
         self.blocks: dict[tuple[bytes, bytes], _Block] = {}
         self.prime_rank = 0
 
@@ -103,52 +111,39 @@ class Factors:
         program, matrix = self.program, self.program.matrix
         order, starts = triangular_blocks(matrix.indptr, matrix.indices, column_of)
         matched = column_of[order]
-        singles = list(zip(order.tolist(), matched.tolist(), program.entries_at(order, matched), strict=True))
-        earlier, self.blocks, self.steps = self.blocks, {}, []
-        for start, stop in pairwise(starts.tolist()):
-            if stop == start + 1:
-                self.steps.append(singles[start])
-                continue
+        self.pivot_rows, self.pivot_columns, self.pivots = order, matched, program.entries_at(order, matched)
+        earlier, self.blocks, self.steps, done = self.blocks, {}, [], 0
+        large = np.flatnonzero(np.diff(starts) > 1)
+        for start, stop in zip(starts[large].tolist(), starts[large + 1].tolist(), strict=True):
             rows, columns = np.sort(order[start:stop]), np.sort(matched[start:stop])
             key = rows.tobytes(), columns.tobytes()
             block = earlier.get(key) or _Block(program, rows, columns, prime(self.prime_rank), self.effort)
             self.blocks[key] = block
-            self.steps.append(block)
+            self.steps += [range(done, start), block]
+            done = stop
+        self.steps.append(range(done, program.m))
 
     def complete(self, values: Vector) -> Vector:
         """Fill in the basic entries, which are zero, so that M·values = 0."""
-        rest, columns = Vector.zeros(self.program.m), self.program.columns
-        self.effort.spend(2 * len(values))
-        for column, top in enumerate(values.tops):
-            if top:
-                self._subtract(rest, columns[column], top, values.bottoms[column])
-        self._substitute(rest, values, transposed=False)
+        rest = Vector.zeros(self.program.m)
+        self.effort.spend(len(values))
+        self.columns.subtract(rest, values, range(len(values)))
+        for step in reversed(self.steps):
+            if isinstance(step, range):
+                self.columns.substitute(
+                    rest, values, self.pivot_rows, self.pivot_columns, self.pivots, step[::-1]
+                )
+            elif step.solve(rest, values, transposed=False):
+                self.columns.subtract(rest, values, step.columns)
         return values
 
     def reduced(self, costs: Vector) -> Vector:
         """costs − Mᵀy, for the y that makes the basic entries zero."""
-        rest = costs.part()
-        self._substitute(rest, Vector.zeros(self.program.m), transposed=True)
+        rest, y = costs.part(), Vector.zeros(self.program.m)
+        self.effort.spend(len(costs))
+        for step in self.steps:
+            if isinstance(step, range):
+                self.rows.substitute(rest, y, self.pivot_columns, self.pivot_rows, self.pivots, step)
+            elif step.solve(rest, y, transposed=True):
+                self.rows.subtract(rest, y, step.rows)
         return rest
-
-    def _substitute(self, rest: Vector, unknowns: Vector, *, transposed: bool) -> None:
-        """Find the unknowns block by block, and take each one's column, or row, from `rest`."""
-        lines = self.program.rows if transposed else self.program.columns
-        self.effort.spend(2 * len(self.steps))
-        for step in self.steps if transposed else reversed(self.steps):
-            if isinstance(step, _Block):
-                tops, bottom = step.solve(rest, transposed)
-                for unknown, top in zip(step.rows if transposed else step.columns, tops, strict=True):
-                    if top:
-                        unknowns[unknown] = top, bottom
-                        self._subtract(rest, lines[unknown], top, bottom)
-                continue
-            equation, unknown, pivot = (step[1], step[0], step[2]) if transposed else step
-            if top := rest.tops[equation]:
-                shared = gcd(top, pivot) if pivot > 0 else -gcd(top, pivot)
-                unknowns[unknown] = top, bottom = top // shared, rest.bottoms[equation] * (pivot // shared)
-                self._subtract(rest, lines[unknown], top, bottom)
-
-    def _subtract(self, rest: Vector, line: Line, top: Any, bottom: Any) -> None:
-        self.effort.spend(15 + 5 * len(line), len(line) * top.bit_length() / 8)
-        rest.subtract(line, top, bottom)

@@ -7,11 +7,11 @@ the fractions. So the work follows the length of the answer, and the matrix's co
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from gmpy2 import is_prime, mpz
+from gmpy2 import gcd, is_prime, mpz
 
 from iipm_cli.exact._modular import PRIME_BITS, ModularLU
 from iipm_cli.exact.decimals import Integers, integers
@@ -27,6 +27,12 @@ SPARE_BITS = 32
 
 GROWTH = 1.4
 """When the digits are too few, their number is multiplied by this."""
+
+SMALL = 6
+"""A matrix up to this size is inverted outright, which is quicker than setting out to lift."""
+
+LONG_SIDE = 0.1
+"""A matrix is also inverted if it has no more places than this share of the right-hand side's bits."""
 
 CHUNK = 200_000
 """Digits are converted this many at a time, with a look at the clock in between."""
@@ -48,6 +54,7 @@ class IntegerSystem:
         self, size: int, rows: Ints, columns: Ints, entries: Integers, p: int, effort: Effort
     ) -> None:
         self.size, self.p, self.effort = size, mpz(p), effort
+        self.matrix = rows, columns, entries
         bits = _bits(entries)
         self.norm_bits = bits + size.bit_length()
         digits = _digits(entries, self.p, bits // (PRIME_BITS - 1) + 1)
@@ -61,9 +68,34 @@ class IntegerSystem:
 
     def solve(self, b: Integers, transposed: bool) -> tuple[Integers, Any]:
         """The numerators of the solution, and their common denominator."""
+        b_bits = _bits(b)
+        if self.size <= SMALL or self.size**2 <= b_bits * LONG_SIDE:
+            adjugate, determinant = self._inverse
+            self.effort.spend(50 + 2 * self.size**2, self.size**2 * b_bits * determinant.bit_length() / 4096)
+            tops = b @ adjugate if transposed else adjugate @ b
+            shared = gcd(determinant, *tops)
+            return tops // shared, determinant // shared
+        return self._lifted(b, b_bits, transposed)
+
+    @cached_property
+    def _inverse(self) -> tuple[Integers, Any]:
+        """Numerators and a positive denominator, by Bareiss's fraction-free elimination."""
+        size, (rows, columns, entries) = self.size, self.matrix
+        work = np.eye(size, 2 * size, size, dtype=np.int64).astype(object)
+        work[rows, columns] = entries
+        divisor = mpz(1)
+        for k in range(size):
+            self.effort.spend(100 + 6 * size**2, 6 * size**2 * product_words(divisor.bit_length()))
+            other = k + np.flatnonzero(work[k:, 0])[0]
+            work[[k, other]] = work[[other, k]]
+            pivot, row = work[k, 0], work[k, 1:]
+            work = (work[:, 1:] * pivot - work[:, :1] * row) // divisor
+            work[k], divisor = row, pivot
+        return (work, divisor) if divisor > 0 else (-work, -divisor)
+
+    def _lifted(self, b: Integers, b_bits: int, transposed: bool) -> tuple[Integers, Any]:
         rows, columns, places, values = self.terms
         terms = (columns, rows, places, values) if transposed else self.terms
-        b_bits = _bits(b)
         steps = (b_bits + self.denominator.bit_length() + self.norm_bits + 2 * SPARE_BITS) // PRIME_BITS + 2
         digits = _digits(b, self.p, b_bits // (PRIME_BITS - 1) + 1)
         carries, done = np.zeros(2 * self.size, dtype=np.int64), 0

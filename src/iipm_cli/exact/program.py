@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from iipm_cli.exact.decimals import Integers, decimal_parts, powers_of_ten
-from iipm_cli.exact.vectors import Line, Vector
+from iipm_cli.exact.decimals import decimal_parts, powers_of_ten
+from iipm_cli.exact.vectors import Vector
 
 if TYPE_CHECKING:
     from iipm_cli.problem import Ints, Matrix, Problem
@@ -41,17 +40,14 @@ class RationalProgram:
         self.entries = significands * powers_of_ten(exponents - least[matrix.indices])
         """Those of M, in the order of `matrix`."""
 
-        self.columns = _lines(matrix.indptr, matrix.indices, self.entries)
-        by_row = np.argsort(matrix.indices, kind="stable")
         self.column_of = column_of = np.arange(matrix.columns, dtype=np.int32).repeat(np.diff(matrix.indptr))
-        row_starts = np.searchsorted(matrix.indices[by_row], np.arange(self.m + 1)).astype(np.int32)
-        self.rows = _lines(row_starts, column_of[by_row], self.entries[by_row])
         self._keys = column_of.astype(np.int64) * self.m + matrix.indices
 
         lower = np.concatenate((problem.col_lower, problem.row_lower))
         upper = np.concatenate((problem.col_upper, problem.row_upper))
-        self.costs = Vector.of(np.concatenate((problem.c, np.zeros(self.m))))
-        self.lowers, self.uppers = Vector.of(lower), Vector.of(upper)
+        size = matrix.columns
+        numbers = Vector.of(np.concatenate((lower, upper, problem.c, np.zeros(self.m))))
+        self.lowers, self.uppers, self.costs = (numbers.part(k * size, (k + 1) * size) for k in range(3))
         self.has_lower, self.has_upper = np.isfinite(lower), np.isfinite(upper)
         self.fixed = lower == upper
         if widening:
@@ -63,8 +59,3 @@ class RationalProgram:
         """Entries of M, all of which must be nonzero."""
         places = self._keys.searchsorted(columns.astype(np.int64) * self.m + rows)
         return list(self.entries[places])
-
-
-def _lines(starts: Ints, indices: Ints, entries: Integers) -> list[Line]:
-    pairs = list(zip(indices.tolist(), entries.tolist(), strict=True))
-    return [pairs[start:stop] for start, stop in pairwise(starts.tolist())]

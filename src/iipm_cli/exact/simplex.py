@@ -162,8 +162,8 @@ class Simplex:
             else:
                 sign = ONE if self.reduced_costs.tops[index] > 0 else -ONE
                 shift = sign << max(exponent, 0), ONE << max(-exponent, 0)
-            self.costs.subtract([(index, ONE)], *shift)
-            self.reduced_costs.subtract([(index, ONE)], *shift)
+            self.costs.add(index, -shift[0], shift[1])
+            self.reduced_costs.add(index, -shift[0], shift[1])
 
     def _ratio_test(
         self, candidates: Indices, gaps: list[Ratio], rates: Vector, bland: bool

@@ -11,7 +11,7 @@ from iipm_cli.exact.effort import Effort, EffortSpent
 from iipm_cli.exact.program import RationalProgram
 from iipm_cli.exact.refining import refine
 from iipm_cli.exact.simplex import Simplex
-from iipm_cli.exact.vectors import ONE, Vector
+from iipm_cli.exact.vectors import Vector
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def _answer(
     held = simplex.program.fixed & (basis != BASIC)
     basis[held] = np.where(reduced_costs.signs()[held] < 0, AT_UPPER, AT_LOWER)
     objective = Vector.of(np.array([problem.offset]))
-    objective.subtract([(0, -ONE)], *simplex.program.costs.dot(values))
+    objective.add(0, *simplex.program.costs.dot(values))
     x, z = values.part(0, n), reduced_costs.part(0, n)
     ray = None if ray is None else ray.normalized()
     return ExactAnswer(

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 from gmpy2 import gcd, mpz
 
+from iipm_cli.exact._blocks import subtract
 from iipm_cli.exact.decimals import decimal_parts, integers, powers_of_ten
 
 if TYPE_CHECKING:
@@ -27,12 +28,10 @@ if TYPE_CHECKING:
 
 Ratio: TypeAlias = tuple[Any, Any]
 """A numerator and a positive denominator."""
-Line: TypeAlias = list[tuple[int, Any]]
-"""A row or column of an integer matrix, as pairs of an index and an entry."""
 
 ZERO, ONE = mpz(0), mpz(1)
 
-LONG_DENOMINATOR = 1000
+LONG_DENOMINATOR = 300
 """From this many bits, one gcd for all the fractions over a denominator is quicker than one for each."""
 
 
@@ -77,26 +76,14 @@ class Vector:
         """A copy of a slice."""
         return Vector(self.tops[start:stop], self.bottoms[start:stop])
 
-    def subtract(self, line: Line, top: Any, bottom: Any) -> None:
-        """Take top/bottom times the line from this vector."""
-        tops, bottoms = self.tops, self.bottoms
-        for index, entry in line:
-            own = bottoms[index]
-            if own == bottom:
-                tops[index] -= entry * top
-            elif not tops[index]:
-                tops[index], bottoms[index] = -entry * top, bottom
-            else:
-                shared = gcd(own, bottom)
-                missing = bottom // shared
-                tops[index] = tops[index] * missing - entry * (own // shared) * top
-                bottoms[index] = own * missing
+    def add(self, index: int, top: Any, bottom: Any) -> None:
+        subtract(self.tops, self.bottoms, index, -1, top, bottom)
 
     def dot(self, other: Vector) -> Ratio:
         total = Vector.zeros(1)
         for a, b, c, d in zip(self.tops, self.bottoms, other.tops, other.bottoms, strict=True):
             if a and c:
-                total.subtract([(0, -a)], c, b * d)
+                total.add(0, a * c, b * d)
         return total[0]
 
     def signs(self) -> NDArray[np.int8]:
@@ -109,9 +96,12 @@ class Vector:
 
     def floats(self, exponent: int = 0) -> Floats:
         """The nearest double to each entry times 2^exponent."""
-        up, down = max(exponent, 0), max(-exponent, 0)
-        pairs = zip(self.tops, self.bottoms, strict=True)
-        return np.array([nearest(top << up, bottom << down) if top else 0.0 for top, bottom in pairs])
+        tops, bottoms = self.tops, self.bottoms
+        if exponent > 0:
+            tops = [top << exponent for top in tops]
+        elif exponent < 0:
+            bottoms = [bottom << -exponent for bottom in bottoms]
+        return np.array([nearest(a, b) if a else 0.0 for a, b in zip(tops, bottoms, strict=True)])
 
     def normalized(self) -> Vector:
         """This nonzero vector, scaled so that its largest entry has size 1."""
@@ -135,17 +125,19 @@ class Vector:
                 groups[self.bottoms[index]].append(index)
         fractions = [Fraction(0)] * len(self)
         for bottom, members in groups.items():
-            # Any factor that a numerator shares with the denominator, their product shares too.
-            suspect = bottom
-            if len(members) > 2 and bottom.bit_length() >= LONG_DENOMINATOR:
-                product = ONE
+            if bottom.bit_length() < LONG_DENOMINATOR:
                 for index in members:
-                    poll()
-                    product = product * self.tops[index] % bottom
-                suspect = gcd(product, bottom)
+                    fractions[index] = Fraction(int(self.tops[index]), int(bottom))
+                continue
+            # Any factor that a numerator shares with the denominator, the product of them all shares too.
+            product = ONE
             for index in members:
                 poll()
-                shared = gcd(self.tops[index], suspect)
+                product = product * self.tops[index] % bottom
+            suspect = gcd(product, bottom)
+            for index in members:
+                poll()
+                shared = suspect if len(members) == 1 else gcd(self.tops[index], suspect)
                 lowest: Any = _LowestTerms(int(self.tops[index] // shared), int(bottom // shared))
                 fractions[index] = Fraction(lowest)
         return tuple(fractions)
