@@ -14,7 +14,7 @@ BASIC, AT_LOWER, AT_UPPER, AT_ZERO = range(4)
 """AT_ZERO is for a nonbasic variable that has no bound."""
 
 INFINITE = 1e20
-"""A limit of this size or more is no limit."""
+"""A bound of this size or more is no bound."""
 
 
 class Matrix(NamedTuple):
@@ -33,8 +33,8 @@ class Matrix(NamedTuple):
 class Problem(NamedTuple):
     """Minimise cᵀx + offset subject to row_lower ≤ Ax ≤ row_upper and col_lower ≤ x ≤ col_upper.
 
-    A missing limit is ±inf. No stage writes to the arrays that it is given.
-    Duals y and reduced costs z = c − Aᵀy are positive at a lower limit and negative at an upper one.
+    A missing bound is ±inf. No stage writes to the arrays that it is given.
+    Duals y and reduced costs z = c − Aᵀy are positive at a lower bound and negative at an upper one.
     """
 
     A: Matrix

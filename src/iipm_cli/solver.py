@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from iipm_cli._clock import Clock
-from iipm_cli.driver.goals import Findings
-from iipm_cli.driver.outcome import result_of
-from iipm_cli.driver.progress import IterationLimitReached, Progress
-from iipm_cli.driver.runner import Runner
-from iipm_cli.driver.strategy import Strategy
-from iipm_cli.errors import ModelError, TimeLimitReached
+from iipm_cli.driver.progress import Progress
+from iipm_cli.driver.search import search
+from iipm_cli.errors import ModelError
 from iipm_cli.model import Model
 from iipm_cli.options import Options
-from iipm_cli.proof._sums import crossed_limits
-from iipm_cli.result import Iterate, Observer, Result, Status
+from iipm_cli.result import Iterate, Observer, Result
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -35,30 +30,7 @@ def run(model: Model, options: Options, observer: Observer | None = None) -> Res
     _refuse_unsupported(model, options)
     progress = Progress(Clock(options.time_limit))
     maximize = model.maximize if options.maximize is None else bool(options.maximize)
-    problem = model._minimization(maximize)
-    findings = Findings(problem, options.eps)
-    strategy = Strategy(findings, Runner(options, maximize, observer, progress))
-
-    crossed = crossed_limits(problem)
-    stopped: Status = "stalled"
-    try:
-        if not crossed:
-            strategy.settle()
-    except IterationLimitReached:
-        stopped = "iteration_limit"
-    except TimeLimitReached:
-        stopped = "time_limit"
-    except KeyboardInterrupt:
-        stopped = "interrupted"
-    result = result_of(findings, crossed, stopped, strategy.ending, options, maximize, progress)
-
-    if result.status == "optimal" and (options.vertex or options.ranging):
-        from iipm_cli.vertex.finish import to_vertex
-
-        result = to_vertex(problem, result, options, progress.clock)
-        progress.charge("crossover")
-        result = replace(result, solve_seconds=progress.clock.elapsed, phase_seconds=progress.seconds)
-    return result
+    return search(model._minimization(maximize), options, maximize, observer, progress)[0]
 
 
 def _refuse_unsupported(model: Model, options: Options) -> None:

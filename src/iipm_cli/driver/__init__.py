@@ -1,1 +1,1 @@
-"""Which problems to run the method on, and with what settings, until something is proved."""
+"""Make attempts on a problem until one proves a verdict. `search.py` has the loop, and `plan.py` the order."""

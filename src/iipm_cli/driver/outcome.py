@@ -1,88 +1,117 @@
-"""Put the findings in the user's terms."""
+"""What can be attempted on a problem, and what can come of it."""
 
-import math
-from typing import Literal
+from __future__ import annotations
 
-from iipm_cli.driver.goals import Findings
-from iipm_cli.driver.progress import Progress
-from iipm_cli.ipm.stopping import Ending
-from iipm_cli.ipm.tuning import PAPER_TAU
-from iipm_cli.options import Options
-from iipm_cli.result import Result, Status
+from enum import Enum, auto
+from typing import TYPE_CHECKING, NamedTuple
 
-MESSAGES: dict[Status, str] = {
-    "optimal": "The point and its duals were checked on the original model.",
-    "infeasible": "A Farkas ray, checked on the original model, proves that no point is feasible.",
-    "unbounded": "A feasible point and an improving ray were checked on the original model.",
-    "iteration_limit": "The iteration limit was reached before a verdict.",
-    "time_limit": "The time limit was reached before a verdict.",
-    "interrupted": "The solve was interrupted before a verdict.",
+from iipm_cli.errors import TimeLimitReached
+
+if TYPE_CHECKING:
+    from iipm_cli.driver.hair import Hair
+    from iipm_cli.driver.progress import Progress
+    from iipm_cli.exact.solving import ExactAnswer
+    from iipm_cli.ipm.xi import Sizes
+    from iipm_cli.options import Options
+    from iipm_cli.problem import Basis, Floats, Problem
+    from iipm_cli.proof.optimality import Evidence
+    from iipm_cli.result import Observer
+    from iipm_cli.vertex.solving import Pivoted
+
+
+class Task(NamedTuple):
+    """One solve: the model as a minimisation, and whom to tell of it."""
+
+    problem: Problem
+    options: Options
+    maximize: bool
+    observer: Observer | None
+    progress: Progress
+
+    def note(self, text: str) -> None:
+        if self.observer:
+            self.observer.note(text)
+
+    def begin(self, phase: str) -> None:
+        if self.observer:
+            self.observer.phase(phase)
+
+
+class Attempt(Enum):
+    RUN = auto()
+    """The method, with far bounds left out."""
+    WITH_BOUNDS = auto()
+    """The method, with the far bounds put back that the last run reached."""
+    RESTART = auto()
+    """The method from a larger ξ, for the rules that may not widen it."""
+    DIAGNOSE = auto()
+    """The default method, only to learn whether there is an optimum."""
+    FIND_POINT = auto()
+    """The default method without costs, for the feasible point that an improving ray needs."""
+    WARM = auto()
+    """Pivots from an earlier solve's basis, which the caller has made."""
+    PIVOT = auto()
+    """Crossover and simplex pivots from the last point."""
+    EXACT = auto()
+    """The simplex method in rational arithmetic, from the last basis."""
+
+
+class Finding(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()
+    UNBOUNDED = auto()
+    HAS_OPTIMUM = auto()
+    """A diagnosis found an optimum, which the user's method has yet to reach."""
+    RAY = auto()
+    """An improving ray, with no feasible point as yet."""
+    FAR_BOUND = auto()
+    """An answer that holds only without the far bounds."""
+    XI_TOO_SMALL = auto()
+    """Or there is no optimum: from a fixed ξ the two look alike."""
+    PAST_BOUND = auto()
+    """The theorem's bound on the iterations came, far from an optimum."""
+    UNPROVED = auto()
+    """Nothing that passes the check, for rounding or for a hair's infeasibility."""
+    ITERATION_LIMIT = auto()
+    TIME_LIMIT = auto()
+    INTERRUPTED = auto()
+    NO_MEMORY = auto()
+
+
+VERDICTS = (Finding.OPTIMAL, Finding.INFEASIBLE, Finding.UNBOUNDED)
+HALTS = {
+    TimeLimitReached: Finding.TIME_LIMIT,
+    KeyboardInterrupt: Finding.INTERRUPTED,
+    MemoryError: Finding.NO_MEMORY,
 }
+"""The exceptions that end an attempt with an outcome."""
 
 
-def result_of(
-    findings: Findings,
-    crossed: tuple[Literal["row", "column"], int] | None,
-    stopped: Status,
-    ending: Ending,
-    options: Options,
-    maximize: bool,
-    progress: Progress,
-) -> Result:
-    """`stopped` is the status if the findings prove none, and `ending` is how the last run ended."""
-    point, sign = findings.point(), -1.0 if maximize else 1.0
-    status, objective, certificate = stopped, point.objective, None
-    if crossed or findings.farkas is not None:
-        status, objective, certificate = "infeasible", math.nan, findings.farkas
-    elif findings.optimal:
-        status = "optimal"
-    elif findings.settled:
-        status, objective, certificate = "unbounded", -math.inf, findings.ray
+class Run(NamedTuple):
+    """How a run of the method began, and the sizes that it suggests for another."""
 
-    if crossed:
-        message = f"The limits of a {crossed[0]} leave it no value."
-    elif status == "optimal" and progress.pivoted:
-        cause = "The theorem's bound" if ending is Ending.LIMIT else "Rounding"
-        message = f"{cause} stopped the iteration, and simplex pivots finished it. {MESSAGES[status]}"
-    else:
-        message = _why_stalled(findings, ending, options) if status == "stalled" else MESSAGES[status]
-    return Result(
-        status=status,
-        message=message,
-        # Adding zero turns −0.0 into 0.0.
-        objective=sign * objective + 0.0,
-        x=point.x,
-        activities=point.activities,
-        duals=0.0 - point.y if maximize else point.y,
-        reduced_costs=0.0 - point.z if maximize else point.z,
-        primal_residual=point.primal_residual,
-        dual_residual=point.dual_residual,
-        gap=point.gap,
-        iterations=progress.iterations,
-        method=options.method,
-        xi=progress.xi,
-        maximize=maximize,
-        solve_seconds=progress.clock.elapsed,
-        phase_seconds=progress.seconds,
-        restarts=progress.restarts,
-        iteration_bound=progress.bound,
-        certificate=certificate,
-        crossed=crossed,
-    )
+    xi: float
+    bound: int | None
+    sizes: Sizes | None
 
 
-def _why_stalled(findings: Findings, ending: Ending, options: Options) -> str:
-    if findings.ray is not None:
-        return "The model has an improving ray, so no optimum, but no feasible point or Farkas ray was found."
-    if ending is Ending.ROUNDING:
-        rest = ". A larger --eps, or units nearer 1 in the model, may help."
-    elif options.theta is not None:
-        rest = ". The paper's analysis needs θ ≤ 1/(22n) and a large enough ξ; try a smaller --theta."
-    elif options.tau is not None and options.tau < PAPER_TAU:
-        rest = ". The paper's analysis needs τ = 1/12 and a large enough ξ; try a larger --tau."
-    elif options.xi == "auto":
-        rest = ", whatever ξ was tried. The model may be too badly scaled."
-    else:
-        cause = "ξ is too small" + ("" if findings.feasible else " or the model has no optimum")
-        rest = f", so {cause}. The method needs ξ ≥ ‖(x*, s*)‖∞; give a larger --xi, or --xi auto."
-    return f"No verdict was proved: {ending.value}{rest}"
+class Outcome(NamedTuple):
+    attempt: Attempt
+    finding: Finding
+    point: Evidence | None = None
+    """Where the attempt ended, measured on the task's problem."""
+    ray: Floats | None = None
+    hair: Hair | None = None
+    run: Run | None = None
+    pivoted: Pivoted | None = None
+    exact: ExactAnswer | None = None
+    pivots: int = 0
+
+    @property
+    def basis(self) -> Basis | None:
+        answer = self.exact or self.pivoted
+        return answer.basis if answer else None
+
+
+def halt_finding(error: BaseException) -> Finding:
+    return next(finding for kind, finding in HALTS.items() if isinstance(error, kind))

@@ -5,20 +5,10 @@ from dataclasses import dataclass, field
 from iipm_cli._clock import Clock
 
 
-class IterationLimitReached(Exception):
-    """Unwinds a solve that has used its iterations."""
-
-
 @dataclass
 class Progress:
     clock: Clock
     iterations: int = 0
-    restarts: int = 0
-    xi: float = float("nan")
-    """Of the latest run on the user's own problem, like `bound`."""
-    bound: int | None = None
-    pivoted: bool = False
-    """Whether simplex pivots finished what the iteration could not."""
     seconds: dict[str, float] = field(default_factory=dict)
     _charged: float = 0.0
 

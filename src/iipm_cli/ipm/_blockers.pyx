@@ -14,7 +14,7 @@ from iipm_cli.ipm import tuning
 cdef double WATCHED = tuning.WATCHED_W
 cdef double AIM = tuning.AIMED_W
 cdef int STEPS = tuning.WEIGHT_STEPS
-cdef double DAMPING = 1e-3  # Of the diagonal: late correctors are nearly parallel.
+cdef double DAMPING = tuning.WEIGHT_DAMPING
 
 cdef enum:  # The rows of the work space.
     ONES

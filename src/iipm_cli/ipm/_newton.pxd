@@ -14,12 +14,11 @@ cdef class Step:
 
 cdef class Newton:
     cdef readonly Point point
-    cdef Refiner refiner
+    cdef readonly Refiner refiner
     cdef readonly int count, capacity
-    cdef readonly object dx, dy, ds, h
-    cdef public double relative_error, absolute_error, rho
-    cdef readonly double allowed_error, rho_used
-    cdef public bint factored
+    cdef readonly object dx, dy, ds, h, ratios
+    cdef public double relative_error, absolute_error, centring_error
+    cdef readonly double allowed_error
     cdef Clock clock
     cdef bint refining
     cdef double first_alpha
@@ -35,4 +34,7 @@ cdef class Newton:
     cdef double* share
     cdef double* leftover
     cdef list owned
-    cdef int add(self, double residuals) except -1 nogil
+    cdef double scaling_energy
+    cdef int direction(self, int k, const double* h, double alpha) except -1 nogil
+    cdef int solve_scaling(self) except -1 nogil
+    cdef void add_scaling(self, int k, double alpha) noexcept nogil

@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 from typing import Final
 
-from iipm_cli._clock import Clock
 from iipm_cli.ipm._point import Point
+from iipm_cli.ipm._refine import Refiner
 from iipm_cli.problem import Floats
 
 class Step:
@@ -18,13 +18,12 @@ class Newton:
     h: Final[Floats]
     relative_error: float
     absolute_error: float
-    factored: bool
-    rho: float
+    centring_error: float
+    refiner: Final[Refiner]
+    ratios: Final[Floats]
     allowed_error: Final[float]
-    rho_used: Final[float]
     error: Final[float]
-    largest_weight: Final[float]
-    def __init__(self, point: Point, capacity: int, clock: Clock) -> None: ...
+    def __init__(self, point: Point, capacity: int, refiner: Refiner) -> None: ...
     def dual_error(self) -> float: ...
     def factor(self) -> None: ...
     def solve(self, residuals: float) -> None: ...

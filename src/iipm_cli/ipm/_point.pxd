@@ -6,6 +6,7 @@ cdef double squared_p_sum(const double* x, const double* s, double mu, int n) no
 cdef class Point:
     cdef readonly WeightedSystem system
     cdef readonly int m, n
+    cdef readonly bint widening
     cdef readonly double xi, mu, nu, theta
     cdef readonly double rb_norm, rc_norm, complementarity, primal_value, dual_value
     cdef readonly object x, y, s, rb, rc

@@ -1,4 +1,6 @@
 """The iterate (x, y, s) with its μ, ν and residuals."""
+from numpy import append
+
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
 
@@ -36,19 +38,29 @@ cdef vectorised subtract(double* r, const double* c, const double* s, int n) noe
         r[i] = c[i] - r[i] - s[i]
 
 
+cdef vectorised divide(double* x, double divisor, int n) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        x[i] /= divisor
+
+
 cdef class Point:
     """Starts at ξ(e, 0, e) with ν = 1. m and n are the paper's: they count the bound rows and extra columns.
 
     rb = b − Ax and rc = c − Aᵀy − s are computed from the point itself, never updated by a formula.
+
+    A `widening` point has one more pair at the end of x and s: τ = 1 and κ of the homogeneous problem
+    Ax = τb, Aᵀy + s = τc, κ = bᵀy − cᵀx. Dividing by τ after each step makes it a point of the paper's again.
     """
 
-    def __init__(self, form, WeightedSystem system, double xi):
+    def __init__(self, form, WeightedSystem system, double xi, bint widening=False):
         cdef int j
         self.system, self.rows, self.columns = system, system.rows, system.columns
         self.boxed, self.free = form.boxed, form.free
-        self.m, self.n = self.rows + self.boxed, self.columns + self.boxed + self.free
+        self.m, self.n = self.rows + self.boxed, self.columns + self.boxed + self.free + widening
+        self.widening = widening
         self.owned = [form, form.b, form.c, form.kappa]
-        self.b, self.c = doubles(form.b, self.m), doubles(form.c, self.n)
+        self.b, self.c = doubles(form.b, self.m), doubles(form.c, self.n - widening)
         self.kappa = doubles(form.kappa, self.boxed)
         self.X, self.Y = own_doubles(self.owned, self.n), own_doubles(self.owned, self.m)
         self.S = own_doubles(self.owned, self.n)
@@ -61,7 +73,7 @@ cdef class Point:
         self.measure()
 
     cdef void measure(self) noexcept nogil:
-        cdef int i, j, rows = self.rows, n = self.columns
+        cdef int i, j, rows = self.rows, n = self.columns, pairs = self.n - self.widening
         if self.free:
             memcpy(self.net, self.X, n * sizeof(double))
             for j in range(self.boxed, self.boxed + self.free):
@@ -76,29 +88,44 @@ cdef class Point:
             self.RC[n + j] = -self.RC[j]
         for i in range(self.m):
             self.RB[i] = self.b[i] - self.RB[i]
-        subtract(self.RC, self.c, self.S, self.n)
+        subtract(self.RC, self.c, self.S, pairs)
         self.rb_norm, self.rc_norm = sqrt(dot(self.RB, self.RB, self.m)), sqrt(dot(self.RC, self.RC, self.n))
-        self.complementarity = dot(self.X, self.S, self.n)
-        self.primal_value, self.dual_value = dot(self.c, self.X, self.n), dot(self.b, self.Y, self.m)
+        self.complementarity = dot(self.X, self.S, pairs)
+        self.primal_value, self.dual_value = dot(self.c, self.X, pairs), dot(self.b, self.Y, self.m)
 
     def copy(self):
-        return Point(self.owned[0], self.system, self.xi).assign(self)
+        return Point(self.owned[0], self.system, self.xi, self.widening).assign(self)
+
+    def widened(self):
+        """The same point, from which on ξ follows the size that the iterates need."""
+        cdef Point wide = Point(self.owned[0], self.system, self.xi, True)
+        wide.x[:], wide.y[:], wide.s[:] = append(self.x, 1), self.y, append(self.s, self.mu)
+        wide.mu, wide.nu = self.mu, self.nu
+        wide.measure()
+        return wide
 
     def assign(self, Point other):
         """Stand where another point of the same problem does. Returns self."""
         self.x[:], self.y[:], self.s[:] = other.x, other.y, other.s
-        self.mu, self.nu, self.theta = other.mu, other.nu, other.theta
+        self.xi, self.mu, self.nu, self.theta = other.xi, other.mu, other.nu, other.theta
         self.measure()
         return self
 
     def move(self, Newton newton, Step step):
-        """Take the whole step, and multiply μ and ν by 1 − θ."""
+        """Take the whole step, and multiply μ and ν by 1 − θ. If widening, then divide ν and ξ² by τ."""
+        cdef double tau
         with nogil:
             combine(self.X, self.X, newton.DX, self.n, step.weights, step.count, self.n)
             combine(self.Y, self.Y, newton.DY, self.m, step.weights, step.count, self.m)
             combine(self.S, self.S, newton.DS, self.n, step.weights, step.count, self.n)
             self.theta = step.theta
             self.nu *= 1 - step.theta
+            if self.widening:
+                tau = self.X[self.n - 1]
+                divide(self.X, tau, self.n)
+                divide(self.Y, tau, self.m)
+                divide(self.S, tau, self.n)
+                self.nu, self.xi = self.nu / tau, self.xi / sqrt(tau)
             self.mu = self.nu * (self.xi * self.xi)
             self.measure()
 
@@ -109,8 +136,8 @@ cdef class Point:
 
     @property
     def largest_x(self):
-        return largest(self.X, self.n)
+        return largest(self.X, self.n - self.widening)
 
     @property
     def largest_s(self):
-        return largest(self.S, self.n)
+        return largest(self.S, self.n - self.widening)

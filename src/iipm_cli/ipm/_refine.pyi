@@ -1,2 +1,12 @@
+from typing import Final
+
+from iipm_cli._clock import Clock
+from iipm_cli.linalg._system import WeightedSystem
+
 class Refiner:
-    """Used from compiled code only."""
+    system: Final[WeightedSystem]
+    clock: Final[Clock]
+    def __init__(self, system: WeightedSystem, clock: Clock) -> None: ...
+    def use(self, system: WeightedSystem) -> None: ...
+    def forget(self) -> None: ...
+    def drop_dependent_rows(self) -> None: ...

@@ -1,42 +1,50 @@
 """Keep the directions accurate late in a run, when the weights x/s span thirty orders of magnitude."""
 
+from collections.abc import Callable
+
 from iipm_cli.ipm import tuning
 from iipm_cli.ipm._newton import Newton
+from iipm_cli.ipm._point import Point
+from iipm_cli.ipm._refine import Refiner
+from iipm_cli.linalg._system import WeightedSystem
 
 
-def demand(newton: Newton, tolerance: float) -> None:
-    """Set up a new run whose residuals matter down to `tolerance`."""
-    newton.relative_error = tuning.RELATIVE_ERROR
-    newton.absolute_error = tuning.ABSOLUTE_ERROR * tolerance
-    newton.point.system.regularisation = 1.0
+class Accuracy:
+    """Makes the Newton systems of one run, whose residuals matter down to `tolerance`.
 
+    `replacement` is asked at a point where the Cholesky factor fails, and gives a better system or None.
+    """
 
-def solve_first(newton: Newton, residuals: float) -> None:
-    """Solve for an iteration's first direction. If refinement cannot save it, regularise and factor again."""
-    newton.solve(residuals)
-    for _ in range(tuning.REGULARISATIONS):
-        if not _regularise(newton):
-            break
-        newton.factor()
+    def __init__(
+        self, refiner: Refiner, tolerance: float, replacement: Callable[[Point], WeightedSystem | None]
+    ) -> None:
+        self._refiner, self._tolerance, self._replacement = refiner, tolerance, replacement
+
+    def newton(self, point: Point, capacity: int) -> Newton:
+        newton = Newton(point, capacity, self._refiner)
+        newton.relative_error = tuning.RELATIVE_ERROR
+        newton.absolute_error = tuning.ABSOLUTE_ERROR * self._tolerance
+        newton.centring_error = tuning.CENTRING_ERROR
+        return newton
+
+    def solve_first(self, newton: Newton, residuals: float) -> None:
+        """Solve for an iteration's first direction. If refinement cannot save it, solve by another system."""
         newton.solve(residuals)
-    if newton.rho and newton.point.rc_norm > tuning.EASING * newton.point.rb_norm:
-        newton.rho /= tuning.EASING
+        if _is_ruined(newton) and (system := self._replacement(newton.point)):
+            self._refiner.use(system)
+            newton.factor()
+            newton.solve(residuals)
 
 
-def _regularise(newton: Newton) -> bool:
-    """Whether the direction is ruined, and something was changed that may help."""
-    point, system = newton.point, newton.point.system
-    error, changed = newton.error, False
-    ruined = not (
-        error <= tuning.RUINOUS * newton.allowed_error or error <= tuning.LAST_DIGITS * point.largest_x
+def _is_ruined(newton: Newton) -> bool:
+    """Whether a step along the first direction would part a residual from ν·r⁰."""
+    point, form = newton.point, newton.refiner.system.form
+    if form == "basis":
+        return False
+    if not newton.error <= max(tuning.RUINOUS * newton.allowed_error, tuning.LAST_DIGITS * point.largest_x):
+        return True
+    # In the normal form the dual equation holds by construction.
+    allowed = tuning.RUINOUS * (newton.relative_error * point.rc_norm + newton.absolute_error)
+    return form == "augmented" and not newton.dual_error() <= max(
+        allowed, tuning.LAST_DIGITS * point.largest_s
     )
-    if ruined and newton.largest_weight > 0:
-        rho = tuning.WEIGHT_CUT / newton.largest_weight
-        if newton.rho < rho <= tuning.MOST_RHO * point.largest_s / point.largest_x:
-            newton.rho, changed = rho, True
-    # This form has no bound on the growth in its factor, and its errors fall on the dual equation too.
-    if system.form == "augmented" and system.regularisation < tuning.MOST_FLOOR_RAISE:
-        tolerated = tuning.RUINOUS * (point.rc_norm + newton.absolute_error)
-        if ruined or not newton.dual_error() <= tolerated:
-            system.regularisation, changed = tuning.FLOOR_RAISE * system.regularisation, True
-    return changed

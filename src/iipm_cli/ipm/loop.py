@@ -8,13 +8,11 @@ from iipm_cli.ipm.stopping import Ending, Stopping
 
 
 def follow(point: Point, rule: Rule, stopping: Stopping, report: Callable[[Point], None]) -> Ending:
-    """From ξ(e, 0, e), take full steps until `stopping` ends the run. The point moves in place."""
-    newton = rule.newton
-    report(point)
-    while not (ending := stopping.judge(point)):
-        newton.factor()
+    """Take full steps until `stopping` ends the run. The point moves in place."""
+    while not (ending := stopping.judge(point, rule)):
+        rule.newton.factor()
         if not (step := rule.full_step()):
-            return stopping.no_step(point)
-        point.move(newton, step)
+            return stopping.no_step(point, rule)
+        point.move(rule.newton, step)
         report(point)
     return ending

@@ -2,14 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 
-from iipm_cli._clock import Clock
-from iipm_cli.ipm import accuracy, tuning
+from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import delta_at, longest_step, step_at
 from iipm_cli.ipm._lengthen import Lengthener
 from iipm_cli.ipm._newton import Newton, Step
 from iipm_cli.ipm._point import Point
 from iipm_cli.ipm._sides import centring, series_term
+from iipm_cli.ipm.accuracy import Accuracy
 from iipm_cli.options import Options
 
 
@@ -34,8 +35,8 @@ class Theory(Rule):
 
     theta: float
 
-    def __init__(self, point: Point, theta: float | None, tau: float | None, clock: Clock) -> None:
-        self.newton = Newton(point, 1, clock)
+    def __init__(self, point: Point, theta: float | None, tau: float | None, accuracy: Accuracy) -> None:
+        self.newton = accuracy.newton(point, 1)
         self.theta = theta or paper_theta(point.n)
         self.tau = tau or tuning.PAPER_TAU
         self._step = Step(self.theta, [1.0])
@@ -49,9 +50,8 @@ class Theory(Rule):
 class Adaptive(Rule):
     """The same direction, split as Δ_centring + θ·Δ_residuals so that θ can be chosen afterwards."""
 
-    def __init__(self, point: Point, tau: float | None, clock: Clock) -> None:
-        self.newton = Newton(point, 2, clock)
-        self._scout = Newton(point.copy(), 1, clock)
+    def __init__(self, point: Point, tau: float | None, accuracy: Accuracy) -> None:
+        self.newton, self._accuracy = accuracy.newton(point, 2), accuracy
         self.tau = tau
         if tau == tuning.PAPER_TAU:
             self.theta = paper_theta(point.n)
@@ -59,7 +59,7 @@ class Adaptive(Rule):
     def full_step(self) -> Step | None:
         newton = self.newton
         centring(newton)
-        accuracy.solve_first(newton, 0)
+        self._accuracy.solve_first(newton, 0)
         centring(newton, 0)
         newton.solve(1)
         return self._safe() if self.tau is None else self._within(self.tau)
@@ -83,16 +83,17 @@ class Adaptive(Rule):
             most = step.theta / tuning.CUT
         return step
 
+    @cached_property
+    def _scout(self) -> Newton:
+        return self._accuracy.newton(self.newton.point.copy(), 1)
+
     def _can_centre_after(self, step: Step) -> bool:
+        """The scout's factor serves the next iteration too, if the step ends where it stood."""
         scout = self._scout
         scout.point.assign(self.newton.point).move(self.newton, step)
-        scout.relative_error, scout.absolute_error = self.newton.relative_error, self.newton.absolute_error
-        scout.rho = self.newton.rho
         scout.factor()
         centring(scout)
-        accuracy.solve_first(scout, 0)
-        # The two share one factor, and the step ends where the scout last stood.
-        self.newton.rho, self.newton.factored = scout.rho_used, True
+        self._accuracy.solve_first(scout, 0)
         return longest_step(scout, 0, tuning.ADAPTIVE_FLOOR, 0, 0) is not None
 
     def _within(self, tau: float) -> Step | None:
@@ -109,18 +110,18 @@ class Adaptive(Rule):
 class Arc(Rule):
     """Follow z + θΔ₁ + θ²Δ₂ + …, on which x(θ)s(θ) = (1 − θ)(xs + θg), then lengthen the step."""
 
-    def __init__(self, point: Point, clock: Clock) -> None:
+    def __init__(self, point: Point, accuracy: Accuracy) -> None:
         solve_cost = point.system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
         wanted = round(tuning.CORRECTORS_PER_ROOT * math.sqrt(point.system.factor_cost / solve_cost))
         self.correctors = min(max(wanted, 1), tuning.MOST_CORRECTORS)
-        self.newton = Newton(point, tuning.ORDER + self.correctors, clock)
+        self.newton, self._accuracy = accuracy.newton(point, tuning.ORDER + self.correctors), accuracy
         intake = max(tuning.FEWEST_BLOCKERS, math.isqrt(point.n) // 2)
         self._lengthener = Lengthener(self.newton, tuning.ARC_FLOOR, intake)
 
     def full_step(self) -> Step | None:
         newton, lengthener = self.newton, self._lengthener
         centring(newton, 1, -1)
-        accuracy.solve_first(newton, 1)
+        self._accuracy.solve_first(newton, 1)
         for _ in range(1, tuning.ORDER):
             series_term(newton)
             newton.solve(0)
@@ -145,9 +146,9 @@ def _ambition(theta: float) -> float:
     return min(odds / (1 + odds), 2 * theta + tuning.LEAST_AIM, tuning.MOST_THETA)
 
 
-def rule_for(options: Options, point: Point, clock: Clock) -> Rule:
+def rule_for(options: Options, point: Point, accuracy: Accuracy) -> Rule:
     if options.method == "theory":
-        return Theory(point, options.theta, options.tau, clock)
+        return Theory(point, options.theta, options.tau, accuracy)
     if options.method == "adaptive":
-        return Adaptive(point, options.tau, clock)
-    return Arc(point, clock)
+        return Adaptive(point, options.tau, accuracy)
+    return Arc(point, accuracy)

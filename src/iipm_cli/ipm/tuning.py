@@ -1,94 +1,115 @@
-"""Every threshold of the iteration. w = v² = xs/μ; the paper's direction has a pole at w = 1/2."""
+"""The thresholds of the step rules, of ξ and of stopping. w = v² = xs/μ; the paper's direction has a pole at w = 1/2."""
 
 # The paper's parameters.
 PAPER_TAU = 1 / 12
+"""The paper's bound on δ(v)."""
 PAPER_THETA_DIVISOR = 22
+"""The paper's θ is 1 over this multiple of n."""
 
 # Steps.
 ARC_FLOOR = 0.62
+"""The least w after a step of `arc`. Nearer the pole, the centring term overshoots."""
 ADAPTIVE_FLOOR = 0.6
-"""The least w after a step. Nearer the pole, the centring term overshoots."""
+"""The least w after a step of `adaptive`."""
 ADAPTIVE_MEAN_W = 1.6
 """About the most that `adaptive` lets the mean of w grow to."""
 CUT = 3.0
-"""It divides a θ that leads to a dead end by this,"""
+"""`adaptive` divides a θ that leads to a dead end by this."""
 MOST_CUTS = 5
+"""`adaptive` cuts θ back at most this often in one step."""
 MOST_THETA = 0.9999
-"""A larger step would leave too few digits of the entries that fall to zero."""
+"""A larger θ would leave too few digits of the entries that fall to zero."""
 LEAST_THETA = 1e-9
+"""A smaller θ counts as no step."""
 
 # The arc.
 ORDER = 3
-"""Of the series. A solve spent on a further term gains about as much as one spent on a corrector, or less."""
+"""The terms of the arc's series. A solve spent on a further one gains no more than one spent on a corrector."""
 CORRECTORS_PER_ROOT = 1.5
-"""Correctors in an iteration, over the square root of what a factorisation costs in solves."""
+"""The correctors in an iteration, over the square root of what a factorisation costs in solves."""
 MOST_CORRECTORS = 12
+"""The most correctors in an iteration, however costly the factorisation."""
 COST_PER_VARIABLE = 8.0
+"""The nanoseconds that a corrector takes for each variable, besides its solve."""
 COST_PER_CALL = 3000.0
-"""The nanoseconds that a corrector takes besides its solve."""
+"""The nanoseconds that a corrector takes in Python."""
 AMBITION = 4.0
-"""A corrector aims at this multiple of the odds θ/(1 − θ) so far, or at their square,"""
+"""A corrector aims at this multiple of the odds θ/(1 − θ) so far, or at their square if that is more."""
 LEAST_AIM = 0.05
-"""but at no more than twice θ and this."""
+"""A corrector aims at no more than this plus twice the θ so far."""
 AIMED_W = 1.2
-"""It tries to lift the low entries to this,"""
+"""A corrector tries to lift the low entries of w to this."""
 HIGH_W = 8.0
-"""and pulls down those above this."""
+"""A corrector pulls down the entries of w above this."""
 WATCHED_W = 0.7
-"""An entry of a trial point below this is a blocker."""
+"""An entry of a trial point with w below this is a blocker."""
 FEWEST_BLOCKERS = 16
 """A scan of the trial point takes in √n/2 blockers, but at least this many."""
 WEIGHT_STEPS = 3
-"""Gauss–Newton steps on the directions' weights."""
+"""The Gauss–Newton steps on the directions' weights after each corrector."""
+WEIGHT_DAMPING = 1e-3
+"""The share of its diagonal that damps a Gauss–Newton step, since late correctors are nearly parallel."""
 ENOUGH_THETA = 0.995
-"""Past this, another corrector saves less than it costs."""
+"""Past this θ, another corrector saves less than it costs."""
 
 # Accuracy.
 RELATIVE_ERROR = 1e-3
-"""The error allowed in AΔx, as a share of the residual that the step removes,"""
+"""The error allowed in AΔx, as a share of the residual that the step removes."""
 ABSOLUTE_ERROR = 1e-4
-"""and as a share of eps, below which it cannot affect the verdict."""
+"""An error in AΔx below this share of eps is allowed however small the residual is."""
 RUINOUS = 100.0
 """An error this many times the allowed one means that the largest weights x/s have drowned the small ones."""
 LAST_DIGITS = 1e-14
-"""That is, unless it is below this share of ‖x‖∞, which no factor could improve on."""
-WEIGHT_CUT = 100.0
-"""Regularising then cuts the largest weight by this factor,"""
-REGULARISATIONS = 2
-"""at most this often in one iteration,"""
-MOST_RHO = 1e-7
-"""and only while ρ‖x‖∞ stays below this share of ‖s‖∞. Beyond it the dual residual would stop falling."""
-EASING = 3.0
-"""When ‖r_c‖ is this many times ‖r_b‖, it is ρ that holds the run back, and ρ is divided by this."""
-FLOOR_RAISE = 30.0
-"""In the augmented form, regularising also raises the floors of the pivots by this factor,"""
-MOST_FLOOR_RAISE = 1e5
+"""An error below this share of ‖x‖∞, or of ‖s‖∞, is one that no factor could improve on."""
+CENTRING_ERROR = 0.1
+"""The basis-preconditioned system may leave an error of this share of μ in sΔx + xΔs = h."""
+NEARLY_DONE = 1e-6
+"""Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
 
 # ξ.
 PROVEN_MARGIN = 50.0
 """ξ over its estimate, for the rules that carry the paper's bound, which needs ξ ≥ ‖(x*, s*)‖∞."""
 RESTART_MARGIN = 10.0
-"""A new ξ is this multiple of the size that the iterates reached,"""
-MOST_GROWTH = 1e3
-"""which counts up to this multiple of the old ξ: beyond it they were running away, not converging."""
+"""A restart's ξ is this multiple of the size that the iterates reached."""
+MOST_RESTART_GROWTH = 1e3
+"""For a restart, iterates count up to this multiple of the old ξ: beyond it they were running away."""
+
+# The projection on the optimal face.
+WEIGHT_ON_BOUND = 1e-25
+"""The weight of a variable that stays on its bound, beside 1 for the others. Zero would break the factor."""
+PROJECTED_ERROR = 2e-15
+"""A projection is done when each residual is below this share of its terms."""
+VANISHING = 1e-4
+"""A value that a correction cancels to this share of it is taken to be zero."""
+PROJECTION_HEADWAY = 0.3
+"""A projection gives up when a round leaves more than this share of the residual."""
+MOST_PROJECTIONS = 7
+"""The most rounds of a projection."""
 
 # Stopping.
-NEAR = 10.0
-"""The proof is tried once the gap and the fall of the residuals are within this factor of eps."""
-FINEST = 1e-11
-"""For a smaller eps the tries start as for this one, to catch the best point before rounding spoils it."""
-PATIENCE = 4
-"""Tries in which the error does not halve before rounding is taken to have won."""
+EARLY_THETA = 0.9
+"""After a step this long the optimal face is usually plain, so the projection may be tried early."""
+EARLY_GAP = 1e-7
+"""An early try also needs a relative gap that one more such step would bring below this."""
+BETWEEN_TRIES = 10.0
+"""The gap must fall by this factor before the projection is tried again."""
+FINEST = 1e-8
+"""The projection is tried from this relative gap on, also for a smaller eps: it closes the rest."""
+LATE_TRIES = 3
+"""After this many failed tries within the FINEST gap, pivots are the surer way."""
 GROWN = 30.0
-"""x or s this many times ξ is looked at as a ray, and with short steps shows that ξ was too small."""
+"""x or s this many times ξ is looked at as a ray, and with a short step shows that ξ is too small."""
 SHORT_THETA = 0.1
+"""A step with a smaller θ is short."""
 SHORT_STEPS = 3
+"""This many short steps in a row end a run whose ξ cannot grow, or whose residuals are rounding."""
 BLOW_UP = 3.0
-"""Growth by this factor in one step is a ray taking shape, and is given time,"""
-MOST_BLOW_UP = 1e30
-"""up to this multiple of ξ."""
+"""Growth of x or s by this factor in one step is a ray taking shape."""
+MOST_GROWTH = 1e30
+"""x or s this many times the first ξ will not become a better ray."""
 LAG = 100.0
 """A residual this many times ν·r⁰ is rounding error, and then short steps say nothing about ξ."""
 WINDOW = 20
-"""A run is stuck when ν has not halved in this many steps."""
+"""A run is stuck when this many steps together do less than one with θ = 1/2."""
 MOST_STEPS = 1000
+"""A rule with no bound of its own gives up after this many steps."""

@@ -40,18 +40,18 @@ def estimated_sizes(form: StandardForm, system: WeightedSystem) -> Sizes:
 def larger_sizes(point: Point, form: StandardForm) -> Sizes:
     """Sizes for a new start, after the run that ended at this point."""
     x, s = (size if math.isfinite(size) else point.xi for size in (point.largest_x, point.largest_s))
-    x, s = (min(max(size, point.xi), tuning.MOST_GROWTH * point.xi) for size in (x, s))
+    x, s = (min(max(size, point.xi), tuning.MOST_RESTART_GROWTH * point.xi) for size in (x, s))
     return Sizes(x, s / form.cost_scale).times(tuning.RESTART_MARGIN)
 
 
-def fit(form: StandardForm, sizes: Sizes, scale: bool) -> float:
-    """ξ for these sizes. With `scale`, the costs and the slacks of wide boxes are rescaled to suit it."""
+def fit(form: StandardForm, sizes: Sizes, scale: bool) -> tuple[StandardForm, float]:
+    """A form and ξ for these sizes. With `scale`, its costs and the slacks of wide boxes are rescaled to suit ξ."""
     if not scale:
-        return max(sizes.x, sizes.s, size_of(form.b[form.A.rows :]))
-    form.scale_costs(2.0 ** round(math.log2(sizes.x / sizes.s)) / form.cost_scale)
+        return form, max(sizes.x, sizes.s, size_of(form.b[form.A.rows :]))
+    form = form.with_costs_times(2.0 ** round(math.log2(sizes.x / sizes.s)))
     if form.boxed:
-        form.kappa = np.maximum(form.b[form.A.rows :] / sizes.x, 1.0)
-    return sizes.x
+        form = form._replace(kappa=np.maximum(form.b[form.A.rows :] / sizes.x, 1.0))
+    return form, sizes.x
 
 
 def _usable(size: float) -> float:

@@ -3,6 +3,7 @@ from iipm_cli.problem import Floats
 
 class WeightedSystem:
     regularisation: float
+    tolerance: float
     @property
     def rows(self) -> int: ...
     @property

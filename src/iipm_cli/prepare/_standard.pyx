@@ -23,14 +23,18 @@ cdef inline int8_t kind_of(double lower, double upper) noexcept nogil:
 
 
 cdef inline (double, double) anchor(double lower, double upper) noexcept nogil:
-    """The limit to measure from, and the direction away from it. The one nearer zero loses the fewest digits."""
+    """The bound to measure from, and the direction away from it. The one nearer zero loses the fewest digits."""
     if fabs(upper) < fabs(lower):
         return upper, -1
     return lower if isfinite(lower) else 0, 1
 
 
+cdef inline (double, double) ordered(double a, double b) noexcept nogil:
+    return min(a, b), max(a, b)
+
+
 def build(problem, row_scales, column_scales):
-    """The fields of `StandardForm` from A to offset, then those of its `Origins`."""
+    """The fields of `StandardForm` from A to offset, then those of its `Origins` and of its `Unshifted`."""
     cdef Lp p = lp(problem)
     cdef int i, j, k, at, m = 0, rows = p.A.rows, columns = p.A.columns
     cdef const double* row_scale = doubles(row_scales, rows)
@@ -67,6 +71,9 @@ def build(problem, row_scales, column_scales):
     cdef double* origin = own_doubles(out, columns)
     cdef int32_t* row_source = own_ints(out, m)
     cdef double* row_factor = own_doubles(out, m)
+    cdef double* lowest = own_doubles(out, n)
+    cdef double* highest = own_doubles(out, n)
+    cdef double* right = own_doubles(out, m)
     starts, row_indices, entries = (
         empty(n + 1, cnp.NPY_INT32), empty(room, cnp.NPY_INT32), empty(room, cnp.NPY_FLOAT64)
     )
@@ -84,6 +91,7 @@ def build(problem, row_scales, column_scales):
             if new_row[i] >= 0:
                 row_source[new_row[i]], row_factor[new_row[i]] = i, row_scale[i]
                 b[new_row[i]] = anchor(p.row_lower[i], p.row_upper[i])[0]
+                right[new_row[i]] = b[new_row[i]] if kind[columns + i] == FIXED else 0
         for j in range(columns):
             origin[j] = anchor(p.col_lower[j], p.col_upper[j])[0]
             if origin[j] != 0:
@@ -91,8 +99,11 @@ def build(problem, row_scales, column_scales):
                 for k in range(p.A.indptr[j], p.A.indptr[j + 1]):
                     if new_row[p.A.indices[k]] >= 0:
                         b[new_row[p.A.indices[k]]] -= p.A.data[k] * origin[j]
+                        if kind[j] == FIXED:
+                            right[new_row[p.A.indices[k]]] -= p.A.data[k] * origin[j]
         for i in range(m):
             b[i] *= row_factor[i]
+            right[i] *= row_factor[i]
 
         indptr[0] = room = 0
         for at in range(n):
@@ -101,6 +112,7 @@ def build(problem, row_scales, column_scales):
                 factor[at] = anchor(p.col_lower[j], p.col_upper[j])[1] * column_scale[j]
                 c[at] = p.c[j] * factor[at]
                 width = (p.col_upper[j] - p.col_lower[j]) / column_scale[j]
+                lowest[at], highest[at] = ordered(p.col_lower[j] / factor[at], p.col_upper[j] / factor[at])
                 for k in range(p.A.indptr[j], p.A.indptr[j + 1]):
                     i = p.A.indices[k]
                     indices[room], data[room] = new_row[i], p.A.data[k] * row_scale[i] * factor[at]
@@ -110,6 +122,8 @@ def build(problem, row_scales, column_scales):
                 sign = anchor(p.row_lower[i], p.row_upper[i])[1]
                 width = (p.row_upper[i] - p.row_lower[i]) * row_scale[i]
                 indices[room], data[room], source[at] = new_row[i], -sign, -1
+                sign *= row_scale[i]
+                lowest[at], highest[at] = ordered(p.row_lower[i] * sign, p.row_upper[i] * sign)
                 room += 1
             indptr[at + 1] = room
             if at < boxed:
@@ -117,7 +131,7 @@ def build(problem, row_scales, column_scales):
             elif at < boxed + free:
                 c[n + at] = -c[at]
     matrix = Matrix(m, n, starts, row_indices[:room], entries[:room])
-    return (matrix, out[0], out[1], boxed, free, offset), out[2:]
+    return (matrix, out[0], out[1], boxed, free, offset), out[2:7], out[7:]
 
 
 def add_columns(target, values, sources, factors, int boxed, int free):
@@ -132,15 +146,15 @@ def add_columns(target, values, sources, factors, int boxed, int free):
             total[source[at]] += factor[at] * (x[at] - x[n + at] if boxed <= at < boxed + free else x[at])
 
 
-cdef double largest_finite(const double* limits, int size, double largest) noexcept nogil:
+cdef double largest_finite(const double* bounds, int size, double largest) noexcept nogil:
     cdef int i
     for i in range(size):
-        largest = max(largest, fabs(limits[i]) if isfinite(limits[i]) else 0)
+        largest = max(largest, fabs(bounds[i]) if isfinite(bounds[i]) else 0)
     return largest
 
 
-def largest_limit(problem):
-    """The size of the largest finite limit."""
+def largest_bound(problem):
+    """The size of the largest finite bound."""
     cdef Lp p = lp(problem)
     cdef double rows = largest_finite(p.row_lower, p.A.rows, largest_finite(p.row_upper, p.A.rows, 0))
     return largest_finite(p.col_lower, p.A.columns, largest_finite(p.col_upper, p.A.columns, rows))

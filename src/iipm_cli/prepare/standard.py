@@ -1,6 +1,5 @@
 """The paper's standard form, min cᵀx subject to Ax = b and x ≥ 0, and the exact way back."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +20,15 @@ class Origins(NamedTuple):
     row_factor: Floats
 
 
-@dataclass
-class StandardForm:
+class Unshifted(NamedTuple):
+    """The same A with columns measured from zero: Aw = b, lower ≤ w ≤ upper. Shifting rounds, and this does not."""
+
+    lower: Floats
+    upper: Floats
+    b: Floats
+
+
+class StandardForm(NamedTuple):
     """Each column is scaled and measured from a bound, each inequality has a slack, fixed columns are gone.
 
     A's columns come in the order: `boxed` with two bounds, `free` with none, then the rest. A boxed column j
@@ -38,12 +44,12 @@ class StandardForm:
     offset: float
     kappa: Floats
     origins: Origins
+    unshifted: Unshifted
     problem_rows: int
     cost_scale: float = 1.0
 
-    def scale_costs(self, factor: float) -> None:
-        self.c = self.c * factor
-        self.cost_scale *= factor
+    def with_costs_times(self, factor: float) -> "StandardForm":
+        return self._replace(c=self.c * factor, cost_scale=self.cost_scale * factor)
 
     def objective(self, value: float) -> float:
         """The problem's objective for a value of cᵀx or bᵀy."""
@@ -51,6 +57,11 @@ class StandardForm:
 
     def values(self, x: Floats) -> Floats:
         return self._add_columns(self.origins.origin.copy(), x)
+
+    def unshifted_values(self, w: Floats) -> Floats:
+        values, own = self.origins.origin.copy(), self.origins.column >= 0
+        values[self.origins.column[own]] = (w * self.origins.column_factor)[own]
+        return values
 
     def direction(self, d: Floats) -> Floats:
         return self._add_columns(np.zeros(len(self.origins.origin)), d)
@@ -66,6 +77,8 @@ class StandardForm:
 
 
 def standard_form(problem: Problem, row_scale: Floats, column_scale: Floats) -> StandardForm:
-    """The form of a problem whose limits do not cross, with diag(row_scale)·A·diag(column_scale) for A."""
-    (A, b, c, boxed, free, offset), origins = build(problem, row_scale, column_scale)
-    return StandardForm(A, b, c, boxed, free, offset, np.ones(boxed), Origins(*origins), problem.A.rows)
+    """The form of a problem whose bounds do not cross, with diag(row_scale)·A·diag(column_scale) for A."""
+    (A, b, c, boxed, free, offset), origins, unshifted = build(problem, row_scale, column_scale)
+    return StandardForm(
+        A, b, c, boxed, free, offset, np.ones(boxed), Origins(*origins), Unshifted(*unshifted), problem.A.rows
+    )

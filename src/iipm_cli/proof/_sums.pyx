@@ -6,6 +6,9 @@ from iipm_cli._arrays cimport Csc, Lp, doubles, lp, own_doubles
 from iipm_cli.proof import tolerances
 
 cdef double CANCELLATION = tolerances.CANCELLATION
+cdef double UNIT = tolerances.UNIT
+cdef double HAIR = tolerances.HAIR
+cdef double LARGEST_ERROR = tolerances.LARGEST_ERROR
 cdef double FAR = tolerances.FAR
 cdef double FAR_BOUND = tolerances.FAR_BOUND
 cdef double STRAY_TO_TERMS = tolerances.STRAY_TO_TERMS
@@ -32,27 +35,56 @@ cdef inline double unit_of(double largest) noexcept nogil:
     return largest if 0 < largest < 1 else 1
 
 
-cdef void multiply(const Csc* A, const double* x, double* product, double* terms) noexcept nogil:
-    """Add Ax to product and |A||x| to terms."""
-    cdef int j, k
+cdef inline void accumulate(double* total, double* lost, double term) noexcept nogil:
+    """Add a term, and keep what the sum loses by rounding, so that a long sum is as accurate as a short one."""
+    cdef double before = total[0], after = before + term, taken = after - before
+    lost[0] += (before - (after - taken)) + (term - taken)
+    total[0] = after
+
+
+cdef void multiply(const Csc* A, const double* x, double* product, double* terms, double* lost) noexcept nogil:
+    """Write Ax to product and |A||x| to terms. All three arrays must be zero."""
+    cdef int i, j, k
     cdef double term
     for j in range(A.columns):
         if x[j] != 0:
             for k in range(A.indptr[j], A.indptr[j + 1]):
-                term = A.data[k] * x[j]
-                product[A.indices[k]] += term
-                terms[A.indices[k]] += fabs(term)
+                i, term = A.indices[k], A.data[k] * x[j]
+                accumulate(&product[i], &lost[i], term)
+                terms[i] += fabs(term)
+    for i in range(A.rows):
+        product[i] += lost[i]
 
 
 cdef inline (double, double) column_sum(const Csc* A, int j, const double* y) noexcept nogil:
     """Entry j of Aᵀy and of |A|ᵀ|y|."""
     cdef int k
-    cdef double term, total = 0, terms = 0
+    cdef double term, total = 0, lost = 0, terms = 0
     for k in range(A.indptr[j], A.indptr[j + 1]):
         term = A.data[k] * y[A.indices[k]]
-        total += term
+        accumulate(&total, &lost, term)
         terms += fabs(term)
-    return total, terms
+    return total + lost, terms
+
+
+cdef struct Errors:
+    # The fields of `optimality.Errors`.
+    double absolute
+    int where
+    double relative, of_terms, oversize
+
+
+cdef inline void count(Errors* errors, int where, double error, double terms, double unit) noexcept nogil:
+    if error > 0:
+        if error > errors.absolute:
+            errors.absolute, errors.where = error, where
+        errors.relative = larger(errors.relative, error / (unit + terms))
+        errors.of_terms = larger(errors.of_terms, error / larger(terms, error))
+        errors.oversize = larger(errors.oversize, error / clipped(4 * UNIT * terms, HAIR, LARGEST_ERROR))
+
+
+cdef tuple fields(const Errors* errors):
+    return errors.absolute, errors.where, errors.relative, errors.of_terms, errors.oversize
 
 
 def residuals(problem, values, multipliers):
@@ -66,47 +98,53 @@ def residuals(problem, values, multipliers):
     cdef double* y = own_doubles(arrays, m)
     cdef double* z = own_doubles(arrays, n)
     cdef double* activity = own_doubles(arrays, m)
-    cdef double* row_terms = own_doubles(arrays, m)
-    cdef double objective = p.offset, primal = 0, dual = 0, size, slack, total, terms, reduced
-    cdef double slackness = 0, equations = 0, leftover = 0, cost_terms = 0, cost_unit, limit_unit
+    cdef double* row_terms = own_doubles(arrays, 2 * <Py_ssize_t>m)
+    cdef double objective = p.offset, lost = 0, size, slack, total, terms, reduced, cost_unit, bound_unit
+    cdef double slackness = 0, equations = 0, leftover = 0, cost_terms = 0, doubt = 0
+    cdef Errors primal = Errors(0, -1, 0, 0, 0), dual = primal
 
     with nogil:
         for j in range(n):
             x[j] = clipped(given_x[j], p.col_lower[j], p.col_upper[j])
-            objective += p.c[j] * x[j]
+            accumulate(&objective, &lost, p.c[j] * x[j])
             cost_terms += fabs(p.c[j] * x[j])
+        objective += lost if isfinite(lost) else 0
         size = larger(1, fabs(objective))
         cost_unit = unit_of(largest_finite(p.c, n))
-        limit_unit = unit_of(larger(
+        bound_unit = unit_of(larger(
             larger(largest_finite(p.row_lower, m), largest_finite(p.row_upper, m)),
             larger(largest_finite(p.col_lower, n), largest_finite(p.col_upper, n)),
         ))
-        multiply(&p.A, x, activity, row_terms)
+        multiply(&p.A, x, activity, row_terms, row_terms + m)
         for i in range(m):
             slack = larger(p.row_lower[i] - activity[i], activity[i] - p.row_upper[i])
-            primal = larger(primal, slack / (limit_unit + row_terms[i]))
+            count(&primal, i, slack, row_terms[i], bound_unit)
             slack = activity[i] - (p.row_lower[i] if given_y[i] > 0 else p.row_upper[i])
             if p.row_lower[i] == p.row_upper[i]:
                 y[i] = given_y[i]
                 equations += y[i] * slack
+                doubt += fabs(y[i] * slack)
             elif not fabs(slack) > FAR * (size + row_terms[i]):
                 y[i] = given_y[i]
                 slackness += fabs(y[i] * slack)
+            doubt += UNIT * fabs(y[i]) * row_terms[i]
         for j in range(n):
             total, terms = column_sum(&p.A, j, y)
-            reduced = p.c[j] - total
-            terms += cost_unit + fabs(p.c[j])
+            reduced, terms = p.c[j] - total, terms + fabs(p.c[j])
             slack = fabs(x[j] - (p.col_lower[j] if reduced > 0 else p.col_upper[j]))
-            if (slack == INFINITY or slack * terms > FAR * size) and slack > 1 + fabs(x[j]):
-                dual = larger(dual, fabs(reduced) / terms)
+            if (slack == INFINITY or slack * (cost_unit + terms) > FAR * size) and slack > 1 + fabs(x[j]):
+                count(&dual, j, fabs(reduced), terms, cost_unit)
                 leftover += reduced * x[j]
+                doubt += fabs(reduced * x[j])
             else:
                 z[j] = reduced
                 slackness += fabs(reduced) * slack
     total = (slackness + fabs(equations) + fabs(leftover) + CANCELLATION * cost_terms) / size
-    if not (isfinite(total) and isfinite(objective)):
-        primal = dual = total = INFINITY
-    return arrays[0], arrays[1], arrays[2], arrays[3], objective, primal, dual, total
+    doubt = (doubt + UNIT * cost_terms) / size
+    if not (isfinite(total) and isfinite(objective) and isfinite(doubt)):
+        primal = dual = Errors(INFINITY, -1, INFINITY, INFINITY, INFINITY)
+        total = doubt = INFINITY
+    return (arrays[0], arrays[1], arrays[2], arrays[3], objective, total, doubt), fields(&primal), fields(&dual)
 
 
 cdef void clean(double* ray, const double* unit, int size, double noise) noexcept nogil:
@@ -124,14 +162,14 @@ cdef void clean(double* ray, const double* unit, int size, double noise) noexcep
 
 
 def farkas_sums(problem, multipliers, units, double noise):
-    """The fields of `rays.Ray` for y, less its entries that meet no limit or are noise."""
+    """The fields of `rays.Ray` for y, less its entries that meet no bound or are noise."""
     cdef Lp p = lp(problem)
     cdef int i, j, m = p.A.rows
     cdef const double* given = doubles(multipliers, m)
     cdef const double* unit = doubles(units, m)
     cdef list arrays = []
     cdef double* y = own_doubles(arrays, m)
-    cdef double gain = 0, gain_terms = 0, stray = 0, relative = 0, limit, total, terms
+    cdef double gain = 0, gain_terms = 0, stray = 0, relative = 0, bound, total, terms
 
     with nogil:
         for i in range(m):
@@ -140,17 +178,17 @@ def farkas_sums(problem, multipliers, units, double noise):
         clean(y, unit, m, noise)
         for i in range(m):
             if y[i] != 0:
-                limit = p.row_lower[i] if y[i] > 0 else p.row_upper[i]
-                gain += y[i] * limit
-                gain_terms += fabs(y[i] * limit)
+                bound = p.row_lower[i] if y[i] > 0 else p.row_upper[i]
+                gain += y[i] * bound
+                gain_terms += fabs(y[i] * bound)
         for j in range(p.A.columns):
             total, terms = column_sum(&p.A, j, y)
             if total == 0:
                 continue
-            limit = p.col_lower[j] if total < 0 else p.col_upper[j]
-            if isfinite(limit) and (fabs(limit) < FAR_BOUND or fabs(total) > STRAY_TO_TERMS * terms):
-                gain -= total * limit
-                gain_terms += terms * fabs(limit)
+            bound = p.col_lower[j] if total < 0 else p.col_upper[j]
+            if isfinite(bound) and (fabs(bound) < FAR_BOUND or fabs(total) > STRAY_TO_TERMS * terms):
+                gain -= total * bound
+                gain_terms += terms * fabs(bound)
             else:
                 stray = larger(stray, fabs(total))
                 relative = larger(relative, fabs(total) / terms)
@@ -166,7 +204,7 @@ def improving_sums(problem, direction, units, double noise):
     cdef list arrays = []
     cdef double* d = own_doubles(arrays, n)
     cdef double* move = own_doubles(arrays, p.A.rows)
-    cdef double* terms = own_doubles(arrays, p.A.rows)
+    cdef double* terms = own_doubles(arrays, 2 * <Py_ssize_t>p.A.rows)
     cdef double gain = 0, gain_terms = 0, stray = 0, relative = 0
 
     with nogil:
@@ -177,7 +215,7 @@ def improving_sums(problem, direction, units, double noise):
         for j in range(n):
             gain -= p.c[j] * d[j]
             gain_terms += fabs(p.c[j] * d[j])
-        multiply(&p.A, d, move, terms)
+        multiply(&p.A, d, move, terms, terms + p.A.rows)
         for i in range(p.A.rows):
             if move[i] != 0 and isfinite(p.row_upper[i] if move[i] > 0 else p.row_lower[i]):
                 stray = larger(stray, fabs(move[i]))
@@ -193,8 +231,8 @@ cdef int first_empty(const double* lower, const double* upper, int size) noexcep
     return -1
 
 
-def crossed_limits(problem):
-    """The first row or column whose own limits leave it no value, or None."""
+def crossed_bounds(problem):
+    """The first row or column whose own bounds leave it no value, or None."""
     cdef Lp p = lp(problem)
     cdef int row = first_empty(p.row_lower, p.row_upper, p.A.rows)
     cdef int column = first_empty(p.col_lower, p.col_upper, p.A.columns)

@@ -19,28 +19,39 @@ class Ray(NamedTuple):
     stray: float
     relative_stray: float
 
-    @property
-    def proves(self) -> bool:
-        if not (self.gain > GAIN_TO_TERMS * self.gain_terms and self.relative_stray <= STRAY_TO_TERMS):
+    def proves(self, allowed_stray: float) -> bool:
+        if not (self.gain > GAIN_TO_TERMS * self.gain_terms and self.relative_stray <= allowed_stray):
             return False
+        # If the gain is tiny only because its units are, the two are compared as shares of their own terms.
         return self.stray <= STRAY_TO_GAIN * self.gain or self.relative_stray <= min(
             ROUNDING, STRAY_TO_GAIN * self.gain / self.gain_terms
         )
 
 
-def farkas(problem: Problem, y: Floats, units: Floats | None = None) -> Floats | None:
+def farkas(
+    problem: Problem, y: Floats, units: Floats | None = None, *, strict: bool = False
+) -> Floats | None:
     """y, cleaned, if it proves that no point is feasible.
 
-    With z = −Aᵀy, each positive entry of y and z times its lower limit and each negative one times its
-    upper limit must have a positive sum, where any feasible point would make that sum at most zero.
+    With z = −Aᵀy, each positive entry of y and z times its lower bound and each negative one times its
+    upper bound must have a positive sum, where any feasible point would make that sum at most zero.
     `units` gives each entry's natural size, and only serves to tell noise from the rest.
+    If `strict`, its signs must hold to rounding.
     """
-    return _cleaned(farkas_sums, problem, y, units)
+    return _cleaned(farkas_sums, problem, y, units, strict)
 
 
-def improving(problem: Problem, d: Floats, units: Floats | None = None) -> Floats | None:
-    """d, cleaned, if cᵀd < 0 and no row or column moves along it towards a finite limit."""
-    return _cleaned(improving_sums, problem, d, units)
+def improving(
+    problem: Problem, d: Floats, units: Floats | None = None, *, strict: bool = False
+) -> Floats | None:
+    """d, cleaned, if cᵀd < 0 and no row or column moves along it towards a finite bound."""
+    return _cleaned(improving_sums, problem, d, units, strict)
+
+
+def least_widening(problem: Problem, y: Floats) -> float:
+    """No smaller widening of every row makes the problem feasible, if y is a Farkas ray."""
+    entries, gain, *_ = farkas_sums(problem, y, np.ones(len(y)), 0.0)
+    return gain / (float(abs(entries).sum()) or 1)
 
 
 def _cleaned(
@@ -48,10 +59,13 @@ def _cleaned(
     problem: Problem,
     candidate: Floats,
     units: Floats | None,
+    strict: bool,
 ) -> Floats | None:
     units = np.ones(len(candidate)) if units is None else units
     # The sparsest ray that holds is the easiest to read.
     for noise in reversed(NOISE_LEVELS):
-        if (ray := Ray(*sums(problem, candidate, units, noise))).proves:
+        if (ray := Ray(*sums(problem, candidate, units, noise))).proves(
+            ROUNDING if strict else STRAY_TO_TERMS
+        ):
             return ray.entries
     return None

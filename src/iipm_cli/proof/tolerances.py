@@ -1,5 +1,26 @@
 """The thresholds of a proof, apart from the user's own `eps`."""
 
+UNIT = 2.0**-53
+"""The most by which a double differs from the decimal that it stands for, as a share of it."""
+
+ROUNDING = 1e-14
+"""An error below this share of the terms that it comes from is rounding: the evidence is then exact for data
+that differ from the model's after the fourteenth digit."""
+
+RESTORED = 1e-11
+"""Undoing presolve adds the rounding of every row that was substituted. So evidence that holds to ROUNDING on
+the presolved problem may be off on the model by this share of 1 + the terms."""
+
+HAIR = 1e-7
+"""A model that is feasible once each row is widened by this much is infeasible by a hair. No larger violation
+is forgiven, unless it is in the last two bits of its terms."""
+
+LARGEST_ERROR = 1e-5
+"""A violation above this is not forgiven even in the last bits of its terms."""
+
+DOUBT = 3e-7
+"""The residuals and the rounding of the data, weighed by the duals, may move the objective by this share."""
+
 STRAY_TO_TERMS = 1e-11
 """An entry of Aᵀy or Ad with the forbidden sign must be this small against the terms that it sums.
 
@@ -8,11 +29,7 @@ ray's gain alone would mistake a large solution for none.
 """
 
 STRAY_TO_GAIN = 1e-7
-"""It must also be this small against what the ray gains."""
-
-ROUNDING = 1e-14
-"""A stray this small against its terms is the best that doubles can do. If the gain is tiny only because its
-units are, the stray is then compared with the gain as shares of their own terms."""
+"""A ray's entry with the forbidden sign must be this small against what the ray gains."""
 
 FAR_BOUND = 1e7
 """Rounding in Aᵀy, times a bound of this size, could outweigh the gain. So such an entry counts as a stray:
@@ -25,7 +42,7 @@ NOISE_LEVELS = (0.0, 1e-14, 1e-11, 1e-8, 1e-5)
 """A ray is tried with its entries below each of these fractions of the largest set to zero."""
 
 FAR = 1e3
-"""A limit this many objectives away proves nothing useful: its multiplier counts as a residual instead."""
+"""A bound this many objectives away proves nothing useful: its multiplier counts as a residual instead."""
 
 CANCELLATION = 2.0**-52 / 100
 """The gap includes this share of Σ|cⱼxⱼ|. At values of 1e18 every sum can round to zero, and an objective is

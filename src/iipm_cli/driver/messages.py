@@ -1,0 +1,81 @@
+"""A sentence on how a solve ended, and on what to try if it proved nothing."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+from iipm_cli.driver.outcome import VERDICTS, Finding, Outcome
+from iipm_cli.ipm.tuning import PAPER_TAU
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from iipm_cli.options import Options
+    from iipm_cli.result import Status
+
+MESSAGES: dict[Status, str] = {
+    "optimal": "The point and its duals were checked on the original model.",
+    "infeasible": "A Farkas ray, checked on the original model, proves that no point is feasible.",
+    "unbounded": "A feasible point and an improving ray were checked on the original model.",
+    "iteration_limit": "The iteration limit was reached before a verdict.",
+    "time_limit": "The time limit was reached before a verdict.",
+    "interrupted": "The solve was interrupted before a verdict.",
+}
+EXACT: dict[Status, str] = {
+    "optimal": "The optimum was proved in rational arithmetic.",
+    "infeasible": "A Farkas ray proves in rational arithmetic that no point is feasible.",
+    "unbounded": "A feasible point and an improving ray were proved in rational arithmetic.",
+}
+SETBACKS = {
+    Finding.TIME_LIMIT: "The time limit came after",
+    Finding.INTERRUPTED: "Interrupted after",
+    Finding.NO_MEMORY: "Memory ran out after",
+    Finding.UNPROVED: "Crossover failed after",
+}
+
+
+def message_of(
+    status: Status,
+    history: Sequence[Outcome],
+    outcome: Outcome | None,
+    options: Options,
+    crossed: tuple[Literal["row", "column"], int] | None,
+) -> str:
+    if crossed:
+        return f"The bounds of a {crossed[0]} leave it no value."
+    last = history[-1].finding
+    if outcome and outcome.finding in VERDICTS:
+        if last in VERDICTS:
+            return (EXACT if outcome.exact else MESSAGES)[status]
+        if options.exact and not outcome.exact:
+            verdict = outcome.finding.name.lower()
+            return f"{SETBACKS[last]} the model was found {verdict} in doubles, but before an exact proof."
+        kept = (
+            "the interior solution, with no basis" if outcome.basis is None else "the vertex, with no ranges"
+        )
+        return f"{SETBACKS[last]} the optimum was proved; this is {kept}."
+    return (
+        f"No verdict was proved: {_why_stalled(history, options)}."
+        if status == "stalled"
+        else MESSAGES[status]
+    )
+
+
+def _why_stalled(history: Sequence[Outcome], options: Options) -> str:
+    last = history[-1].finding
+    if last is Finding.NO_MEMORY:
+        return "memory ran out. This is the best point found"
+    if last is Finding.UNPROVED:
+        return (
+            "rounding errors stopped both the iteration and the pivots. "
+            "--exact will decide it, given the time; units nearer 1 in the model may help too"
+        )
+    if options.theta is not None:
+        return "δ(v) passed τ. The paper's analysis needs θ ≤ 1/(22n) and a large enough ξ; try a smaller --theta"
+    if options.tau is not None and options.tau < PAPER_TAU:
+        return "δ(v) passed τ. The paper's analysis needs τ = 1/12 and a large enough ξ; try a larger --tau"
+    if options.xi == "auto":
+        return "δ(v) passed τ, whatever ξ was tried. The model may be too badly scaled; try --scale or --method arc"
+    known = any(past.finding is Finding.HAS_OPTIMUM for past in history)
+    cause = "ξ is too small" + ("" if known else " or the model has no optimum")
+    return f"{cause}. The method needs ξ ≥ ‖(x*, s*)‖∞; give a larger --xi, or --xi auto"

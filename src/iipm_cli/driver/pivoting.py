@@ -1,0 +1,71 @@
+"""The attempts that pivot in doubles: to finish what a run could not prove, or to give a vertex."""
+
+from __future__ import annotations
+
+from iipm_cli.driver.hair import Hair, no_hair
+from iipm_cli.driver.outcome import Attempt, Finding, Outcome, Task
+from iipm_cli.problem import Problem
+from iipm_cli.proof.optimality import Evidence, measure
+from iipm_cli.proof.rays import farkas, improving, least_widening
+from iipm_cli.proof.tolerances import HAIR
+from iipm_cli.vertex.solving import Pivoted, from_basis, from_point, tightened
+
+PIVOTS_PER_VARIABLE = 5
+"""From no start at all the simplex method needs one or two pivots for each row and column. This many is hopeless."""
+MOST_WIDENINGS = 30
+"""The most Farkas rays that one attempt answers by widening rows."""
+
+
+def pivot(task: Task, start: Evidence) -> Outcome:
+    problem = task.problem
+    task.begin("Crossing over")
+    return checked(
+        Attempt.PIVOT, task, from_point(problem, start.x, start.y, task.progress.clock, _most(problem))
+    )
+
+
+def checked(attempt: Attempt, task: Task, pivoted: Pivoted) -> Outcome:
+    """What the pivots prove, after more of them if their tolerances were too wide or the problem needs a hair."""
+    problem, clock = task.problem, task.progress.clock
+    posed, hair, earlier_pivots, tight = problem, None, 0, False
+    while True:
+        outcome = _proved(attempt, task, posed, pivoted, hair)._replace(
+            pivots=earlier_pivots + pivoted.pivots
+        )
+        if outcome.finding is not Finding.UNPROVED or pivoted.status == "failed":
+            return outcome
+        if pivoted.status != "infeasible":
+            if tight:
+                return outcome
+            pivoted, tight = tightened(pivoted, clock, _most(problem)), True
+            continue
+        assert pivoted.ray is not None
+        hair = None if task.options.exact else (hair or no_hair(problem)).after(pivoted.ray)
+        if hair is None or hair.rounds > MOST_WIDENINGS:
+            return outcome
+        posed, earlier_pivots, tight = hair.widened, outcome.pivots, False
+        pivoted = from_basis(posed, pivoted.basis, clock, _most(problem))
+
+
+def _proved(attempt: Attempt, task: Task, posed: Problem, pivoted: Pivoted, hair: Hair | None) -> Outcome:
+    """`posed` is the task's problem, widened by `hair`."""
+    problem, finding, ray = task.problem, Finding.UNPROVED, pivoted.ray
+    point = measure(posed, pivoted.x, pivoted.y)
+    if pivoted.status == "optimal" and point.is_optimal(task.options.eps):
+        finding = Finding.OPTIMAL
+    elif pivoted.status == "unbounded" and ray is not None and point.primal.are_rounding():
+        if (ray := improving(problem, ray, strict=True)) is not None:
+            finding = Finding.UNBOUNDED
+    elif pivoted.status == "infeasible" and ray is not None:
+        ray = farkas(problem, ray, strict=True)
+        if ray is not None and least_widening(problem, ray) > HAIR:
+            finding, hair = Finding.INFEASIBLE, None
+    if posed is not problem:
+        point = measure(problem, pivoted.x, pivoted.y)
+    return Outcome(
+        attempt, finding, point, None if finding is Finding.UNPROVED else ray, hair, pivoted=pivoted
+    )
+
+
+def _most(problem: Problem) -> int:
+    return PIVOTS_PER_VARIABLE * (problem.A.rows + problem.A.columns + 100)

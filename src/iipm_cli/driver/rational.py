@@ -1,0 +1,62 @@
+"""The attempt in rational arithmetic: for `exact`, and for what doubles cannot prove."""
+
+from __future__ import annotations
+
+import math
+
+from iipm_cli.driver.hair import Hair, no_hair
+from iipm_cli.driver.outcome import Attempt, Finding, Outcome, Task
+from iipm_cli.exact.solving import ExactAnswer, solve_exactly
+from iipm_cli.proof.optimality import measure
+from iipm_cli.proof.tolerances import HAIR
+
+EFFORT = 20.0
+"""Unless exact answers were asked for, each rational solve may take about this many seconds, by its own count."""
+MOST_WIDENINGS = 12
+"""After this many Farkas rays, the optimum with every row widened by the whole hair is the answer."""
+
+FINDINGS = {"optimal": Finding.OPTIMAL, "infeasible": Finding.INFEASIBLE, "unbounded": Finding.UNBOUNDED}
+
+
+def settle_exactly(task: Task, last: Outcome) -> Outcome:
+    """From the basis of the last outcome."""
+    problem, asked, basis = task.problem, task.options.exact, last.basis
+    assert basis is not None
+    task.begin("Solving in rational arithmetic")
+    answer, hair = (
+        solve_exactly(problem, basis, task.progress.clock, effort=math.inf if asked else EFFORT),
+        None,
+    )
+    pivots = answer.pivots if answer else 0
+    if answer and answer.status == "infeasible" and not asked:
+        answer, hair = _unless_by_a_hair(task, answer)
+    if answer is None:
+        return _without_answer(task, last)
+    x, y, z, activities, ray, objective = answer.floats()
+    point = measure(problem, x, y)._replace(y=y, z=z, activities=activities, objective=objective)
+    return Outcome(Attempt.EXACT, FINDINGS[answer.status], point, ray, hair, exact=answer, pivots=pivots)
+
+
+def _unless_by_a_hair(task: Task, answer: ExactAnswer) -> tuple[ExactAnswer | None, Hair | None]:
+    problem, clock = task.problem, task.progress.clock
+    wide = solve_exactly(problem, answer.basis, clock, widening=HAIR, effort=EFFORT)
+    if wide is None or wide.status == "infeasible":
+        return wide, None
+    hair = no_hair(problem)
+    while (
+        hair.rounds < MOST_WIDENINGS and answer.ray is not None and (wider := hair.after(answer.ray.floats()))
+    ):
+        hair = wider
+        if not (narrow := solve_exactly(hair.widened, answer.basis, clock, effort=EFFORT / MOST_WIDENINGS)):
+            break
+        if (answer := narrow).status != "infeasible":
+            return answer, hair
+    return wide, hair
+
+
+def _without_answer(task: Task, last: Outcome) -> Outcome:
+    """A vertex of a large model may fail the check only because its terms, and so their last bits, are huge."""
+    point = last.point
+    if last.pivoted and last.pivoted.status == "optimal" and point and point.is_last_bits(task.options.eps):
+        return last._replace(attempt=Attempt.EXACT, finding=Finding.OPTIMAL, pivots=0)
+    return Outcome(Attempt.EXACT, Finding.UNPROVED)

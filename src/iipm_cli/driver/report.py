@@ -1,0 +1,159 @@
+"""Put the history of a solve in the user's terms."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from iipm_cli.driver.messages import message_of
+from iipm_cli.driver.outcome import HALTS, VERDICTS, Attempt, Finding, Outcome, Task, halt_finding
+from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
+from iipm_cli.proof.optimality import Evidence, measure
+from iipm_cli.result import Result, Status
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from iipm_cli.problem import Basis, Problem
+
+STATUSES: dict[Finding, Status] = {
+    Finding.OPTIMAL: "optimal",
+    Finding.INFEASIBLE: "infeasible",
+    Finding.UNBOUNDED: "unbounded",
+    Finding.PAST_BOUND: "iteration_limit",
+    Finding.ITERATION_LIMIT: "iteration_limit",
+    Finding.TIME_LIMIT: "time_limit",
+    Finding.INTERRUPTED: "interrupted",
+}
+BASIS_STATUSES = np.array(["basic", "lower", "upper", "free"], dtype=object)
+
+
+def best(history: Sequence[Outcome]) -> Outcome | None:
+    """The last verdict, which is the most exact; or else the point with the least error."""
+    for outcome in reversed(history):
+        if outcome.finding in VERDICTS:
+            return outcome
+    reached = [(outcome.point.error, k) for k, outcome in enumerate(history) if outcome.point]
+    return history[min(reached)[1]] if reached else None
+
+
+def result_of(
+    task: Task,
+    history: Sequence[Outcome],
+    outcome: Outcome | None,
+    crossed: tuple[Literal["row", "column"], int] | None,
+) -> Result:
+    """`outcome` is the best of the history, which is empty if bounds cross."""
+    problem, options, progress, sign = (
+        task.problem,
+        task.options,
+        task.progress,
+        -1.0 if task.maximize else 1.0,
+    )
+    status = "infeasible" if crossed else _status(task, history, outcome)
+    point = (outcome and outcome.point) or measure(
+        problem, np.zeros(problem.A.columns), np.zeros(problem.A.rows)
+    )
+    basis = outcome.basis if outcome and outcome.finding is Finding.OPTIMAL else None
+    if outcome and basis is not None and not outcome.exact:
+        point = _tidied(outcome.hair.widened if outcome.hair else problem, point, basis)
+    objective = {"infeasible": math.nan, "unbounded": -math.inf}.get(status, point.objective)
+    runs = [past.run for past in history if past.run]
+    result = Result(
+        status=status,
+        message=message_of(status, history, outcome, options, crossed),
+        # Adding zero turns −0.0 into 0.0.
+        objective=sign * objective + 0.0,
+        x=point.x + 0.0,
+        activities=point.activities,
+        duals=0.0 - point.y if task.maximize else point.y + 0.0,
+        reduced_costs=0.0 - point.z if task.maximize else point.z,
+        primal_residual=point.primal.relative,
+        dual_residual=point.dual.relative,
+        gap=point.gap,
+        violation=point.primal.absolute,
+        violated_row=point.primal.where if point.primal.where >= 0 else None,
+        iterations=progress.iterations,
+        pivots=sum(past.pivots for past in history),
+        method=options.method,
+        xi=runs[-1].xi if runs else math.nan,
+        maximize=task.maximize,
+        solve_seconds=progress.clock.elapsed,
+        phase_seconds=progress.seconds,
+        restarts=max(len(runs) - 1, 0),
+        iteration_bound=runs[-1].bound if runs else None,
+        crossed=crossed,
+        **(
+            _evidence(task, history, outcome, point, basis) if outcome and outcome.finding in VERDICTS else {}
+        ),
+    )
+    return (
+        _with_ranges(task, result, outcome) if outcome and basis is not None and options.ranging else result
+    )
+
+
+def _status(task: Task, history: Sequence[Outcome], outcome: Outcome | None) -> Status:
+    last = history[-1]
+    if last.finding is Finding.INTERRUPTED:
+        return "interrupted"
+    # An exact answer that was asked for is not replaced by a rounded one.
+    if outcome and outcome.finding in VERDICTS and (outcome.exact or not task.options.exact):
+        return STATUSES[outcome.finding]
+    if any(past.finding is Finding.PAST_BOUND for past in history):
+        return "iteration_limit"
+    return "stalled" if last.finding in VERDICTS else STATUSES.get(last.finding, "stalled")
+
+
+def _evidence(
+    task: Task, history: Sequence[Outcome], outcome: Outcome, point: Evidence, basis: Basis | None
+) -> dict[str, Any]:
+    """The fields that only a verdict has."""
+    options, fields = task.options, dict[str, Any](certificate=outcome.ray)
+    proof = next(past for past in history if past.finding is outcome.finding)
+    if proof.basis is not None:
+        fields["finished_by"] = "exact" if proof.exact else "pivots"
+    if outcome.hair and not point.primal.are_rounding():
+        fields |= {"widened_rows": tuple(sorted(outcome.hair.rows)), "widening": outcome.hair.needed}
+    if basis is not None and (options.vertex or options.ranging or options.exact):
+        statuses, columns = tuple(BASIS_STATUSES[basis].tolist()), task.problem.A.columns
+        fields |= {"col_basis": statuses[:columns], "row_basis": statuses[columns:]}
+    if outcome.exact and options.exact:
+        fields |= outcome.exact.fields(task.maximize)
+    return fields
+
+
+def _tidied(problem: Problem, point: Evidence, basis: Basis) -> Evidence:
+    """A vertex without the rounding of the check's own sums, and in the short decimals that its data had."""
+    from iipm_cli.vertex._digits import shortened
+
+    columns, rows = basis[: problem.A.columns], basis[problem.A.columns :]
+    activities = np.where(rows == AT_UPPER, problem.row_upper, shortened(point.activities))
+    return point._replace(
+        x=np.where(columns == BASIC, shortened(point.x), point.x),
+        y=shortened(point.y),
+        z=np.where(columns == BASIC, 0.0, shortened(point.z)),
+        activities=np.where(rows == AT_LOWER, problem.row_lower, activities),
+        objective=float(shortened(point.objective)),
+    )
+
+
+def _with_ranges(task: Task, result: Result, outcome: Outcome) -> Result:
+    from iipm_cli.analysis.ranging import with_ranges
+    from iipm_cli.vertex.solving import from_basis
+
+    assert outcome.basis is not None
+    try:
+        task.begin("Ranging")
+        pivoted = outcome.pivoted or from_basis(task.problem, outcome.basis, task.progress.clock, 0)
+        result = with_ranges(pivoted.program, result)
+    except tuple(HALTS) as error:
+        halted = [outcome, Outcome(Attempt.PIVOT, halt_finding(error))]
+        status: Status = "interrupted" if isinstance(error, KeyboardInterrupt) else "optimal"
+        result = replace(
+            result, status=status, message=message_of(status, halted, outcome, task.options, None)
+        )
+    task.progress.charge("crossover")
+    return replace(result, solve_seconds=task.progress.clock.elapsed)

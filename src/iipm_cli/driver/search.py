@@ -1,0 +1,82 @@
+"""Make one attempt after another, until the plan has none left."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from iipm_cli.driver.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
+from iipm_cli.driver.plan import is_diagnosing, next_attempt
+from iipm_cli.driver.report import best, result_of
+from iipm_cli.driver.runs import Runs
+from iipm_cli.proof._sums import crossed_bounds
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from iipm_cli.driver.progress import Progress
+    from iipm_cli.options import Options
+    from iipm_cli.problem import Problem
+    from iipm_cli.result import Observer, Result
+    from iipm_cli.vertex.solving import Pivoted
+
+
+def search(
+    problem: Problem,
+    options: Options,
+    maximize: bool,
+    observer: Observer | None,
+    progress: Progress,
+    first: Pivoted | None = None,
+) -> tuple[Result, Pivoted | None]:
+    """The result in the model's own sense, and the pivots' last state if it rests on them.
+
+    `first` is where a warm start's pivots ended. It is checked like any other answer.
+    """
+    task = Task(problem, options, maximize, observer, progress)
+    history: list[Outcome] = []
+    runs, crossed = Runs(task), crossed_bounds(problem)
+    attempt = None if crossed else Attempt.WARM if first else next_attempt(history, options)
+    while attempt:
+        history.append(_outcome(attempt, task, history, runs, first))
+        attempt = next_attempt(history, options)
+    outcome = best(history)
+    return result_of(task, history, outcome, crossed), outcome and outcome.pivoted
+
+
+def _outcome(
+    attempt: Attempt, task: Task, history: Sequence[Outcome], runs: Runs, first: Pivoted | None
+) -> Outcome:
+    try:
+        if attempt in (Attempt.WARM, Attempt.PIVOT, Attempt.EXACT):
+            outcome = _finish(attempt, task, history, first)
+        else:
+            outcome = runs.make(attempt, history)
+    except tuple(HALTS) as error:
+        if isinstance(error, MemoryError) and not history:
+            raise
+        return Outcome(attempt, halt_finding(error))
+    if outcome.finding is Finding.OPTIMAL and is_diagnosing(history, attempt):
+        return Outcome(attempt, Finding.HAS_OPTIMUM)
+    return outcome
+
+
+def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Pivoted | None) -> Outcome:
+    """These modules load only now, since most solves need neither."""
+    needed = bool(history) and history[-1].finding is Finding.UNPROVED
+    try:
+        if attempt is Attempt.EXACT:
+            from iipm_cli.driver.rational import settle_exactly
+
+            if needed:
+                task.note("Doubles cannot prove a verdict; going on in rational arithmetic.")
+            return settle_exactly(task, history[-1])
+        from iipm_cli.driver.pivoting import checked, pivot
+
+        if attempt is Attempt.WARM and first:
+            return checked(attempt, task, first)
+        if needed:
+            task.note("The iterates prove no verdict to rounding; finishing with simplex pivots.")
+        assert history[-1].point is not None
+        return pivot(task, history[-1].point)
+    finally:
+        task.progress.charge("exact" if attempt is Attempt.EXACT else "crossover")

@@ -1,0 +1,165 @@
+"""From a point near the optimum to an exactly complementary one (Mehrotra and Ye, 1993).
+
+Each variable that the last step shrank by more than its dual slack is put on its bound. The others, x_B, move by
+the least amount that restores Ax = b, and y by the least amount that makes their reduced costs zero. If the guess
+was right, the result is optimal to rounding, which no interior point is; the caller finds out.
+"""
+from libc.math cimport INFINITY, fabs, fma
+from libc.stdint cimport int8_t
+from libc.string cimport memcpy
+
+from iipm_cli._arrays cimport Csc, csc, doubles, own_codes, own_doubles
+from iipm_cli._clock cimport Clock
+from iipm_cli.ipm._point cimport Point
+from iipm_cli.ipm._vectors cimport vectorised
+from iipm_cli.linalg._system cimport WeightedSystem
+
+from iipm_cli.ipm import tuning
+
+cdef double ON_BOUND = tuning.WEIGHT_ON_BOUND
+cdef double EXACT = tuning.PROJECTED_ERROR
+cdef double VANISHING = tuning.VANISHING
+cdef double HEADWAY = tuning.PROJECTION_HEADWAY
+cdef int MOST_ROUNDS = tuning.MOST_PROJECTIONS
+
+
+cdef inline void subtract_exactly(double* total, double* lost, double a, double b) noexcept nogil:
+    """total + lost ← total + lost − ab, to about twice the working precision."""
+    cdef double product = a * b, after = total[0] - product, taken = total[0] - after
+    lost[0] += (total[0] - (after + taken)) + (taken - product) - fma(a, b, -product)
+    total[0] = after
+
+
+cdef vectorised primal_residual(
+    double* r, double* terms, double* lost, const Csc* A, const double* b, const double* w
+) noexcept nogil:
+    cdef int i, j, k
+    for i in range(A.rows):
+        r[i], terms[i], lost[i] = b[i], 0, 0
+    for j in range(A.columns):
+        if w[j] != 0:
+            for k in range(A.indptr[j], A.indptr[j + 1]):
+                i = A.indices[k]
+                subtract_exactly(&r[i], &lost[i], A.data[k], w[j])
+                terms[i] += fabs(A.data[k] * w[j])
+    for i in range(A.rows):
+        r[i] += lost[i]
+
+
+cdef vectorised dual_residual(
+    double* r, double* terms, const Csc* A, const double* c, const double* y, const int8_t* inside
+) noexcept nogil:
+    """Aᵀy − c in the columns that are inside their bounds, and 0 in the others."""
+    cdef int j, k
+    cdef double total, lost, size
+    for j in range(A.columns):
+        total = lost = size = 0
+        if inside[j]:
+            total = c[j]
+            for k in range(A.indptr[j], A.indptr[j + 1]):
+                subtract_exactly(&total, &lost, A.data[k], y[A.indices[k]])
+                size += fabs(A.data[k] * y[A.indices[k]])
+        r[j], terms[j] = -(total + lost), size
+
+
+cdef double unmet(const double* r, const double* terms, int n) noexcept nogil:
+    """The largest residual among those that are more than rounding."""
+    cdef int i
+    cdef double largest = 0
+    for i in range(n):
+        if not fabs(r[i]) <= EXACT * terms[i] and not fabs(r[i]) <= largest:
+            largest = fabs(r[i])
+    return largest
+
+
+cdef inline double corrected(double value, double change) noexcept nogil:
+    """A value that a correction all but cancels is on its way to zero, which rounding would never let it reach."""
+    return 0 if fabs(value + change) <= VANISHING * fabs(change) else value + change
+
+
+cdef class Projection:
+    """`w` is measured from zero, as in the form's `unshifted`. `system` loses its factor."""
+
+    cdef readonly object w, y
+    cdef WeightedSystem system
+    cdef Clock clock
+    cdef Csc A
+    cdef const double* lower
+    cdef const double* upper
+    cdef const double* b
+    cdef const double* c
+    cdef double* W
+    cdef double* Y
+    cdef double* weights
+    cdef double* work
+    cdef int8_t* inside
+    cdef list owned
+
+    def __init__(self, form, Point point, earlier_ratios, Clock clock):
+        """`earlier_ratios` is x/s at the point before."""
+        cdef int m = point.rows, n = point.columns
+        self.system, self.clock, self.A, self.owned = point.system, clock, csc(form.A), [form]
+        self.lower, self.upper = doubles(form.unshifted.lower, n), doubles(form.unshifted.upper, n)
+        self.b, self.c = doubles(form.unshifted.b, m), doubles(form.c, n)
+        self.W, self.Y = own_doubles(self.owned, n), own_doubles(self.owned, m)
+        self.w, self.y = self.owned[1:]
+        self.weights, self.inside = own_doubles(self.owned, n), own_codes(self.owned, n)
+        self.work = own_doubles(self.owned, 3 * <Py_ssize_t>(m + n))
+        memcpy(self.Y, point.Y, m * sizeof(double))
+        self.guess_face(point, doubles(earlier_ratios, point.n - point.widening))
+        with nogil:
+            self.system.refactor(self.weights, clock)
+        self.system.tolerance = 0
+
+    cdef void guess_face(self, Point z, const double* earlier) noexcept:
+        cdef int j, n = z.columns
+        cdef double to_lower, to_upper
+        for j in range(n):
+            if z.boxed <= j < z.boxed + z.free:
+                self.W[j], self.inside[j] = z.X[j] - z.X[n + j], True
+            else:
+                to_lower = z.X[j] / (z.S[j] * earlier[j])
+                to_upper = z.X[n + j] / (z.S[n + j] * earlier[n + j]) if j < z.boxed else INFINITY
+                self.inside[j] = min(to_lower, to_upper) >= 1
+                if self.inside[j]:
+                    self.W[j] = self.lower[j] + z.X[j]
+                else:
+                    self.W[j] = self.lower[j] if to_lower <= to_upper else self.upper[j]
+            self.weights[j] = 1 if self.inside[j] else ON_BOUND
+
+    def primal(self):
+        """Correct w, and return whether Aw = b now holds to rounding."""
+        cdef int j, _, m = self.A.rows, n = self.A.columns
+        cdef double* r = self.work
+        cdef double* change = self.work + 3 * m
+        cdef double before, error = INFINITY
+        with nogil:
+            for _ in range(MOST_ROUNDS):
+                self.clock.poll()
+                primal_residual(r, r + m, r + 2 * m, &self.A, self.b, self.W)
+                before, error = error, unmet(r, r + m, m)
+                if not 0 < error < HEADWAY * before:
+                    break
+                self.system.solve(NULL, r, change, r + m, change + n)
+                for j in range(n):
+                    if self.inside[j]:
+                        self.W[j] = min(max(corrected(self.W[j], change[j]), self.lower[j]), self.upper[j])
+        return error == 0
+
+    def dual(self):
+        """Correct y, and return whether the reduced costs inside the bounds are now zero to rounding."""
+        cdef int i, _, m = self.A.rows, n = self.A.columns
+        cdef double* change = self.work
+        cdef double* r = self.work + m
+        cdef double before, error = INFINITY
+        with nogil:
+            for _ in range(MOST_ROUNDS):
+                self.clock.poll()
+                dual_residual(r, r + n, &self.A, self.c, self.Y, self.inside)
+                before, error = error, unmet(r, r + n, n)
+                if not 0 < error < HEADWAY * before:
+                    break
+                self.system.solve(r, NULL, r, change, r + n)
+                for i in range(m):
+                    self.Y[i] = corrected(self.Y[i], change[i])
+        return error == 0

@@ -1,0 +1,1 @@
+"""The weighted system without a Cholesky factor: conjugate residuals, preconditioned by a basis."""

@@ -1,0 +1,9 @@
+from typing import Final
+
+from iipm_cli._clock import Clock
+from iipm_cli.linalg._system import WeightedSystem
+from iipm_cli.problem import Matrix
+
+class PreconditionedSystem(WeightedSystem):
+    steps: Final[int]
+    def __init__(self, matrix: Matrix, clock: Clock) -> None: ...
