@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import signal
 import socket
 import subprocess
@@ -25,11 +26,15 @@ from batches import (
 )
 from command_line import environment, iipm
 
+import iipm_cli
 from iipm_cli.batch import cluster
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 NO_IIPM = "raise ImportError('iipm is not installed here')"
+NO_KERNELS = f"""import sys
+__version__, __path__ = {iipm_cli.__version__!r}, {list(iipm_cli.__path__)!r}
+sys.modules["iipm_cli.formats.mps._mps"] = None"""
 
 
 def dask(folder, *arguments, package=None):
@@ -122,11 +127,23 @@ def refusal(address):
 
 
 @pytest.mark.parametrize(
-    ("package", "said"), [(NO_IIPM, "cannot import iipm"), ("__version__ = '0.0.1'", "has iipm 0.0.1")]
+    ("package", "said"),
+    [
+        (NO_IIPM, "cannot import iipm"),
+        ("__version__ = '0.0.1'", "has iipm 0.0.1"),
+        (NO_KERNELS, "iipm is not fully installed for"),
+    ],
+    ids=["none", "older", "uncompiled"],
 )
 def test_a_worker_needs_the_same_iipm(address, workers, package, said):
     with workers(address, 1, package):
         assert said in refusal(address)
+
+
+def test_a_worker_needs_the_same_python(address, workers, monkeypatch):
+    with workers(address, 1):
+        monkeypatch.setattr(cluster, "PYTHON", "3.1")
+        assert f"has Python {platform.python_version()}; run every worker with 3.1" in refusal(address)
 
 
 def test_a_cluster_without_workers(address, workers, monkeypatch):

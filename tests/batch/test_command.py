@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -23,7 +24,9 @@ from batches import (
 )
 from command_line import iipm
 
-from iipm_cli.batch import job
+from iipm_cli.batch import job, running, worker
+from iipm_cli.batch.models import find_models
+from iipm_cli.options import Options
 
 needs_fifo = pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="a named pipe makes the worker hang")
 
@@ -36,6 +39,7 @@ def test_each_model_gets_a_row_with_the_json_fields(name):
     assert statuses(name) == {"m/[bold]a.lp": "optimal", "m/i.lp": "infeasible", "m/u.lp": "unbounded"}
     row = next(row for row in rows_of(name) if row["status"] == "optimal")
     alone = json.loads(iipm("solve", "m/[bold]a.lp", "--json", "--method", "adaptive").stdout)
+    assert alone.pop("objectives") == alone.pop("widened_rows") == [] and row["widened_rows"] == ""
     for key, value in alone.items():
         assert row[key] in (value, "" if value is None else str(value)) or key.endswith("_seconds")
     assert "m/[bold]a.lp" in done.stdout and "3 of 3 models have a verdict" in done.stdout
@@ -88,10 +92,10 @@ def test_a_stopped_batch_leaves_no_worker_and_resumes(stop, code, monkeypatch):
     os.mkfifo("m/y/a.lp")
     with started_batch("m", "-j1", "-o", "r.csv") as batch, open("m/y/a.lp", "w"):
         eventually(lambda: rows_of("r.csv"))
-        (worker,) = children(batch)
+        (child,) = children(batch)
         os.killpg(batch.pid, stop)
         _, said = batch.communicate(timeout=60)
-        eventually(lambda: has_ended(worker))
+        eventually(lambda: has_ended(child))
     assert batch.returncode == code
     assert "Traceback" not in said and ("--resume" in said) == (stop == signal.SIGINT)
 
@@ -170,3 +174,62 @@ def test_mistakes_are_refused_before_solving(arguments, code):
     done = iipm("batch", "a.lp", *arguments)
     assert (done.returncode, done.stdout) == (code, "") and done.stderr
     assert os.listdir() == ["a.lp"]
+
+
+@pytest.mark.parametrize("name", ["r.csv", "r.jsonl"])
+def test_resuming_solves_again_what_has_changed(name):
+    def resumed(*flags):
+        done = iipm("batch", "a.lp", "b.lp", "-j1", "-o", name, "--resume", *flags)
+        return done.stderr.partition("\n")[0], statuses(name)["a.lp"]
+
+    write({"a.lp": optimal(1), "b.lp": optimal(2)})
+    assert resumed("--max-iter", 0)[1] == "iteration_limit"
+    assert resumed() == ("solving 2 models again, such as a.lp: the flags have changed", "optimal")
+    assert resumed("--time-limit", 99, "--threads", 1) == ("", "optimal")
+    write({"a.lp": INFEASIBLE})
+    assert resumed() == ("solving 1 model again, such as a.lp: the file has changed", "infeasible")
+    assert [row["file"] for row in rows_of(name)] == ["b.lp", "a.lp"]
+
+
+def test_an_old_row_that_blames_a_model_for_a_missing_kernel_is_solved_again(finished):
+    write({"=b.lp": optimal(2)})
+    Path("r.csv").write_text(
+        Path("r.csv").read_text().replace("error", "crashed").replace("a number", "ImportError")
+    )
+    assert iipm("batch", ".", *finished).returncode == 0
+    assert statuses("r.csv") == {"models/a.lp": "optimal", "./=b.lp": "optimal"}
+
+
+@pytest.mark.skipif(sys.platform not in ("linux", "darwin"), reason="needs a process's processor time")
+def test_without_a_time_limit_an_idle_worker_is_killed_and_a_busy_one_is_not(monkeypatch):
+    monkeypatch.setattr(worker, "IDLE_SECONDS", 0.5)
+    monkeypatch.setattr(worker, "POLLS_PER_LOOK", 1)
+    write({"b.lp": optimal(1)})
+    os.mkfifo("a.lp")
+    assert iipm("batch", "a.lp", "-o", "r.csv").returncode == 1
+    assert statuses("r.csv") == {"a.lp": "crashed"} and "hung" in rows_of("r.csv")[0]["message"]
+    assert iipm("batch", "b.lp", *ENDLESS, "--time-limit", 1).returncode == 5
+
+
+def test_a_model_too_large_for_its_share_of_memory_is_solved_last_and_alone(monkeypatch):
+    from iipm_cli import solver
+    from iipm_cli.linalg import memory
+
+    def run(model, options, solve=solver.run):
+        if model.row_lower[0] * memory._processes > 10:
+            raise MemoryError("no room")
+        return solve(model, options)
+
+    def in_this_process(jobs, processes, threads):
+        return ((each, job._solve(each, processes)) for each in jobs)
+
+    monkeypatch.setattr(memory, "_processes", 1)
+    monkeypatch.setattr(solver, "run", run)
+    monkeypatch.setattr(running, "run_locally", in_this_process)
+    write({"a.lp": optimal(4), "b.lp": optimal(40), "c.lp": optimal(1)})
+    rows = running.Batch(find_models(["."]), None, Options(), None).run(3, None)
+    assert [(row["file"], row["status"]) for row in rows] == [
+        ("./c.lp", "optimal"),
+        ("./a.lp", "optimal"),
+        ("./b.lp", "error"),
+    ]

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from batches import write
 
@@ -38,7 +40,7 @@ def test_a_name_that_fits_two_models_is_refused():
         ("a.lp,optimal,one\n", "e.csv:2: objective 'one'"),
         ("a.lp,optimal,nan\n", "e.csv:2: objective 'nan'"),
         ("a.lp,optimal,12,5\n", "e.csv:2: it has more cells"),
-        ("m\0/a.lp,optimal,1\n", "e.csv:2: the file's name has a NUL"),
+        ("m\0/a.lp,optimal,1\n", "e.csv: zero bytes .*; save it as CSV"),
         ("a.lp,optimal,1\n./a.lp,optimal,2\n", "e.csv:3: line 2 has another answer"),
     ],
 )
@@ -58,7 +60,7 @@ def test_a_spreadsheets_csv_is_read():
 
 def test_a_missing_column_is_refused():
     write({"e.csv": "file,status\n"})
-    with pytest.raises(BatchError, match="a column is missing"):
+    with pytest.raises(BatchError, match="a column is missing, objective"):
         read_answers("e.csv")
 
 
@@ -69,3 +71,36 @@ def test_a_missing_column_is_refused():
 def test_the_tolerance_is_relative_above_one(expected, found, agrees):
     difference = Answer("a.lp", "optimal", expected, 2).difference({"status": "optimal", "objective": found})
     assert (difference is None) == agrees
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "latin-1"])
+@pytest.mark.parametrize("delimiter", ",;\t|")
+@pytest.mark.parametrize("above", ["", "sep={}\r\n", 'Optima, "first{}second\r\n\r\n'])
+def test_any_encoding_delimiter_and_title(encoding, delimiter, above):
+    table = "file,status,objective\r\né.lp,optimal,-2.5\r\n# none\r\n".replace(",", delimiter)
+    Path("e.csv").write_bytes((above.format(delimiter) + table).encode(encoding))
+    assert read_answers("e.csv") == [Answer("é.lp", "optimal", -2.5, 2 + above.count("\n"))]
+
+
+def numbers(*cells):
+    write({"e.csv": "file;status;objective\n" + "".join(f"a.lp;optimal;{cell}\n" for cell in cells)})
+    return [answer.objective for answer in read_answers("e.csv")]
+
+
+def test_the_clear_numbers_tell_what_the_others_mean():
+    assert numbers("1,234", "1.234", "−2,5", "1.234,5", "1 234,5", "1,5E+03") == [
+        1.234,
+        1234,
+        -2.5,
+        1234.5,
+        1234.5,
+        1500,
+    ]
+    assert numbers("1,234", "1.234", "1,234,567", ".5") == [1234, 1.234, 1234567, 0.5]
+    assert numbers("1.234", "7") == [1.234, 7]
+
+
+@pytest.mark.parametrize("cells", [("1,234", "7"), ("1.234", "2,5", "2.5")])
+def test_a_number_with_two_readings_is_refused(cells):
+    with pytest.raises(BatchError, match=r"e.csv:2: objective '1.234' can be read two ways"):
+        numbers(*cells)

@@ -76,10 +76,17 @@ def test_a_newer_version_is_refused(name):
         stored(name)
 
 
-def test_rows_follow_the_columns_that_the_file_has():
-    Path("r.csv").write_bytes("\ufeffstatus,note,file,path,format_version\r\n".encode())
-    append("r.csv", row("a.lp"))
-    assert Path("r.csv").read_text("utf-8").splitlines()[1] == "optimal,,a.lp,/models/a.lp,1"
+def test_a_file_keeps_its_columns_and_gains_those_that_it_lacks():
+    Path("r.csv").write_bytes("\ufeffstatus,note,file,path,format_version\r\nerror,mine,b,/b,1\r\n".encode())
+    append("r.csv", row("a.lp", pivots=3))
+    old, new = rows_of("r.csv")
+    assert list(old.values())[:5] == ["error", "mine", "b", "/b", "1"] and old["pivots"] == ""
+    assert list(new.values())[:5] == ["optimal", "", "a.lp", "/models/a.lp", "1"] and new["pivots"] == "3"
+
+
+def test_a_fraction_is_kept_whole_or_not_at_all():
+    append("r.csv", row("a.lp", objective_exact="-1/3"), row("b.lp", objective_exact="1/" + "3" * 10**6))
+    assert [each["objective_exact"] for each in stored("r.csv")] == ["-1/3", ""]
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", " =1", "'quoted"])

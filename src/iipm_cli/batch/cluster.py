@@ -9,6 +9,7 @@ from __future__ import annotations
 import logging
 import pickle
 import pkgutil
+import platform
 import threading
 import time
 import warnings
@@ -16,6 +17,7 @@ from collections import deque
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any
 
@@ -34,12 +36,14 @@ SILENCE_SECONDS = 60.0
 # How long to wait for a worker: briefly at the start, and later long enough for a dead one to be restarted.
 FIRST_WORKER_SECONDS = 5.0
 NEXT_WORKER_SECONDS = 60.0
-CENSUS_SECONDS = 0.5
+# How often the scheduler is asked which workers there are.
+POLL_SECONDS = 0.5
+PYTHON = ".".join(platform.python_version_tuple()[:2])
 INSTALL_ADVICE = f"install iipm {__version__} on every worker"
 
 
 def run_on_cluster(
-    jobs: Sequence[Job], address: str, most_at_once: int | None
+    jobs: Sequence[Job], address: str, most_at_once: int
 ) -> Generator[tuple[Job, Row], None, None]:
     """Yield each job with its row as it finishes. Closing the generator cancels the running ones.
 
@@ -53,7 +57,7 @@ def run_on_cluster(
         while waiting or running:
             # Only as many models as can run are held in memory, here and on the scheduler.
             room = cluster.slots()
-            if waiting and len(running) < min(room, most_at_once or room):
+            if waiting and len(running) < min(room, most_at_once):
                 job = waiting.popleft()
                 try:
                     with open(job.file, "rb") as file:
@@ -61,12 +65,12 @@ def run_on_cluster(
                 except OSError as error:
                     yield job, unreadable(job.file, error)
                     continue
-                future = cluster.submit(replace(job, content=content))
+                future = cluster.submit(replace(job, content=content), most_at_once)
                 running[future] = job
                 future.add_done_callback(finished.put)
                 continue
             try:
-                future = finished.get(timeout=CENSUS_SECONDS)
+                future = finished.get(timeout=POLL_SECONDS)
             except Empty:
                 continue
             yield running.pop(future), cluster.row(future)
@@ -126,13 +130,13 @@ class _Cluster:
         self._client, self._address = client, address
         self._threads: dict[str, int] = {}
         self._checked: set[str] = set()
-        self._next_census = 0.0
+        self._next_poll = 0.0
         self._give_up = time.monotonic() + FIRST_WORKER_SECONDS
 
     def slots(self) -> int:
         """How many tasks the workers can run at once. Workers may come and go."""
-        if (now := time.monotonic()) >= self._next_census:
-            self._next_census = now + CENSUS_SECONDS
+        if (now := time.monotonic()) >= self._next_poll:
+            self._next_poll = now + POLL_SECONDS
             with self._talking():
                 self._threads = _within(SILENCE_SECONDS, self._client.nthreads)
                 _within(SILENCE_SECONDS, self._check_new_workers)
@@ -148,19 +152,24 @@ class _Cluster:
     def _check_new_workers(self) -> None:
         if not (workers := self._threads.keys() - self._checked):
             return
-        versions = self._client.run(
-            pkgutil.resolve_name, "iipm_cli:__version__", workers=list(workers), on_error="return"
-        )
+        ask = partial(self._client.run, workers=list(workers), on_error="return")
+        # A task travels as bytecode, which another Python misreads. These two functions travel by name.
+        pythons, versions = ask(platform.python_version), ask(pkgutil.resolve_name, "iipm_cli:__version__")
         for worker, version in versions.items():
+            python = pythons.get(worker)
+            if isinstance(python, str) and not python.startswith(f"{PYTHON}."):
+                raise BatchError(
+                    f"the Dask worker {worker} has Python {python}; run every worker with {PYTHON}"
+                )
             if isinstance(version, ImportError):
                 raise BatchError(f"the Dask worker {worker} cannot import iipm; {INSTALL_ADVICE}")
-            # Any other failure means that the worker has just gone, which the next census shows.
-            if isinstance(version, str):
+            # Any other failure means that the worker has just gone, which the next poll shows.
+            if isinstance(version, str) and isinstance(python, str):
                 if version != __version__:
                     raise BatchError(f"the Dask worker {worker} has iipm {version}; {INSTALL_ADVICE}")
                 self._checked.add(worker)
 
-    def submit(self, job: Job) -> Any:
+    def submit(self, job: Job, most_at_once: int) -> Any:
         # The scheduler unpickles each task. A local function is pickled by value, and the job is opaque
         # bytes, so the scheduler needs no iipm.
         def iipm(shipped: bytes) -> Any:
@@ -169,7 +178,8 @@ class _Cluster:
         with self._talking(), warnings.catch_warnings():
             # Dask advises scattering large arguments, but scattered data is lost with its worker.
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(iipm, pickle.dumps((job, self._threads)), pure=False)
+            shipped = pickle.dumps((job, self._threads, most_at_once))
+            return self._client.submit(iipm, shipped, pure=False)
 
     def row(self, future: Any) -> Row:
         from distributed import KilledWorker
@@ -178,6 +188,9 @@ class _Cluster:
             try:
                 row: Row = _within(SILENCE_SECONDS, future.result)
             except KilledWorker:
+                # A worker that has joined since the last poll may have died of having another Python.
+                self._next_poll = 0.0
+                self.slots()
                 return {"status": "crashed", "message": "each Dask worker that took this model died"}
             except ImportError as error:
                 raise BatchError(f"a Dask worker cannot import iipm ({error}); {INSTALL_ADVICE}") from None
@@ -200,14 +213,17 @@ def _solve_shipped(shipped: bytes) -> Row:
     """Runs as a task on a Dask worker."""
     from distributed import get_worker
 
-    job, threads_by_worker = pickle.loads(shipped)
+    job, threads_by_worker, most_at_once = pickle.loads(shipped)
     here: Any = get_worker()
     task = here.state.tasks[here.get_current_task()]
     host = _host(here.address)
     slots_here = sum(threads for worker, threads in threads_by_worker.items() if _host(worker) == host)
-    threads = job.options.threads or max(1, available_cores() // max(slots_here, here.state.nthreads))
-    with Worker(threads) as worker:
-        return attempt(job, worker, lambda: task.state == "cancelled")
+    processes = min(max(slots_here, here.state.nthreads), most_at_once)
+    with Worker(job.options.threads or max(1, available_cores() // processes)) as worker:
+        try:
+            return attempt(job, worker, lambda: task.state == "cancelled", processes)
+        except BatchError as error:
+            raise BatchError(f"on the Dask worker {here.address}, {error}") from None
 
 
 def _host(address: str) -> str:

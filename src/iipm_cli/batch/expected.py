@@ -1,18 +1,19 @@
 """Known answers, from a CSV with the columns `file`, `status` and `objective`."""
 
-import csv
 import math
 import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import Any, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
+from iipm_cli.batch import answer_file
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.job import Row
 from iipm_cli.batch.models import COMPRESSION, ModelFile, identity
 from iipm_cli.batch.results import cell_text
+from iipm_cli.formats.scanning.messages import quoted
 from iipm_cli.result import Status
 from iipm_cli.text import safe
 
@@ -45,33 +46,14 @@ class Answer(NamedTuple):
 
 
 def read_answers(name: str) -> list[Answer]:
-    try:
-        with open(name, encoding="utf-8-sig", newline="") as file:
-            table = csv.DictReader(file, restval="", skipinitialspace=True)
-            table.fieldnames = [column.strip().lower() for column in table.fieldnames or ()]
-            if not {"file", "status", "objective"} <= set(table.fieldnames):
-                raise BatchError(f"{name}:1: a column is missing; start with the line file,status,objective")
-            return [_answer(row, name, table.line_num) for row in table if row["file"] or row["status"]]
-    except (UnicodeDecodeError, csv.Error) as error:
-        raise BatchError(f"{name}: it is not CSV in UTF-8 ({error}); save it as that") from None
-
-
-def _answer(row: dict[Any, Any], name: str, line: int) -> Answer:
-    # Cells beyond the header come under None. Dropping them would read 12,5 as 12.
-    if any(cell.strip() for cell in row.get(None, ())):
-        raise BatchError(f"{name}:{line}: it has more cells than the header; write numbers without commas")
-    if "\0" in row["file"]:
-        raise BatchError(f"{name}:{line}: the file's name has a NUL character; remove it")
-    status, number = row["status"].strip().lower(), row["objective"].strip()
-    if status not in STATUSES:
-        raise BatchError(f"{name}:{line}: status {status!r} is unknown; use optimal, infeasible or unbounded")
-    try:
-        objective = float(number) if number and status == "optimal" else None
-    except ValueError:
-        objective = math.nan
-    if objective is not None and not math.isfinite(objective):
-        raise BatchError(f"{name}:{line}: objective {number!r} is not a number; give one, or leave it empty")
-    return Answer(cell_text(row["file"]), status, objective, line)
+    rows = [(line, file, status.lower(), number) for line, file, status, number in answer_file.rows_of(name)]
+    for line, _, status, _ in rows:
+        if status not in STATUSES:
+            advice = "use optimal, infeasible or unbounded"
+            raise BatchError(f"{name}:{line}: status {quoted(status)} is unknown; {advice}")
+    cells = {line: number for line, _, status, number in rows if number and status == "optimal"}
+    objectives = answer_file.numbers(name, cells)
+    return [Answer(cell_text(file), status, objectives.get(line), line) for line, file, status, _ in rows]
 
 
 def match(answers: Sequence[Answer], name: str, models: Sequence[ModelFile]) -> dict[str, Answer]:

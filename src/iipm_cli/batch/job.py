@@ -1,10 +1,12 @@
 """One model's way to its row: read and solved in a worker process, whatever happens to that process."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeAlias
 
+from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
 from iipm_cli.errors import ModelError, OptionError
 from iipm_cli.options import Options
@@ -31,31 +33,48 @@ def patience(time_limit: float | None) -> float | None:
     return None if time_limit is None else HANG_FACTOR * time_limit + HANG_SECONDS
 
 
-def attempt(job: Job, worker: Worker, abandoned: Callable[[], bool]) -> Row:
-    """The job's row, with at least `status` and `message`. It means nothing once `abandoned()` is true."""
+def attempt(job: Job, worker: Worker, abandoned: Callable[[], bool], processes: int) -> Row:
+    """The job's row, with at least `status` and `message`. It means nothing once `abandoned()` is true.
+
+    So many `processes` share the memory. If the share was too small, the row has `needs_all_memory`.
+    Raises BatchError if the worker could solve no model at all.
+    """
     job = replace(job, options=replace(job.options, threads=worker.threads))
     timeout = patience(job.options.time_limit)
     try:
-        return worker.call(partial(_solve, job), timeout, abandoned)
+        outcome = worker.call(partial(_solve_or_report, job, processes), timeout, abandoned)
     except WorkerDied as error:
         return {"status": "crashed", "message": str(error)}
     except WorkerStopped:
         message = "the worker process was still busy long after the time limit, and was killed"
         return {"status": "time_limit", "message": message, "solve_seconds": timeout}
+    if isinstance(outcome, BatchError):
+        raise outcome
+    return outcome
 
 
 def unreadable(file: str, error: OSError) -> Row:
     return {"status": "error", "message": f"{file}: {error.strerror}" if error.strerror else str(error)}
 
 
-def _solve(job: Job) -> Row:
+def _solve_or_report(job: Job, processes: int) -> Row | BatchError:
     """Runs in the worker process, the only one that loads NumPy."""
+    try:
+        return _solve(job, processes)
+    except ImportError as error:
+        cause = str(error).strip().partition("\n")[0]
+        return BatchError(f"iipm is not fully installed for {sys.executable} ({cause}); install it again")
+
+
+def _solve(job: Job, processes: int) -> Row:
     from time import perf_counter
 
     from iipm_cli import solver
     from iipm_cli.formats.reading import load
     from iipm_cli.formats.solution.writer import summary
+    from iipm_cli.linalg.memory import share_among
 
+    share_among(processes)
     warnings: list[str] = []
     try:
         started = perf_counter()
@@ -67,6 +86,7 @@ def _solve(job: Job) -> Row:
         row = {"status": "error", "message": str(error)}
     except MemoryError as error:
         row = {"status": "error", "message": f"out of memory: {error}".rstrip(": ")}
+        row["needs_all_memory"] = processes > 1
     except OSError as error:
         row = unreadable(job.file, error)
     return row | {"warnings": warnings}

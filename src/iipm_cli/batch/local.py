@@ -31,7 +31,7 @@ def run_locally(jobs: Sequence[Job], processes: int, threads: int) -> Generator[
                 except IndexError:
                     return
                 try:
-                    finished.put((job, attempt(job, worker, stop.is_set)))
+                    finished.put((job, attempt(job, worker, stop.is_set, processes)))
                 except Exception as error:  # No process could be started, say: not this model's fault.
                     finished.put(error)
                     return

@@ -1,7 +1,7 @@
 """The results file: CSV or JSON Lines, a line per model, appended as each finishes.
 
 A row is one whole line, written by one call. After a kill only the last line can be incomplete, and it then
-lacks its line end, which is how a resumed batch knows it.
+lacks its line end, which is how a resumed batch knows it. Any other change replaces the file as a whole.
 """
 
 import csv
@@ -15,6 +15,7 @@ from typing import Any, Self
 
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.job import Row
+from iipm_cli.formats.atomic import replacing
 from iipm_cli.text import inert, safe
 
 FORMAT_VERSION = 1
@@ -41,7 +42,17 @@ FIELDS: dict[str, type] = {
     "warnings": str,
     "path": str,
     "format_version": int,
+    "violation": float,
+    "violated_row": str,
+    "widened_rows": str,
+    "widening": float,
+    "finished_by": str,
+    "pivots": int,
+    "objective_exact": str,
+    "options": str,
+    "sha256": str,
 }
+"""New fields go last, for the readers that count columns."""
 REQUIRED = ("file", "status", "path", "format_version")
 EXTENSIONS = (".csv", ".jsonl")
 # Messages quote the model's text. A CSV reader refuses a cell of more than 131,072 characters.
@@ -50,8 +61,14 @@ LONGEST_TEXT = 20_000
 
 def complete(row: Row, file: str, path: str) -> Row:
     """The row with every field, None where there is no value, and with text that is printable."""
-    whole = dict.fromkeys(FIELDS) | row | {"file": file, "path": path, "format_version": FORMAT_VERSION}
-    whole["warnings"] = " | ".join(row.get("warnings", ()))
+    whole = {key: row.get(key) for key in FIELDS} | {
+        "file": file,
+        "path": path,
+        "format_version": FORMAT_VERSION,
+    }
+    whole |= {key: " | ".join(row.get(key, ())) for key in ("warnings", "widened_rows")}
+    if len(whole["objective_exact"] or "") > LONGEST_TEXT:
+        whole["objective_exact"] = None  # Cut short, it would be another number.
     return {
         key: safe(value)[:LONGEST_TEXT] if isinstance(value, str) else value for key, value in whole.items()
     }
@@ -63,13 +80,14 @@ def cell_text(cell: str) -> str:
 
 
 class ResultsFile:
-    """Open for appending, and locked against a second batch. `rows` are those that it held already."""
+    """Open for appending, and locked against a second batch. `rows` are those that it holds."""
 
     def __init__(self, name: str, resume: bool) -> None:
         self._name = name
         self._is_csv = name.lower().endswith(".csv")
         self._columns: list[str] = []
         self.rows: list[Row] = []
+        self._discarded: set[int] = set()
         self._created = not os.path.lexists(name)
         if os.path.exists(name) and not stat.S_ISREG(os.stat(name).st_mode):
             raise BatchError(f"{name}: it is not an ordinary file; choose another path")
@@ -85,18 +103,44 @@ class ResultsFile:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        unused = self._created and self._file.seek(0, os.SEEK_END) == 0
-        self._file.close()
+        try:
+            if self._discarded:
+                self._rewrite()
+        finally:
+            unused = self._created and self._file.seek(0, os.SEEK_END) == 0
+            self._file.close()
         if unused:
             os.unlink(self._name)
 
+    def discard(self, rows: Iterable[Row]) -> None:
+        """Remove these of `rows` when the file is closed. Until then, a model's last row counts."""
+        self._discarded.update(map(id, rows))
+
     def append(self, row: Row) -> None:
-        if not self._is_csv:
-            text = json.dumps(row, allow_nan=False) + "\n"
-        else:
-            header = "" if self._columns else _csv_line(FIELDS)
-            self._columns = self._columns or list(FIELDS)
-            text = header + _csv_line(row.get(column) for column in self._columns)
+        header = ""
+        if self._is_csv and (missing := [field for field in FIELDS if field not in self._columns]):
+            if self._columns:
+                self._columns += missing
+                self._rewrite()
+            else:
+                self._columns, header = missing, _csv_line(missing)
+        self._write(header + self._line(row))
+        self.rows.append(row)
+
+    def _line(self, row: Row) -> str:
+        if self._is_csv:
+            return _csv_line(row.get(column) for column in self._columns)
+        return json.dumps(row) + "\n"
+
+    def _rewrite(self) -> None:
+        with replacing(self._name) as file:
+            file.write(_csv_line(self._columns) if self._is_csv else "")
+            file.writelines(self._line(row) for row in self.rows if id(row) not in self._discarded)
+        self._file.close()
+        self._file = open(self._name, "a+b", buffering=0)  # noqa: SIM115 (closed by __exit__)
+        self._lock()
+
+    def _write(self, text: str) -> None:
         data = text.encode()
         try:
             while data:

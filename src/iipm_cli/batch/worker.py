@@ -25,11 +25,15 @@ THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
 POLL_SECONDS = 0.1
 # The time that a child which has closed its pipe gets to finish dying, so that its own exit status is seen.
 EXIT_SECONDS = 2.0
+# A solve computes all the time, so a child that uses no processor time for this long is taken to hang.
+IDLE_SECONDS = 30.0
+# Its processor time is looked at once in this many polls.
+POLLS_PER_LOOK = 10
 PR_SET_PDEATHSIG = 1
 
 
 class WorkerDied(Exception):
-    """The child ended during a call; the message says how."""
+    """The child ended or hung during a call; the message says how."""
 
 
 class WorkerStopped(Exception):
@@ -74,7 +78,7 @@ class _Child:
         environment = os.environ | dict.fromkeys(THREAD_VARIABLES, str(threads))
         environment["PYTHONPATH"] = os.pathsep.join(sys.path)
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed by kill)
-        self._courier = ThreadPoolExecutor(1)
+        self._sender = ThreadPoolExecutor(1)
         # -P keeps the current folder, which may hold anything, off the import path. In a session of its own
         # the child does not get the terminal's Ctrl-C: the parent decides what that means.
         self.process = subprocess.Popen(
@@ -89,8 +93,17 @@ class _Child:
     def call(self, task: Callable[[], Any], timeout: float | None, abandoned: Callable[[], bool]) -> Any:
         started = time.monotonic()
         # Even sending blocks if the child hangs, so another thread does it.
-        answer = self._courier.submit(self._exchange, task)
+        answer = self._sender.submit(self._exchange, task)
+        # Idleness is counted in polls, so that the sleep of a whole machine adds nothing to it.
+        polls, last_busy, used = 0, 0, None
         while not wait([answer], POLL_SECONDS).done:
+            if (polls := polls + 1) % POLLS_PER_LOOK == 0:
+                if (now := _processor_time(self.process.pid)) is None or now != used:
+                    last_busy, used = polls, now
+                elif (polls - last_busy) * POLL_SECONDS >= IDLE_SECONDS:
+                    raise WorkerDied(
+                        f"the worker process hung: it was idle for {IDLE_SECONDS:g} s, and was killed"
+                    )
             if abandoned() or (timeout is not None and time.monotonic() - started > timeout):
                 raise WorkerStopped
         try:
@@ -119,11 +132,25 @@ class _Child:
     def kill(self) -> None:
         self.process.kill()
         self.process.wait()
-        self._courier.shutdown()
+        self._sender.shutdown()
         for file in (self.process.stdin, self.process.stdout, self._errors):
             assert file
             with suppress(OSError):
                 file.close()
+
+
+def _processor_time(pid: int) -> str | None:
+    """A text that changes as the process computes. None if it is ready to run, or the system does not tell."""
+    with suppress(OSError, ValueError):
+        if sys.platform == "linux":
+            with open(f"/proc/{pid}/stat", "rb") as file:
+                state, *figures = file.read().rpartition(b")")[2].decode().split()
+            return None if state == "R" else " ".join(figures[10:12])
+        if sys.platform == "darwin":
+            command = ["/bin/ps", "-o", "state=,time=", "-p", str(pid)]
+            state, used = subprocess.run(command, capture_output=True, text=True).stdout.split()
+            return None if state.startswith("R") else used
+    return None
 
 
 def _serve() -> None:

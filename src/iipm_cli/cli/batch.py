@@ -25,6 +25,7 @@ from iipm_cli.cli.common import (
     warn,
 )
 from iipm_cli.options import available_cores
+from iipm_cli.text import counted
 
 if TYPE_CHECKING:
     from iipm_cli.options import Options
@@ -60,7 +61,7 @@ Exit codes, the first that applies:
     metavar="FILE",
     help="Append a row per model to FILE.csv or FILE.jsonl.",
 )
-@click.option("--resume", is_flag=True, help="Solve only the models that --output lacks.")
+@click.option("--resume", is_flag=True, help="Skip the models that --output has, unless changed.")
 @click.option(
     "--expected",
     type=click.Path(readable=False),
@@ -89,12 +90,13 @@ def command(
         answers = {} if expected is None else _answers(expected, models)
         check_outputs([output], [*filter(None, [expected]), *(model.file for model in models)])
         with ResultsFile(output, resume) if output else nullcontext() as results:
-            batch = Batch(models, results)
+            batch = Batch(models, results, options, format)
+            _warn_of_changes(batch)
             if scheduler is None:
                 _warn_if_oversubscribed(*share_cores(len(batch.left), jobs, options.threads))
             report = Report(batch, answers, quiet)
             try:
-                with report, closing(batch.run(options, format, jobs, scheduler)) as rows:
+                with report, closing(batch.run(jobs, scheduler)) as rows:
                     for row in rows:
                         report.finished(row)
             except (KeyboardInterrupt, BatchError):
@@ -129,6 +131,12 @@ def _answers(name: str, models: list[ModelFile]) -> dict[str, Answer]:
     if unlisted := [model.file for model in models if model.path not in answers]:
         warn(f"{name}: it has no answer for {len(unlisted)} of the models, such as {unlisted[0]}")
     return answers
+
+
+def _warn_of_changes(batch: Batch) -> None:
+    for reason in dict.fromkeys(batch.changed.values()):
+        files = [file for file, why in batch.changed.items() if why == reason]
+        warn(f"solving {counted(len(files), 'model')} again, such as {files[0]}: {reason}")
 
 
 def _warn_if_oversubscribed(processes: int, threads: int) -> None:

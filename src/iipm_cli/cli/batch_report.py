@@ -36,6 +36,10 @@ class Report:
             return self
         if self._resumed:
             self._print(f"{self._resumed} of {len(self._batch.models)} models are done already")
+        if unchecked := sum(not row["options"] for row in self._batch.rows.values()):
+            self._print(
+                f"An earlier iipm solved {unchecked} of them; changes to their files or flags go unnoticed"
+            )
         if sys.stdout.isatty():
             from rich import progress
 
@@ -58,6 +62,8 @@ class Report:
     def finished(self, row: Row) -> None:
         if row["warnings"]:
             warn(row["warnings"])
+        if row["widened_rows"]:
+            warn(f"{row['file']}: {row['message']}")
         if not self._quiet:
             if len(self._batch.rows) == self._resumed + 1:
                 self._print(LINE.format("status", "objective", "iter", "seconds", "file"), "bold")

@@ -252,10 +252,9 @@ def _flat_fields(model: Model, result: Result, kind: str) -> Fields:
 
 
 def _fractions(values: Iterable[Fraction]) -> list[str]:
-    """Each as P or P/Q. Python itself refuses to write an integer of more than 4,300 digits."""
-    from gmpy2 import mpz
+    from iipm_cli.exact.text import fraction_texts  # It loads gmpy2.
 
-    return [f"{mpz(value.numerator)}/{mpz(value.denominator)}".removesuffix("/1") for value in values]
+    return fraction_texts(values)
 
 
 def _sense(result: Result) -> str:
