@@ -5,6 +5,10 @@ import numpy as np
 import pytest
 
 
+def total(coefficients, variables):
+    return sum(a * x for a, x in zip(coefficients.tolist(), variables, strict=True))
+
+
 @pytest.fixture(params=[(seed, sense) for seed in range(3) for sense in ("min", "max")], ids=str)
 def case(request):
     """A random model with every kind of row, and its one solution according to HiGHS."""
@@ -19,9 +23,9 @@ def case(request):
     highs.silent()
     for cost, (lower, upper) in zip(c, bounds, strict=True):
         highs.addCol(cost, lower or -np.inf, upper or np.inf, 0, [], [])
-    for row, kind, limit in zip(A, kinds, b, strict=True):
+    for row, kind, side in zip(A, kinds, b, strict=True):
         highs.addRow(
-            -np.inf if kind == "<=" else limit, np.inf if kind == ">=" else limit, 9, np.arange(9), row
+            -np.inf if kind == "<=" else side, np.inf if kind == ">=" else side, 9, np.arange(9), row
         )
     highs.changeObjectiveSense(highspy.ObjSense.kMaximize if sense == "max" else highspy.ObjSense.kMinimize)
     highs.run()
@@ -29,15 +33,17 @@ def case(request):
     solution = highs.getSolution()
 
     def constraint(i, variables):
-        left, right = sum(a * x for a, x in zip(A[i].tolist(), variables, strict=True)) + 1, float(b[i]) + 1
+        left, right = total(A[i], variables) + 1, float(b[i]) + 1
         return left <= right if kinds[i] == "<=" else left >= right if kinds[i] == ">=" else left == right
 
     return SimpleNamespace(
         maximize=sense == "max",
         bounds=bounds,
         rows=range(len(b)),
+        kinds=kinds,
         constraint=constraint,
-        objective=lambda variables: sum(a * x for a, x in zip(c.tolist(), variables, strict=True)) + 7,
+        excess=lambda i, variables: total(A[i], variables) - float(b[i]),
+        objective=lambda variables: total(c, variables) + 7,
         optimum=pytest.approx(highs.getObjectiveValue() + 7, abs=1e-6),
         x=pytest.approx(solution.col_value, abs=1e-5),
         duals=pytest.approx(solution.row_dual, abs=1e-5),

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, sparse
 
-from iipm_cli import linprog
+from iipm_cli import OptionError, linprog, solver
 
 MODELS = int(os.environ.get("IIPM_LINPROG_MODELS", 200))
 PARTS = ("ineqlin", "eqlin", "lower", "upper")
@@ -160,6 +160,46 @@ def test_what_is_not_used_gets_a_warning():
         linprog(**PLAN, options={"maxitr": 1})
     with pytest.warns(optimize.OptimizeWarning, match="x0"):
         linprog(**PLAN, x0=[0, 0, 0])
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        *({name: -1} for name in ("maxiter", "time_limit", "disp", "presolve", "dual_feasibility_tolerance")),
+        *({"maxiter": value} for value in (1.5, "many", np.inf)),
+        {"presolve": "off"},
+        {"time_limit": np.nan},
+        {"tol": 0},
+        {"ipm_optimality_tolerance": [1e-9]},
+        {"simplex_dual_edge_weight_strategy": "shallowest"},
+    ],
+    ids=str,
+)
+def test_a_bad_value_of_scipys_options_gets_a_warning_and_the_default(option, capsys):
+    with pytest.warns(optimize.OptimizeWarning, match=f"Invalid option value: {next(iter(option))}"):
+        answer = linprog(**PLAN, options=option)
+    assert_same(answer, optimize.linprog(**PLAN))
+    assert capsys.readouterr().out == ""
+
+
+def test_a_bad_value_of_iipms_own_options_raises():
+    with pytest.raises(OptionError, match="xi"):
+        linprog(**PLAN, options={"xi": -1})
+
+
+@pytest.mark.parametrize(
+    ("options", "eps"),
+    [
+        ({"primal_feasibility_tolerance": 1e-3}, 1e-3),
+        ({"ipm_optimality_tolerance": 1e-5, "dual_feasibility_tolerance": 1e-3}, 1e-5),
+        ({"dual_feasibility_tolerance": 1e-10, "tol": 1e-3}, 1e-10),
+    ],
+)
+def test_the_tightest_tolerance_of_those_given_decides(options, eps, monkeypatch):
+    seen, run = [], solver.run
+    monkeypatch.setattr(solver, "run", lambda *given, **more: seen.append(given[1]) or run(*given, **more))
+    assert linprog(**PLAN, options=options).success
+    assert [used.eps for used in seen] == [eps]
 
 
 @pytest.mark.parametrize("limit", [{"maxiter": 1}, {"maxiter": 1.0}, {"time_limit": 0}])

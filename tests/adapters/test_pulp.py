@@ -1,3 +1,6 @@
+import copy
+import math
+
 import pytest
 
 pulp = pytest.importorskip("pulp")
@@ -7,43 +10,60 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 from iipm_cli import OptionError  # noqa: E402
 from iipm_cli.adapters.pulp import IIPM  # noqa: E402
 
+PULP_4 = hasattr(pulp, "LpSolveStatus")
+
+
+def variable(problem, name, *bounds, **more):
+    return (problem.add_variable if PULP_4 else pulp.LpVariable)(name, *bounds, **more)
+
+
+def rows(problem):
+    return problem.constraints() if PULP_4 else list(problem.constraints.values())
+
+
+def status(problem, solver):
+    outcome = problem.solve(solver)
+    return outcome.status.name if PULP_4 else pulp.LpStatus[outcome]
+
 
 def build(case):
     problem = pulp.LpProblem("case", pulp.LpMaximize if case.maximize else pulp.LpMinimize)
-    x = [pulp.LpVariable(f"x{9 - j}", *bounds) for j, bounds in enumerate(case.bounds)]
+    x = [variable(problem, f"x{9 - j}", *bounds) for j, bounds in enumerate(case.bounds)]
     problem += case.objective(x)
     for i in case.rows:
         problem += case.constraint(i, x)
     return problem, x
 
 
-def assert_solved(problem, x, case):
-    assert (problem.status, problem.sol_status) == (pulp.LpStatusOptimal, pulp.LpSolutionOptimal)
+def assert_solves(solver, case):
+    problem, x = build(case)
+    outcome = problem.solve(solver)
+    if PULP_4:
+        assert (outcome.status.name, outcome.has_solution) == ("Optimal", True)
+        assert outcome.objective == case.optimum
+    else:
+        assert (outcome, problem.sol_status) == (pulp.LpStatusOptimal, pulp.LpSolutionOptimal)
     assert pulp.value(problem.objective) == case.optimum
     assert [variable.varValue for variable in x] == case.x
     assert [variable.dj for variable in x] == case.reduced_costs
-    assert [row.pi for row in problem.constraints.values()] == case.duals
-    assert [row.slack for row in problem.constraints.values()] == case.slacks
+    assert [row.pi for row in rows(problem)] == case.duals
+    assert [row.slack for row in rows(problem)] == case.slacks
 
 
 @pytest.mark.parametrize("vertex", [False, True])
 def test_values_and_duals_agree_with_highs(case, vertex):
-    problem, x = build(case)
-    assert problem.solve(IIPM(msg=False, vertex=vertex)) == pulp.LpStatusOptimal
-    assert_solved(problem, x, case)
+    assert_solves(IIPM(msg=False, vertex=vertex), case)
 
 
 def test_those_signs_are_the_ones_of_pulps_default_solver(case):
-    if not (cbc := pulp.PULP_CBC_CMD(msg=False)).available():
+    if not (cbc := (pulp.COIN_CMD if PULP_4 else pulp.PULP_CBC_CMD)(msg=False)).available():
         pytest.skip("PuLP has no CBC here")
-    problem, x = build(case)
-    problem.solve(cbc)
-    assert_solved(problem, x, case)
+    assert_solves(cbc, case)
 
 
 def small(category=pulp.LpContinuous):
     problem = pulp.LpProblem("small", pulp.LpMaximize)
-    x, y = pulp.LpVariable("x", 0, cat=category), pulp.LpVariable("y", 0)
+    x, y = variable(problem, "x", 0, cat=category), variable(problem, "y", 0)
     problem += 3 * x + y
     problem += 2 * x + y <= 3, "first"
     problem += x + 2 * y <= 3, "second"
@@ -61,26 +81,33 @@ def test_integer_variables_are_refused_unless_relaxed():
 
 def test_sos_constraints_are_refused():
     problem, x, y = small()
-    problem.sos1[0] = {x: 1, y: 2}
+    if PULP_4:
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", {x: 1, y: 2})
+    else:
+        problem.sos1[0] = {x: 1, y: 2}
     with pytest.raises(pulp.PulpSolverError, match="SOS"):
         problem.solve(IIPM(relax=True))
 
 
 def test_other_outcomes_leave_no_stale_value():
     problem, x, y = small()
-    assert problem.solve(IIPM()) == pulp.LpStatusOptimal
-    assert problem.solve(IIPM(timeLimit=0, presolve=False)) == pulp.LpStatusNotSolved
-    assert (x.varValue, x.dj, problem.constraints["first"].pi) == (None, None, None)
+    assert status(problem, IIPM()) == "Optimal"
+    assert status(problem, IIPM(timeLimit=0, presolve=False)) == ("TimeLimit" if PULP_4 else "Not Solved")
+    assert x.varValue is None
+    assert all(math.isnan(dual) if PULP_4 else dual is None for dual in (x.dj, rows(problem)[0].pi))
+    assert status(problem, IIPM(max_iter=1, presolve=False)) == ("IterationLimit" if PULP_4 else "Not Solved")
+    assert status(problem, IIPM(method="theory", xi=1e-4)) == ("NumericalError" if PULP_4 else "Not Solved")
     y.lowBound = None
-    assert problem.solve(IIPM()) == pulp.LpStatusUnbounded
+    assert status(problem, IIPM()) == "Unbounded"
     problem += x + y >= 9
-    assert problem.solve(IIPM()) == pulp.LpStatusInfeasible
+    assert status(problem, IIPM()) == "Infeasible"
 
 
 def test_a_problem_needs_no_objective():
-    problem, x = pulp.LpProblem("feasibility"), pulp.LpVariable("x")
+    problem = pulp.LpProblem("feasibility")
+    x = variable(problem, "x")
     problem += 2 * x == 3
-    assert problem.solve(IIPM()) == pulp.LpStatusOptimal
+    assert status(problem, IIPM()) == "Optimal"
     assert x.varValue == pytest.approx(1.5)
 
 
@@ -99,5 +126,30 @@ def test_a_misspelt_option_is_refused_at_once():
 def test_the_arguments_of_a_call_to_cbc_can_stay():
     solver = IIPM(msg=False, threads=1, gapRel=0.5, warmStart=True, keepFiles=False, logPath=None)
     problem, x, _ = small()
-    assert problem.solve(solver) == pulp.LpStatusOptimal
+    assert status(problem, solver) == "Optimal"
     assert x.varValue == pytest.approx(1.5)
+
+
+def test_those_arguments_can_also_be_set_later(tmp_path):
+    solver = IIPM(msg=False)
+    solver.optionsDict.update(warmStart=True, gapRel=0.1, logPath=tmp_path / "log")
+    assert status(small()[0], solver) == "Optimal"
+    assert "optimal: objective 4.5" in (tmp_path / "log").read_text()
+
+
+def test_pulp_finds_the_solver_by_name_and_restores_it_from_a_dictionary():
+    assert "IIPM" in pulp.listSolvers()
+    solver = pulp.getSolver("IIPM", msg=False, timeLimit=9, options=["vertex=true"], relax=True)
+    for same in (pulp.getSolverFromDict(solver.toDict()), solver.copy(), copy.deepcopy(solver)):
+        assert same.toDict() == solver.toDict()
+        problem, x, _ = small(pulp.LpInteger)
+        problem.solve(same)
+        assert x.varValue == 1.5
+
+
+@pytest.mark.skipif(PULP_4, reason="a constraint of PuLP 4 belongs to its problem")
+def test_a_deep_copy_of_a_constraint_speaks_of_the_same_variables():
+    problem, x, y = small()
+    problem += copy.deepcopy(x - y <= 0)
+    problem.solve(IIPM(msg=False, vertex=True))
+    assert (x.varValue, y.varValue) == (1, 1)

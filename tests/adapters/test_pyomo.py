@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 pyo = pytest.importorskip("pyomo.environ")
@@ -71,9 +72,113 @@ def test_a_block_or_a_model_without_objective(model):
     assert model.x.value == pytest.approx(0, abs=1e-7)
 
 
+def test_blocks_are_solved_one_at_a_time():
+    def fill(block, price):
+        block.x = pyo.Var()
+        block.goal, block.row = pyo.Objective(expr=price * block.x), pyo.Constraint(expr=block.x >= 1)
+        with_suffixes(block)
+
+    model, alone = with_suffixes(pyo.ConcreteModel()), pyo.Block(concrete=True)
+    model.parts = pyo.Block([2, 3], rule=fill)
+    fill(alone, 4)
+    for price, block in (*model.parts.items(), (4, alone)):
+        solve(block, vertex=True)
+        assert (block.x.value, block.dual[block.row]) == (1, price)
+        block.x.value = None
+        results = solve(block, vertex=True, load_solutions=False)
+        assert results.solution[0].objective["objective"]["Value"] == price
+        block.solutions.load_from(results)
+        assert block.x.value == 1
+    assert [model.dual[part.row] for part in model.parts.values()] == [2, 3]
+    alone.deactivate()
+    with pytest.raises(ModelError, match="deactivated"):
+        solve(alone)
+
+
+def test_options_can_be_given_as_text(model):
+    model.x.domain = pyo.NonNegativeIntegers
+    solver = pyo.SolverFactory("iipm")
+    solver.set_options("relax=true presolve=False")
+    results = solver.solve(model, options_string="max_iter=1 method='adaptive' eps=1e-7")
+    assert results.solver.termination_condition == pyo.TerminationCondition.maxIterations
+    solver.solve(model, options_string="vertex=True")
+    assert model.x.value == 1.5
+
+
+def test_a_kernel_model_agrees_with_highs(case):
+    model = kernel.block()
+    model.x = kernel.variable_list(kernel.variable(lb=lower, ub=upper) for lower, upper in case.bounds)
+    model.goal = kernel.objective(
+        case.objective(model.x), kernel.maximize if case.maximize else kernel.minimize
+    )
+    model.inner = kernel.block()
+    model.inner.rows = kernel.constraint_list(
+        kernel.constraint(case.constraint(i, model.x)) for i in case.rows
+    )
+    model.dual, model.rc = (kernel.suffix(direction=kernel.suffix.IMPORT) for _ in range(2))
+    results = solve(model)
+    assert [variable.value for variable in model.x] == case.x
+    model.load_solution(results.solution[0])
+    assert [model.rc[variable] for variable in model.x] == case.reduced_costs
+    assert [model.dual[row] for row in model.inner.rows] == case.duals
+
+
+@pytest.fixture
+def kernel_model():
+    model = kernel.block()
+    model.x = kernel.variable_list(kernel.variable(lb=0) for _ in range(2))
+    model.rows = kernel.matrix_constraint(np.array([[2, 1], [1, 2]]), ub=3, x=model.x, sparse=False)
+    model.price = kernel.parameter(3)
+    model.goal = kernel.objective(model.price * model.x[0] + model.x[1], kernel.maximize)
+    return model
+
+
+def test_a_kernel_model_keeps_the_point_of_a_limit_but_does_not_load_it(kernel_model):
+    results = solve(kernel_model, max_iter=1, presolve=False)
+    assert (results.solution[0].status, kernel_model.x[0].value) == (pyo.SolutionStatus.stoppedByLimit, None)
+    solve(kernel_model, vertex=True)
+    assert kernel_model.x[0].value == 1.5
+
+
+@pytest.mark.parametrize(
+    ("component", "said"),
+    [
+        (lambda x: kernel.sos1(x), "SOS"),
+        (lambda x: kernel.conic.quadratic(x[0], [x[1]]), "extra is nonlinear"),
+        (lambda x: kernel.constraint(ub=1), "extra has no expression"),
+        (lambda x: setattr(x[0], "domain_type", kernel.IntegerSet) or kernel.block(), r"x\[0\] is integer"),
+    ],
+)
+def test_a_kernel_model_that_is_no_lp_is_refused(kernel_model, component, said):
+    kernel_model.extra = component(kernel_model.x)
+    with pytest.raises(ModelError, match=said):
+        solve(kernel_model)
+
+
+def test_the_newer_interface(model):
+    factory = pytest.importorskip("pyomo.contrib.solver.common.factory")
+    from pyomo.contrib.solver.common import util
+
+    solver = factory.SolverFactory("iipm")
+    results = solver.solve(model, load_solutions=False, solver_options={"vertex": True})
+    assert (results.incumbent_objective, model.x.value) == (4.5, None)
+    assert "optimal: objective 4.5" in results.solver_log
+    assert results.solution_loader.get_duals([model.first]) == {model.first: 1.5}
+    assert results.solution_loader.get_reduced_costs()[model.y] == -0.5
+    solver.solve(model)
+    assert model.x.value == pytest.approx(1.5)
+
+    hurried = {"time_limit": 0, "solver_options": {"presolve": False}, "load_solutions": False}
+    with pytest.raises(util.NoOptimalSolutionError):
+        solver.solve(model, **hurried)
+    results = solver.solve(model, **hurried, raise_exception_on_nonoptimal_result=False)
+    assert (results.termination_condition.name, results.incumbent_objective) == ("maxTimeLimit", None)
+
+
 def test_loading_can_wait(model):
     results = solve(model, load_solutions=False, tee=True, symbolic_solver_labels=True)
     assert model.x.value is None
+    assert "symbol" not in str(results).lower()
     model.solutions.load_from(results)
     assert (model.x.value, model.dual[model.first]) == pytest.approx((1.5, 1.5))
 
@@ -131,8 +236,10 @@ def test_a_derivative_must_be_discretised_first(model):
 def test_wrong_arguments_are_named(model):
     with pytest.raises(ModelError, match="create_instance"):
         solve(pyo.AbstractModel())
-    with pytest.raises(ModelError, match=r"pyomo\.environ"):
-        solve(kernel.block())
+    with pytest.raises(ModelError, match="IndexedBlock is not supported"):
+        solve(pyo.Block([1, 2]))
+    with pytest.raises(OptionError, match="'vertex' has no value"):
+        solve(model, options_string="vertex")
     with pytest.raises(OptionError, match="'mipgap' is unknown"):
         solve(model, options={"mipgap": 0.1})
 

@@ -1,1 +1,1 @@
-"""iipm behind the interfaces of SciPy, PuLP and Pyomo."""
+"""iipm behind the interfaces of SciPy, CVXPY, linopy, optlang, PuLP and Pyomo."""

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
+from iipm_cli.adapters._log import console
 from iipm_cli.adapters._running import OPTION_NAMES, run
 from iipm_cli.errors import ModelError, OptionError
 from iipm_cli.model import Model
@@ -23,8 +24,19 @@ if TYPE_CHECKING:
     from iipm_cli.result import Result
 
 SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
-RENAMED_OPTIONS = {"maxiter": "max_iter", "tol": "eps", "autoscale": "scale"}
-HIGHS_TOLERANCES = ("primal_feasibility_tolerance", "dual_feasibility_tolerance", "ipm_optimality_tolerance")
+# SciPy's options, and the keyword of `solve` that each one sets.
+SCIPY_OPTIONS = {
+    "maxiter": "max_iter",
+    "time_limit": "time_limit",
+    "presolve": "presolve",
+    "autoscale": "scale",
+    "tol": "eps",
+    "primal_feasibility_tolerance": "eps",
+    "dual_feasibility_tolerance": "eps",
+    "ipm_optimality_tolerance": "eps",
+}
+SWITCHES = ("disp", "presolve", "autoscale")
+EDGE_WEIGHTS = ("dantzig", "devex", "steepest", "steepest-devex")
 # These tune the insides of SciPy's own algorithms, and do not change what is asked for.
 IGNORED_OPTIONS = frozenset(
     {"simplex_dual_edge_weight_strategy", "mip_rel_gap", "mip_max_nodes", "rr", "rr_method"}
@@ -63,7 +75,13 @@ def linprog(
     `vertex=False` skips crossover and returns the interior solution. Integer variables raise ValueError.
     """
     given = {name: value for name, value in (options or {}).items() if value is not None}
-    log = bool(given.pop("disp", False))
+    for name, value in list(given.items()):
+        if name in ("maxiter", "max_iter") and isinstance(value, float) and value.is_integer():
+            given[name] = value = int(value)  # as in maxiter=1e4
+        if not _is_valid(name, value):
+            message = f"Invalid option value: {name} is {given.pop(name)!r}; using the default"
+            warnings.warn(message, OptimizeWarning, stacklevel=2)
+    logs = console(given.pop("disp", False))
     settings = _options(given, _method(method), vertex)
     if integrality is not None and np.any(integrality):
         raise ModelError(
@@ -79,7 +97,10 @@ def linprog(
         point = _point(model, inequalities, x, np.asarray(model.A @ x))
         callback(_record(**point, nit=iteration, phase=1, status=0, success=False, message=""))
 
-    result = run(model, settings, log=log, visit=None if callback is None else visit)
+    def row_name(row: int) -> str:
+        return f"A_ub[{row}]" if row < inequalities else f"A_eq[{row - inequalities}]"
+
+    result = run(model, settings, logs=logs, row_name=row_name, visit=None if callback is None else visit)
     return _answer(model, inequalities, result)
 
 
@@ -90,21 +111,31 @@ def _method(method: str) -> str:
     return name if name in METHODS else "arc"
 
 
+def _is_valid(name: str, value: Any) -> bool:
+    """False for a value of one of SciPy's options that SciPy, too, would warn of and pass over."""
+    if name in SWITCHES:
+        return np.ndim(value) == 0 and value in (False, True)
+    if name == "simplex_dual_edge_weight_strategy":
+        return isinstance(value, str) and value in EDGE_WEIGHTS
+    if name in SCIPY_OPTIONS:
+        try:
+            Options(**{SCIPY_OPTIONS[name]: value})
+        except OptionError:
+            return False
+    return True
+
+
 def _options(given: dict[str, Any], method: str, vertex: bool) -> Options:
     chosen: dict[str, Any] = {"method": method, "vertex": vertex}
-    if given.keys() & HIGHS_TOLERANCES:
-        # One tolerance stands for all three, so the tightest decides.
-        chosen["eps"] = min([given.pop(name, Options.eps) for name in HIGHS_TOLERANCES])
     unknown = {}
     for name, value in given.items():
-        if (ours := RENAMED_OPTIONS.get(name, name)) in OPTION_NAMES:
-            chosen[ours] = value
+        if (ours := SCIPY_OPTIONS.get(name, name)) in OPTION_NAMES:
+            # One tolerance stands for all of SciPy's, so the tightest of those given decides.
+            chosen[ours] = min(value, chosen[ours]) if ours == "eps" and ours in chosen else value
         elif name not in IGNORED_OPTIONS:
             unknown[name] = value
     if unknown:
         warnings.warn(f"Unrecognized options detected: {unknown}", OptimizeWarning, stacklevel=3)
-    if isinstance(limit := chosen.get("max_iter"), float) and limit.is_integer():  # as in maxiter=1e4
-        chosen["max_iter"] = int(limit)
     return Options(**chosen)
 
 
@@ -156,10 +187,10 @@ def _constraints(A: Any, b: Any, columns: int, kind: str) -> tuple[Any, Floats]:
         A.check_format(full_check=True)
     A = sparse.csr_array(A, dtype=np.float64)
     _require_finite(A.data, f"A_{kind}")
-    limits = _vector([] if b is None else b, f"b_{kind}")
-    if len(limits) != A.shape[0]:
-        raise ModelError(f"b_{kind} has {len(limits)} values; give {A.shape[0]}, one per row of A_{kind}")
-    return A, limits
+    sides = _vector([] if b is None else b, f"b_{kind}")
+    if len(sides) != A.shape[0]:
+        raise ModelError(f"b_{kind} has {len(sides)} values; give {A.shape[0]}, one per row of A_{kind}")
+    return A, sides
 
 
 def _bounds(bounds: Any, columns: int) -> tuple[Floats, Floats]:
@@ -191,7 +222,7 @@ def _point(model: Model, inequalities: int, x: Floats, activities: Floats) -> di
 def _answer(model: Model, inequalities: int, result: Result) -> Any:
     status, message = STATUSES[result.status]
     answer = _record(status=status, success=status == 0, message=f"{message} {result.message}".strip())
-    answer.update(nit=result.iterations, crossover_nit=0, x=None, fun=None, slack=None, con=None)
+    answer.update(nit=result.iterations, crossover_nit=result.pivots, x=None, fun=None, slack=None, con=None)
     parts: dict[str, Any] = dict.fromkeys(("ineqlin", "eqlin", "lower", "upper"), (None, None))
     if answer.success:
         x, y, z = result.x, result.duals, result.reduced_costs

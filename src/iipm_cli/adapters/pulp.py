@@ -1,105 +1,157 @@
-"""A solver for PuLP: `problem.solve(IIPM())`."""
+"""A solver for PuLP: `problem.solve(IIPM())`. Importing this module makes `pulp.getSolver("IIPM")` work."""
 
 from __future__ import annotations
 
-from typing import Any
+import math
+from typing import TYPE_CHECKING, Any
 
-from iipm_cli.adapters._running import Rows, checked_options, lower_limit, run, upper_limit
+from iipm_cli.adapters._log import console_and_file
+from iipm_cli.adapters._rows import Rows, lower_bound, upper_bound
+from iipm_cli.adapters._running import ONLY_LINEAR, checked_options, integer_refusal, needing, options_in, run
 from iipm_cli.errors import ModelError
 from iipm_cli.model import Model
-from iipm_cli.result import Result
 
-try:
+with needing("PuLP", "pulp"):
     import pulp
-except ModuleNotFoundError as error:
-    raise ModuleNotFoundError("PuLP is not installed; run `pip install pulp`", name="pulp") from error
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from iipm_cli.options import Options
+    from iipm_cli.result import Result
 
 __all__ = ["IIPM"]
 
-VERDICTS = {
-    "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
-    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
+# From PuLP 4 on, a solve returns a record with one of these statuses. Before, it returned a number.
+RETURNS_STATS = hasattr(pulp, "LpSolveStatus")
+STATUSES = {
+    "optimal": "Optimal",
+    "infeasible": "Infeasible",
+    "unbounded": "Unbounded",
+    "iteration_limit": "IterationLimit",
+    "time_limit": "TimeLimit",
+    "stalled": "NumericalError",
 }
-NO_VERDICT = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
-# Arguments of PuLP's solvers that concern their files, branching, or a start that is only a hint.
-IGNORED_ARGUMENTS = frozenset({"keepFiles", "logPath", "gapRel", "gapAbs", "maxNodes", "warmStart"})
+# Arguments of PuLP's solvers that are no options of `solve`. The first two are used here; the others
+# concern an external program or branching.
+PULP_ARGUMENTS = frozenset(
+    {"logPath", "warmStart", "keepFiles", "path", "timeMode", "gapRel", "gapAbs", "maxNodes"}
+)
 
 
 class IIPM(pulp.LpSolver):  # type: ignore[misc]
     """Solves a PuLP problem in this process, and sets `varValue`, `dj`, `pi` and `slack` as CBC does.
 
-    `mip`, `msg` and `timeLimit` are PuLP's usual arguments; other keywords are those of `iipm_cli.solve`.
+    `mip`, `msg`, `timeLimit`, `logPath` and `warmStart` are PuLP's usual arguments. Other keywords are those
+    of `iipm_cli.solve`, which `options` takes as "name=value" texts.
     Integer variables raise PulpSolverError unless `relax=True` or `mip=False`.
     """
 
     name = "IIPM"
 
     def __init__(
-        self, mip: bool = True, msg: bool = True, timeLimit: float | None = None, **options: Any
+        self,
+        mip: bool = True,
+        msg: bool = True,
+        timeLimit: float | None = None,
+        *,
+        options: Sequence[str] | None = None,
+        **keywords: Any,
     ) -> None:
-        options = {name: value for name, value in options.items() if name not in IGNORED_ARGUMENTS}
-        checked_options(options)
-        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, options=list(options or ()), **keywords)
+        self._checked_options()
+
+    def _checked_options(self) -> Options:
+        """Read at each solve, since PuLP's users change `optionsDict` and the attributes in between."""
+        given = {name: value for name, value in self.optionsDict.items() if name not in PULP_ARGUMENTS}
+        written = options_in(" ".join(self.options))
+        return checked_options({"relax": not self.mip, "time_limit": self.timeLimit, **written, **given})
 
     def available(self) -> bool:
         return True
 
     def copy(self) -> IIPM:
-        return type(self)(self.mip, self.msg, self.timeLimit, **self.optionsDict)
+        return type(self)(self.mip, self.msg, self.timeLimit, options=self.options, **self.optionsDict)
 
-    def actualSolve(self, lp: Any) -> int:
-        options = checked_options({"relax": not self.mip, "time_limit": self.timeLimit, **self.optionsDict})
-        if lp.sos1 or lp.sos2:
-            raise pulp.PulpSolverError("the problem has SOS constraints; iipm solves only linear programs")
+    def actualSolve(self, lp: Any) -> Any:
+        began = pulp.apis.core.clocks() if RETURNS_STATS else None
+        result = self._solve(lp)
+        status = STATUSES[result.status]
+        if RETURNS_STATS:
+            return self.buildStats(lp, pulp.LpSolveStatus[status], result.status == "optimal", start=began)
+        lp.assignStatus(
+            getattr(pulp, f"LpStatus{status}", pulp.LpStatusNotSolved),
+            getattr(pulp, f"LpSolution{status}", pulp.LpSolutionNoSolutionFound),
+        )
+        return int(lp.status)
+
+    def _solve(self, lp: Any) -> Result:
+        options = self._checked_options()
+        if lp.has_sos() if hasattr(lp, "has_sos") else lp.sos1 or lp.sos2:
+            raise pulp.PulpSolverError(f"the problem has SOS constraints; {ONLY_LINEAR}")
         variables = lp.variables()
         integer = [variable.name for variable in variables if variable.cat == pulp.LpInteger]
         if integer and not options.relax:
-            raise pulp.PulpSolverError(
-                f"variable {integer[0]} is integer, and iipm solves only linear programs; "
-                "use IIPM(relax=True) to solve the relaxation"
-            )
+            raise pulp.PulpSolverError(integer_refusal(integer[0], "use IIPM(relax=True)"))
         # A dictionary until PuLP 3.3, and a method since.
         constraints = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
         try:
             model = _model(lp, variables, constraints)
         except ModelError as error:
             raise pulp.PulpSolverError(str(error)) from error
-        result = run(model, options, log=bool(self.msg))
+        start = _start(variables, constraints) if self.optionsDict.get("warmStart") else None
+        with console_and_file(self.msg, self.optionsDict.get("logPath")) as logs:
+            result = run(
+                model, options, logs=logs, start=start, row_name=lambda i: constraints[i].name or f"row {i}"
+            )
         _assign(result, variables, constraints)
-        lp.assignStatus(*VERDICTS.get(result.status, NO_VERDICT))
-        return int(lp.status)
+        return result
+
+
+# This is all that `addSolver` does, which older versions lack.
+pulp.apis._all_solvers.append(IIPM)
 
 
 def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
-    # By identity: variables may share a name, and comparing two of them builds a constraint.
-    column = {id(variable): j for j, variable in enumerate(variables)}
+    # By hash, as PuLP itself tells variables apart: they may share a name, a deep copy is another object,
+    # and comparing two of them builds a constraint.
+    column = {hash(variable): j for j, variable in enumerate(variables)}
     rows = Rows()
     for constraint in constraints:
         terms = list(constraint.items())
-        columns = (column[id(variable)] for variable, _ in terms)
+        columns = (column[hash(variable)] for variable, _ in terms)
         rows.add(columns, (value for _, value in terms), constraint.getLb(), constraint.getUb())
-    objective = pulp.LpAffineExpression(lp.objective)
+    costs, offset = [0.0] * len(variables), 0.0
+    if (objective := lp.objective) is not None:
+        offset = objective.constant
+        for variable, cost in objective.items():
+            costs[column[hash(variable)]] += float(cost)
     return Model(
-        [objective.get(variable, 0.0) for variable in variables],
+        costs,
         rows.matrix(len(variables)),
         rows.lower,
         rows.upper,
-        [lower_limit(variable.lowBound) for variable in variables],
-        [upper_limit(variable.upBound) for variable in variables],
-        offset=objective.constant,
+        [lower_bound(variable.lowBound) for variable in variables],
+        [upper_bound(variable.upBound) for variable in variables],
+        offset=offset,
         maximize=lp.sense == pulp.LpMaximize,
     )
 
 
+def _start(variables: list[Any], constraints: list[Any]) -> Any:
+    return None
+
+
 def _assign(result: Result, variables: list[Any], constraints: list[Any]) -> None:
-    """Without an optimum every value becomes None, so that none is left over from an earlier solve."""
+    """Without an optimum every value is cleared, so that none is left over from an earlier solve."""
     solved = result.status == "optimal"
+    # PuLP 4 ignores an assignment of None to `dj`, `pi` and `slack`.
+    cleared = math.nan if RETURNS_STATS else None
     for variable, value, cost in zip(
         variables, result.x.tolist(), result.reduced_costs.tolist(), strict=True
     ):
-        variable.varValue, variable.dj = (value, cost) if solved else (None, None)
+        variable.varValue, variable.dj = (value, cost) if solved else (None, cleared)
     for row, activity, dual in zip(
         constraints, result.activities.tolist(), result.duals.tolist(), strict=True
     ):
-        row.slack, row.pi = (-row.constant - activity, dual) if solved else (None, None)
+        row.slack, row.pi = (-float(row.constant) - activity, dual) if solved else (cleared, cleared)

@@ -1,0 +1,144 @@
+"""A solver for CVXPY: `problem.solve(solver=IIPM())`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from iipm_cli import __version__
+from iipm_cli.adapters._log import console
+from iipm_cli.adapters._running import ONLY_LINEAR, checked_options, integer_refusal, needing, run
+from iipm_cli.model import Model
+
+with needing("CVXPY", "cvxpy"):
+    from cvxpy import SolverError, settings
+    from cvxpy.reductions.solution import Solution, failure_solution
+    from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+    from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
+
+if TYPE_CHECKING:
+    from iipm_cli.problem import Floats
+    from iipm_cli.result import Result
+
+__all__ = ["IIPM"]
+
+STATUSES = {
+    "optimal": settings.OPTIMAL,
+    "infeasible": settings.INFEASIBLE,
+    "unbounded": settings.UNBOUNDED,
+    "iteration_limit": settings.USER_LIMIT,
+    "time_limit": settings.USER_LIMIT,
+}
+# CVXPY reads this keyword of `solve` itself, and then passes it on with the solver's.
+CVXPY_OPTIONS = frozenset({"use_quad_obj"})
+
+
+class IIPM(ConicSolver):  # type: ignore[misc]
+    """Solves a problem that CVXPY can reduce to a linear program.
+
+    The keywords, here or in `problem.solve`, are those of `iipm_cli.solve`.
+    """
+
+    BOUNDED_VARIABLES = True
+    # Integer variables get as far as `solve_via_data`, where it is known whether to relax or refuse them.
+    MIP_CAPABLE = True
+    MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__()
+        checked_options(options)
+        self._options = options
+
+    def __eq__(self, other: object) -> bool:
+        """CVXPY keeps a problem's compiled form, and its last answer, for as long as the solver is equal."""
+        return type(other) is type(self) and other._options == self._options
+
+    def __hash__(self) -> int:
+        return hash(self.name())
+
+    def name(self) -> str:
+        return "IIPM"
+
+    def import_solver(self) -> None:
+        """It is imported already."""
+
+    def cite(self, data: Any) -> str:
+        return f"@misc{{iipm,\n  title = {{iipm {__version__}}},\n  author = {{{{the iipm authors}}}}\n}}"
+
+    def can_solve(self, problem_form: Any) -> bool:
+        if not super().can_solve(problem_form):
+            raise SolverError(f"the problem has quadratic or conic terms; {ONLY_LINEAR}")
+        return True
+
+    def solve_via_data(
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: dict[str, Any] | None = None,
+    ) -> Result:
+        given = {name: value for name, value in solver_opts.items() if name not in CVXPY_OPTIONS}
+        options = checked_options({**self._options, **given})
+        program = data[settings.PARAM_PROB]
+        if program.is_mixed_integer() and not options.relax:
+            integer = next(v for v in program.variables if v.attributes["integer"] or v.attributes["boolean"])
+            raise SolverError(integer_refusal(integer.name()))
+        cache = {} if solver_cache is None else solver_cache
+        result = run(
+            _model(data),
+            options,
+            logs=console(verbose),
+            start=cache.get(self.name()) if warm_start else None,
+            row_name=lambda row: _row_name(program, row),
+        )
+        if result.status == "stalled":
+            raise SolverError(f"iipm stalled. {result.message}")
+        if result.status == "optimal":
+            cache[self.name()] = result
+        return result
+
+    def invert(self, result: Result, inverse_data: Any) -> Any:
+        """The duals of an infeasible problem are its Farkas ray, as with CVXPY's other solvers."""
+        status = STATUSES[result.status]
+        statistics = {
+            settings.SOLVE_TIME: result.solve_seconds,
+            settings.NUM_ITERS: result.iterations,
+            settings.EXTRA_STATS: result,
+        }
+
+        def duals(values: Floats) -> Any:
+            constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+            return get_dual_values(0.0 - values, extract_dual_value, constraints)
+
+        if status in settings.SOLUTION_PRESENT:
+            value = result.objective + inverse_data[settings.OFFSET]
+            primal = {inverse_data[self.VAR_ID]: result.x.copy()}
+            return Solution(status, value, primal, duals(result.duals), statistics)
+        solution = failure_solution(status, statistics)
+        if status == settings.INFEASIBLE and result.certificate is not None:
+            solution.dual_vars = duals(result.certificate)
+        return solution
+
+
+def _model(data: dict[str, Any]) -> Model:
+    """CVXPY's form is Ax + s = b, with s = 0 in the first rows and s ≥ 0 in the rest."""
+    costs, row_upper = data[settings.C], data[settings.B]
+    row_lower = np.where(np.arange(len(row_upper)) < data[ConicSolver.DIMS].zero, row_upper, -np.inf)
+    lower, upper = (
+        np.full(len(costs), absent if data[side] is None else data[side], dtype=float)
+        for side, absent in ((settings.LOWER_BOUNDS, -np.inf), (settings.UPPER_BOUNDS, np.inf))
+    )
+    binary = [index[0] for index in data[settings.PARAM_PROB].x.boolean_idx]
+    lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
+    return Model(costs, data[settings.A], row_lower, row_upper, lower, upper)
+
+
+def _row_name(program: Any, row: int) -> str:
+    """By the constraint's `id`, which CVXPY's reductions keep, and the entry in column-major order."""
+    for constraint in program.constraints:
+        if row < constraint.size:
+            break
+        row -= constraint.size
+    return f"constraint {constraint.id}" + (f"[{row}]" if constraint.size > 1 else "")

@@ -1,0 +1,152 @@
+"""A solver for linopy, and so for PyPSA. Importing this module makes `solver_name="iipm"` work."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from iipm_cli.adapters._log import console_and_file
+from iipm_cli.adapters._running import ONLY_LINEAR, checked_options, integer_refusal, needing, run
+from iipm_cli.errors import ModelError
+from iipm_cli.formats.solution.basis import write_basis
+from iipm_cli.formats.solution.writer import write_solution
+from iipm_cli.model import Model
+
+with needing("linopy", "linopy"):
+    import linopy
+    from linopy import constants, solvers
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from iipm_cli.problem import Floats
+    from iipm_cli.result import Result
+
+__all__: list[str] = []
+
+# linopy has no hook for outside solvers, so this module relies on insides that change between its series.
+KNOWN_SERIES = "0.10"
+if not linopy.__version__.startswith(f"{KNOWN_SERIES}."):
+    raise ImportError(
+        f"iipm's plugin knows linopy {KNOWN_SERIES}, and {linopy.__version__} is installed; "
+        f"run `pip install 'linopy=={KNOWN_SERIES}.*'`"
+    )
+
+# A limit is not "ok", as it is with other solvers: PyPSA would load a point that need not be feasible.
+STATUSES = {
+    "optimal": ("ok", "optimal"),
+    "infeasible": ("warning", "infeasible"),
+    "unbounded": ("warning", "unbounded"),
+    "iteration_limit": ("warning", "iteration_limit"),
+    "time_limit": ("warning", "time_limit"),
+    "stalled": ("error", "internal_solver_error"),
+}
+
+
+class IIPM(solvers.Solver):  # type: ignore[misc]
+    """Takes linopy's arrays, whatever `io_api` says. The options are the keywords of `iipm_cli.solve`."""
+
+    display_name = "iipm"
+    features = frozenset({solvers.SolverFeature.DIRECT_API, solvers.SolverFeature.SOLUTION_FILE_NOT_NEEDED})
+    result: Result | None = None
+    """iipm's own account of the last solve, by position in `model.matrices`."""
+
+    @classmethod
+    def is_available(cls) -> bool:
+        return True
+
+    def _build(self, **arguments: Any) -> None:
+        self.io_api = "direct"
+        super()._build(**arguments)
+
+    def _build_direct(self, **arguments: Any) -> None:
+        model = self.model
+        if model.is_quadratic:
+            raise ModelError(f"the objective is quadratic; {ONLY_LINEAR}")
+        for name in (*model.binaries, *model.integers):
+            if not self.options.get("relax"):
+                raise ModelError(integer_refusal(name))
+        arrays = model.matrices
+        self.solver_model = Model(
+            arrays.c,
+            arrays.A,
+            np.where(arrays.sense != "<", arrays.b, -np.inf),
+            np.where(arrays.sense != ">", arrays.b, np.inf),
+            arrays.lb,
+            arrays.ub,
+            maximize=model.objective.sense == "max",
+        )
+        self.sense = model.sense
+        self._cache_model_labels(model)
+
+    def _run_direct(
+        self,
+        solution_fn: Path | None = None,
+        log_fn: Path | None = None,
+        warmstart_fn: Path | None = None,
+        basis_fn: Path | None = None,
+        **arguments: Any,
+    ) -> Any:
+        given = dict(self.options)
+        shown = given.pop("log_to_console", True)
+        options = checked_options({**given, "vertex": True} if basis_fn else given)
+        model = self._named() if solution_fn or warmstart_fn or basis_fn else self.solver_model
+        start = None
+        with console_and_file(shown, log_fn) as logs:
+            self.result = result = run(model, options, logs=logs, start=start, row_name=self._row_name)
+        if solution_fn:
+            write_solution(model, result, solution_fn)
+        if basis_fn and result.col_basis is not None:
+            write_basis(model, result, basis_fn)
+
+        solution = constants.Solution()
+        if result.status == "optimal":
+            primal = _by_label(result.x, self._vlabels, self._n_vars)
+            dual = _by_label(result.duals, self._clabels, self._n_cons)
+            solution = constants.Solution(primal, dual, result.objective)
+        status = constants.Status.process(*STATUSES[result.status])
+        status.legacy_status = result.message
+        report = constants.SolverReport(
+            runtime=result.solve_seconds,
+            barrier_iterations=result.iterations,
+            simplex_iterations=result.pivots,
+        )
+        return self._make_result(status, solution, solver_model=self.solver_model, report=report)
+
+    def _named(self) -> Any:
+        """The model with the names that linopy's own files have."""
+        return self.solver_model.replace(
+            col_names=[f"x{label}" for label in self._vlabels.tolist()],
+            row_names=[f"c{label}" for label in self._clabels.tolist()],
+        )
+
+    def _row_name(self, row: int) -> str:
+        name, coordinates = self.model.constraints.get_label_position(int(self._clabels[row]))
+        return f"{name}[{', '.join(map(str, coordinates.values()))}]" if coordinates else str(name)
+
+
+def _by_label(values: Floats, labels: Any, size: int) -> Floats:
+    """NaN stands at the labels that are masked."""
+    array = np.full(size, np.nan)
+    array[labels] = values
+    return array
+
+
+def _register() -> None:
+    """linopy finds a solver through a member of the enumeration `SolverName`, and a class of that name."""
+    names = solvers.SolverName
+    if "IIPM" not in names.__members__:
+        member = object.__new__(names)
+        vars(member).update(_name_="IIPM", _value_="iipm", _sort_order_=len(names), __objclass__=names)
+        type.__setattr__(names, "IIPM", member)
+        names._member_map_["IIPM"] = names._value2member_map_["iipm"] = member
+        names._member_names_.append("IIPM")
+        # Last, so that linopy's default solver stays what it was.
+        solvers._SOLVER_PROBE_ORDER += ("iipm",)
+    solvers.IIPM = IIPM
+    solvers.available_solvers.refresh()
+    solvers.licensed_solvers.refresh()
+
+
+_register()

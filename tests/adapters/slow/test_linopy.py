@@ -1,0 +1,114 @@
+import importlib
+import sys
+
+import linopy
+import numpy as np
+import pandas as pd
+import pypsa
+import pytest
+
+import iipm_cli.adapters.linopy  # noqa: F401
+from iipm_cli import ModelError, OptionError
+
+
+@pytest.mark.parametrize("solver", ["iipm", "highs"])
+def test_values_and_duals_agree_with_highs_and_with_linopys_own_signs(case, solver):
+    model = linopy.Model()
+    x = [model.add_variables(lower or -np.inf, upper or np.inf) for lower, upper in case.bounds]
+    rows = [model.add_constraints(case.constraint(i, x)) for i in case.rows]
+    model.add_objective(case.objective(x) - 7, sense="max" if case.maximize else "min")
+    assert model.solve(solver_name=solver) == ("ok", "optimal")
+    assert model.objective.value + 7 == case.optimum
+    assert [variable.solution.item() for variable in x] == case.x
+    assert [row.dual.item() for row in rows] == case.duals
+
+
+def plan(**kind):
+    model, days = linopy.Model(), pd.Index(["mon", "tue", "wed"], name="day")
+    works = pd.Series([True, False, True], days)
+    x = model.add_variables(0, coords=[days], mask=works, name="x", **kind)
+    y = model.add_variables(0, coords=[days], name="y")
+    model.add_constraints(2 * x + y <= 3, name="first", mask=works)
+    model.add_constraints(y <= 1, name="second")
+    model.add_objective(3 * x.sum() + y.sum(), sense="max")
+    return model
+
+
+@pytest.mark.parametrize("io_api", [None, "lp", "direct"])
+def test_masked_entries_stay_empty_and_no_file_is_written(io_api, monkeypatch):
+    monkeypatch.delattr(linopy.Model, "to_file")
+    model = plan()
+    model.solve(solver_name="iipm", io_api=io_api, vertex=True)
+    np.testing.assert_array_equal(model.solution.x, [1.5, np.nan, 1.5])
+    np.testing.assert_array_equal(model.dual["first"], [1.5, np.nan, 1.5])
+    assert (model.objective.value, model.solver_name) == (10, "iipm")
+
+
+def test_a_model_needs_no_rows():
+    model = linopy.Model()
+    model.add_objective(2 * model.add_variables(3, 4))
+    model.solve(solver_name="iipm", vertex=True)
+    assert model.objective.value == 6
+
+
+def test_every_other_outcome():
+    def outcome(**options):
+        return model.solve(solver_name="iipm", presolve=False, **options)
+
+    model = plan()
+    assert outcome(time_limit=0) == ("warning", "time_limit")
+    assert outcome(max_iter=1) == ("warning", "iteration_limit")
+    assert outcome(method="theory", xi=1e-4) == ("error", "internal_solver_error")
+    model.remove_constraints("second")
+    assert outcome() == ("warning", "unbounded")
+    model.add_constraints(model["y"].sum() <= -1)
+    assert outcome() == ("warning", "infeasible")
+    with pytest.raises(OptionError, match="'crossover' is unknown"):
+        outcome(crossover="off")
+
+
+def test_what_is_no_lp_is_refused():
+    model = plan(integer=True)
+    with pytest.raises(ModelError, match=r"x is integer.*relax=True"):
+        model.solve(solver_name="iipm")
+    model.solve(solver_name="iipm", relax=True)
+    assert model.objective.value == pytest.approx(10)
+    model.add_objective((model["y"] * model["y"]).sum(), overwrite=True)
+    with pytest.raises(ValueError, match="does not support quadratic"):
+        model.solve(solver_name="iipm", relax=True)
+
+
+def test_the_log_goes_to_the_console_or_a_file(capsys, tmp_path):
+    plan().solve(solver_name="iipm")
+    assert "optimal: objective 10" in capsys.readouterr().out
+    plan().solve(solver_name="iipm", log_to_console=False, log_fn=tmp_path / "log")
+    assert capsys.readouterr().out == ""
+    assert "optimal: objective 10" in (tmp_path / "log").read_text()
+
+
+def test_linopy_lists_the_solver_and_keeps_its_default():
+    assert linopy.available_solvers[-1] == "iipm" != linopy.available_solvers[0]
+    assert linopy.solvers.check_solver_licenses("iipm")["iipm"].ok
+    assert "iipm" not in linopy.solvers.quadratic_solvers
+
+
+def test_a_version_that_is_not_known_is_refused(monkeypatch):
+    monkeypatch.setattr(linopy, "__version__", "0.100.0")
+    monkeypatch.delitem(sys.modules, "iipm_cli.adapters.linopy")
+    with pytest.raises(ImportError, match=r"knows linopy 0\.10, and 0\.100\.0 is installed"):
+        importlib.import_module("iipm_cli.adapters.linopy")
+
+
+def test_a_pypsa_network_gets_the_capacities_and_prices_that_highs_finds():
+    def solved(solver):
+        rng, network = np.random.default_rng(1), pypsa.Network()
+        network.set_snapshots(range(24))
+        network.add("Bus", "town")
+        network.add("Load", "homes", bus="town", p_set=rng.uniform(20, 60, 24))
+        network.add("Generator", "gas", bus="town", p_nom=70, marginal_cost=50)
+        wind = {"p_nom_extendable": True, "capital_cost": 300, "p_max_pu": rng.random(24)}
+        network.add("Generator", "wind", bus="town", **wind)
+        assert network.optimize(solver_name=solver, log_to_console=False) == ("ok", "optimal")
+        return [network.objective, *network.generators.p_nom_opt, *network.buses_t.marginal_price.town]
+
+    assert solved("iipm") == pytest.approx(solved("highs"), rel=1e-5, abs=1e-4)
