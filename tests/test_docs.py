@@ -1,75 +1,12 @@
-"""The commands and snippets of README.md and docs/ work as written.
+"""The commands and snippets of README.md and docs/ work as written. doc_pages.py gives the rules."""
 
-The ```sh and ```python blocks of a page run in order, in a scratch folder that holds a copy of examples/.
-Its Python blocks share their variables. On the line before a block, `<!-- exit N -->` says that the last
-command exits with N, and `<!-- not run: REASON -->` that the block cannot be run here.
-"""
-
-import json
-import os
 import re
-import shutil
-import subprocess
-import sys
-import textwrap
-from pathlib import Path
 
 import click
 import pytest
-from command_line import environment
+from doc_pages import BLOCK, PAGES, run_page
 
 from iipm_cli.cli.group import COMMANDS, cli
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(
-    r"^(?: *<!-- (?P<note>[^\n]*?) -->\n)? *```(?P<language>\w*)\n(?P<code>.*?)^ *```$", re.M | re.S
-)
-OTHER_SPELLINGS = {"", "bash", "shell", "console", "py", "pycon"}
-
-RUNNER = """
-import json, subprocess, sys
-variables = {"__name__": "__main__"}
-for line, language, code, expected in json.loads(sys.argv[1]):
-    print(f"--- the block at line {line}", flush=True)
-    if language == "python":
-        exec(compile(code, f"the block at line {line}", "exec"), variables)
-    elif (got := subprocess.run(["bash", "-c", code]).returncode) != expected:
-        sys.exit(f"the block at line {line} exits with {got}, not {expected}")
-"""
-
-
-def blocks(text):
-    for match in BLOCK.finditer(text):
-        line = text.count("\n", 0, match.start("code"))
-        note, language, code = match["note"] or "", match["language"], textwrap.dedent(match["code"])
-        assert language not in OTHER_SPELLINGS, f"line {line}: mark the block as sh, python or text"
-        if language in ("sh", "python") and not re.fullmatch(r"not run: .+", note):
-            expected = int(note.removeprefix("exit ")) if note.startswith("exit ") else 0
-            yield line, language, script(code, expected) if language == "sh" else code, expected
-
-
-def script(code, expected):
-    """Shell code in which no command may fail, except the last if that is expected."""
-    if not expected:
-        return "set -e\n" + code
-    *earlier, last = code.replace("\\\n", "").strip().split("\n")
-    return "\n".join(["trap 'exit 99' ERR", *earlier, "trap - ERR", last])
-
-
-def run_page(text, folder):
-    shutil.copytree(ROOT / "examples", folder / "examples")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    return subprocess.run(
-        [sys.executable, "-c", RUNNER, json.dumps(list(blocks(text)))],
-        cwd=folder,
-        env=environment(PATH=path),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        timeout=300,
-    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -92,6 +29,11 @@ def test_the_blocks_run(page, tmp_path):
 )
 def test_the_runner_tells_working_pages_from_broken_ones(text, works, tmp_path):
     assert (run_page(text, tmp_path).returncode == 0) == works
+
+
+def test_a_slow_block_runs_only_with_the_slow_tests(tmp_path):
+    text = "<!-- slow -->\n```sh\nfalse\n```"
+    assert [run_page(text, tmp_path / str(slow), slow).returncode for slow in (False, True)] == [0, 1]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

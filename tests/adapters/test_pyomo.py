@@ -135,7 +135,7 @@ def kernel_model():
 
 def test_a_kernel_model_keeps_the_point_of_a_limit_but_does_not_load_it(kernel_model):
     results = solve(kernel_model, max_iter=1, presolve=False)
-    assert (results.solution[0].status, kernel_model.x[0].value) == (pyo.SolutionStatus.stoppedByLimit, None)
+    assert (results.solution[0].status, kernel_model.x[0].value) == ("stoppedByLimit", None)
     solve(kernel_model, vertex=True)
     assert kernel_model.x[0].value == 1.5
 

@@ -16,7 +16,7 @@ from iipm_cli.adapters import optlang as ours
 
 @pytest.mark.parametrize("interface", [ours, glpk_interface], ids=["iipm", "glpk"])
 def test_values_and_duals_agree_with_highs_and_with_glpks_signs(case, interface):
-    x = [interface.Variable(f"x{j}", *bounds) for j, bounds in enumerate(case.bounds)]
+    x = [interface.Variable(f"x{j}", lb=lower, ub=upper) for j, (lower, upper) in enumerate(case.bounds)]
     model = interface.Model(variables=x)
     for i in case.rows:
         kind = case.kinds[i]
@@ -92,7 +92,7 @@ def test_expressions_follow_every_change():
     first, objective = model.constraints.first, model.objective
     first.set_linear_coefficients({x: 4})
     first += y + 1
-    assert (first.expression, first.ub) == (4.0 * x + 2.0 * y, 2)
+    assert (first.expression - (4 * x + 2 * y), first.ub) == (0, 2)
     model.objective *= 2
     model.objective -= x - 7
     assert (model.optimize(), model.objective.value) == ("optimal", 9.5)
@@ -100,7 +100,7 @@ def test_expressions_follow_every_change():
     model.remove(first)
     model.objective = ours.Objective(x)
     assert (first.expression, first.problem, first.dual) == (4.0 * x, None, None)
-    assert (objective.expression, objective.value) == (5.0 * x + 7.0, None)
+    assert (objective.expression - (5 * x + 7), objective.value) == (0, None)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_a_copy_is_independent_and_keeps_the_settings(duplicate):
     model.configuration.tolerances.feasibility = 1e-9
     model.optimize()
     other = duplicate(model)
-    assert other.to_json() == model.to_json()
+    assert (other.name, other.to_lp()) == (model.name, model.to_lp())
     assert other.configuration.__getstate__() == model.configuration.__getstate__()
     other.constraints.first.ub = 1
     other.configuration.options["max_iter"] = 99

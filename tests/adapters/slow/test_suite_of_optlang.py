@@ -23,13 +23,13 @@ SOLVE_WITH_INTEGERS = [
 def core_model(tmp_path_factory):
     """optlang is shipped without its test model, E. coli's core network. COBRApy has it by other names."""
     network, model = cobra.io.read_sbml_model(f"{cobra.__path__[0]}/data/textbook.xml.gz"), optlang.Model()
-    flux = {one: optlang.Variable(f"R_{one.id}", *one.bounds) for one in network.reactions}
+    flux = {r: optlang.Variable(f"R_{r.id}", lb=r.lower_bound, ub=r.upper_bound) for r in network.reactions}
     growth = flux[network.reactions.Biomass_Ecoli_core]
     growth.name += "_w_GAM"
     model.add(dict.fromkeys([flux[network.reactions.PGK], growth, *flux.values()]))
     for metabolite in network.metabolites:
         balance = sum(one.metabolites[metabolite] * flux[one] for one in metabolite.reactions)
-        model.add(optlang.Constraint(balance, lb=0, ub=0, name=f"M_{metabolite.id}"))
+        model.add(optlang.Constraint(balance, lb=0, ub=0, name="M_" + metabolite.id.replace("__", "_")))
     model.objective = optlang.Objective(growth)
     path = tmp_path_factory.mktemp("optlang") / "model.json"
     path.write_text(json.dumps(model.to_json()))
