@@ -1,4 +1,6 @@
-"""The factorisation, its updates and the refined solves, against dense linear algebra."""
+"""The factorisation, its updates and the plain solves, against dense linear algebra."""
+
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -8,16 +10,21 @@ from iipm_cli import Model
 from iipm_cli._clock import Clock
 from iipm_cli.analysis._ranges import value_leeway
 from iipm_cli.errors import TimeLimitReached
-from iipm_cli.vertex._digits import shortened
+from iipm_cli.problem import Matrix
+from iipm_cli.vertex._digits import decimal_tails, shortened
 from iipm_cli.vertex._pushes import push_primals
-from iipm_cli.vertex._tableau import Tableau
-from iipm_cli.vertex.program import augmented
+from iipm_cli.vertex._tableau import Tableau, transposed
+from iipm_cli.vertex.program import scaled
+from iipm_cli.vertex.solving import from_basis
 
 
 def tableau_of(A, clock=None):
     W = np.hstack([A, -np.eye(len(A))])
-    tableau = Tableau(Model(np.zeros(W.shape[1]), W)._matrix, clock or Clock())
-    tableau.lowers[:], tableau.uppers[:] = -1, 1
+    matrix = Model(np.zeros(W.shape[1]), W)._matrix
+    tableau = Tableau(matrix, Matrix(A.shape[1], len(A), *transposed(matrix, A.shape[1])), clock or Clock())
+    ones = np.ones(W.shape[1])
+    tableau.load(0 * ones, -ones, ones)
+    tableau.guess_basis(variables(0), 1)
     return tableau, W
 
 
@@ -38,7 +45,7 @@ def test_a_basis_has_the_rank_of_its_candidates_and_solves_both_systems(m, densi
     if n > 3:
         A[:, 0], A[0] = A[:, 1] - A[:, 2], A[1] + A[2]
     t, W = tableau_of(A)
-    t.choose_basis(variables(n), 1e-9)
+    t.guess_basis(variables(n), 1e-9)
     basic = t.positions >= 0
     assert sorted(t.positions[basic]) == list(range(m))
     assert basic[:n].sum() == (np.linalg.matrix_rank(A) if n else 0)
@@ -50,8 +57,6 @@ def test_a_basis_has_the_rank_of_its_candidates_and_solves_both_systems(m, densi
     assert (t.values[~basic] == nonbasic).all()
     assert t.values[basic] == pytest.approx(np.linalg.solve(W[:, basic], -W[:, ~basic] @ nonbasic), abs=1e-7)
     assert t.reduced_costs == pytest.approx(t.costs - W.T @ y, abs=1e-7)
-    first = int(np.flatnonzero(basic)[0])
-    assert W[:, basic].T @ t.multipliers(first) == pytest.approx(np.eye(m)[0], abs=1e-9)
 
 
 @pytest.mark.parametrize("spare", [-3, 0, 3])
@@ -62,7 +67,7 @@ def test_long_columns_and_rows_around_a_band(spare):
     A[:, 5:9], A[20:22] = rng.normal(size=(m, 4)), rng.normal(size=(2, n))
     A[:, 8] = A[:, 5] + A[:, 50]
     t, W = tableau_of(A)
-    t.choose_basis(variables(n), 1e-9)
+    t.guess_basis(variables(n), 1e-9)
     rank = np.linalg.matrix_rank(A)
     assert 0.95 * rank <= (t.positions[:n] >= 0).sum() <= rank
     t.values[:] = 1
@@ -73,7 +78,7 @@ def test_long_columns_and_rows_around_a_band(spare):
 @pytest.mark.parametrize("m", [100, 1500])
 def test_a_triangular_basis_with_an_exponential_inverse_is_mended(m):
     t, W = tableau_of(np.eye(m) + 4 * np.eye(m, k=1))
-    t.choose_basis(variables(m), 1e-3)
+    t.guess_basis(variables(m), 1e-3)
     t.values[:] = 1
     t.refresh()
     assert (t.positions[:m] >= 0).sum() > 0.99 * m - 1
@@ -89,8 +94,11 @@ def test_updated_factors_solve_like_fresh_ones(m, density):
     assert t.pivots > m / 2
     assert W @ t.values == pytest.approx(0, abs=1e-10)
     assert (abs(t.values[~basic]) == 1).all() and (abs(t.values) <= 1 + 1e-12).all()
-    first = int(np.flatnonzero(basic)[0])
-    assert W[:, basic].T @ t.multipliers(first) == pytest.approx(np.eye(m)[0], abs=1e-10)
+    pushed, t.costs[:] = t.values.copy(), np.arange(n + m)
+    t.refresh()
+    assert t.values == pytest.approx(pushed, abs=1e-9)
+    y = np.linalg.solve(W[:, basic].T, t.costs[basic])
+    assert t.reduced_costs == pytest.approx(t.costs - W.T @ y, abs=1e-7)
 
     moved = np.flatnonzero(~basic & W.any(axis=0))[-1:].astype(np.int32)
     rates = np.linalg.solve(W[:, basic], -W[:, moved[0]])
@@ -99,29 +107,17 @@ def test_updated_factors_solve_like_fresh_ones(m, density):
     assert value_leeway(t, moved)[0, 1] == pytest.approx(longest, abs=1e-9)
 
 
-def test_refinement_gives_every_digit_of_an_ill_conditioned_solution():
-    m = 8
-    hilbert = np.array([[360360 // (i + j + 1) for j in range(m)] for i in range(m)], float)
-    x = np.arange(1.0, m + 1)
-    t, _ = tableau_of(hilbert)
-    t.choose_basis(variables(m), 1e-11)
-    t.values[m:] = hilbert @ x
-    t.refresh()
-    assert abs(np.linalg.solve(hilbert, hilbert @ x) - x).max() > 1e-10
-    assert t.values[:m].tolist() == x.tolist()
-
-
 def test_a_long_factorisation_obeys_the_clock():
-    t, _ = tableau_of(random_matrix(np.random.default_rng(0), 200, 200, 0.05), Clock(0))
+    A = random_matrix(np.random.default_rng(0), 200, 200, 0.05)
     with pytest.raises(TimeLimitReached):
-        t.choose_basis(variables(200), 1e-9)
+        from_basis(Model(np.zeros(200), A)._minimization(False), np.repeat(np.int8([0, 1]), 200), Clock(0))
 
 
 def test_the_augmented_matrix_is_an_exact_scaling_with_columns_near_one():
     rng = np.random.default_rng(1)
     A = random_matrix(rng, 20, 30, 0.3) * 10 ** rng.uniform(-8, 8, 30) * 10 ** rng.uniform(-8, 8, (20, 1))
     A[3], A[:, 5] = 0, 0
-    matrix, units = augmented(Model(np.zeros(30), A)._matrix)
+    matrix, _, _, units = scaled(Model(np.zeros(30), A)._matrix)
     W = sparse.csc_array((matrix.data, matrix.indices, matrix.indptr), shape=(20, 50)).toarray()
     assert (W * units[30:, None] / units == np.hstack([A, -np.eye(20)])).all()
     largest = np.delete(abs(W).max(axis=0), 5)
@@ -134,3 +130,11 @@ def test_only_the_last_bits_are_shortened():
     kept = np.array([1 / 3, 4 + 1e-13, 1e15 + 0.5, 1e300, 5e-324, np.inf, -np.inf])
     assert shortened(kept).tolist() == kept.tolist()
     assert not np.signbit(shortened(-0.0))
+
+
+def test_a_tail_leads_to_the_shortest_decimal():
+    rng = np.random.default_rng(0)
+    numbers = [float(f"{rng.normal():.{digits}f}e{rng.integers(-60, 12)}") for digits in [*range(19)] * 40]
+    numbers += [0.1, 1e23, 1e-32, 0.1 + 0.2, 1e15 + 0.5, 3.0, 0.0]
+    for number, tail in zip(numbers, decimal_tails(np.array(numbers)), strict=True):
+        assert abs(Fraction(repr(number)) - Fraction(number) - Fraction(tail)) <= 1e-30 * abs(number), number

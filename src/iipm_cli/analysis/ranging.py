@@ -8,7 +8,8 @@ from iipm_cli.analysis._ranges import cost_leeway, value_leeway
 from iipm_cli.problem import Floats
 from iipm_cli.result import Result
 from iipm_cli.vertex._digits import shortened
-from iipm_cli.vertex.program import Program, listed
+from iipm_cli.vertex.program import DOWN, UP, Program, listed
+from iipm_cli.vertex.solving import Pivoted
 
 DOWN_AND_UP = np.array([-1.0, 1.0])
 
@@ -16,8 +17,9 @@ CANCELLED = 1e-14
 """An end this small against the number that it was measured from is zero."""
 
 
-def with_ranges(program: Program, result: Result) -> Result:
-    """The result with its ranges. The program must be at the result's basis, freshly factored."""
+def with_ranges(pivoted: Pivoted, result: Result) -> Result:
+    """The result with its ranges. It must have the basis of `pivoted`, which has not pivoted since."""
+    program = pivoted.program
     n, units = program.columns, program.units
     costs = _tidy(_cost_ranges(program) / units[:n, None], program.costs[:n] / units[:n])
     limits = nearest_limits(result.activities, program.lowers[n:] * units[n:], program.uppers[n:] * units[n:])
@@ -38,8 +40,8 @@ def _cost_ranges(program: Program) -> Floats:
     t, n = program.tableau, program.columns
     leeway = np.column_stack(
         (
-            np.where(t.values < t.uppers, np.maximum(t.reduced_costs, 0), np.inf),
-            np.where(t.values > t.lowers, np.maximum(-t.reduced_costs, 0), np.inf),
+            np.where(t.moves & UP, np.maximum(t.reduced_costs, 0), np.inf),
+            np.where(t.moves & DOWN, np.maximum(-t.reduced_costs, 0), np.inf),
         )
     )[:n]
     basic = listed(t.positions[:n] >= 0)
@@ -54,8 +56,8 @@ def _limit_ranges(program: Program, limits: Floats) -> Floats:
     A basic row's limit can come as close as the activity, and go as far away as it likes.
     """
     t, n = program.tableau, program.columns
-    lowers, uppers = t.lowers[n:], t.uppers[n:]
-    activities = program.clipped(t.values)[n:]
+    lowers, uppers = program.lowers[n:], program.uppers[n:]
+    activities = program.clipped(program.values)[n:]
     equation = lowers == uppers
     by_lower, by_upper = (np.isfinite(limits) & (limits == side) for side in (lowers, uppers))
     ranges = np.column_stack(

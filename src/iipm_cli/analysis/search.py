@@ -8,14 +8,11 @@ from iipm_cli._clock import Clock
 from iipm_cli.analysis.subsystem import Subsystem
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.problem import Floats, Problem
-from iipm_cli.vertex.program import TOLERANCE, Mask
+from iipm_cli.vertex.program import Mask
 
 FIRST_ROWS = 8
 GROWTH = 2
 """The heaviest FIRST_ROWS rows are tried first, then GROWTH times as many, and so on."""
-
-TOLERANCES = (TOLERANCE, 1e-4 * TOLERANCE)
-"""The second is for a problem that is infeasible by less than the first."""
 
 
 class Search:
@@ -28,16 +25,14 @@ class Search:
 
     def run(self) -> None:
         try:
-            for tolerance in TOLERANCES:
-                if self._narrow(tolerance):
-                    self.outcome = "minimal" if self._filter(tolerance) else "undecided"
-                    return
+            if self._narrow():
+                self.outcome = "minimal" if self._filter() else "undecided"
         except TimeLimitReached:
             self.outcome = "time_limit"
         except KeyboardInterrupt:
             self.outcome = "interrupted"
 
-    def _narrow(self, tolerance: float) -> bool:
+    def _narrow(self) -> bool:
         """Replace the ray by a row of a simplex tableau, from as few of its heaviest rows as will do.
 
         An interior ray blends every conflict there is. The rows and bounds in a tableau's row are dependent
@@ -47,7 +42,7 @@ class Search:
         count = FIRST_ROWS if self.ray is not None else len(ranks)
         while True:
             rows = ranks < count
-            ray = Subsystem(self._problem, rows, tolerance, self._clock).ask(rows).ray
+            ray = Subsystem(self._problem, rows, self._clock).ask(rows).ray
             if ray is not None:
                 self.ray = ray
                 return True
@@ -55,13 +50,13 @@ class Search:
                 return False
             count *= GROWTH
 
-    def _filter(self, tolerance: float) -> bool:
+    def _filter(self) -> bool:
         """Drop each row in turn, lightest first. Returns whether all that are left were shown to be needed.
 
         A row is needed if a point meets all the others, and that point still does when more are dropped.
         """
         rows, needed = self._support(), np.zeros(self._problem.A.rows, bool)
-        subsystem = Subsystem(self._problem, rows, tolerance, self._clock)
+        subsystem = Subsystem(self._problem, rows, self._clock)
         for row in subsystem.rows[np.argsort(self._weights()[rows], kind="stable")]:
             if not rows[row]:
                 continue
@@ -73,7 +68,7 @@ class Search:
             self.ray = ray
             rows = self._support()
             if GROWTH * np.count_nonzero(rows) < len(subsystem.rows):
-                subsystem = Subsystem(self._problem, rows, tolerance, self._clock)
+                subsystem = Subsystem(self._problem, rows, self._clock)
         return bool(needed[rows].all())
 
     def _support(self) -> Mask:

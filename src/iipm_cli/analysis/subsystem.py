@@ -6,14 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from iipm_cli._clock import Clock
-from iipm_cli.problem import Floats, Ints, Matrix, Problem
-from iipm_cli.proof.optimality import measure
+from iipm_cli.problem import AT_ZERO, BASIC, Floats, Ints, Matrix, Problem
 from iipm_cli.proof.rays import farkas
-from iipm_cli.vertex.program import Mask, Program, listed
-from iipm_cli.vertex.simplex import MOST_TURNS, PivotingFailed, dual_simplex, forgive_bound
-
-FEASIBLE = 1e-8
-"""The primal residual up to which a point shows that rows can hold: a solve's default `eps`."""
+from iipm_cli.vertex.program import Mask, listed, scaled
+from iipm_cli.vertex.solving import from_basis
 
 
 class Verdict(NamedTuple):
@@ -27,41 +23,27 @@ class Verdict(NamedTuple):
 class Subsystem:
     """Each question starts from the basis that answered the last one."""
 
-    def __init__(self, problem: Problem, rows: Mask, tolerance: float, clock: Clock) -> None:
+    def __init__(self, problem: Problem, rows: Mask, clock: Clock) -> None:
         self.rows = listed(rows)
         self._problem, _ = restricted(problem, rows)
-        self._program = Program(self._problem, clock)
-        self._program.set_tolerance(tolerance)
-        self._tolerances = self._program.tableau.primal_tolerances.copy()
+        A = self._problem.A
+        self._matrix, self._clock = scaled(A), clock
+        self._basis = np.repeat(np.array([AT_ZERO, BASIC], np.int8), (A.columns, A.rows))
 
     def ask(self, rows: Mask) -> Verdict:
         """Whether these rows, all of which are in the subsystem, can hold together."""
-        program, t, n = self._program, self._program.tableau, self._program.columns
-        asked, units = rows[self.rows], program.units
+        asked = rows[self.rows]
         problem = self._problem._replace(
             row_lower=np.where(asked, self._problem.row_lower, -np.inf),
             row_upper=np.where(asked, self._problem.row_upper, np.inf),
         )
-        program.lowers[n:], program.uppers[n:] = problem.row_lower / units[n:], problem.row_upper / units[n:]
-        t.primal_tolerances[:] = self._tolerances
-        for _ in range(MOST_TURNS):
-            program.restore()
-            if not program.out_of_bounds().any():
-                evidence = measure(problem, t.values[:n] * units[:n], np.zeros(len(asked)))
-                return Verdict(evidence.primal_residual <= FEASIBLE)
-            try:
-                stuck = dual_simplex(program)
-            except PivotingFailed:
-                break
-            if stuck is None:
-                continue
-            sign = 1 if t.values[stuck] > t.uppers[stuck] else -1
-            if (proved := farkas(problem, sign * t.multipliers(stuck) / units[n:])) is not None:
-                ray = np.zeros(len(rows))
-                ray[self.rows] = proved
-                return Verdict(False, ray)
-            forgive_bound(program, stuck)
-        return Verdict(False)
+        pivoted = from_basis(problem, self._basis, self._clock, matrix=self._matrix)
+        self._basis = pivoted.basis
+        if pivoted.ray is None or (proved := farkas(problem, pivoted.ray)) is None:
+            return Verdict(pivoted.status == "optimal")
+        ray = np.zeros(len(rows))
+        ray[self.rows] = proved
+        return Verdict(False, ray)
 
 
 def restricted(problem: Problem, rows: Mask, also: Sequence[int] = ()) -> tuple[Problem, Ints]:

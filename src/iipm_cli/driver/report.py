@@ -10,14 +10,14 @@ import numpy as np
 
 from iipm_cli.driver.messages import message_of
 from iipm_cli.driver.outcome import HALTS, VERDICTS, Attempt, Finding, Outcome, Task, halt_finding
-from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.result import Result, Status
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from iipm_cli.problem import Basis, Problem
+    from iipm_cli.problem import Basis
+    from iipm_cli.vertex.solving import Pivoted
 
 STATUSES: dict[Finding, Status] = {
     Finding.OPTIMAL: "optimal",
@@ -58,8 +58,8 @@ def result_of(
         problem, np.zeros(problem.A.columns), np.zeros(problem.A.rows)
     )
     basis = outcome.basis if outcome and outcome.finding is Finding.OPTIMAL else None
-    if outcome and basis is not None and not outcome.exact:
-        point = _tidied(outcome.hair.widened if outcome.hair else problem, point, basis)
+    if outcome and outcome.pivoted and basis is not None and not outcome.exact:
+        point = _tidied(point, outcome.pivoted)
     objective = {"infeasible": math.nan, "unbounded": -math.inf}.get(status, point.objective)
     runs = [past.run for past in history if past.run]
     result = Result(
@@ -117,7 +117,9 @@ def _evidence(
         fields["finished_by"] = "exact" if proof.exact else "pivots"
     if outcome.hair and not point.primal.are_rounding():
         fields |= {"widened_rows": tuple(sorted(outcome.hair.rows)), "widening": outcome.hair.needed}
-    if basis is not None and (options.vertex or options.ranging or options.exact):
+    if basis is not None and (
+        options.vertex or options.ranging or options.exact or history[0].attempt is Attempt.WARM
+    ):
         statuses, columns = tuple(BASIS_STATUSES[basis].tolist()), task.problem.A.columns
         fields |= {"col_basis": statuses[:columns], "row_basis": statuses[columns:]}
     if outcome.exact and options.exact:
@@ -125,18 +127,12 @@ def _evidence(
     return fields
 
 
-def _tidied(problem: Problem, point: Evidence, basis: Basis) -> Evidence:
-    """A vertex without the rounding of the check's own sums, and in the short decimals that its data had."""
+def _tidied(point: Evidence, pivoted: Pivoted) -> Evidence:
+    """A vertex without the rounding of the check's own sums."""
     from iipm_cli.vertex._digits import shortened
 
-    columns, rows = basis[: problem.A.columns], basis[problem.A.columns :]
-    activities = np.where(rows == AT_UPPER, problem.row_upper, shortened(point.activities))
     return point._replace(
-        x=np.where(columns == BASIC, shortened(point.x), point.x),
-        y=shortened(point.y),
-        z=np.where(columns == BASIC, 0.0, shortened(point.z)),
-        activities=np.where(rows == AT_LOWER, problem.row_lower, activities),
-        objective=float(shortened(point.objective)),
+        z=pivoted.z, activities=pivoted.activities, objective=float(shortened(point.objective))
     )
 
 
@@ -148,7 +144,7 @@ def _with_ranges(task: Task, result: Result, outcome: Outcome) -> Result:
     try:
         task.begin("Ranging")
         pivoted = outcome.pivoted or from_basis(task.problem, outcome.basis, task.progress.clock, 0)
-        result = with_ranges(pivoted.program, result)
+        result = with_ranges(pivoted, result)
     except tuple(HALTS) as error:
         halted = [outcome, Outcome(Attempt.PIVOT, halt_finding(error))]
         status: Status = "interrupted" if isinstance(error, KeyboardInterrupt) else "optimal"

@@ -1,54 +1,116 @@
 """A basis of min cᵀx with Wx = [A, −I]x = 0 and lower ≤ x ≤ upper, and the steps that all pivoting shares.
 
-The last m variables are the rows' activities, so their reduced costs are the duals. A nonbasic variable has
-no status: its value says whether it can rise, fall or both.
+The last m variables are the rows' activities, so their reduced costs are the duals. A nonbasic variable may be
+anywhere within its bounds. All is in plain doubles, and the pivots shift costs and bounds as they need.
+The reduced cost of a fixed variable is not kept up to date.
 """
-import numpy as np
-
-from libc.math cimport INFINITY, fabs, fma
-from libc.stdint cimport int64_t
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport csc, doubles, ints, own_doubles, own_ints
-from iipm_cli.linalg.lu._sparse cimport add, clear, free_lines, own_lines, own_vector, place, put, relist
+from iipm_cli._arrays cimport codes, csc, doubles, ints, own_codes, own_doubles, own_ints
+from iipm_cli.linalg.lu._sparse cimport add, clear, own_vector
 
+from iipm_cli import problem
+
+cdef int BASIC = problem.BASIC, AT_LOWER = problem.AT_LOWER, AT_UPPER = problem.AT_UPPER, AT_ZERO = problem.AT_ZERO
 # In a scaled tableau, an entry this small is rounding.
 cdef double NOISE = 1e-14
 # A basic column with no larger pivot than this depends on the others.
 cdef double SINGULAR = 1e-11
+# This takes the place of SINGULAR once a tiny pivot has been shown to be no rounding.
+cdef double TINY_PIVOT = 1e-60
 # With larger entries than this in the first basis's inverse, the pushes would lose the point to rounding.
 cdef double LARGEST_INVERSE = 1e8
-# Each round of refinement gains as many digits as the first solve gave.
-cdef int REFINEMENTS = 2
+# A row of the tableau is formed a column at a time once the rows to combine hold this share of A's entries.
+cdef double BY_COLUMN = 0.4
+
+
+def transposed(matrix, int columns):
+    """The index pointers, indices and data of the first columns of a matrix, by row."""
+    cdef Csc A = csc(matrix)
+    cdef int i, j, k, count = A.indptr[columns]
+    cdef list arrays = []
+    cdef int32_t* start = own_ints(arrays, A.rows + 2)
+    cdef int32_t* index = own_ints(arrays, count)
+    cdef double* value = own_doubles(arrays, count)
+    for k in range(count):
+        start[A.indices[k] + 2] += 1
+    for i in range(A.rows):
+        start[i + 2] += start[i + 1]
+    for j in range(columns):
+        for k in range(A.indptr[j], A.indptr[j + 1]):
+            i = A.indices[k] + 1
+            index[start[i]], value[start[i]] = j, A.data[k]
+            start[i] += 1
+    return arrays[0][: A.rows + 1], arrays[1], arrays[2]
 
 
 cdef class Tableau:
-    """Starts with the basis −I and all values zero. The arrays are the caller's to write between calls."""
+    """Needs `load`, nonbasic values and then a basis. The arrays are the caller's to write between calls."""
 
-    def __init__(self, matrix, Clock clock):
-        self.owned, self.clock, self.W = [matrix], clock, csc(matrix)
-        self.m, self.size = matrix.rows, matrix.columns
+    def __init__(self, matrix, by_row, Clock clock):
+        self.owned, self.clock, self.W, self.by_row = [matrix, by_row], clock, csc(matrix), csc(by_row)
+        self.m, self.size = self.W.rows, self.W.columns
         cdef int m = self.m, size = self.size
-        self.values, self.reduced_costs, self.costs, self.lowers, self.uppers = np.zeros((5, size))
-        self.primal_tolerances, self.dual_tolerances = np.zeros((2, size))
-        self.positions = np.zeros(size, np.int32)
-        self.x, self.d = doubles(self.values, size), doubles(self.reduced_costs, size)
-        self.c, self.position = doubles(self.costs, size), ints(self.positions, size)
-        self.lower, self.upper = doubles(self.lowers, size), doubles(self.uppers, size)
-        self.primal_tolerance = doubles(self.primal_tolerances, size)
-        self.dual_tolerance = doubles(self.dual_tolerances, size)
+        self.n, self.singular = size - m, SINGULAR
+        self.x, self.d = own_doubles(self.owned, size), own_doubles(self.owned, size)
+        self.c, self.position = own_doubles(self.owned, size), own_ints(self.owned, size)
+        self.lower, self.upper = own_doubles(self.owned, size), own_doubles(self.owned, size)
+        self.move = own_codes(self.owned, size)
+        self.values, self.reduced_costs, self.costs, self.positions, self.lowers, self.uppers, self.moves = (
+            self.owned[2:]
+        )
         self.factors = Factors(matrix, clock)
-        self.basic, self.scratch = self.factors.basic, own_ints(self.owned, size)
+        self.basic, self.scratch = self.factors.basic, own_ints(self.owned, size + 1)
+        self.fixed, self.dense = own_codes(self.owned, size), own_doubles(self.owned, m)
         self.column, self.inverse_row = own_vector(self.owned, m, NOISE), own_vector(self.owned, m, NOISE)
-        self.row, self.precise = own_vector(self.owned, size, NOISE), own_vector(self.owned, m, 1e-150)
-        self.rows = own_lines(self.owned, m)
-        transpose(&self.W, &self.rows)
-        self.factor(self.scratch, 0, SINGULAR)
+        self.row = own_vector(self.owned, size, NOISE)
 
-    def __dealloc__(self):
-        free_lines(&self.rows)
+    def load(self, costs, lowers, uppers):
+        cdef int j
+        memcpy(self.c, doubles(costs, self.size), self.size * sizeof(double))
+        memcpy(self.lower, doubles(lowers, self.size), self.size * sizeof(double))
+        memcpy(self.upper, doubles(uppers, self.size), self.size * sizeof(double))
+        for j in range(self.size):
+            self.fixed[j] = self.lower[j] == self.upper[j]
 
-    def choose_basis(self, candidates, double smallest):
+    def set_basis(self, basis):
+        """Take up a `problem.Basis`, before the origin has moved. Rows stand in for missing or dependent columns.
+
+        A nonbasic variable whose bound is gone goes as near zero as it can.
+        """
+        cdef const int8_t* code = codes(basis, self.size)
+        cdef int j, count = 0
+        cdef double bound
+        with nogil:
+            for j in range(self.size):
+                self.scratch[count] = j
+                count += code[j] == BASIC
+                bound = self.upper[j] if code[j] == AT_UPPER else self.lower[j] if code[j] == AT_LOWER else 0
+                self.x[j] = min(max(bound if fabs(bound) < INFINITY else 0, self.lower[j]), self.upper[j])
+            self.factor(self.scratch, count, self.singular)
+
+    def codes(self, values, lowers, uppers, reduced_costs):
+        """The `problem.Basis` of these values. A fixed variable is at the bound that its reduced cost presses on."""
+        cdef const double* x = doubles(values, self.size)
+        cdef const double* lower = doubles(lowers, self.size)
+        cdef const double* upper = doubles(uppers, self.size)
+        cdef const double* d = doubles(reduced_costs, self.size)
+        cdef list arrays = []
+        cdef int8_t* code = own_codes(arrays, self.size)
+        cdef int j
+        for j in range(self.size):
+            if self.position[j] >= 0:
+                code[j] = BASIC
+            elif lower[j] == upper[j]:
+                code[j] = AT_UPPER if d[j] < 0 else AT_LOWER
+            elif upper[j] - x[j] < x[j] - lower[j]:
+                code[j] = AT_UPPER
+            else:
+                code[j] = AT_LOWER if lower[j] > -INFINITY else AT_ZERO
+        return arrays[0]
+
+    def guess_basis(self, candidates, double smallest):
         """Make as many of these distinct variables basic as give pivots of at least `smallest`.
 
         Fair pivots can still make a basis whose inverse grows exponentially, as a band does when its diagonal
@@ -62,56 +124,104 @@ cdef class Tableau:
                 if not shrink_inverse(self):
                     break
 
-    def refresh(self):
-        """From factors with no updates, compute the basic values and all reduced costs.
+    def swap(self, int leaving, int entering):
+        """Change the basis by a pivot that the caller knows to be nonzero, however small it is."""
+        if not (0 <= min(leaving, entering) and max(leaving, entering) < self.size):
+            raise ValueError("there is no such variable")
+        if self.position[leaving] < 0 or self.position[entering] >= 0:
+            raise ValueError("a basic variable must leave, and a nonbasic one enter")
+        self.basic[self.position[leaving]], self.singular = entering, TINY_PIVOT
+        self.pivots += 1
+        with nogil:
+            self.refactor()
 
-        A basic column that depends on the others gives way to a row, and keeps its value.
-        """
-        cdef list work = []
-        cdef double* zeros = own_doubles(work, 2 * self.m)
+    def refresh(self):
+        """Compute the basic values from the nonbasic ones, and the reduced costs from the costs."""
         with nogil:
             self.clock.poll()
-            if self.factors.updates:
-                self.refactor()
-            solve_values(self, zeros)
-            solve_reduced_costs(self, zeros + self.m)
+            self.solve_values()
+            self.solve_reduced_costs()
 
-    def multipliers(self, int variable):
-        """For a basic variable, the refined y with Bᵀy = the unit vector of its position."""
-        if not (0 <= variable < self.size and self.position[variable] >= 0):
-            raise ValueError("the variable is not basic")
-        costs, reduced_costs = self.costs.copy(), self.reduced_costs.copy()
-        cdef list work = []
-        self.costs[:] = 0
-        self.c[variable] = 1
-        solve_reduced_costs(self, own_doubles(work, self.m))
-        y = (self.reduced_costs - self.costs)[self.size - self.m :]
-        self.costs[:], self.reduced_costs[:] = costs, reduced_costs
-        return y
+    def completed(self, x, y):
+        """The values and reduced costs of all variables, for these columns' values and rows' duals."""
+        cdef const double* given_x = doubles(x, self.n)
+        cdef const double* given_y = doubles(y, self.m)
+        cdef list arrays = []
+        cdef double* value = own_doubles(arrays, self.size)
+        cdef double* reduced_cost = own_doubles(arrays, self.size)
+        cdef int j
+        for j in range(self.size):
+            value[j] = given_x[j] if j < self.n else column_times(&self.by_row, j - self.n, given_x)
+            reduced_cost[j] = self.c[j] - column_times(&self.W, j, given_y)
+        return tuple(arrays)
 
-    def edge(self, int variable):
-        """The refined change of all values as a nonbasic variable rises by 1."""
-        values = self.values.copy()
-        cdef list work = []
-        self.values[:] = 0
-        self.x[variable] = 1
-        solve_values(self, own_doubles(work, self.m))
-        edge = self.values.copy()
-        self.values[:] = values
-        return edge
+    def add_to(self, origin, lowers, uppers):
+        """Add the values to `origin`, and put each nonbasic one on its bound among the given ones.
+
+        Returns how many are on neither, apart from free variables at zero.
+        """
+        cdef double* value = doubles(origin, self.size)
+        cdef const double* lower = doubles(lowers, self.size)
+        cdef const double* upper = doubles(uppers, self.size)
+        cdef int j, between = 0
+        for j in range(self.size):
+            if self.move[j] == UP:
+                value[j] = lower[j]
+            elif self.move[j] == DOWN:
+                value[j] = upper[j]
+            elif self.position[j] >= 0:
+                value[j] += self.x[j]
+            else:
+                value[j] = min(max(value[j] + self.x[j], lower[j]), upper[j])
+                if lower[j] < value[j] < upper[j]:
+                    between += value[j] != 0 or lower[j] > -INFINITY or upper[j] < INFINITY
+        return between
 
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
-        cdef int i
+        """A variable that loses its place keeps its value, as far as its bounds allow."""
+        cdef int i, j
         self.factors.factor(candidates, count, smallest)
         memset(self.position, -1, self.size * sizeof(int32_t))
         for i in range(self.m):
             self.position[self.basic[i]] = i
+        for i in range(count):
+            j = candidates[i]
+            if self.position[j] < 0:
+                self.x[j] = min(max(self.x[j], self.lower[j]), self.upper[j])
+        for j in range(self.size):
+            set_move(self, j)
         return 0
 
     cdef int refactor(self) except -1 nogil:
         """Positions change, so a loaded row or column is of no use afterwards."""
         memcpy(self.scratch, self.basic, self.m * sizeof(int32_t))
-        return self.factor(self.scratch, self.m, SINGULAR)
+        return self.factor(self.scratch, self.m, self.singular)
+
+    cdef void solve_values(self) noexcept nogil:
+        cdef Csc W = self.W
+        cdef double* total = self.dense
+        cdef double value
+        cdef int i, j, k
+        memset(total, 0, self.m * sizeof(double))
+        for i in range(self.m):
+            self.x[self.basic[i]] = 0
+        for j in range(self.size):
+            value = self.x[j]
+            if value != 0:
+                for k in range(W.indptr[j], W.indptr[j + 1]):
+                    total[W.indices[k]] -= W.data[k] * value
+        self.factors.solve_dense(total)
+        for i in range(self.m):
+            self.x[self.basic[i]] = total[i]
+
+    cdef void solve_reduced_costs(self) noexcept nogil:
+        cdef double* y = self.dense
+        cdef int i, j
+        for i in range(self.m):
+            y[i] = self.c[self.basic[i]]
+        self.factors.solve_dense_transposed(y)
+        for j in range(self.size):
+            self.d[j] = self.c[j] - column_times(&self.W, j, y) if self.move[j] else 0
 
     cdef void load_column(self, int variable) noexcept nogil:
         """column ← B⁻¹w for the variable's column w: how fast each basic value falls as the variable rises."""
@@ -122,34 +232,30 @@ cdef class Tableau:
         self.factors.solve(&self.column, True)
 
     cdef void load_row(self, int position) noexcept nogil:
-        """inverse_row ← a row of B⁻¹, and row ← the same row of B⁻¹W, in the nonbasic columns only."""
-        cdef Vector* row = &self.row
-        cdef int i, j, k, count = 0
-        cdef int64_t entry
-        cdef double weight
-        clear(&self.inverse_row)
-        add(&self.inverse_row, position, 1)
-        self.factors.solve_transposed(&self.inverse_row)
-        clear(row)
-        for k in range(self.inverse_row.count):
-            i = self.inverse_row.index[k]
-            weight = self.inverse_row.value[i]
-            for entry in range(self.rows.start[i], self.rows.start[i] + self.rows.count[i]):
-                add(row, self.rows.index[entry], weight * self.rows.value[entry])
-        for k in range(row.count):
-            j = row.index[k]
-            if self.position[j] < 0 and fabs(row.value[j]) > NOISE:
-                row.index[count] = j
-                count += 1
-            else:
-                row.value[j] = 0
-        row.count = count
+        """inverse_row ← a row of B⁻¹, and row ← the same row of B⁻¹W, for the variables that can move."""
+        cdef Vector* inverse = &self.inverse_row
+        cdef int i, k, entries = 0
+        clear(inverse)
+        add(inverse, position, 1)
+        self.factors.solve_transposed(inverse)
+        clear(&self.row)
+        for k in range(inverse.count):
+            i = inverse.index[k]
+            entries += self.by_row.indptr[i + 1] - self.by_row.indptr[i]
+        if entries > BY_COLUMN * self.W.indptr[self.n]:
+            multiply_columns(self)
+        else:
+            combine_rows(self, entries)
+        for k in range(inverse.count):
+            i = inverse.index[k]
+            if self.move[self.n + i]:
+                add(&self.row, self.n + i, -inverse.value[i])
 
     cdef Step primal_step(self, int variable, bint rising, double smallest, double leeway) noexcept nogil:
         """The position that blocks the loaded column's variable, or −1 if its own bound comes first.
 
-        Harris's test: the largest pivot whose step takes no value past its bound by more than `leeway`
-        tolerances. Entries up to `smallest` never block.
+        Harris's test: the largest pivot whose step takes no value past its bound by more than `leeway`.
+        Entries up to `smallest` never block.
         """
         cdef double room = fabs((self.upper if rising else self.lower)[variable] - self.x[variable])
         cdef Step best = Step(-1, room, 0)
@@ -160,7 +266,7 @@ cdef class Tableau:
             j, rate = self.basic[i], sign * self.column.value[i]
             gap = max(self.x[j] - self.lower[j] if rate > 0 else self.upper[j] - self.x[j], 0.0)
             if fabs(rate) > smallest and gap < longest * fabs(rate):
-                longest = min(longest, (gap + leeway * self.primal_tolerance[j]) / fabs(rate))
+                longest = min(longest, (gap + leeway) / fabs(rate))
                 self.scratch[count] = i
                 count += 1
         if longest == room:
@@ -181,10 +287,10 @@ cdef class Tableau:
         for k in range(self.row.count):
             j = self.row.index[k]
             rate = sign * self.row.value[j]
-            if fabs(rate) > smallest and (self.x[j] < self.upper[j] if rate > 0 else self.x[j] > self.lower[j]):
+            if fabs(rate) > smallest and self.move[j] & (UP if rate > 0 else DOWN):
                 gap = max(self.d[j] if rate > 0 else -self.d[j], 0.0)
                 if gap < longest * fabs(rate):
-                    longest = min(longest, (gap + leeway * self.dual_tolerance[j]) / fabs(rate))
+                    longest = min(longest, (gap + leeway) / fabs(rate))
                     self.scratch[count] = j
                     count += 1
         for k in range(count):
@@ -220,14 +326,64 @@ cdef class Tableau:
             # It may have passed the bound already. Moving it back would break Wx = 0, so the bound gives way.
             bound[0] = self.x[variable]
         self.x[variable] = bound[0]
+        set_move(self, variable)
 
     cdef int exchange(self, int position, int variable) except -1 nogil:
-        """Make the loaded column's variable basic. Returns 1 if `refactor` or `refresh` must come next."""
+        """Make the loaded column's variable basic. Returns 1 if `refactor` must come next."""
+        cdef int leaving = self.basic[position]
         self.c[variable] -= self.d[variable]
-        self.d[variable] = 0
-        self.position[self.basic[position]], self.position[variable] = -1, position
+        self.d[variable] = self.move[variable] = 0
+        self.position[leaving], self.position[variable] = -1, position
+        set_move(self, leaving)
         self.pivots += 1
         return self.factors.replace(position, variable, self.column.value[position])
+
+
+cdef inline double column_times(const Csc* W, int j, const double* y) noexcept nogil:
+    cdef double total = 0
+    cdef int k
+    for k in range(W.indptr[j], W.indptr[j + 1]):
+        total += W.data[k] * y[W.indices[k]]
+    return total
+
+
+cdef void multiply_columns(Tableau t) noexcept nogil:
+    cdef Csc W = t.W
+    cdef Vector row = t.row
+    cdef const int8_t* move = t.move
+    cdef double entry
+    cdef int j, count = 0
+    for j in range(t.n):
+        if move[j]:
+            entry = column_times(&W, j, t.inverse_row.value)
+            row.index[count], row.value[j] = j, entry if fabs(entry) > NOISE else 0
+            count += fabs(entry) > NOISE
+    t.row.count = count
+
+
+cdef void combine_rows(Tableau t, int entries) noexcept nogil:
+    """With many entries, it is quicker to look for the nonzeros afterwards than to list them on the way."""
+    cdef Csc A = t.by_row
+    cdef Vector row = t.row
+    cdef const int8_t* move = t.move
+    cdef bint kept, listing = entries < t.n
+    cdef double weight
+    cdef int i, j, k, entry, count = 0
+    for k in range(t.inverse_row.count):
+        i = t.inverse_row.index[k]
+        weight = t.inverse_row.value[i]
+        if listing:
+            for entry in range(A.indptr[i], A.indptr[i + 1]):
+                add(&row, A.indices[entry], weight * A.data[entry])
+        else:
+            for entry in range(A.indptr[i], A.indptr[i + 1]):
+                row.value[A.indices[entry]] += weight * A.data[entry]
+    for k in range(row.count if listing else t.n):
+        j = row.index[k] if listing else k
+        kept = (move[j] != 0) & (fabs(row.value[j]) > NOISE)
+        row.index[count], row.value[j] = j, row.value[j] * kept
+        count += kept
+    t.row.count = count
 
 
 cdef int shrink_inverse(Tableau t) except -1 nogil:
@@ -260,77 +416,3 @@ cdef int largest_entry(const Vector* v) noexcept nogil:
         if largest < fabs(v.value[v.index[k]]) < INFINITY:
             best, largest = v.index[k], fabs(v.value[v.index[k]])
     return best
-
-
-cdef int transpose(const Csc* W, Lines* rows) except -1 nogil:
-    cdef int i, j, k
-    for k in range(W.indptr[W.columns]):
-        rows.room[W.indices[k]] += 1
-    for i in range(W.rows):
-        place(rows, i, rows.room[i])
-    for j in range(W.columns):
-        for k in range(W.indptr[j], W.indptr[j + 1]):
-            put(rows, W.indices[k], j, W.data[k])
-    return 0
-
-
-cdef inline void subtract_exactly(double* total, double* error, double a, double b) noexcept nogil:
-    """total + error ← total + error − ab, to about twice the working precision."""
-    cdef double product = a * b, new = total[0] - product, taken = total[0] - new
-    error[0] += (total[0] - (new + taken)) + (taken - product) - fma(a, b, -product)
-    total[0] = new
-
-
-cdef void solve_values(Tableau t, double* errors) noexcept nogil:
-    """Solve Wx = 0 for the basic values. Residuals in doubled precision make them right to the last digit."""
-    cdef Vector* residual = &t.precise
-    cdef int i, j, k, _
-    for i in range(t.m):
-        t.x[t.basic[i]] = 0
-    for _ in range(REFINEMENTS + 1):
-        clear(residual)
-        for j in range(t.size):
-            if t.x[j] != 0:
-                for k in range(t.W.indptr[j], t.W.indptr[j + 1]):
-                    i = t.W.indices[k]
-                    subtract_exactly(&residual.value[i], &errors[i], t.W.data[k], t.x[j])
-        for i in range(t.m):
-            residual.value[i] += errors[i]
-            errors[i] = 0
-        relist(residual)
-        if residual.count == 0:
-            break
-        t.factors.solve(residual, False)
-        for k in range(residual.count):
-            t.x[t.basic[residual.index[k]]] += residual.value[residual.index[k]]
-
-
-cdef inline double reduced_cost(Tableau t, int j, const double* y, const double* correction) noexcept nogil:
-    cdef double total = t.c[j], error = 0
-    cdef int i, k
-    for k in range(t.W.indptr[j], t.W.indptr[j + 1]):
-        i = t.W.indices[k]
-        error -= t.W.data[k] * correction[i]
-        if y[i] != 0:
-            subtract_exactly(&total, &error, t.W.data[k], y[i])
-    return total + error
-
-
-cdef void solve_reduced_costs(Tableau t, double* y) noexcept nogil:
-    """d = c − Wᵀy with Bᵀy = c_B. The last correction stays apart from y, to keep y's rounding out of d."""
-    cdef Vector* correction = &t.precise
-    cdef int i, j, k, _
-    clear(correction)
-    for _ in range(REFINEMENTS + 1):
-        for k in range(correction.count):
-            y[correction.index[k]] += correction.value[correction.index[k]]
-        clear(correction)
-        for i in range(t.m):
-            t.d[i] = reduced_cost(t, t.basic[i], y, correction.value)
-        memcpy(correction.value, t.d, t.m * sizeof(double))
-        relist(correction)
-        if correction.count == 0:
-            break
-        t.factors.solve_transposed(correction)
-    for j in range(t.size):
-        t.d[j] = reduced_cost(t, j, y, correction.value) if t.position[j] < 0 else 0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from iipm_cli.problem import Floats
+from iipm_cli.problem import INFINITE, Floats
 from iipm_cli.vertex._pushes import push_duals, push_primals
-from iipm_cli.vertex.program import Program
+from iipm_cli.vertex.program import EITHER_WAY, Program
 
 SMALLEST_FIRST_PIVOT = 1e-3
 """The first basis is only a guess, so it can afford to leave out a column that is nearly dependent."""
@@ -13,15 +13,18 @@ CANDIDATES_PER_ROW = 2
 """More candidates than this add fill to the choice of the first basis, and little rank."""
 
 
-def cross_over(program: Program, values: Floats, reduced_costs: Floats) -> None:
-    """Leave the tableau at a basis that is optimal but for the error in the given scaled point."""
-    t = program.tableau
-    weights = _partition(program, values, reduced_costs)
+def cross_over(program: Program, x: Floats, y: Floats) -> None:
+    """Leave the tableau at a basis that is optimal but for the error in the given point."""
+    t, n = program.tableau, program.columns
+    x, y = (np.where(abs(vector) < INFINITE, vector, 0) for vector in (x, y))
+    weights = _partition(program, *t.completed(x / program.units[:n], y * program.units[n:]))
     ranked = np.argsort(-weights, kind="stable").astype(np.int32)
     inside = np.count_nonzero(weights > 1)
-    t.choose_basis(ranked[: min(inside, CANDIDATES_PER_ROW * program.rows)], SMALLEST_FIRST_PIVOT)
+    t.guess_basis(ranked[: min(inside, CANDIDATES_PER_ROW * program.rows)], SMALLEST_FIRST_PIVOT)
     push_duals(t, np.ascontiguousarray(ranked[inside:][::-1]))
-    push_primals(t, ranked[:inside][program.superbasic()[ranked[:inside]]])
+    push_primals(t, ranked[:inside][t.moves[ranked[:inside]] == EITHER_WAY])
+    t.costs[:] = program.costs
+    t.refresh()
 
 
 def _partition(program: Program, values: Floats, reduced_costs: Floats) -> Floats:

@@ -1,95 +1,122 @@
 """A problem in the form that pivoting works on: scaled, and with a variable for each row's activity."""
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from iipm_cli._clock import Clock
 from iipm_cli.prepare.scaling import scale_factors
-from iipm_cli.problem import Floats, Ints, Matrix, Problem
-from iipm_cli.vertex._tableau import Tableau
+from iipm_cli.problem import Basis, Floats, Ints, Matrix, Problem
+from iipm_cli.vertex._digits import decimal_tails
+from iipm_cli.vertex._precise import Refiner
+from iipm_cli.vertex._tableau import Tableau, transposed
 
 Mask: TypeAlias = NDArray[np.bool_]
 
-TOLERANCE = 1e-10
-"""How far a value may pass its bound, or a reduced cost its sign, both as scaled and in the model's units."""
+UP, DOWN, EITHER_WAY = 1, 2, 3
+"""The tableau's `moves`: how a nonbasic variable can move. It is 0 for a basic or fixed one."""
 
-TIGHTEST = 1e-3
-"""The model's units tighten a scaled tolerance by no more than this, or it would sink below rounding."""
+TOLERANCE = 1e-9
+"""How far the first pivots let a scaled value pass its bound, or a reduced cost its sign."""
+
+ROUNDING = 1e-15
+"""In the end a row or a column may be off by this share of its own terms, and by no more."""
+
+NEGLIGIBLE = 1e-13
+"""An entry this small against both its row and its column would only distort the scaling."""
+
+
+class ScaledMatrix(NamedTuple):
+    """W = [RAC, −I]. It never changes, so solves of problems with the same A may share it.
+
+    The largest entry of each column is near 1, as the thresholds on pivots assume.
+    """
+
+    W: Matrix
+    by_row: Matrix
+    """The transpose of RAC."""
+    tails: Floats
+    """What each entry of W lacks of the decimal that was written."""
+    units: Floats
+    """A model's value is the scaled one times its unit, which is a power of two, so that no digit changes."""
 
 
 class Program:
-    """Minimise costsᵀx with [A, −I]x = 0 and lowers ≤ x ≤ uppers; a model's value is x times its unit.
+    """Minimise costsᵀx with Wx = shifts and lowers ≤ x ≤ uppers. The shifts are zero, or a row's rounding.
 
-    Pivoting shifts the tableau's costs and bounds. The true ones are here.
+    The true problem and its precise solution are here. The tableau holds the problem of correcting that
+    solution: its origin is `values`, and its costs are the reduced costs.
     """
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
+    def __init__(self, problem: Problem, clock: Clock, matrix: ScaledMatrix | None = None) -> None:
         self.rows, self.columns = problem.A.rows, problem.A.columns
-        matrix, self.units = augmented(problem.A)
-        self.costs = np.concatenate((problem.c, np.zeros(self.rows))) * self.units
-        self.lowers = np.concatenate((problem.col_lower, problem.row_lower)) / self.units
-        self.uppers = np.concatenate((problem.col_upper, problem.row_upper)) / self.units
-        self.tableau = t = Tableau(matrix, clock)
-        t.costs[:], t.lowers[:], t.uppers[:] = self.costs, self.lowers, self.uppers
-        t.values[:] = self.clipped(t.values)
-        self.set_tolerance(TOLERANCE)
-
-    def set_tolerance(self, tolerance: float) -> None:
-        t, units = self.tableau, np.minimum(np.maximum(self.units, TIGHTEST), 1 / TIGHTEST)
-        limits = np.concatenate((self.lowers, self.uppers))
-        t.primal_tolerances[:] = tolerance * np.minimum(1 / units, _smallness(limits[np.isfinite(limits)]))
-        t.dual_tolerances[:] = tolerance * np.minimum(units, _smallness(self.costs))
+        self.matrix = scaled(problem.A) if matrix is None else matrix
+        self.units = units = self.matrix.units
+        self.shifts = np.zeros(self.rows)
+        self.costs = np.concatenate((problem.c, self.shifts)) * units
+        self.lowers = np.concatenate((problem.col_lower, problem.row_lower)) / units
+        self.uppers = np.concatenate((problem.col_upper, problem.row_upper)) / units
+        self.values, self.reduced_costs = np.zeros(len(units)), np.zeros(len(units))
+        self.rounding = ROUNDING
+        self.tableau = t = Tableau(self.matrix.W, self.matrix.by_row, clock)
+        self.refiner = Refiner(t, self.matrix.tails, units)
+        t.load(self.costs, self.lowers, self.uppers)
+        t.primal_tolerance = t.dual_tolerance = TOLERANCE
 
     def clipped(self, values: Floats) -> Floats:
         return np.minimum(np.maximum(values, self.lowers), self.uppers)
 
-    def restore(self) -> None:
-        """Undo all shifts, and compute the basic solution from a fresh factorisation."""
-        t = self.tableau
-        t.costs[:], t.lowers[:], t.uppers[:] = self.costs, self.lowers, self.uppers
-        t.values[:] = self.clipped(t.values)
-        t.refresh()
+    def evaluate(self) -> tuple[float, float]:
+        """Solve precisely for the basis and the nonbasic `values`, and move the tableau's origin there.
 
-    def out_of_bounds(self) -> Mask:
-        t = self.tableau
-        return np.maximum(t.lowers - t.values, t.values - t.uppers) > t.primal_tolerances
+        Returns the largest violation of a bound and of a reduced cost's sign; 0 where all are rounding.
+        """
+        t, refiner = self.tableau, self.refiner
+        t.clock.check()
+        primal = refiner.values(
+            self.values, self.lowers, self.uppers, self.shifts, self.rounding, t.lowers, t.uppers
+        )
+        refiner.recentre()
+        dual = refiner.reduced_costs(self.costs, self.rounding, self.reduced_costs)
+        t.costs[:] = t.reduced_costs[:] = self.reduced_costs
+        return primal, dual
 
-    def attractive(self) -> Mask:
-        """The variables that could move in the direction in which the objective falls."""
-        t = self.tableau
-        free_to_move = np.where(t.reduced_costs < 0, t.values < t.uppers, t.values > t.lowers)
-        return free_to_move & (abs(t.reduced_costs) > t.dual_tolerances)
-
-    def superbasic(self) -> Mask:
-        """The nonbasic variables that are at neither bound."""
-        t = self.tableau
-        return (t.positions < 0) & (t.lowers < t.values) & (t.values < t.uppers)
+    def basis(self) -> Basis:
+        return self.tableau.codes(self.values, self.lowers, self.uppers, self.reduced_costs)
 
 
-def augmented(A: Matrix) -> tuple[Matrix, Floats]:
-    """[RAC, −I] and its variables' units, which are powers of two, so that no digit changes.
-
-    The largest entry of each column is near 1, as the thresholds on pivots assume.
-    """
-    row_factors, column_factors = scale_factors(A)
-    data = A.data * row_factors.take(A.indices) * column_factors.repeat(A.indptr[1:] - A.indptr[:-1])
+def scaled(A: Matrix) -> ScaledMatrix:
+    row_factors, column_factors = scale_factors(_without_negligible(A))
+    factors = row_factors.take(A.indices) * column_factors.repeat(A.indptr[1:] - A.indptr[:-1])
     own = np.arange(A.rows, dtype=np.int32)
-    matrix = Matrix(
+    W = Matrix(
         A.rows,
         A.columns + A.rows,
-        np.concatenate((A.indptr, own + (len(data) + 1))),
+        np.concatenate((A.indptr, own + (len(factors) + 1))),
         np.concatenate((A.indices, own)),
-        np.concatenate((data, np.full(A.rows, -1.0))),
+        np.concatenate((A.data * factors, np.full(A.rows, -1.0))),
     )
-    return matrix, np.concatenate((column_factors, 1 / row_factors))
+    return ScaledMatrix(
+        W,
+        Matrix(A.columns, A.rows, *transposed(W, A.columns)),
+        np.concatenate((decimal_tails(A.data) * factors, np.zeros(A.rows))),
+        np.concatenate((column_factors, 1 / row_factors)),
+    )
+
+
+def _without_negligible(A: Matrix) -> Matrix:
+    sizes = abs(A.data)
+    if sizes.min(initial=np.inf) >= NEGLIGIBLE * sizes.max(initial=0):
+        return A
+    columns = np.arange(A.columns).repeat(np.diff(A.indptr))
+    in_row, in_column = np.zeros(A.rows), np.zeros(A.columns)
+    np.maximum.at(in_row, A.indices, sizes)
+    np.maximum.at(in_column, columns, sizes)
+    kept = sizes >= NEGLIGIBLE * np.minimum(in_row[A.indices], in_column[columns])
+    starts = np.concatenate(([0], np.cumsum(kept)))[A.indptr].astype(np.int32)
+    return Matrix(A.rows, A.columns, starts, A.indices[kept], A.data[kept])
 
 
 def listed(mask: Mask) -> Ints:
     return mask.nonzero()[0].astype(np.int32)
-
-
-def _smallness(numbers: Floats) -> float:
-    """The largest size among the numbers, if below 1: tolerances shrink with a model in tiny units."""
-    return min(float(abs(numbers).max(initial=0)), 1) or 1

@@ -1,107 +1,98 @@
-"""The simplex method, for a basis that is nearly right already.
+"""The simplex method, from any basis, refined until what is left wrong is the rounding of its own terms.
 
-There is no first phase: the dual method shifts the costs that have the wrong sign, the primal method widens
-the bounds that are violated, and they take turns until neither has anything to do on the true problem.
+There is no first phase: the dual method shifts the costs that have the wrong sign, and the primal method then
+works on the true costs. Both run in plain doubles. Their basis is then solved precisely, and if anything is
+violated they run again on the problem of the correction, with tolerances to match (Gleixner, Steffy and
+Wolter, Iterative refinement for linear programming, 2016).
 """
 
-from collections.abc import Iterator
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from iipm_cli.problem import Floats
-from iipm_cli.vertex._pivots import dual_pivots, primal_pivots
+from iipm_cli.vertex import careful
+from iipm_cli.vertex._dual import dual_pivots
+from iipm_cli.vertex._primal import primal_pivots
 from iipm_cli.vertex._pushes import push_primals
-from iipm_cli.vertex.program import Mask, Program, listed
+from iipm_cli.vertex.program import EITHER_WAY, TOLERANCE, Program, listed
 
-MOST_TURNS = 30
+Verdict: TypeAlias = Literal["optimal", "infeasible", "unbounded", "failed"]
+
 PIVOTS_PER_VARIABLE = 20
 """A run from scratch needs one or two. This many means that rounding has it going in circles."""
 
-PERTURBATION = 1e3
-"""Ties are broken by shifts of about this many tolerances, well clear of the ratio test's leeway."""
+GAIN = 1e-5
+"""The tolerance of a correction is this share of the largest violation that it is to remove."""
+
+PLAIN_ROUNDS = 10
+"""If this many plain corrections leave violations, they undo each other, and careful pivots take over."""
+
+MOST_ROUNDS = 200
+"""Each round costs a precise solution, so a problem that needs more is better left to exact arithmetic."""
 
 
-class PivotingFailed(ArithmeticError):
-    """Rounding kept the simplex method from an answer. The message is a clause that says how."""
-
-
-def optimize(program: Program) -> None:
-    """Pivot to an optimal basis, confirmed on fresh factors.
-
-    The problem is known to have an optimum within the user's tolerance, which may be wider than ours.
-    So an infeasibility that no pivot can remove is let through, for the caller to measure.
-    """
+def optimize(program: Program, most_pivots: int | None = None) -> tuple[Verdict, Floats | None]:
+    """Pivot from the tableau's solution to a verdict and its scaled ray. The program ends evaluated."""
     t = program.tableau
-    for _ in range(MOST_TURNS):
-        program.restore()
-        if program.out_of_bounds().any():
-            if (stuck := dual_simplex(program)) is not None:
-                forgive_bound(program, stuck)
-        elif program.attractive().any():
-            if (stuck := primal_simplex(program)) is not None:
-                t.dual_tolerances[stuck] = 2 * abs(t.reduced_costs[stuck])
-        elif (adrift := program.superbasic() & ~_free_at_zero(program)).any():
-            push_primals(t, listed(adrift))
+    last_pivot = t.pivots + (
+        PIVOTS_PER_VARIABLE * (len(program.units) + 100) if most_pivots is None else most_pivots
+    )
+    stuck, between = _plain_round(program, last_pivot)
+    plain_rounds = 0
+    for _ in range(MOST_ROUNDS):
+        primal, dual = program.evaluate()
+        if not (primal or dual or between):
+            return "optimal", None
+        if not primal + dual < np.inf or (t.pivots >= last_pivot and stuck < 0):
+            return "failed", None
+        if plain_rounds >= PLAIN_ROUNDS and (primal or dual):
+            stuck = int(
+                np.argmax(
+                    _violations(program) if primal else careful.wrong_signs(program, program.reduced_costs)
+                )
+            )
+        if stuck >= 0 and _violations(program)[stuck] > 0:
+            if (ray := careful.dual_pivot(program, stuck)) is not None:
+                return "infeasible", ray
+            stuck = -1
+        elif stuck >= 0 and not primal and careful.wrong_signs(program, program.reduced_costs)[stuck]:
+            if (ray := careful.primal_pivot(program, stuck)) is not None:
+                return "unbounded", ray
+            stuck = -1
+        elif primal or dual:
+            t.primal_tolerance = _tolerance(primal) if primal else t.primal_tolerance
+            t.dual_tolerance = _tolerance(dual) if dual else t.dual_tolerance
+            stuck, between = _plain_round(program, last_pivot)
+            plain_rounds += stuck < 0
         else:
-            return
-    raise PivotingFailed("the simplex method did not settle")
+            between = _push_to_bounds(program)
+    program.evaluate()
+    return "failed", None
 
 
-def dual_simplex(program: Program) -> int | None:
-    """Bring every value within its bounds, or return a basic variable whose row shows that none can be."""
-    t, weights = program.tableau, np.ones(len(program.costs))
-    for _ in _runs(program):
-        shift = np.where(program.attractive(), t.reduced_costs, 0)
-        t.costs[:] -= shift
-        t.reduced_costs[:] -= shift
-        stop, variable = dual_pivots(t, weights)
-        if stop in ("done", "unblocked"):
-            return None if stop == "done" else variable
-        if stop == "stalled":
-            side = (t.values < t.uppers) * 1.0 - (t.values > t.lowers)
-            t.costs[:] += (t.positions < 0) * side * _scatter(program) * t.dual_tolerances.max()
-    raise PivotingFailed("the dual simplex method went in circles")
-
-
-def primal_simplex(program: Program) -> int | None:
-    """Pivot until no variable is attractive, or return one that could move for ever."""
+def _plain_round(program: Program, last_pivot: int) -> tuple[int, int]:
+    """Returns the variable that found no pivot, or −1, and how many nonbasic ones are between bounds."""
     t = program.tableau
-    for _ in _runs(program):
-        np.minimum(t.lowers, t.values, out=t.lowers)
-        np.maximum(t.uppers, t.values, out=t.uppers)
-        stop, variable = primal_pivots(t, np.ones(len(program.costs)))
-        if stop in ("done", "unblocked"):
-            return None if stop == "done" else variable
-        if stop == "stalled":
-            widening = (t.positions >= 0) * _scatter(program) * t.primal_tolerances.max()
-            t.lowers[:] -= widening
-            t.uppers[:] += widening
-    raise PivotingFailed("the primal simplex method went in circles")
+    stuck = dual_pivots(t, last_pivot)
+    if stuck < 0:
+        stuck = primal_pivots(t, last_pivot)
+    return stuck, t.add_to(program.values, program.lowers, program.uppers)
 
 
-def forgive_bound(program: Program, variable: int) -> None:
-    """Stop counting a violation that no pivot can remove."""
+def _tolerance(violation: float) -> float:
+    return max(min(GAIN * violation, TOLERANCE), 1e-13 * violation, 1e-300)
+
+
+def _violations(program: Program) -> Floats:
+    return np.maximum(program.tableau.lowers, -program.tableau.uppers)
+
+
+def _push_to_bounds(program: Program) -> int:
+    """Make a vertex of an optimum. A free variable that nothing blocks goes to zero."""
     t = program.tableau
-    excess = max(t.lowers[variable] - t.values[variable], t.values[variable] - t.uppers[variable])
-    t.primal_tolerances[variable] = 2 * excess
-
-
-def _runs(program: Program) -> Iterator[None]:
-    """Yield with a fresh tableau, as the caller's is at first, while more pivots are worth trying."""
-    t = program.tableau
-    allowance = t.pivots + PIVOTS_PER_VARIABLE * (len(program.costs) + 100)
-    while t.pivots < allowance:
-        yield
-        allowance -= 1
-        t.refresh()
-
-
-def _scatter(program: Program) -> Floats:
-    """Numbers from PERTURBATION to twice that, with no pattern, and the same in every solve."""
-    steps = np.arange(len(program.costs)) + program.tableau.pivots
-    return PERTURBATION * (1 + 1e4 * np.sin(steps) % 1)
-
-
-def _free_at_zero(program: Program) -> Mask:
-    free: Mask = np.isinf(program.lowers) & np.isinf(program.uppers) & (program.tableau.values == 0)
-    return free
+    free = np.isinf(program.lowers) & np.isinf(program.uppers)
+    push_primals(t, listed((t.moves == EITHER_WAY) & ~(free & (program.values == 0))))
+    unblocked = free & (t.positions < 0)
+    t.values[unblocked] = program.values[unblocked] = 0
+    return t.add_to(program.values, program.lowers, program.uppers)

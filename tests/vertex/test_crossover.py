@@ -3,10 +3,6 @@ import pytest
 from pivoting import awkward_model, highs_simplex
 
 from iipm_cli import Model, read, solve
-from iipm_cli._clock import Clock
-from iipm_cli.options import Options
-from iipm_cli.vertex import finish
-from iipm_cli.vertex.simplex import PivotingFailed
 
 TIE = Model([1, 1], [[1, 1]], row_upper=4, maximize=True)
 
@@ -88,40 +84,3 @@ def test_a_loose_interior_point_still_gives_the_exact_vertex():
     for seed in range(40):
         model, best = awkward_model(seed)
         assert solve(model, vertex=True, eps=1e-2).objective == pytest.approx(best, abs=1e-9), seed
-
-
-def raising(error):
-    def fail(*_):
-        raise error
-
-    return fail
-
-
-@pytest.mark.parametrize(
-    ("fault", "status", "said"),
-    [
-        (raising(PivotingFailed("of this")), "optimal", "Crossover failed: of this"),
-        (raising(MemoryError()), "optimal", "Memory ran out"),
-        (raising(KeyboardInterrupt()), "interrupted", "Interrupted after"),
-        (lambda program: program.tableau.values.fill(0), "optimal", "has an error of"),
-    ],
-)
-def test_a_failure_keeps_the_interior_solution(monkeypatch, fault, status, said):
-    monkeypatch.setattr(finish, "optimize", fault)
-    result = solve(TIE, ranging=True, presolve=False)
-    assert result.status == status and said in result.message and "no basis" in result.message
-    assert result.col_basis is result.row_basis is result.cost_ranges is None
-    assert result.x == pytest.approx([2, 2])
-
-
-def test_the_time_limit_keeps_the_interior_solution():
-    interior = solve(TIE)
-    result = finish.to_vertex(TIE._minimization(True), interior, Options(vertex=True), Clock(0))
-    assert result.status == "optimal" and "time limit" in result.message
-    assert result.x is interior.x and result.col_basis is None
-
-
-def test_an_interruption_of_ranging_keeps_the_vertex(monkeypatch):
-    monkeypatch.setattr(finish, "with_ranges", raising(KeyboardInterrupt()))
-    result = solve(TIE, ranging=True)
-    assert result.row_basis == ("upper",) and result.cost_ranges is None and "no ranges" in result.message

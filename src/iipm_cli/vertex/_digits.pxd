@@ -1,0 +1,1 @@
+cdef double decimal_tail(double number) noexcept nogil

@@ -1,0 +1,3 @@
+from iipm_cli.vertex._tableau import Tableau
+
+def dual_pivots(t: Tableau, last_pivot: int) -> int: ...
