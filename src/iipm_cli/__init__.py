@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from iipm_cli.adapters.linprog import linprog
+    from iipm_cli.analysis.repair import Repair, repair
     from iipm_cli.errors import ModelError, ModelWarning, OptionError
     from iipm_cli.formats.reading import read
     from iipm_cli.model import Model
@@ -22,9 +23,11 @@ __all__ = [
     "ModelError",
     "ModelWarning",
     "OptionError",
+    "Repair",
     "Result",
     "linprog",
     "read",
+    "repair",
     "solve",
 ]
 
@@ -34,9 +37,11 @@ _HOMES = {
     "ModelError": "errors",
     "ModelWarning": "errors",
     "OptionError": "errors",
+    "Repair": "analysis.repair",
     "Result": "result",
     "linprog": "adapters.linprog",
     "read": "formats.reading",
+    "repair": "analysis.repair",
     "solve": "solver",
 }
 

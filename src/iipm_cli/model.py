@@ -4,25 +4,27 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from iipm_cli.problem import Floats, Matrix, Problem
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from os import PathLike
 
     from numpy.typing import ArrayLike, NDArray
     from scipy.sparse import csc_array
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Model:
     """Optimise cᵀx + offset subject to row_lower ≤ Ax ≤ row_upper and col_lower ≤ x ≤ col_upper.
 
-    A is dense or any SciPy sparse matrix; entries given twice are added. A limit is an array or one
+    A is dense or any SciPy sparse matrix; entries given twice are added. A bound is an array or one
     number for all, and is infinite from 1e20 on. The arrays are checked and copied, and a model never
     changes afterwards: `replace` makes a changed copy.
     """
@@ -60,25 +62,21 @@ class Model:
 
         costs = validation.costs(c)
         matrix = validation.matrix(A, len(costs))
-        self._fill(
-            Problem(
-                matrix,
-                costs,
-                validation.constant(offset),
-                validation.limits(row_lower, matrix.rows, "row_lower"),
-                validation.limits(row_upper, matrix.rows, "row_upper"),
-                validation.limits(col_lower, matrix.columns, "col_lower"),
-                validation.limits(col_upper, matrix.columns, "col_upper"),
-            ),
-            maximize=bool(maximize),
-            integer=validation.vector(integer, matrix.columns, "integer") != 0,
-            name=str(name),
-            objective_name=str(objective_name),
+        fields = validation.fields(
+            matrix,
+            offset=offset,
+            row_lower=row_lower,
+            row_upper=row_upper,
+            col_lower=col_lower,
+            col_upper=col_upper,
+            maximize=maximize,
+            integer=integer,
+            name=name,
+            objective_name=objective_name,
+            row_names=row_names,
+            col_names=col_names,
         )
-        if row_names is not None:
-            vars(self)["row_names"] = validation.names(row_names, matrix.rows, "row_names")
-        if col_names is not None:
-            vars(self)["col_names"] = validation.names(col_names, matrix.columns, "col_names")
+        self.__setstate__({"c": costs, "_matrix": matrix, **fields})
 
     @classmethod
     def _trusted(cls, arrays: Problem, **fields: Any) -> Model:
@@ -96,7 +94,17 @@ class Model:
         for value in (*fields.values(), *fields["_matrix"]):
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
-        vars(self).update(fields)
+        vars(self).update(fields, _derived={})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_derived"}
+
+    def _from_matrix(self, function: Callable[[Matrix], T]) -> T:
+        """A pure function's value for the matrix, computed once for all the copies that `replace` makes."""
+        derived: dict[object, T] = vars(self)["_derived"]
+        if function not in derived:
+            derived[function] = function(self._matrix)
+        return derived[function]
 
     def _minimization(self, maximize: bool) -> Problem:
         """The problem whose minimum is this model's optimum in the given sense, negated if maximising."""
@@ -134,9 +142,20 @@ class Model:
         return tuple(map("x{}".format, range(self.columns)))
 
     def replace(self, **changes: Any) -> Model:
-        """A copy with some of the constructor's arguments changed."""
-        kept = {key: value for key, value in vars(self).items() if key != "_matrix"}
-        return Model(**{**kept, "A": self.A, **changes})
+        """A copy with some of the constructor's arguments changed. It shares the arrays that are not."""
+        from iipm_cli import validation
+
+        kept = self.__getstate__()
+        if "A" in changes:
+            del kept["_matrix"]
+            return Model(**{**kept, **changes})
+        for name in changes.keys() & {"row_names", "col_names"}:
+            kept.pop(name, None)
+        model = Model.__new__(Model)
+        vars(model).update(
+            kept, **validation.fields(self._matrix, **changes), _derived=vars(self)["_derived"]
+        )
+        return model
 
     def write(self, path: str | PathLike[str], format: str | None = None) -> None:
         """Write the model as MPS or LP, by `format` or else by the extension, whole or not at all."""

@@ -1,7 +1,9 @@
 """What a caller may ask of a solve. Imports no NumPy, so that usage errors come at once."""
 
+import math
 import os
 from dataclasses import dataclass
+from functools import cache
 from numbers import Integral, Real
 from typing import Literal, TypeAlias, cast, get_args
 
@@ -13,10 +15,39 @@ LEAST_STEP = 1e-12
 """A θ or τ below this drowns in rounding: ν would never fall, and the run never end."""
 MOST_THREADS = 1024
 """Far more than a factorisation can keep busy."""
+PROCESS = "/proc/self"
+CGROUPS = "/sys/fs/cgroup"
 
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, but no more than a container's CPU quota keeps busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, math.ceil(min(cores, _cpu_quota(PROCESS, CGROUPS))))
+
+
+@cache
+def _cpu_quota(process: str, cgroups: str) -> float:
+    """The least quota, in cores, of this process's control group and those above it, in version 2 or 1."""
+    least = math.inf
+    for line in _words(process, "cgroup", separator="\n"):
+        _, controllers, path = line.split(":", 2)
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
+        parts = [part for part in path.split("/") if part]
+        for depth in range(len(parts) + 1):
+            words = [word for file in files for word in _words(cgroups, controllers, *parts[:depth], file)]
+            if len(words) == 2 and all(word.isdigit() and int(word) for word in words):
+                least = min(least, int(words[0]) / int(words[1]))
+    return least
+
+
+def _words(*path: str, separator: str | None = None) -> list[str]:
+    try:
+        with open(os.path.join(*path), errors="replace") as file:
+            return [word for word in file.read().split(separator) if word]
+    except OSError:
+        return []
 
 
 @dataclass(frozen=True)

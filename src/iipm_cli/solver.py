@@ -2,41 +2,119 @@
 
 from __future__ import annotations
 
+import os
+import warnings
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from iipm_cli._clock import Clock
+from iipm_cli.driver.outcome import Task
 from iipm_cli.driver.progress import Progress
 from iipm_cli.driver.search import search
-from iipm_cli.errors import ModelError
+from iipm_cli.errors import ModelError, ModelWarning
 from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.result import Iterate, Observer, Result
+from iipm_cli.start import WarmStart, from_result
+from iipm_cli.text import safe
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
+    from numpy.typing import ArrayLike
+
+    from iipm_cli.analysis.ranked import Stage
     from iipm_cli.problem import Floats
+    from iipm_cli.vertex.solving import Pivoted
+
+MOST_NAMED = 5
+"""A warning names this many rows, and counts the rest."""
 
 
-def solve(model: Model, *, callback: Callable[[Iterate], object] | None = None, **options: Any) -> Result:
+def solve(
+    model: Model,
+    *,
+    callback: Callable[[Iterate], object] | None = None,
+    start: Result | str | os.PathLike[str] | None = None,
+    then: Sequence[ArrayLike] | None = None,
+    then_tolerance: float | Sequence[float] | None = None,
+    **options: Any,
+) -> Result:
     """Solve a model. The keywords are the command line's flags, and `callback` gets each iterate.
 
+    `start` is an earlier result, or a basis or solution file. `then` holds the costs of further objectives,
+    in the model's sense, each to be optimised among the optima of those before.
     A limit or Ctrl-C gives a result with that status and the best point found.
     """
-    return run(model, Options(**options), None if callback is None else _Callback(callback))
-
-
-def run(model: Model, options: Options, observer: Observer | None = None) -> Result:
-    _refuse_unsupported(model, options)
-    progress = Progress(Clock(options.time_limit))
-    maximize = model.maximize if options.maximize is None else bool(options.maximize)
-    return search(model._minimization(maximize), options, maximize, observer, progress)[0]
-
-
-def _refuse_unsupported(model: Model, options: Options) -> None:
+    checked = Options(**options)
     if not isinstance(model, Model):
         raise TypeError(f"solve needs a Model, not {type(model).__name__}; use read() for a file")
-    if not options.relax and (count := int(model.integer.sum())):
+    origin: Result | WarmStart | None
+    if isinstance(start, str | os.PathLike):
+        from iipm_cli.formats.solution.start import read_start
+
+        origin = read_start(start, model, lambda text: warnings.warn(text, ModelWarning, stacklevel=4))
+    else:
+        origin = start
+    stages: Sequence[Stage] = ()
+    if then is not None or then_tolerance is not None:
+        from iipm_cli.analysis.ranked import checked_stages
+
+        stages = checked_stages(then, then_tolerance, model.columns, checked)
+    result = run(model, checked, None if callback is None else _Callback(callback), origin, stages)
+    if result.widened_rows:
+        warnings.warn(widening_text(result, model.row_names.__getitem__), ModelWarning, stacklevel=2)
+    return result
+
+
+def run(
+    model: Model,
+    options: Options,
+    observer: Observer | None = None,
+    start: Result | WarmStart | None = None,
+    then: Sequence[Stage] = (),
+) -> Result:
+    """`solve` with its arguments checked already. It gives no warning."""
+    refuse_unsupported(model, options)
+    maximize = model.maximize if options.maximize is None else bool(options.maximize)
+    task = Task(
+        model._minimization(maximize), options, maximize, observer, Progress(Clock(options.time_limit))
+    )
+    if not then:
+        return _search(model, task, start)[0]
+    from iipm_cli.analysis.ranked import solve_ranked
+
+    return solve_ranked(task, then, lambda first: _search(model, first, start))
+
+
+def widening_text(result: Result, row_name: Callable[[int], str]) -> str:
+    """The warning for an optimal result whose model is infeasible by a hair."""
+    rows = result.widened_rows
+    names = ", ".join(safe(row_name(row)) for row in rows[:MOST_NAMED])
+    names += f" and {len(rows) - MOST_NAMED:,} more" if len(rows) > MOST_NAMED else ""
+    subject = f"row {names} is" if len(rows) == 1 else f"rows {names} are each"
+    return (
+        f"the model is infeasible by a hair, and holds only if {subject} widened by "
+        f"{result.widening:.1e} or more; the optimum is that of the widened model"
+    )
+
+
+def _search(model: Model, task: Task, start: Result | WarmStart | None) -> tuple[Result, Pivoted | None]:
+    if start is None:
+        return search(*task)
+    if isinstance(start, Result):
+        start = from_result(start, model.rows, model.columns)
+    elif not isinstance(start, WarmStart):
+        raise TypeError(f"start needs a Result or a file's path, not {type(start).__name__}")
+    from iipm_cli.driver.warm import search_from
+    from iipm_cli.vertex.program import scaled
+
+    return search_from(start, task, model._from_matrix(scaled))
+
+
+def refuse_unsupported(model: Model, options: Options) -> None:
+    if not options.relax and (count := np.count_nonzero(model.integer)):
         raise ModelError(
             f"the model has {count} integer column{'s' * (count > 1)} and iipm solves linear programs only; "
             "use --relax (relax=True in Python) to solve the relaxation"

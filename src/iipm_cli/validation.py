@@ -1,5 +1,6 @@
 """Turn a caller's arrays into the checked copies that a `Model` holds and the kernels rely on."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +13,37 @@ from iipm_cli.problem import INFINITE, Floats, Matrix
 LARGEST_INDEX = np.iinfo(np.int32).max
 
 
+def fields(A: Matrix, **given: Any) -> dict[str, Any]:
+    """Any of a model's arguments but its matrix, checked against that, and read-only. Names may be None."""
+    checked: dict[str, Any] = {}
+    for name, value in given.items():
+        size = A.rows if name.startswith("row_") else A.columns
+        match name:
+            case "row_lower" | "row_upper" | "col_lower" | "col_upper":
+                value = bounds(value, size, name)
+            case "c":
+                if len(value := costs(value)) != size:
+                    raise ModelError(f"c has {len(value)} entries; give one for each of A's {size} columns")
+            case "offset":
+                value = constant(value)
+            case "maximize":
+                value = bool(value)
+            case "integer":
+                value = vector(value, size, name) != 0
+            case "name" | "objective_name":
+                value = str(value)
+            case "row_names" | "col_names":
+                if value is None:
+                    continue
+                value = names(value, size, name)
+            case _:
+                raise TypeError(f"a Model has no argument {name!r}")
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+        checked[name] = value
+    return checked
+
+
 def _numbers(values: Any, what: str) -> Floats:
     try:
         if np.iscomplexobj(values):
@@ -19,25 +51,27 @@ def _numbers(values: Any, what: str) -> Floats:
         array = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ModelError(f"{what} is not an array of real numbers: {error}") from None
-    if np.isnan(array).any():
+    if np.count_nonzero(np.isnan(array)):
         raise ModelError(f"{what} contains NaN or None; give a number for every entry")
     return array
 
 
 def _finite(array: Floats, what: str) -> Floats:
-    if np.isinf(array).any():
-        raise ModelError(f"{what} contains an infinite value; only limits may be infinite")
+    if np.count_nonzero(np.isinf(array)):
+        raise ModelError(f"{what} contains an infinite value; only bounds may be infinite")
     return array
 
 
-def costs(values: Any) -> Floats:
-    array = _finite(_numbers(values, "c"), "c")
+def costs(values: Any, what: str = "c") -> Floats:
+    array = _finite(_numbers(values, what), what)
     if array.ndim != 1:
-        raise ModelError(f"c has shape {array.shape}; give one cost per column")
+        raise ModelError(f"{what} has shape {array.shape}; give one cost per column")
     return array
 
 
 def constant(value: Any) -> float:
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
     return float(_finite(vector(value, 1, "offset"), "offset")[0])
 
 
@@ -45,12 +79,12 @@ def vector(values: Any, size: int, what: str) -> Floats:
     array = _numbers(values, what)
     if array.shape not in ((), (size,)):
         raise ModelError(f"{what} has shape {array.shape}; give one number or {size} of them")
-    return np.full(size, array)
+    return array if array.ndim else np.full(size, array)
 
 
-def limits(values: Any, size: int, what: str) -> Floats:
+def bounds(values: Any, size: int, what: str) -> Floats:
     array = vector(values, size, what)
-    return np.where(abs(array) >= INFINITE, np.copysign(np.inf, array), array)
+    return np.multiply(array, np.inf, out=array, where=abs(array) >= INFINITE)
 
 
 def names(values: Sequence[str], size: int, what: str) -> tuple[str, ...]:

@@ -273,7 +273,7 @@ def test_an_input_that_cannot_be_opened_gets_advice(command, path, said):
 
 
 def test_a_trace_with_no_temporary_space_is_named(monkeypatch):
-    monkeypatch.setattr("iipm_cli.cli.outputs.TRACE_BYTES_IN_MEMORY", 100)
+    monkeypatch.setattr("iipm_cli.cli.recorders.TRACE_BYTES_IN_MEMORY", 100)
     monkeypatch.setattr("tempfile.tempdir", "absent")
     done = iipm("solve", "bakery.lp", "--quiet", "--trace", "t.csv")
     assert (done.returncode, done.stdout.split()[0]) == (1, "optimal")

@@ -42,6 +42,7 @@ __all__ = [
     "shown",
     "solve_flags",
     "source_name",
+    "suggestion",
     "warn",
 ]
 
@@ -92,6 +93,18 @@ def exit_with(status: Status) -> NoReturn:
 
 def source_name(path: str) -> str:
     return "<stdin>" if path == "-" else path
+
+
+def suggestion(command: str, file: str, model: Model, maximize: bool) -> str:
+    """A command line that takes the model as this one did."""
+    import shlex
+
+    words = ["iipm", command, "FILE" if file == "-" else file]
+    if model.integer.any():
+        words.append("--relax")
+    if maximize != model.maximize:
+        words.append("--maximize" if maximize else "--minimize")
+    return shlex.join(words)
 
 
 def load_model(path: str, format: str | None = None) -> tuple[Model, float]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from iipm_cli.cli import common
-from iipm_cli.cli.flags import PATH
+from iipm_cli.cli.flags import PATH, check_model_name
 from iipm_cli.errors import ModelError
 from iipm_cli.options import Options
 
@@ -47,7 +47,7 @@ def command(file: str, format: str | None, as_json: bool, output: str | None, **
     """
     options = Options(**chosen)
     if output is not None:
-        _check_name(output)
+        check_model_name(output)
     common.check_outputs([output], [file])
     model, _ = common.load_model(file, format)
     from iipm_cli.analysis.explanation import explain
@@ -66,19 +66,8 @@ def command(file: str, format: str | None, as_json: bool, output: str | None, **
         else:
             from iipm_cli.cli.explain_report import print_explanation
 
-            print_explanation(common.make_console(), common.source_name(file), model, found)
+            print_explanation(common.make_console(), file, model, found)
     common.exit_with(found.status)
-
-
-def _check_name(output: str) -> None:
-    from iipm_cli.formats.writing import format_for
-
-    if output == "-":
-        raise click.UsageError("--output cannot go to standard output; give it a file name")
-    try:
-        format_for(output)
-    except ValueError:
-        raise click.UsageError(f"--output is {output!r}; give a name that ends in .lp or .mps") from None
 
 
 def _write(model: Model, found: Explanation, path: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from iipm_cli.analysis.explanation import as_model
-from iipm_cli.cli.common import say, shown
+from iipm_cli.cli.common import say, shown, source_name, suggestion
 from iipm_cli.cli.layout import print_named_numbers
 from iipm_cli.text import objective_text
 
@@ -25,10 +25,14 @@ MOST_TERMS = 40
 """A longer row is cut short on the screen. `--output` has all of it."""
 
 
-def print_explanation(console: Console, source: str, model: Model, found: Explanation) -> None:
+def print_explanation(console: Console, file: str, model: Model, found: Explanation) -> None:
+    source = source_name(file)
     if found.conflict is not None:
         say(console, f"{source} is infeasible.", "bold red")
         _print_conflict(console, model, found.conflict, found.message)
+        console.print()
+        command = suggestion("repair", file, model, found.result.maximize)
+        say(console, f"For the least change that mends every conflict: {command}")
     elif found.status == "unbounded" and found.result.certificate is not None:
         say(console, f"{source} is unbounded.", "bold red")
         _print_ray(console, model, found.result.certificate)

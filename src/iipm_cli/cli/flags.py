@@ -90,7 +90,7 @@ def solve_flags(command: Callable[..., None]) -> Callable[..., None]:
         try:
             options = Options(**{name: value for name, value in given.items() if value is not None})
         except OptionError as error:
-            raise click.UsageError(_in_flags(str(error))) from None
+            raise click.UsageError(in_flags(str(error))) from None
         command(options=options, **arguments)
 
     for flag in reversed(_SOLVE_FLAGS):
@@ -98,7 +98,19 @@ def solve_flags(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
-def _in_flags(message: str) -> str:
+def in_flags(message: str) -> str:
     """An OptionError's message, which opens with a keyword, as one that opens with the flag."""
     keyword, _, rest = message.partition(" ")
     return f"--{keyword.replace('_', '-')} {rest}"
+
+
+def check_model_name(output: str) -> None:
+    """Refuse an `--output` from which the format of a model cannot be told."""
+    from iipm_cli.formats.writing import format_for
+
+    if output == "-":
+        raise click.UsageError("--output cannot go to standard output; give it a file name")
+    try:
+        format_for(output)
+    except ValueError:
+        raise click.UsageError(f"--output is {output!r}; give a name that ends in .lp or .mps") from None

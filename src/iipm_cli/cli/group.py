@@ -18,6 +18,7 @@ COMMANDS = {
     "solve": "Solve a model, and prove the verdict.",
     "verify": "Recheck a solution file in exact arithmetic.",
     "explain": "Show why a model is infeasible or unbounded.",
+    "repair": "Make an infeasible model feasible by the least change.",
     "batch": "Solve many models, on this machine or a cluster.",
     "info": "Show a model's size, coefficient ranges and warnings.",
     "convert": "Convert between MPS and LP.",

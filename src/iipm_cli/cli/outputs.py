@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from iipm_cli.cli import common
+from iipm_cli.cli.recorders import Recorder, Trace
 from iipm_cli.result import Iterate, Observer, Start
 
 if TYPE_CHECKING:
@@ -19,17 +20,20 @@ if TYPE_CHECKING:
     from iipm_cli.problem import Floats
     from iipm_cli.result import Result
 
-# A longer trace waits for the end of the solve on disk.
-TRACE_BYTES_IN_MEMORY = 2**25
-
 
 class Outputs:
     """One output that fails, standard output included, costs none of the others: its error comes last."""
 
     def __init__(
-        self, source: str, solution: str | None, trace: str | None, plot: str | None, basis: str | None
+        self,
+        source: str,
+        start: str | None,
+        solution: str | None,
+        trace: str | None,
+        plot: str | None,
+        basis: str | None,
     ) -> None:
-        """Raise now if an output could not be written later."""
+        """Raise now if an output could not be written later. A solution or basis may replace the start."""
         for flag, path in (("--trace", trace), ("--plot", plot), ("--basis", basis)):
             if path == "-":
                 raise click.UsageError(f"{flag} cannot go to standard output; give it a file name")
@@ -47,6 +51,8 @@ class Outputs:
         if trace is not None:
             self._recorders.append(Trace(trace))
         common.check_outputs([solution, trace, plot, basis], [source])
+        if start is not None:
+            common.check_outputs([trace, plot], [start])
 
     def completed(self, options: Options) -> Options:
         """The options with what the outputs imply."""
@@ -102,45 +108,6 @@ class Outputs:
             raise BrokenPipeError
 
 
-class Recorder(Observer):
-    """Follows the solve, to write a file when it is over."""
-
-    def save(self) -> None:
-        raise NotImplementedError
-
-
-class Trace(Recorder):
-    """Every iterate as a row of CSV, at full precision."""
-
-    _ROW = ",".join(["%s"] * len(Iterate._fields)) + "\n"
-
-    def __init__(self, path: str) -> None:
-        from tempfile import SpooledTemporaryFile
-
-        self._path = path
-        self._rows = SpooledTemporaryFile(TRACE_BYTES_IN_MEMORY, "w+", newline="")  # noqa: SIM115
-        self._rows.write(self._ROW % Iterate._fields)
-        click.get_current_context().call_on_close(self._rows.close)
-
-    def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
-        try:
-            self._rows.write(self._ROW % iterate)
-        except OSError as error:
-            raise OSError(
-                f"{self._path}: its rows cannot be kept in the temporary folder ({error.strerror}); "
-                "free some space there, or set TMPDIR"
-            ) from error
-
-    def save(self) -> None:
-        from shutil import copyfileobj
-
-        from iipm_cli.formats.atomic import replacing
-
-        with replacing(self._path) as file:
-            self._rows.seek(0)
-            copyfileobj(self._rows, file)
-
-
 class _Followers(Observer):
     """Passes a solve's events on, and drops a follower that can no longer write."""
 
@@ -159,6 +126,20 @@ class _Followers(Observer):
         for follower in self._followers:
             try:
                 follower.iterate(iterate, x)
+            except OSError as error:
+                self._drop(follower, error)
+
+    def note(self, text: str) -> None:
+        for follower in self._followers:
+            try:
+                follower.note(text)
+            except OSError as error:
+                self._drop(follower, error)
+
+    def phase(self, name: str) -> None:
+        for follower in self._followers:
+            try:
+                follower.phase(name)
             except OSError as error:
                 self._drop(follower, error)
 

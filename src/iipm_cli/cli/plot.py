@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from iipm_cli.cli.common import Failure, safe
-from iipm_cli.cli.outputs import Recorder
+from iipm_cli.cli.recorders import Recorder
 from iipm_cli.formats.atomic import replacing
 from iipm_cli.result import Iterate, Observer, Start
 

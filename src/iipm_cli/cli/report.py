@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-import shlex
 from typing import TYPE_CHECKING
 
 import numpy as np
 from rich.text import Text
 
-from iipm_cli.cli.common import say, shown, source_name
+from iipm_cli.cli.common import say, shown, source_name, suggestion
 from iipm_cli.cli.layout import print_fields, print_named_numbers
-from iipm_cli.text import objective_text
+from iipm_cli.text import counted, objective_text
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from iipm_cli.cli.request import Request
     from iipm_cli.model import Model
     from iipm_cli.options import Options
     from iipm_cli.problem import Floats
@@ -27,6 +27,7 @@ NOISE = 1e-8
 """An interior point only nears its zeros. What is this small, in itself and beside the rest, prints as 0."""
 HEAVIEST = 8
 """How many entries of a ray are named."""
+LONGEST_FRACTION = 60
 STYLES = {"optimal": "bold green", "infeasible": "bold red", "unbounded": "bold red"}
 
 
@@ -34,36 +35,68 @@ def print_header(console: Console, file: str, model: Model, options: Options) ->
     sizes = {"row": model.rows, "column": model.columns, "nonzero": model.nonzeros}
     say(
         console,
-        f"{source_name(file)}: {', '.join(_counted(count, noun) for noun, count in sizes.items())}",
+        f"{source_name(file)}: {', '.join(counted(count, noun) for noun, count in sizes.items())}",
         "bold",
     )
     maximize = model.maximize if options.maximize is None else options.maximize
     goal = f"{'Maximising' if maximize else 'Minimising'} by method {options.method}"
     if options.relax and (integers := int(model.integer.sum())):
-        goal += f", with {_counted(integers, 'integer column')} relaxed"
+        goal += f", with {counted(integers, 'integer column')} relaxed"
     say(console, goal)
 
 
-def print_summary(console: Console, result: Result, read_seconds: float) -> None:
+def print_summary(console: Console, request: Request, result: Result) -> None:
     fields: dict[str, str | Text] = {"Status": Text(result.status, STYLES.get(result.status, "bold yellow"))}
     if result.message:
         fields[""] = shown(result.message)
     if result.status not in ("infeasible", "unbounded") and not math.isnan(result.objective):
-        proved = result.status == "optimal"
-        fields["Objective"] = objective_text(result.objective, result.gap)
-        fields["Objective"] += "" if proved else " at the best point found"
-        fields["Residuals"] = f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}"
-        fields["Gap"] = f"{result.gap:.1e}"
+        fields |= _point_fields(request, result)
     fields["Iterations"] = _iterations(result)
-    fields["Time"] = f"{result.solve_seconds:.3f} s solving, {read_seconds:.3f} s reading"
+    if result.pivots or result.finished_by != "iteration":
+        fields["Pivots"] = f"{result.pivots:,}{_why_pivots(request, result)}"
+    fields["Time"] = f"{result.solve_seconds:.3f} s solving, {request.read_seconds:.3f} s reading"
     console.print()
     print_fields(console, fields)
+
+
+def _point_fields(request: Request, result: Result) -> dict[str, str]:
+    # With further objectives the gap can be what the first one gave up, and not a doubt about its digits.
+    gap = 0 if result.objectives else result.gap
+    fields = {"Objective": objective_text(result.objective, gap)}
+    if result.status != "optimal":
+        fields["Objective"] += " at the best point found"
+    if result.objective_exact is not None:
+        from iipm_cli.exact.text import fraction_texts
+
+        (text,) = fraction_texts([result.objective_exact])
+        too_long = f"a fraction of {len(text):,} characters; --solution FILE has it"
+        fields["Exactly"] = text if len(text) <= LONGEST_FRACTION else too_long
+    if result.objectives:
+        values = zip(request.stage_names, result.objectives[1:], strict=True)
+        fields["Then"] = "\n".join(f"{shown(name)} = {objective_text(value, 0)}" for name, value in values)
+    fields["Residuals"] = f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, relative"
+    fields["Violation"] = "none"
+    if result.violated_row is not None and result.violation:
+        fields["Violation"] = (
+            f"{result.violation:.1e} in row {shown(request.model.row_names[result.violated_row])}"
+        )
+    fields["Gap"] = f"{result.gap:.1e}"
+    return fields
+
+
+def _why_pivots(request: Request, result: Result) -> str:
+    """What it took to prove the verdict, where that was more than the user asked for."""
+    if result.finished_by == "exact":
+        return "" if request.options.exact else "; the verdict needed exact arithmetic"
+    if result.finished_by == "pivots" and result.iterations and not request.stages:
+        return "; the verdict needed a refined vertex"
+    return ""
 
 
 def _iterations(result: Result) -> str:
     text = f"{result.iterations:,}"
     if result.restarts:
-        text += f" with {_counted(result.restarts, 'restart')}"
+        text += f" with {counted(result.restarts, 'restart')}"
     if result.iteration_bound is not None:
         scope = " for the last start" if result.restarts else ""
         text += f"; the theorem's bound{scope} is {result.iteration_bound:,}"
@@ -88,7 +121,12 @@ def print_ray(console: Console, file: str, model: Model, result: Result) -> None
     print_named_numbers(console, kind, [names[index] for index in heaviest], {entry: ray[heaviest].tolist()})
     purpose = "an irreducible conflict" if infeasible else "the whole ray"
     console.print()
-    say(console, f"For {purpose}: {_explain_command(file, model, result.maximize)}")
+    say(console, f"For {purpose}: {suggestion('explain', file, model, result.maximize)}")
+    if infeasible:
+        say(
+            console,
+            f"For the least change that mends it: {suggestion('repair', file, model, result.maximize)}",
+        )
 
 
 def _print_crossed(console: Console, model: Model, kind: str, index: int) -> None:
@@ -98,15 +136,6 @@ def _print_crossed(console: Console, model: Model, kind: str, index: int) -> Non
         name, lower, upper = model.col_names[index], model.col_lower[index], model.col_upper[index]
     console.print()
     say(console, f"The {kind} {name} must be at least {lower} and at most {upper}.")
-
-
-def _explain_command(file: str, model: Model, maximize: bool) -> str:
-    words = ["iipm", "explain", "FILE" if file == "-" else file]
-    if model.integer.any():
-        words.append("--relax")
-    if maximize != model.maximize:
-        words.append("--maximize" if maximize else "--minimize")
-    return shlex.join(words)
 
 
 def print_values(console: Console, model: Model, result: Result) -> None:
@@ -123,7 +152,3 @@ def print_values(console: Console, model: Model, result: Result) -> None:
 def _tidied(numbers: Floats) -> list[float]:
     noise = NOISE * min(1.0, float(abs(numbers).max()))
     return [number if abs(number) >= noise else 0.0 for number in numbers.tolist()]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

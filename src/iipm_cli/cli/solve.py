@@ -9,22 +9,23 @@ from typing import TYPE_CHECKING
 import click
 
 from iipm_cli.cli import common
-from iipm_cli.cli.flags import PATH
+from iipm_cli.cli.flags import PATH, Number
 from iipm_cli.cli.forecast import Forecast
 from iipm_cli.cli.outputs import Outputs
-from iipm_cli.errors import ModelError
+from iipm_cli.cli.request import Request, read_request
 from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
     from iipm_cli.model import Model
     from iipm_cli.options import Options
-    from iipm_cli.result import Observer, Result
+    from iipm_cli.result import Result
 
 EPILOG = """\b
 Examples:
   iipm solve model.mps
   iipm solve model.lp --ranging --solution answer.csv
   iipm solve model.mps.gz --json --time-limit 60
+  iipm solve changed.mps --start old.bas --then emissions
   iipm solve small.lp --method theory --plot run.png
 
 \b
@@ -46,21 +47,46 @@ Exit codes:
 @click.option("--trace", type=PATH, metavar="FILE.csv", help="Write a row for each iterate.")
 @click.option("--plot", type=PATH, metavar="FILE.png|svg", help="Draw the convergence.")
 @click.option("--basis", type=PATH, metavar="FILE.bas", help="Write the optimal basis; implies --vertex.")
+@click.option("--start", type=PATH, metavar="FILE.bas|json", help="Pivot from an earlier basis or solution.")
+@click.option(
+    "--then",
+    multiple=True,
+    metavar="[min:|max:]ROW",
+    help="Optimise this free row among the optima so far. Can be repeated.",
+)
+@click.option(
+    "--then-tolerance",
+    type=Number(),
+    multiple=True,
+    metavar="T",
+    help="Let the objective before worsen by this share; once, or for each --then.",
+)
 def command(
-    file: str, format: str | None, options: Options, quiet: bool, as_json: bool, **paths: str | None
+    file: str,
+    format: str | None,
+    options: Options,
+    quiet: bool,
+    as_json: bool,
+    start: str | None,
+    then: tuple[str, ...],
+    then_tolerance: tuple[float, ...],
+    **paths: str | None,
 ) -> None:
     """Solve the linear program in FILE, and prove the verdict.
 
     FILE is MPS or CPLEX LP, plain or compressed with gzip, bzip2 or xz; - reads standard input.
     """
-    outputs = Outputs(file, **paths)
+    if start == file == "-":
+        raise click.UsageError("FILE and --start cannot both be standard input; give one a file name")
+    outputs = Outputs(file, start, **paths)
     options = outputs.completed(options)
-    model, read_seconds = common.load_model(file, format)
+    request = read_request(file, format, options, start, then, then_tolerance)
+    model, read_seconds = request.model, request.read_seconds
     if quiet or as_json:
         forecasts = [Forecast(options)] if options.method == "theory" else []
-        result = _solve(file, model, options, outputs.observer(*forecasts))
+        result = request.solve(outputs.observer(*forecasts))
     else:
-        result = _solve_with_table(file, model, options, outputs)
+        result = _solve_with_table(request, outputs)
     outputs.write(model, result)
     with outputs.deferring_failure():
         if as_json:
@@ -68,41 +94,36 @@ def command(
         elif quiet:
             _print_line(model, result, options, outputs.prints_solution)
         else:
-            _print_report(file, model, result, read_seconds, outputs.prints_solution)
+            _print_report(request, result, outputs.prints_solution)
+        if result.widened_rows:
+            from iipm_cli.solver import widening_text
+
+            common.warn(f"{common.source_name(file)}: {widening_text(result, model.row_names.__getitem__)}")
     outputs.raise_failure()
     common.exit_with(result.status)
 
 
-def _solve(file: str, model: Model, options: Options, observer: Observer | None) -> Result:
-    from iipm_cli.solver import run
-
-    try:
-        return run(model, options, observer)
-    except ModelError as error:
-        raise ModelError(f"{common.source_name(file)}: {error}") from None
-
-
-def _solve_with_table(file: str, model: Model, options: Options, outputs: Outputs) -> Result:
+def _solve_with_table(request: Request, outputs: Outputs) -> Result:
     from iipm_cli.cli.report import print_header
     from iipm_cli.cli.table import IterationTable
 
     console = common.make_console()
     with outputs.deferring_failure():
-        print_header(console, file, model, options)
-    table = IterationTable(console, options)
+        print_header(console, request.file, request.model, request.options)
+    table = IterationTable(console, request.options)
     try:
-        return _solve(file, model, options, outputs.observer(table))
+        return request.solve(outputs.observer(table))
     finally:
         with outputs.deferring_failure():
             table.close()
 
 
-def _print_report(file: str, model: Model, result: Result, read_seconds: float, with_solution: bool) -> None:
+def _print_report(request: Request, result: Result, with_solution: bool) -> None:
     from iipm_cli.cli import report
 
-    console = common.make_console()
-    report.print_summary(console, result, read_seconds)
-    report.print_ray(console, file, model, result)
+    console, model = common.make_console(), request.model
+    report.print_summary(console, request, result)
+    report.print_ray(console, request.file, model, result)
     if result.cost_ranges is not None:
         from iipm_cli.cli import sensitivity
 
@@ -136,8 +157,10 @@ def _print_line(model: Model, result: Result, options: Options, with_solution: b
     else:
         objective = [] if math.isnan(result.objective) else [objective_text(result.objective, result.gap)]
         print(result.status, *objective)
+    from iipm_cli.start import DROPPED
+
     lacks_basis = options.vertex and result.status == "optimal" and result.col_basis is None
-    if result.status == "stalled" or lacks_basis:
+    if result.status == "stalled" or lacks_basis or result.message.startswith(DROPPED):
         common.warn(result.message)
 
 
