@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet $(PIP_FLAGS)
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 
-.PHONY: run test test-slow test-newest test-lowest lint fuzz bench netlib clean
+.PHONY: run test test-slow test-newest test-lowest lint fuzz bench models netlib clean
 # A failed step must run again. The stamps of the extras are kept between runs.
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -35,13 +35,17 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 fuzz: $(VENV)/has-build
 	$(BIN)/python tests/fuzzing.py $(or $(FUZZ_SECONDS),600) $(FUZZ_SEED)
 
-# MODELS is any folder of models; without it, the downloaded Netlib. See benchmarks/README.md.
+# MODELS is any folder of models or a downloaded set; without it, Netlib. See benchmarks/README.md.
 bench: $(VENV)/built $(VENV)/has-bench
 	mkdir -p build
-	$(BIN)/python -m benchmarks.netlib $(MODELS) --output build/bench.csv --plot build/bench.png $(FLAGS)
+	$(BIN)/python -m benchmarks.compare $(MODELS) --output build/bench.csv --plot build/bench.png $(FLAGS)
+
+# SETS chooses among the public sets; without it, all that can be downloaded. SETS=families generates that one.
+models: $(VENV)/has-bench $(if $(filter families,$(SETS)),$(VENV)/has-tools)
+	$(BIN)/python -m benchmarks.download $(SETS)
 
 netlib: $(VENV)/has-build
-	$(BIN)/python -m benchmarks.netlib.download
+	$(BIN)/python -m benchmarks.download netlib
 
 clean:
 	rm -rf $(VENV) build dist src/*.egg-info

@@ -16,7 +16,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 FOLDERS = ("benchmarks", "docs", "examples", "src", "tests")
-GENERATED = re.compile(r"__pycache__|\.egg-info|\.(so|pyd)$|^benchmarks/netlib/models/")
+GENERATED = re.compile(r"__pycache__|\.egg-info|\.(so|pyd)$|^benchmarks/models/")
 
 Version = tuple[int, ...]
 

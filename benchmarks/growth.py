@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from benchmarks.netlib import report, running
+from benchmarks.compare import report, running
 from iipm_cli import Model
 
 GOODS = 10
@@ -62,7 +62,7 @@ def distribution_plan(periods: int, seed: int = 0) -> Model:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.growth", description=__doc__)
     parser.add_argument("sizes", nargs="*", type=float, default=[1, 10, 100], help="default 1 10 100")
-    running.add_flags(parser, solvers="iipm,ipx,hipo", time_limit=600.0)
+    running.add_flags(parser, solvers="iipm,simplex,ipx,hipo", time_limit=600.0)
     flags = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         cases, shapes = [], []

@@ -8,8 +8,8 @@ import sys
 import time
 from pathlib import Path
 
-from benchmarks.netlib import report
-from benchmarks.netlib.measure import unpacked
+from benchmarks.compare import report
+from benchmarks.compare.measure import unpacked
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "transport.mps"
 HIGHSPY_SCRIPT = """

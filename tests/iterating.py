@@ -7,6 +7,8 @@ from random_models import limits_around
 from iipm_cli import Model
 from iipm_cli._clock import Clock
 from iipm_cli.ipm._point import Point
+from iipm_cli.ipm._refine import Refiner
+from iipm_cli.ipm.accuracy import Accuracy
 from iipm_cli.linalg.system import analyse
 from iipm_cli.prepare.scaling import unit_factors
 from iipm_cli.prepare.standard import standard_form
@@ -19,6 +21,15 @@ def form_of(model, factors=None):
 
 def start(form, xi):
     return Point(form, analyse(form.A, 1, Clock(), form="normal").system(Clock()), xi)
+
+
+def refiner_of(point):
+    return Refiner(point.system, Clock())
+
+
+def accuracy_of(point):
+    """For a run that keeps its Cholesky factor, whatever happens."""
+    return Accuracy(refiner_of(point), 1e-8, lambda _: None)
 
 
 def dense_matrix(matrix):

@@ -29,7 +29,7 @@ def awkward_model(seed, spread=0):
     pull = rng.integers(0, 4, n + m) * (below == 0) - rng.integers(0, 4, n + m) * (above == 0)
     maximize = bool(rng.integers(2))
     c = (A.T @ pull[n:] + pull[:n]) * (-1 if maximize else 1)
-    units = 10 ** rng.uniform(-spread, spread, n + m)
+    units = 2 ** np.round(np.log2(10) * rng.uniform(-spread, spread, n + m))
     lower, upper = (point - below) * units, (point + above) * units
     A = A * units[n:, None] / units[:n]
     return Model(c / units[:n], A, lower[n:], upper[n:], lower[:n], upper[:n], maximize=maximize), c @ x

@@ -52,6 +52,16 @@ cdef class Clock:
     def check(self):
         self.poll()
 
+    def branch(self):
+        """A clock with the same time limit for another thread, which this one may `stop`."""
+        cdef Clock other = Clock()
+        other.started, other.deadline = self.started, self.deadline
+        return other
+
+    def stop(self):
+        """Make the time limit due now."""
+        self.deadline = -INFINITY
+
     @property
     def elapsed(self):
         return now() - self.started

@@ -114,7 +114,7 @@ def _search(model: Model, task: Task, start: Result | WarmStart | None) -> tuple
 
 
 def refuse_unsupported(model: Model, options: Options) -> None:
-    if not options.relax and (count := np.count_nonzero(model.integer)):
+    if not options.relax and (count := int(np.count_nonzero(model.integer))):
         raise ModelError(
             f"the model has {count} integer column{'s' * (count > 1)} and iipm solves linear programs only; "
             "use --relax (relax=True in Python) to solve the relaxation"

@@ -33,7 +33,7 @@ def test_help_imports_no_numpy(command):
 
 @pytest.mark.parametrize("flags", [["--json"], ["-q", "--solution", "s.json"]])
 def test_a_small_solve_for_a_script_imports_nothing_heavy(flags):
-    heavy = {"numpy", "scipy", "rich", "pymetis", "matplotlib"}
+    heavy = {"numpy", "scipy", "rich", "gmpy2", "matplotlib"}
     assert imported("solve", "transport.mps", *flags) & heavy == {"numpy"}
 
 

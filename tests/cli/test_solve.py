@@ -85,9 +85,7 @@ def test_the_solution_can_be_printed():
 
 def test_flags_reach_the_solver(monkeypatch):
     seen, run = [], solver.run
-    monkeypatch.setattr(
-        solver, "run", lambda model, options, observer: seen.append(options) or run(model, options)
-    )
+    monkeypatch.setattr(solver, "run", lambda model, options, *_: seen.append(options) or run(model, options))
     summary()
     flags = (
         "--method theory --xi 50 --eps 1e-3 --theta 1/40 --tau 1/8 --max-iter 7 --time-limit 9 --threads 1"
@@ -203,7 +201,7 @@ def test_the_trace_has_every_iterate_to_the_last_digit():
 def test_a_ray_is_summarised():
     infeasible, unbounded = (iipm("solve", file).stdout for file in ("overbooked.lp", "runaway.lp"))
     assert "saw_hours" in infeasible
-    assert infeasible.endswith("iipm explain overbooked.lp\n")
+    assert re.search("iipm explain overbooked.lp\n.*iipm repair overbooked.lp\n$", infeasible)
     assert re.search(r"^ +export +\S+$", unbounded, re.M)
 
 

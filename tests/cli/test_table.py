@@ -2,11 +2,12 @@
 
 import io
 import re
+import time
 
 import pytest
 from rich.console import Console
 
-from iipm_cli.cli import table
+from iipm_cli.cli import activity, table
 from iipm_cli.options import Options
 from iipm_cli.result import Iterate, Start
 
@@ -72,12 +73,43 @@ def test_any_double_fits_and_is_never_cut(width):
     assert len(row) == 80
 
 
-@pytest.mark.parametrize("terminal", [True, False])
-def test_the_progress_bar_is_for_terminals_only(terminal, monkeypatch):
-    monkeypatch.setattr(table, "BAR_DELAY", 0)
-    monkeypatch.setattr(table, "BAR_INTERVAL", 0)
+def wait_for(text, output):
+    deadline = time.monotonic() + 60
+    while text not in output.getvalue():
+        assert time.monotonic() < deadline, output.getvalue()
+        time.sleep(0.005)
+
+
+@pytest.fixture
+def hurried(monkeypatch):
+    for name in ("BAR_DELAY", "LINE_DELAY", "INTERVAL"):
+        monkeypatch.setattr(activity, name, 0.001)
     monkeypatch.setenv("TERM", "xterm")
-    observer, output = follower(force_terminal=terminal)
+
+
+def test_a_terminal_gets_a_bar_for_phases_and_iterations(hurried):
+    observer, output = follower(force_terminal=True)
+    observer.phase("Ordering the matrix")
+    wait_for("Ordering the matrix", output)
     feed(observer, FIXED._replace(bound=100), range(51))
+    wait_for("50%", output)
     observer.close()
-    assert ("50%" in output.getvalue()) == ("\x1b[?25h" in output.getvalue()) == terminal
+    assert "\x1b[?25h" in output.getvalue(), "the cursor should be back"
+
+
+def test_a_log_gets_one_plain_line_for_a_long_phase(hurried):
+    observer, output = follower()
+    observer.phase("Presolving")
+    wait_for("Presolving", output)
+    observer.phase("Crossing over")
+    wait_for("Crossing over", output)
+    observer.close()
+    assert output.getvalue() == "Presolving...\nCrossing over...\n"
+
+
+def test_a_note_follows_the_latest_row():
+    observer, output = follower()
+    feed(observer, FIXED, range(8))
+    observer.note("ξ [grows] from here.")
+    observer.close()
+    assert re.search(r" 7 .*\nξ \[grows\] from here.\n$", output.getvalue())

@@ -2,7 +2,9 @@
 
 import csv
 import json
+import math
 import shutil
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -28,7 +30,64 @@ def test_the_solver_proves_its_verdicts(model, flags):
     done = verified(model, solution)
     assert (done.returncode, done.stderr) == (0, "")
     assert f"claims: {solution['status']}" in done.stdout
-    assert "tolerance of 1e-06" in done.stdout
+    assert done.stdout.splitlines()[-1].startswith("Verified")
+
+
+def test_the_last_line_claims_only_what_was_shown():
+    Path("m.lp").write_text("Maximize\n x\nSubject To\n third: 3 x <= 2\nEnd\n")
+    solution = solved("m.lp", "--vertex")
+    solution["columns"]["x"]["value"] = 0.66666667
+    assert verified("m.lp", solution).stdout.splitlines()[-1] == (
+        "Verified to a tolerance of 1e-06, not exactly: the point breaks row third by 1.0e-08 and nothing "
+        "by more; it is optimal for a model close to this one."
+    )
+    assert verified("m.lp", solution, "--tolerance", 0).returncode == 7
+    assert verified("m.lp", solved("m.lp", "--exact")).stdout.splitlines()[-1] == (
+        "Verified exactly, with no tolerance: the point is optimal."
+    )
+
+
+def test_a_row_that_a_large_term_hides_is_named_with_the_amount():
+    text = "Maximize\n x\nSubject To\n cap: x + 1e9 on <= {}\nBounds\n x <= 10\n on = 1\nEnd\n"
+    Path("m.lp").write_text(text.format(1000000011))
+    solution = solved("m.lp", "--vertex")
+    Path("m.lp").write_text(text.format(1000000004))
+    done = verified("m.lp", solution)
+    assert done.returncode == 7
+    assert done.stdout.splitlines()[-1].endswith("at row cap. The point breaks row cap by 6.0e+00.")
+    fields = json.loads(verified("m.lp", solution, "--json").stdout)
+    assert (fields["violation"], fields["violated"], fields["exact"]) == (6, "row cap", False)
+
+
+def test_an_exact_file_may_not_be_off_in_any_digit():
+    solution = solved("diet.lp", "--exact")
+    assert verified("diet.lp", solution, "--tolerance", 0).returncode == 0
+    for entry in (solution, *solution["columns"].values(), *solution["rows"].values()):
+        for key in [key for key in entry if key.endswith("_exact")]:
+            double = key.removesuffix("_exact")
+            for field, changed in (
+                (key, str(Fraction(entry[key]) + Fraction(1, 10**60))),
+                (double, math.nextafter(entry[double], math.inf)),
+            ):
+                kept, entry[field] = entry[field], changed
+                assert verified("diet.lp", solution, "--tolerance", 0).returncode == 7, field
+                entry[field] = kept
+
+
+@pytest.mark.parametrize("model", ["overbooked.lp", "runaway.lp"])
+def test_an_exact_ray_needs_no_tolerance(model):
+    solution = solved(model, "--exact")
+    assert verified(model, solution, "--tolerance", 0).returncode == 0
+    (ray,) = (entries for key, entries in solution["certificate"].items() if key.endswith("_exact"))
+    ray.popitem()
+    assert verified(model, solution, "--tolerance", 0).returncode == 7
+
+
+@pytest.mark.parametrize("text", [1, "", "1/0", "one", "1e999999999", "0x10", "1/-2"])
+def test_a_malformed_fraction_gets_one_clear_line(text):
+    done = verified("diet.lp", {**solved("diet.lp"), "objective_exact": text})
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "not a fraction" in done.stderr
 
 
 @pytest.mark.parametrize("folder", ["netlib", "infeasible"])

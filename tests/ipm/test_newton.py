@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from iterating import centring_term, form_of, mixed, paper_matrix, start
+from iterating import centring_term, form_of, mixed, paper_matrix, refiner_of, start
 from numpy.testing import assert_allclose
 
 from iipm_cli import Model
-from iipm_cli._clock import Clock
 from iipm_cli.ipm._newton import Newton, Step
 from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.ipm._vectors import size_of
@@ -16,12 +15,12 @@ def off_centre(seed, m=7, n=20):
     """A Newton system at a point with uneven x and s, its form, and the dense A."""
     rng = np.random.default_rng(seed)
     form = form_of(mixed(rng, m, n))
-    form.kappa = rng.uniform(1, 5, form.boxed)
+    form = form._replace(kappa=rng.uniform(1, 5, form.boxed))
     point = start(form, 3.0)
     point.x[:] *= 10 ** rng.uniform(-2, 2, point.n)
     point.s[:] = point.mu * rng.uniform(0.7, 3, point.n) / point.x
     point.y[:] = rng.normal(size=point.m)
-    newton = Newton(point, 5, Clock())
+    newton = Newton(point, 5, refiner_of(point))
     point.move(newton, Step(0, []))
     newton.factor()
     return newton, form, paper_matrix(form)
@@ -68,7 +67,7 @@ def test_refinement_meets_a_tolerance_that_one_solve_misses():
     point, errors = start(form_of(Model(rng.random(20), A, b, b)), 3.0), []
     point.rb[:] = rng.normal(size=8)
     for allowed in (1.0, 1e-9):
-        newton = Newton(point, 1, Clock())
+        newton = Newton(point, 1, refiner_of(point))
         newton.absolute_error = allowed
         newton.factor()
         newton.solve(1)
@@ -106,17 +105,16 @@ def test_size_of(n):
     assert np.isnan(size_of(np.append(vector, np.nan)))
 
 
-def test_regularising_bounds_the_weights_and_moves_only_the_dual_equation():
-    newton, _, A = off_centre(3)
-    z, newton.rho = newton.point, 0.01
+@pytest.mark.parametrize("seed", range(5))
+def test_a_widening_direction_solves_the_homogeneous_equations(seed):
+    first, form, A = off_centre(seed)
+    z = first.point.widened()
+    newton = Newton(z, 2, refiner_of(z))
     newton.factor()
-    newton.h[:] = 1
+    newton.h[:] = np.random.default_rng(seed).normal(size=z.n)
     newton.solve(1)
-    dx, dy, ds = newton.dx[0], newton.dy[0], newton.ds[0]
-    assert newton.largest_weight <= 2 / newton.rho < (z.x / z.s).max()
-    assert_allclose(A @ dx, z.rb, atol=1e-8)
-    assert_allclose(A.T @ dy + ds - newton.rho * dx, z.rc, atol=1e-8)
-    assert_allclose(z.s * dx + z.x * ds, 1, atol=1e-8)
-    assert newton.dual_error() < 1e-8
-    ds[0] += 3
-    assert newton.dual_error() == pytest.approx(3)
+    (*dx, d_tau), dy, (*ds, d_kappa) = newton.dx[0], newton.dy[0], newton.ds[0]
+    assert_allclose(A @ dx - form.b * d_tau, z.rb, atol=1e-7)
+    assert_allclose(A.T @ dy + ds - form.c * d_tau, z.rc[:-1], atol=1e-7)
+    assert_allclose(z.s * newton.dx[0] + z.x * newton.ds[0], newton.h, atol=1e-7)
+    assert d_kappa + form.c @ dx - form.b @ dy == pytest.approx(z.dual_value - z.primal_value - z.s[-1])

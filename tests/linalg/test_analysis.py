@@ -7,10 +7,13 @@ from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, system_
 
 from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
-from iipm_cli.linalg.order import dissection
 from iipm_cli.linalg.order._bit_order import bit_order
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.order._quotient_order import quotient_order
+from iipm_cli.linalg.order._separator import separate
+from iipm_cli.linalg.order._weighted import unweighted
+from iipm_cli.linalg.order.dissection import separators
+from iipm_cli.linalg.order.ordering import Ordering
 from iipm_cli.linalg.symbolic import plan
 from iipm_cli.linalg.symbolic._tree import Tree
 
@@ -113,18 +116,26 @@ def test_dissection_is_used_where_it_saves_work(monkeypatch):
     assert dissected.flops < 0.9 * system_of(matrix, 1, Clock()).flops
 
 
-def test_a_child_process_finds_the_same_order_and_can_be_stopped():
-    graph = graph_of(grid(20))
-    here, there = (
-        dissection.dissection_order(graph.indptr, graph.indices, 0, cost, Clock().check) for cost in (0, inf)
-    )
-    assert sorted(here) == list(range(400))
-    assert np.array_equal(here, there)
+def test_a_separator_leaves_no_edge_between_the_sides():
+    for seed in range(60):
+        graph = graph_of(mixed(np.random.default_rng(seed)) if seed % 2 else grid(5 + seed // 2))
+        sides = separate(unweighted(graph), 0.7, seed, Clock())
+        assert not pattern(graph)[np.ix_(sides == 0, sides == 1)].any()
+
+
+def test_a_grid_is_cut_about_along_a_line():
+    counts = np.bincount(separate(unweighted(graph_of(grid(60))), 0.6, 0, Clock()))
+    assert counts[2] <= 66
+    assert counts[:2].max() <= 0.6 * 3600
+
+
+def test_dissection_gives_the_same_separators_on_any_number_of_threads_and_can_be_stopped():
+    graph = graph_of(grid(24, 3))
+    assert np.array_equal(separators(graph, 0, 1, Clock()), separators(graph, 0, 4, Clock()))
     with pytest.raises(TimeLimitReached):
-        dissection.dissection_order(graph.indptr, graph.indices, 0, inf, Clock(0.01).check)
+        separators(graph, 0, 2, Clock(0))
 
 
-def test_without_an_interpreter_to_start_there_is_no_dissection(monkeypatch):
-    graph = graph_of(grid(5))
-    monkeypatch.setattr("sys.executable", None)
-    assert dissection.dissection_order(graph.indptr, graph.indices, 0, inf, Clock().check) is None
+def test_nodes_of_low_degree_going_first_still_gives_a_permutation():
+    graph = graph_of(with_slacks(scattered(np.random.default_rng(0), 300, 4000, 2).T), range(300))
+    assert sorted(Ordering(graph).greedy(Clock())) == list(range(graph.size))

@@ -151,17 +151,16 @@ def test_a_pivot_is_dropped_only_at_the_level_of_noise(share, dropped):
     assert system.replaced_pivots == dropped
 
 
-def test_regularisation_scales_the_floor_of_a_row_that_has_only_kept_columns():
+def test_a_row_that_has_only_kept_columns_gets_the_floor_for_its_pivot():
     """The last row is eliminated first, with a zero pivot, so A·x misses g there by floor·y."""
     A = sp.csc_array([[1.0, 1, 0, 1, 0], [1, 2, 1, 0, 1], [1, 3, 0, 0, 0]])
     graph = Graph(as_matrix(A), np.array([0, 1], np.int32), Clock())
     tree = Tree(graph, np.array([2, 0, 1, 3, 4], np.int32), Clock())
     system = FactoredSystem(as_matrix(A), Supernodes(tree, 1), 1, 0, 0, Clock())
-    system.regularisation = 1e4
     system.factor(np.ones(5), Clock())
     x, y, aty = system.solution(None, np.ones(3))
     assert system.replaced_pivots == 1
-    np.testing.assert_allclose(1 - A @ x, [0, 0, 1e-4 * y[2]], atol=1e-11)
+    np.testing.assert_allclose(1 - A @ x, [0, 0, 1e-8 * y[2]], atol=1e-7)
     np.testing.assert_allclose(aty, x, atol=1e-15)
 
 

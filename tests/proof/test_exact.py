@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from command_line import environment
+from gmpy2 import mpq
 
 from iipm_cli import Model
 from iipm_cli.formats.solution.claim import Claim
@@ -51,13 +52,46 @@ def test_an_exact_optimum_needs_no_tolerance():
 
 
 def test_the_measures_are_exact_and_the_limit_is_inclusive():
-    tiny = Fraction(1, 2**52)
-    claim = {"x": [3, float(1 - tiny), 0], "duals": [2, 0]}
-    primal, _, gap, *_ = check(PLAN, **claim).measures
-    assert (primal.value, primal.where) == (tiny / (1 + 4 + 4 - tiny), "row r0")
+    tiny = Fraction(1, 10**40)
+    claim = {**OPTIMUM, "fractions": {"x": [mpq(3), 1 - mpq(tiny), mpq(0)]}}
+    finding = check(PLAN, **claim)
+    primal, _, gap, *_ = finding.measures
+    assert (finding.violation.value, primal.value, primal.where) == (tiny, tiny / (1 + 4 + 4), "row r0")
     assert gap.value == 2 * tiny / (8 - 2 * tiny)
+    assert finding.proved and not finding.exact
     assert check(PLAN, tolerance=primal.value, **claim).measures[0].holds
-    assert not check(PLAN, tolerance=primal.value * (1 - tiny**2), **claim).measures[0].holds
+    assert not check(PLAN, tolerance=primal.value * (1 - tiny), **claim).measures[0].holds
+
+
+def test_a_number_means_its_shortest_decimal():
+    tenths = Model([0, 0], [[0.1, 0.2]], 0.3, 0.3)
+    assert check(tenths, tolerance=0, x=[1, 1], activities=[0.3]).exact
+
+
+@pytest.mark.parametrize("big", [1e6, 1e9, 1e12, 1e15])
+def test_a_large_term_does_not_hide_a_broken_row(big):
+    # Maximise x0 with x0 + big·x1 ≤ big + 4, x0 ≤ 10 and x1 = 1.
+    switch = Model([1, 0], [[1, big]], -INF, big + 4, [0, 1], [10, 1], maximize=True)
+    assert check(switch, x=[4, 1], duals=[1]).exact
+    finding = check(switch, x=[10, 1])
+    assert (failures(finding), finding.violation.value) == ({"primal violation": "row r0"}, 6)
+
+    times = Model([0, 0, 0], [[-1, 1, 0], [0, -1, 1], [-1, 0, 1]], [6, 5, -INF], [INF, INF, 2], big, 2 * big)
+    assert failures(check(times, x=[big, big + 6, big + 11])) == {"primal violation": "row r2"}
+
+
+@pytest.mark.parametrize(("broken", "proved"), [(2e-5, True), (2e-4, False)])
+def test_no_size_of_row_excuses_more_than_a_hundred_tolerances(broken, proved):
+    assert check(Model([0], [[1]], -INF, 1e7), x=[1e7 + broken]).proved == proved
+
+
+def test_rows_widened_by_a_hair_must_be_declared():
+    # Minimise x0 with x0 = 1e6·x1 and x1 ≥ 0, where the last is widened to −1e-8.
+    lever = Model([1, 0], [[1, -1e6], [0, 1]], 0, [0, INF], -INF)
+    claim = {"x": [-0.01, -1e-8], "duals": [1, 1e6]}
+    assert list(failures(check(lever, **claim))) == ["gap"]
+    finding = check(lever, widened=True, **claim)
+    assert finding.proved and not finding.exact
 
 
 @pytest.mark.parametrize(
@@ -105,7 +139,7 @@ def test_a_huge_objective_buys_no_slack():
 def test_a_violation_cannot_pay_for_slack():
     # Minimise x0 + x1 with x0 − x2 ≥ 0, x1 ≥ 0 and x2 = 1e9, less 1e9. The two errors cancel in cᵀx.
     model = Model([1, 1, 0], [[1, 0, -1]], 0, INF, [0, 0, 1e9], [INF, INF, 1e9], offset=-1e9)
-    assert list(failures(check(model, x=[1e9 - 1, 1, 1e9], duals=[1]))) == ["gap"]
+    assert list(failures(check(model, x=[1e9 - 5e-5, 5e-5, 1e9], duals=[1]))) == ["gap"]
 
 
 @pytest.mark.parametrize("size", [1e7, 1e15, 1e300])
@@ -123,9 +157,10 @@ def test_a_large_coefficient_cannot_lever_the_slack_of_a_bound_or_a_sign():
 
 
 def test_a_large_solution_is_allowed_its_rounding():
-    # x0 ≥ 1, x1 = 1e5 x0 and x2 = 1e5 x1.
-    chain = Model([0, 0, 1], [[-1e5, 1, 0], [0, -1e5, 1]], 0, 0, [1, 0, 0])
-    assert check(chain, x=[1, 1e5, 1e10 + 10], duals=[1e5, 1]).proved
+    # x0 ≥ 1, x1 = 1e7 x0 and x2 = 1e7 x1.
+    chain = Model([0, 0, 1], [[-1e7, 1, 0], [0, -1e7, 1]], 0, 0, [1, 0, 0])
+    assert check(chain, x=[1, 1e7, 1e14 + 0.02], duals=[1e7, 1]).proved
+    assert not check(chain, x=[1, 1e7, 1e14 + 1], duals=[1e7, 1]).proved
 
 
 def test_a_farkas_ray():
@@ -209,4 +244,5 @@ def test_models_without_rows_or_columns():
 def test_no_code_is_shared_with_the_solver():
     code = "import sys, iipm_cli.proof.exact; print(*(m for m in sys.modules if m.startswith('iipm_cli.')))"
     loaded = subprocess.check_output([sys.executable, "-c", code], env=environment(), text=True).split()
-    assert set(loaded) == {"iipm_cli.proof", "iipm_cli.proof.exact", "iipm_cli.proof.exact_numbers"}
+    others = {name for name in loaded if not name.startswith("iipm_cli.proof.exact")}
+    assert others == {"iipm_cli.proof", "iipm_cli.exact", "iipm_cli.exact.decimals"}

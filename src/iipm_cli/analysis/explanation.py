@@ -21,6 +21,7 @@ SHORTFALLS = {
     "time_limit": "the time limit came before every row was shown to be needed",
     "interrupted": "interrupted before every row was shown to be needed",
 }
+BY_A_HAIR = "the rows conflict by a hair only, so iipm solve widens them and goes on"
 
 
 class Bound(NamedTuple):
@@ -55,17 +56,17 @@ def explain(model: Model, options: Options) -> Explanation:
     if result.crossed is not None:
         return Explanation(result.status, result.message, result, _crossed(model, *result.crossed))
     # Where the interior method has stalled, pivoting may still find a proof.
-    if result.status not in ("infeasible", "stalled"):
+    if result.status not in ("infeasible", "stalled") and not result.widened_rows:
         return Explanation(result.status, result.message, result)
     problem = model._minimization(False)
-    search = Search(problem, result.certificate, clock)
+    search = Search(problem, None if result.widened_rows else result.certificate, clock)
     search.run()
     interrupted = search.outcome == "interrupted"
     if search.ray is None:
         return Explanation("interrupted" if interrupted else result.status, result.message, result)
     rows = np.flatnonzero(search.ray).tolist()
     conflict = Conflict(rows, _bounds_used(problem, search.ray), search.ray, search.outcome == "minimal")
-    message = SHORTFALLS.get(search.outcome, "")
+    message = SHORTFALLS.get(search.outcome, BY_A_HAIR if result.widened_rows else "")
     return Explanation("interrupted" if interrupted else "infeasible", message, result, conflict)
 
 

@@ -152,7 +152,7 @@ def _moved(model: Model, values: Floats, weights: Floats) -> tuple[Model, tuple[
     n, short, changes = model.columns, shortened(values), []
     fields: dict[str, Floats] = {}
     side: Literal["lower", "upper"]
-    for side, sign in (("lower", -1), ("upper", 1)):  # type: ignore[assignment]
+    for side, sign in (("lower", -1), ("upper", 1)):
         bounds = np.concatenate((getattr(model, f"col_{side}"), getattr(model, f"row_{side}")))
         for k in np.flatnonzero((sign * values > sign * bounds) & np.isfinite(weights)).tolist():
             old, new = float(bounds[k]), float(short[k])

@@ -67,7 +67,7 @@ def complete(row: Row, file: str, path: str) -> Row:
         "format_version": FORMAT_VERSION,
     }
     whole |= {key: " | ".join(row.get(key, ())) for key in ("warnings", "widened_rows")}
-    if len(whole["objective_exact"] or "") > LONGEST_TEXT:
+    if len(row.get("objective_exact") or "") > LONGEST_TEXT:
         whole["objective_exact"] = None  # Cut short, it would be another number.
     return {
         key: safe(value)[:LONGEST_TEXT] if isinstance(value, str) else value for key, value in whole.items()

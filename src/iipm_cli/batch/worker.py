@@ -140,7 +140,7 @@ class _Child:
 
 
 def _processor_time(pid: int) -> str | None:
-    """A text that changes as the process computes. None if it is ready to run, or the system does not tell."""
+    """A text that changes as the process computes. None if it is ready to run, or there is no telling."""
     with suppress(OSError, ValueError):
         if sys.platform == "linux":
             with open(f"/proc/{pid}/stat", "rb") as file:

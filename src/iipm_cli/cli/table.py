@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import textwrap
-import time
 from typing import TYPE_CHECKING
 
 from rich import box
 from rich.table import Table
 
+from iipm_cli.cli.activity import Activity
 from iipm_cli.cli.common import say, shown
 from iipm_cli.cli.forecast import FASTER_METHODS, LONG_RUN, lying_ahead, run_length
 from iipm_cli.result import Iterate, Observer, Start
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from rich.console import Console
-    from rich.progress import Progress
 
     from iipm_cli.options import Options
     from iipm_cli.problem import Floats
@@ -31,9 +30,6 @@ ROWS_IN_FULL_WITH_TAU = 10
 """A limit on δ(v) makes the steps small and many."""
 ROWS_AT_FIXED_THETA = 25
 """With a fixed θ the run's length is known, and at most this many rows are spread over it."""
-BAR_DELAY = 0.3
-"""Seconds before the progress bar appears, and so the shortest run that pays for importing it."""
-BAR_INTERVAL = 0.1
 # A rule under the header and no other line, as box.SIMPLE_HEAD has.
 ASCII_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
@@ -51,35 +47,40 @@ class IterationTable(Observer):
         """This run's length, where θ is fixed."""
         self._next_row = -1
         self._unshown: Iterate | None = None
-        self._bar: Progress | None = None
-        self._next_bar = time.monotonic() + BAR_DELAY if console.is_interactive else math.inf
+        self._activity = Activity(console)
 
     def start(self, start: Start) -> None:
-        self._finish_run()
+        self._show_latest()
         if start.reason:
             say(self._console, "")
-            for line in textwrap.wrap(shown(start.reason), self._console.width):
-                say(self._console, line, "yellow")
+            self.note(start.reason)
         settings = {"ξ": start.xi, "θ": start.theta, "τ": start.tau}
         given = ", ".join(f"{name} = {value:.4g}" for name, value in settings.items() if value is not None)
         say(self._console, f"Working problem: m = {start.m:,}, n = {start.n:,}; {given}")
         self._start, self._next_row = start, -1
 
     def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
-        # A run can make a hundred thousand calls a second, and most must end after these two tests.
+        # A run can make a hundred thousand calls a second, and most must end after this test.
         if iterate.iteration >= self._next_row:
             self._show(iterate)
         else:
             self._unshown = iterate
-        if time.monotonic() >= self._next_bar:
-            self._advance_bar(iterate)
+        self._activity.phase, self._activity.iteration = None, iterate.iteration
+
+    def note(self, text: str) -> None:
+        self._show_latest()
+        for line in textwrap.wrap(shown(text), self._console.width):
+            say(self._console, line, "yellow")
+
+    def phase(self, name: str) -> None:
+        self._show_latest()
+        self._activity.phase = name
 
     def close(self) -> None:
-        if self._bar is not None:
-            self._bar.stop()
-        self._finish_run()
+        self._activity.close()
+        self._show_latest()
 
-    def _finish_run(self) -> None:
+    def _show_latest(self) -> None:
         if self._unshown is not None:
             self._show(self._unshown)
 
@@ -89,6 +90,7 @@ class IterationTable(Observer):
         if opening:
             self._first = iterate.iteration
             self._ahead = run_length(self._start, iterate, self._options)
+            self._activity.span = self._first, self._ahead
             self._announce(self._start)
         self._unshown = None
         stride = self._stride(self._start, iterate.iteration - self._first)
@@ -106,19 +108,6 @@ class IterationTable(Observer):
             return 1 if self._ahead <= ROWS_IN_FULL else _round_up(self._ahead / ROWS_AT_FIXED_THETA)
         in_full = ROWS_IN_FULL if start.tau is None else ROWS_IN_FULL_WITH_TAU
         return 1 if done < in_full else int(10 ** (len(str(done)) - 1))
-
-    def _advance_bar(self, iterate: Iterate) -> None:
-        self._next_bar = time.monotonic() + BAR_INTERVAL
-        if self._bar is None:
-            self._bar = _progress_bar(self._console)
-            self._bar.add_task("", total=self._ahead)
-            self._bar.start()
-        self._bar.update(
-            self._bar.task_ids[0],
-            description=f"iteration {iterate.iteration:,}",
-            completed=iterate.iteration - self._first,
-            total=self._ahead,
-        )
 
 
 def _round_up(count: float) -> int:
@@ -152,20 +141,3 @@ def _cells(iterate: Iterate) -> tuple[str, ...]:
 
 def _moderate(value: float) -> str:
     return f"{value:.4f}" if value == 0 or 1e-3 <= value < 100 else f"{value:.1e}"
-
-
-def _progress_bar(console: Console) -> Progress:
-    from rich import progress
-
-    return progress.Progress(
-        progress.TextColumn("{task.description}"),
-        # Short of the right edge, or the echo of Ctrl-C would wrap the line and leave the bar behind.
-        progress.BarColumn(bar_width=30),
-        progress.TaskProgressColumn(),
-        progress.TimeRemainingColumn(),
-        console=console,
-        transient=True,
-        refresh_per_second=4,
-        redirect_stdout=False,
-        redirect_stderr=False,
-    )

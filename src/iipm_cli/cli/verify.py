@@ -27,6 +27,11 @@ Exit codes:
   0 the file proves its status  7 it does not
   1 a file is unreadable        2 wrong usage
 """
+_VERDICTS = {
+    "optimal": "the point is optimal",
+    "infeasible": "the model is infeasible",
+    "unbounded": "the model is unbounded",
+}
 
 
 @click.command("verify", epilog=EPILOG)
@@ -38,13 +43,13 @@ Exit codes:
     type=Number(),
     default=1e-6,
     metavar="T",
-    help="The largest relative error.  [default: 1e-6]",
+    help="The largest error; 0 asks for an exact proof.  [default: 1e-6]",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 def command(model_file: str, solution_file: str, format: str | None, tolerance: float, as_json: bool) -> None:
     """Recheck that the JSON file SOLUTION proves its status for MODEL.
 
-    Nothing is solved, and all arithmetic is exact. One of the files may be - for standard input.
+    Nothing is solved, and errors are computed exactly. One of the files may be - for standard input.
     """
     if not 0 <= tolerance < 1:
         raise click.UsageError(f"--tolerance is {tolerance!r}; give a number of at least 0 and below 1")
@@ -78,16 +83,34 @@ def _content(path: str) -> bytes:
 
 
 def _reason(finding: Finding) -> str:
-    failed = [measure.name for measure in finding.measures if not measure.holds]
-    return finding.objection or (f"over the limit: {', '.join(failed)}" if failed else "")
+    failed = [f"{m.name} at {m.where}" if m.where else m.name for m in finding.measures if not m.holds]
+    return finding.objection or (f"over the tolerance: {', '.join(failed)}" if failed else "")
+
+
+def _shown(claim: Claim, finding: Finding, tolerance: float) -> str:
+    """What a file that passes has shown, and no more."""
+    from iipm_cli.proof.exact_numbers import rounded
+
+    if finding.exact:
+        return f"Verified exactly, with no tolerance: {_VERDICTS[claim.status]}."
+    parts = []
+    if (violation := finding.violation) is not None:
+        broken = f"breaks {violation.where} by {rounded(violation.value):.1e} and nothing by more"
+        parts.append(f"the point {broken if violation.value else 'is feasible'}")
+    if claim.status == "optimal":
+        parts.append("it is optimal for a model close to this one")
+    else:
+        stray = next(rounded(m.value) for m in finding.measures if m.name == "stray against terms")
+        changed = f" once entries of the matrix change by up to {stray:.1e} of themselves" if stray else ""
+        parts.append(f"the ray holds{changed}")
+    return f"Verified to a tolerance of {tolerance:g}, not exactly: {'; '.join(parts)}."
 
 
 def _print_json(claim: Claim | None, finding: Finding, tolerance: float) -> None:
-    from iipm_cli.proof.exact_numbers import rounded
-
+    violation = finding.violation
     measures = {
         name.replace(" ", "_"): {
-            "value": worst if math.isfinite(worst := rounded(value)) else None,
+            "value": _finite(value),
             "limit": float(limit),
             "where": where or None,
         }
@@ -102,8 +125,17 @@ def _print_json(claim: Claim | None, finding: Finding, tolerance: float) -> None
             "tolerance": tolerance,
             "message": _reason(finding),
             "measures": measures,
+            "exact": finding.exact,
+            "violation": violation and _finite(violation.value),
+            "violated": (violation and violation.where) or None,
         }
     )
+
+
+def _finite(value: Fraction) -> float | None:
+    from iipm_cli.proof.exact_numbers import rounded
+
+    return number if math.isfinite(number := rounded(value)) else None
 
 
 def _print_finding(
@@ -120,10 +152,13 @@ def _print_finding(
             figures = f"{rounded(measure.value):8.1e}  {float(measure.limit):8.1e}"
             line = f"{measure.name:19}  {figures}  {'ok   ' if measure.holds else 'FAILS'}  {measure.where}"
             common.say(console, line.rstrip(), None if measure.holds else "red")
-    if finding.proved:
-        common.say(console, f"Verified in exact arithmetic, to a tolerance of {tolerance:g}.", "bold green")
-    else:
-        common.say(console, f"Not verified; {_reason(finding)}.", "bold red")
+    if claim is not None and finding.proved:
+        common.say(console, _shown(claim, finding, tolerance), "bold green")
+        return
+    line = f"Not verified; {_reason(finding)}."
+    if finding.violation and not finding.measures[0].holds:
+        line += f" The point breaks {finding.violation.where} by {rounded(finding.violation.value):.1e}."
+    common.say(console, line, "bold red")
 
 
 def _statement(model: Model, claim: Claim) -> str:
@@ -134,8 +169,10 @@ def _statement(model: Model, claim: Claim) -> str:
     if claim.status == "infeasible" and claim.crossed is not None:
         kind, index = claim.crossed
         parts.append(
-            f"as the limits of {kind} {(model.row_names if kind == 'row' else model.col_names)[index]} cross"
+            f"as the bounds of {kind} {(model.row_names if kind == 'row' else model.col_names)[index]} cross"
         )
+    if claim.widened:
+        parts.append("with rows widened by a hair")
     if claim.maximize != model.maximize:
         parts.append(f"when {'maximised' if claim.maximize else 'minimised'}, against the model's own sense")
     if claim.relaxed and model.integer.any():

@@ -1,1 +1,1 @@
-"""Make attempts on a problem until one proves a verdict. `search.py` has the loop, and `plan.py` the order."""
+"""Make attempts on a problem until one proves a verdict. `search.py` has the loop, `plan.py` the order."""

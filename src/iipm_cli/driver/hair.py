@@ -1,6 +1,6 @@
 """Widen the rows of a problem that is infeasible by a hair, and no more of them than its Farkas rays demand.
 
-Widening every row by the whole hair would do, but duals of a million would turn that into a different optimum.
+Widening every row by the whole hair would do, but duals of a million would turn that into another optimum.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from iipm_cli.proof.rays import least_widening
 from iipm_cli.proof.tolerances import HAIR, UNIT
 
 MARGIN = 1.25
-"""Rows are widened by this multiple of the least that a ray demands, so that rounding does not bring it back."""
+"""Rows are widened by this multiple of the least that a ray demands, lest rounding bring it back."""
 SINGLE_CONFLICTS = 6
 """After this many rays the conflicts are taken to be many, and all rows are widened together."""
 GROWTH = 4.0

@@ -71,11 +71,11 @@ def _why_stalled(history: Sequence[Outcome], options: Options) -> str:
             "--exact will decide it, given the time; units nearer 1 in the model may help too"
         )
     if options.theta is not None:
-        return "δ(v) passed τ. The paper's analysis needs θ ≤ 1/(22n) and a large enough ξ; try a smaller --theta"
+        return "δ(v) passed τ. The paper needs θ ≤ 1/(22n) and a large enough ξ; try a smaller --theta"
     if options.tau is not None and options.tau < PAPER_TAU:
-        return "δ(v) passed τ. The paper's analysis needs τ = 1/12 and a large enough ξ; try a larger --tau"
+        return "δ(v) passed τ. The paper needs τ = 1/12 and a large enough ξ; try a larger --tau"
     if options.xi == "auto":
-        return "δ(v) passed τ, whatever ξ was tried. The model may be too badly scaled; try --scale or --method arc"
+        return "δ(v) passed τ for every ξ tried. The model may be badly scaled; try --scale or --method arc"
     known = any(past.finding is Finding.HAS_OPTIMUM for past in history)
     cause = "ξ is too small" + ("" if known else " or the model has no optimum")
     return f"{cause}. The method needs ξ ≥ ‖(x*, s*)‖∞; give a larger --xi, or --xi auto"

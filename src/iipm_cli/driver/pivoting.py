@@ -11,7 +11,7 @@ from iipm_cli.proof.tolerances import HAIR
 from iipm_cli.vertex.solving import Pivoted, from_basis, from_point, tightened
 
 PIVOTS_PER_VARIABLE = 5
-"""From no start at all the simplex method needs one or two pivots for each row and column. This many is hopeless."""
+"""From scratch, the simplex method needs a pivot or two for each row and column. This many is hopeless."""
 MOST_WIDENINGS = 30
 """The most Farkas rays that one attempt answers by widening rows."""
 
@@ -25,7 +25,7 @@ def pivot(task: Task, start: Evidence) -> Outcome:
 
 
 def checked(attempt: Attempt, task: Task, pivoted: Pivoted) -> Outcome:
-    """What the pivots prove, after more of them if their tolerances were too wide or the problem needs a hair."""
+    """What the pivots prove, after more of them if their tolerances were too wide or rows must widen."""
     problem, clock = task.problem, task.progress.clock
     posed, hair, earlier_pivots, tight = problem, None, 0, False
     while True:

@@ -11,7 +11,7 @@ from iipm_cli.proof.optimality import measure
 from iipm_cli.proof.tolerances import HAIR
 
 EFFORT = 20.0
-"""Unless exact answers were asked for, each rational solve may take about this many seconds, by its own count."""
+"""Without `exact`, a rational solve may take about this many seconds, by its own count of operations."""
 MOST_WIDENINGS = 12
 """After this many Farkas rays, the optimum with every row widened by the whole hair is the answer."""
 
@@ -55,7 +55,7 @@ def _unless_by_a_hair(task: Task, answer: ExactAnswer) -> tuple[ExactAnswer | No
 
 
 def _without_answer(task: Task, last: Outcome) -> Outcome:
-    """A vertex of a large model may fail the check only because its terms, and so their last bits, are huge."""
+    """A vertex may fail the check only because its terms, and so their last bits, are huge."""
     point = last.point
     if last.pivoted and last.pivoted.status == "optimal" and point and point.is_last_bits(task.options.eps):
         return last._replace(attempt=Attempt.EXACT, finding=Finding.OPTIMAL, pivots=0)

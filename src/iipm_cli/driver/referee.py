@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Referee:
-    """Evidence must hold to rounding on the reduced problem, and again on the whole one after presolve is undone.
+    """Evidence must hold to rounding on the reduced problem, and again after presolve is undone.
 
     Once it has accepted something, `finding` says what, and `point` or `ray` holds it.
     """

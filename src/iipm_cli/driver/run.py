@@ -45,7 +45,7 @@ def run(
     refiner.drop_dependent_rows()
     if sizes is None:
         sizes = xi.estimated_sizes(prepared.form, refiner.system).times(
-            tuning.PROVEN_MARGIN if keeps_bound else 1
+            tuning.PROVEN_MARGIN if keeps_bound else tuning.MARGIN
         )
     form, fitted = xi.fit(prepared.form, sizes, prepared.scaled)
     point = Point(form, refiner.system, fitted if options.xi == "auto" else options.xi)

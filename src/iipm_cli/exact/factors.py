@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from gmpy2 import gcd, lcm
+from gmpy2 import lcm
 
 from iipm_cli.exact._blocks import Lines, match, triangular_blocks
 from iipm_cli.exact.decimals import integers

@@ -95,7 +95,8 @@ def _pivot(simplex: Simplex, magnified: Problem) -> int | None:
     if pivoted.status == "unbounded":
         return _largest(pivoted.ray, simplex.attractive())
     M = program.matrix
-    return _largest(np.bincount(program.column_of, M.data * pivoted.ray[M.indices], size), simplex.infeasible)
+    rates = np.bincount(program.column_of, M.data * pivoted.ray[M.indices], size).astype(float)
+    return _largest(rates, simplex.infeasible)
 
 
 def _largest(numbers: Floats, among: Indices) -> int | None:

@@ -127,7 +127,7 @@ class Simplex:
         return ray
 
     def primal(self, first: int | None = None) -> Vector | None:
-        """From a feasible basis, pivot until it is optimal, or return an improving ray. `first` is as above."""
+        """Pivot from a feasible basis to an optimal one, or return an improving ray. `first` is as above."""
         idle = 0
         while len(attractive := self.attractive()):
             bland = idle >= PATIENCE

@@ -18,10 +18,9 @@ cdef class Newton:
     cdef readonly int count, capacity
     cdef readonly object dx, dy, ds, h, ratios
     cdef public double relative_error, absolute_error, centring_error
-    cdef readonly double allowed_error
+    cdef readonly double allowed_error, error, dual_error
     cdef Clock clock
     cdef bint refining
-    cdef double first_alpha
     cdef int usual_replaced
     cdef double* DX
     cdef double* DY
@@ -35,6 +34,7 @@ cdef class Newton:
     cdef double* leftover
     cdef list owned
     cdef double scaling_energy
+    cdef double dual_residual(self, double alpha) noexcept nogil
     cdef int direction(self, int k, const double* h, double alpha) except -1 nogil
     cdef int solve_scaling(self) except -1 nogil
     cdef void add_scaling(self, int k, double alpha) noexcept nogil

@@ -85,6 +85,7 @@ cdef class Newton:
 
     A direction is refined until ‖AΔx − α·r_b‖ ≤ relative_error·‖r_b‖ + absolute_error. If the first needs
     no refinement, and no more pivots were replaced than usual, the later ones are not checked.
+    `error` and `dual_error` are what the first leaves in the first two equations.
     """
 
     def __init__(self, Point point, int capacity, Refiner refiner not None):
@@ -130,30 +131,25 @@ cdef class Newton:
         self.allowed_error = self.relative_error * z.rb_norm + self.absolute_error
         self.usual_replaced = min(self.usual_replaced, self.refiner.system.replaced_pivots)
 
-    @property
-    def error(self):
-        """‖AΔx − α·r_b‖ of the last direction that was checked."""
-        return self.refiner.error
-
-    def dual_error(self):
+    cdef double dual_residual(self, double alpha) noexcept nogil:
         """‖AᵀΔy + Δs − α·r_c‖ of the first direction, over A's columns."""
-        cdef Point z = self.point
+        cdef int n = self.point.columns
         cdef double* left = self.u
-        with nogil:
-            z.system.multiply_transposed(self.DY, left)
-            add_multiple(left, 1, self.DY + z.rows, z.boxed)
-            add_multiple(left, 1, self.DS, z.columns)
-            add_multiple(left, -self.first_alpha, z.RC, z.columns)
-        return sqrt(dot(left, left, z.columns))
+        self.point.system.multiply_transposed(self.DY, left)
+        add_multiple(left, 1, self.DY + self.point.rows, self.point.boxed)
+        add_multiple(left, 1, self.DS, n)
+        add_multiple(left, -alpha, self.point.RC, n)
+        return sqrt(dot(left, left, n))
 
     def solve(self, double residuals):
         """Append the direction for α = residuals and the current h."""
         if self.count == self.capacity:
             raise ValueError("no room for another direction")
+        cdef bint dual_holds = self.refiner.system.form != "augmented"
         with nogil:
-            if self.count == 0:
-                self.first_alpha = residuals
             self.direction(self.count, self.H, residuals)
+            if self.count == 0:
+                self.error, self.dual_error = self.refiner.error, 0 if dual_holds else self.dual_residual(residuals)
             if self.point.widening:
                 if self.count == 0:
                     self.solve_scaling()

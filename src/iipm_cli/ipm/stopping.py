@@ -70,7 +70,7 @@ class Stopping:
         return self._stuck(point) if rule.tau is None else Ending.OUTGROWN
 
     def _try_optimum(self, point: Point, rule: Rule) -> Ending | None:
-        """A try costs a factorisation, so early ones are made only after a long step, when they tend to pass."""
+        """A try costs a factorisation, so early ones come only after a long step, when they tend to pass."""
         if self._absolute or point.n == 0:
             if point.n and max(point.complementarity, point.rb_norm, point.rc_norm) > self._eps:
                 return None

@@ -1,4 +1,7 @@
-"""The thresholds of the step rules, of ξ and of stopping. w = v² = xs/μ; the paper's direction has a pole at w = 1/2."""
+"""The thresholds of the step rules, of ξ and of stopping.
+
+w is v² = xs/μ. The paper's direction has a pole at w = 1/2.
+"""
 
 # The paper's parameters.
 PAPER_TAU = 1 / 12
@@ -24,7 +27,7 @@ LEAST_THETA = 1e-9
 
 # The arc.
 ORDER = 3
-"""The terms of the arc's series. A solve spent on a further one gains no more than one spent on a corrector."""
+"""The terms of the arc's series. A further one would gain no more than a corrector does."""
 CORRECTORS_PER_ROOT = 1.5
 """The correctors in an iteration, over the square root of what a factorisation costs in solves."""
 MOST_CORRECTORS = 12
@@ -67,6 +70,7 @@ NEARLY_DONE = 1e-6
 """Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
 
 # ξ.
+MARGIN = 1.0
 PROVEN_MARGIN = 50.0
 """ξ over its estimate, for the rules that carry the paper's bound, which needs ξ ≥ ‖(x*, s*)‖∞."""
 RESTART_MARGIN = 10.0

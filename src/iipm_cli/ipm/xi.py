@@ -45,7 +45,7 @@ def larger_sizes(point: Point, form: StandardForm) -> Sizes:
 
 
 def fit(form: StandardForm, sizes: Sizes, scale: bool) -> tuple[StandardForm, float]:
-    """A form and ξ for these sizes. With `scale`, its costs and the slacks of wide boxes are rescaled to suit ξ."""
+    """A form and ξ for these sizes. With `scale`, costs and the slacks of wide boxes are made to suit ξ."""
     if not scale:
         return form, max(sizes.x, sizes.s, size_of(form.b[form.A.rows :]))
     form = form.with_costs_times(2.0 ** round(math.log2(sizes.x / sizes.s)))

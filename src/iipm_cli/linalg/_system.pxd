@@ -13,5 +13,4 @@ cdef class WeightedSystem:
     cdef readonly long long factor_nonzeros
     cdef readonly int replaced_pivots
     cdef readonly str form
-    cdef public double regularisation
     cdef public double tolerance  # the error that an iterative solve may leave in (x − u)/√d

@@ -2,7 +2,6 @@ from iipm_cli._clock import Clock
 from iipm_cli.problem import Floats
 
 class WeightedSystem:
-    regularisation: float
     tolerance: float
     @property
     def rows(self) -> int: ...

@@ -7,7 +7,7 @@ from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.linalg.cholesky._factored import FactoredSystem
-from iipm_cli.linalg.symbolic._prediction import Census
+from iipm_cli.linalg.symbolic._prediction import ColumnCounts
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic.plan import choose
 from iipm_cli.problem import Matrix
@@ -53,13 +53,13 @@ def analyse(matrix: Matrix, threads: int, clock: Clock, *, form: str | None = No
     if form is not None and form not in FORMS:
         raise ValueError(f"there is no form {form!r}; choose one of {', '.join(FORMS)}")
     try:
-        graph, supernodes, factor_cost, solve_cost = choose(matrix, form, clock)
+        ordering, supernodes, factor_cost, solve_cost = choose(matrix, form, threads, clock)
     except MemoryError as error:
         reason = str(error) or "there is not enough memory to order this model's matrix"
         return Analysis(form or "normal", inf, inf, inf, reason, matrix, threads, None)
-    form = "augmented" if len(graph.kept) else "normal"
-    needed = supernodes.bytes + Census(matrix, graph.kept).bytes
-    del graph  # It can be as large as the factor.
+    form = "augmented" if len(supernodes.tree.kept) else "normal"
+    needed = supernodes.bytes + ColumnCounts(matrix, supernodes.tree.kept).bytes
+    del ordering  # Its graph can be as large as the factor.
     shortfall = memory.shortfall(needed)
     return Analysis(
         form, factor_cost, solve_cost, needed, shortfall, matrix, threads, None if shortfall else supernodes

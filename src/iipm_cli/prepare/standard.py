@@ -21,7 +21,7 @@ class Origins(NamedTuple):
 
 
 class Unshifted(NamedTuple):
-    """The same A with columns measured from zero: Aw = b, lower ≤ w ≤ upper. Shifting rounds, and this does not."""
+    """Aw = b with lower ≤ w ≤ upper: the same A, without the rounding of a shift to the bounds."""
 
     lower: Floats
     upper: Floats

@@ -1,140 +1,125 @@
-"""Vectors of rational numbers with no rounding.
-
-Every double is an integer times a power of two, and sums and products of such numbers are so too. A vector
-holds Python integers and one shared exponent, which is far quicker than fractions that reduce themselves.
-"""
+"""Arrays of rational numbers, and their products with a sparse matrix."""
 
 from __future__ import annotations
 
 import math
-from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+import sys
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from gmpy2 import lcm, mpq, mpz
+from numpy.typing import NDArray
+
+from iipm_cli.exact.decimals import decimal_parts, integers, powers_of_ten
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike, NDArray
+    from iipm_cli.problem import Floats, Ints, Matrix
 
-    from iipm_cli.problem import Matrix
+Rational: TypeAlias = Any
+"""One of gmpy2's fractions, or an integer."""
+Rationals: TypeAlias = NDArray[Any]
+Mask: TypeAlias = NDArray[np.bool_]
 
-MANTISSA_BITS = 53
+ZERO = mpq(0)
 
-
-class Exact:
-    """The numbers integers[i]·2^exponent. A vector of one entry combines with a vector of any length."""
-
-    def __init__(self, integers: NDArray[Any], exponent: int) -> None:
-        self.integers = integers
-        self.exponent = exponent
-
-    @classmethod
-    def of(cls, doubles: ArrayLike) -> Exact:
-        """The exact values of finite doubles."""
-        fractions, exponents = np.frexp(np.atleast_1d(np.asarray(doubles, dtype=np.float64)))
-        if not np.isfinite(fractions).all():
-            raise ValueError("only finite numbers are rational")
-        least = int(exponents.min(initial=0))
-        mantissas = np.ldexp(fractions, MANTISSA_BITS).astype(np.int64).astype(object)
-        return cls(mantissas << (exponents - least).astype(object), least - MANTISSA_BITS)
-
-    def __len__(self) -> int:
-        return len(self.integers)
-
-    def __getitem__(self, index: Any) -> Exact:
-        return Exact(self.integers[index], self.exponent)
-
-    def __neg__(self) -> Exact:
-        return Exact(-self.integers, self.exponent)
-
-    def __abs__(self) -> Exact:
-        return Exact(abs(self.integers), self.exponent)
-
-    def __add__(self, other: Exact) -> Exact:
-        a, b, exponent = _aligned(self, other)
-        return Exact(a + b, exponent)
-
-    def __sub__(self, other: Exact) -> Exact:
-        a, b, exponent = _aligned(self, other)
-        return Exact(a - b, exponent)
-
-    def __mul__(self, other: Exact) -> Exact:
-        return Exact(self.integers * other.integers, self.exponent + other.exponent)
-
-    def signs(self) -> NDArray[np.int8]:
-        return (self.integers > 0).astype(np.int8) - (self.integers < 0).astype(np.int8)
-
-    def only(self, kept: NDArray[np.bool_]) -> Exact:
-        """The entries where `kept` holds, and zero elsewhere."""
-        return Exact(np.where(kept, self.integers, 0), self.exponent)
-
-    def then(self, other: Exact) -> Exact:
-        """This vector with the other appended."""
-        a, b, exponent = _aligned(self, other)
-        return Exact(np.concatenate([a, b]), exponent)
-
-    def maximum(self, other: Exact) -> Exact:
-        a, b, exponent = _aligned(self, other)
-        return Exact(np.maximum(a, b), exponent)
-
-    def total(self) -> Exact:
-        return Exact(np.array([sum(self.integers.tolist())], dtype=object), self.exponent)
-
-    def fraction(self) -> Fraction:
-        """The value of a vector of one entry."""
-        (integer,) = self.integers
-        return int(integer) * Fraction(2) ** self.exponent
+CHUNK = 20_000
+"""Products are made this many at a time, since each may be thousands of digits long."""
 
 
-ONE = Exact.of(1.0)
+def decimals(doubles: Floats) -> Rationals:
+    """The shortest decimals that read as these finite doubles."""
+    if not np.isfinite(doubles).all():
+        raise ValueError("only finite numbers are rational")
+    significands, exponents = decimal_parts(doubles)
+    tops = significands * powers_of_ten(np.maximum(exponents, 0))
+    return integers(list(map(mpq, tops, powers_of_ten(np.maximum(-exponents, 0)))))
 
 
-def _aligned(a: Exact, b: Exact) -> tuple[NDArray[Any], NDArray[Any], int]:
-    if a.exponent > b.exponent:
-        return a.integers << (a.exponent - b.exponent), b.integers, b.exponent
-    return a.integers, b.integers << (b.exponent - a.exponent), a.exponent
-
-
-def largest_ratio(above: Exact, below: Exact) -> tuple[Fraction, int | None]:
-    """The largest above[i]/below[i] among positive entries of `above`, and its index; or 0 and None.
-
-    `below` must be positive wherever `above` is.
-    """
-    tops, bottoms = np.broadcast_arrays(*_aligned(above, below)[:2])
-    top, bottom, where = 0, 1, None
-    for index in np.flatnonzero(tops > 0).tolist():
-        if tops[index] * bottom > top * bottoms[index]:
-            top, bottom, where = tops[index], bottoms[index], index
-    return Fraction(top, bottom), where
-
-
-def rounded(number: Fraction) -> float:
-    """The nearest double, for showing; ±inf past their range."""
+def rounded(number: Rational) -> float:
+    """The nearest double, or ±inf past their range."""
     try:
-        return float(number)
+        return int(number.numerator) / int(number.denominator)
     except OverflowError:
         return math.inf if number > 0 else -math.inf
 
 
+def sizes(numbers: Rationals) -> Floats:
+    """Absolute values as finite doubles, for scales."""
+    return finite(abs(np.array([rounded(number) if number else 0.0 for number in numbers.tolist()])))
+
+
+def finite(scales: Floats) -> Floats:
+    """Overflow makes a scale too small, and so a test too strict."""
+    return np.minimum(scales, sys.float_info.max)
+
+
+def signs(numbers: Rationals) -> NDArray[np.int8]:
+    return (numbers > 0).astype(np.int8) - (numbers < 0).astype(np.int8)
+
+
+def only(numbers: Rationals, kept: Mask) -> Rationals:
+    return np.where(kept, numbers, ZERO)
+
+
+def beyond(errors: Rationals, allowances: Floats) -> Rationals:
+    """What is left of each error after its allowance."""
+    left = errors.copy()
+    for index in np.flatnonzero((errors > 0) & (allowances > 0)).tolist():
+        left[index] = max(errors[index] - mpq(min(allowances[index], sys.float_info.max)), ZERO)
+    return left
+
+
+def total(numbers: Rationals) -> Rational:
+    tops, bottom = _over_one_denominator(numbers[numbers != 0])
+    return sum(tops.tolist(), mpz(0)) / mpq(bottom)
+
+
+def largest_ratio(errors: Rationals, scales: Floats) -> tuple[Rational, int | None]:
+    """The largest ratio of a positive error to its positive scale, and its index; or 0 and None."""
+    if not len(wrong := np.flatnonzero(errors > 0)):
+        return ZERO, None
+    ratios = errors[wrong] / integers(list(map(mpq, finite(scales[wrong]).tolist())))
+    place = ratios.argmax()
+    return ratios[place], int(wrong[place])
+
+
+def _over_one_denominator(numbers: Rationals) -> tuple[Rationals, Any]:
+    """Integers add without a gcd. But denominators with little in common are left as they are, over 1."""
+    bottoms = {number.denominator for number in numbers.tolist()}
+    common, most_bits = mpz(1), 4 * int(max(bottoms, default=1)).bit_length() + 2000
+    for bottom in bottoms:
+        if (common := lcm(common, bottom)).bit_length() > most_bits:
+            return numbers, mpz(1)
+    factors = {bottom: common // bottom for bottom in bottoms}
+    return integers([number.numerator * factors[number.denominator] for number in numbers.tolist()]), common
+
+
 class ExactMatrix:
-    """A sparse matrix whose products with exact vectors are exact."""
+    """A sparse matrix of decimals, as integers over one power of ten."""
 
-    def __init__(self, matrix: Matrix) -> None:
-        self._shape = matrix.rows, matrix.columns
-        self._row_of = matrix.indices
-        self._column_of = np.repeat(np.arange(matrix.columns), np.diff(matrix.indptr))
-        self._entries = Exact.of(matrix.data)
+    def __init__(
+        self, size: int, rows: Ints, columns: Ints, doubles: Floats, tops: Rationals, bottom: Any
+    ) -> None:
+        self.size, self.rows, self.columns = size, rows, columns
+        self.magnitudes, self._tops, self._bottom = abs(doubles), tops, bottom
 
-    def times(self, x: Exact) -> tuple[Exact, Exact]:
-        """Ax and |A||x|."""
-        return _sums(self._entries * x[self._column_of], self._row_of, self._shape[0])
+    @classmethod
+    def with_transpose(cls, A: Matrix) -> tuple[ExactMatrix, ExactMatrix]:
+        columns = np.arange(A.columns, dtype=np.int32).repeat(np.diff(A.indptr))
+        significands, exponents = decimal_parts(A.data)
+        least = int(exponents.min(initial=0))
+        entries = A.data, significands * powers_of_ten(exponents - least), mpz(10) ** -least
+        return cls(A.rows, A.indices, columns, *entries), cls(A.columns, columns, A.indices, *entries)
 
-    def transposed_times(self, y: Exact) -> tuple[Exact, Exact]:
-        """Aᵀy and |A|ᵀ|y|."""
-        return _sums(self._entries * y[self._row_of], self._column_of, self._shape[1])
+    def times(self, x: Rationals) -> Rationals:
+        tops, bottom = _over_one_denominator(x)
+        sums = np.zeros(self.size, dtype=object)
+        needed = np.flatnonzero((tops != 0)[self.columns])
+        for start in range(0, len(needed), CHUNK):
+            chunk = needed[start : start + CHUNK]
+            np.add.at(sums, self.rows[chunk], self._tops[chunk] * tops[self.columns[chunk]])
+        return sums / integers([mpq(bottom * self._bottom)])
 
-
-def _sums(terms: Exact, groups: NDArray[Any], count: int) -> tuple[Exact, Exact]:
-    signed, sizes = np.zeros(count, dtype=object), np.zeros(count, dtype=object)
-    np.add.at(signed, groups, terms.integers)
-    np.add.at(sizes, groups, abs(terms.integers))
-    return Exact(signed, terms.exponent), Exact(sizes, terms.exponent)
+    def terms(self, x: Floats) -> Floats:
+        """|A|x in doubles, for x ≥ 0."""
+        return finite(np.bincount(self.rows, self.magnitudes * x[self.columns], self.size).astype(float))

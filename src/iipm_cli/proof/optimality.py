@@ -15,7 +15,7 @@ class Errors(NamedTuple):
     where: int
     """Its row or column, or −1."""
     relative: float
-    """The largest over 1 + its terms. If all bounds, or all costs, are below 1, the largest stands for the 1."""
+    """The largest over 1 + its terms. If all bounds, or all costs, are below 1, their largest is the 1."""
     of_terms: float
     """The largest over its terms alone."""
     oversize: float

@@ -45,8 +45,8 @@ def primal_pivot(program: Program, entering: int) -> Floats | None:
     t = program.tableau
     edge, falls, rises = np.zeros((3, len(program.units)))
     edge[entering] = 1 if program.reduced_costs[entering] < 0 else -1
-    cone = (np.where(np.isinf(side), side, 0) for side in (program.lowers, program.uppers))
-    program.refiner.values(edge, *cone, np.zeros(program.rows), program.rounding, falls, rises)
+    lowers, uppers = (np.where(np.isinf(side), side, 0) for side in (program.lowers, program.uppers))
+    program.refiner.values(edge, lowers, uppers, np.zeros(program.rows), program.rounding, falls, rises)
     blockers = np.flatnonzero((falls > 0) | (rises < 0))
     if not len(blockers):
         return edge[: program.columns]

@@ -22,6 +22,8 @@ from iipm_cli.errors import ModelError
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from iipm_cli.adapters.optlang._configuration import Configuration
+
 STATUSES = {
     "optimal": interface.OPTIMAL,
     "infeasible": interface.INFEASIBLE,
@@ -38,6 +40,7 @@ class Model(interface.Model):  # type: ignore[misc]
     """Ends each solve at a vertex, and begins the next from that basis."""
 
     problem: EditableLP
+    configuration: Configuration
     _variables: Any
     _constraints: Any
     _objective: Objective

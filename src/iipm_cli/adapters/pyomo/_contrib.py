@@ -69,7 +69,9 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         if config.load_solutions:
             if not optimal:
                 raise util.NoFeasibleSolutionError()
-            getattr(loader, "load_solution", loader.load_vars)()
+            # Older versions load no suffixes.
+            load = loader.load_solution if hasattr(loader, "load_solution") else loader.load_vars
+            load()
         timing = results.timing_info
         timing.start_timestamp, timing.wall_time = timestamp, time.perf_counter() - began
         timing.iipm_time, timing.timer = result.solve_seconds, config.timer

@@ -84,7 +84,8 @@ def _widths(near: Floats, far: Floats) -> Floats:
     # Powers of ten up to 1e22 are exact, so that the division gives the double nearest to the decimal.
     scale = 10.0 ** (14 - np.floor(np.log10(abs(exact)))).clip(0, 22)
     widths = [np.rint(exact * scale) / scale, exact, np.nextafter(exact, -inf), np.nextafter(exact, inf)]
-    return abs(np.select([near + width == far for width in widths], widths, exact))
+    chosen: Floats = np.select([near + width == far for width in widths], widths, exact)
+    return abs(chosen)
 
 
 def _vector(out: Printer, set_name: str, rows: Names, values: Floats) -> None:

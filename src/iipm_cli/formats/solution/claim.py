@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 
 REMEDY = "write one with `iipm solve MODEL --solution FILE.json`"
 LONGEST_QUOTE = 40
+_EXACT_KEYS = {
+    "x": ("column", "value_exact"),
+    "reduced_costs": ("column", "reduced_cost_exact"),
+    "activities": ("row", "activity_exact"),
+    "duals": ("row", "dual_exact"),
+}
 
 
 class MalformedSolution(ValueError):
@@ -41,6 +47,10 @@ class Claim(NamedTuple):
     row_ray: Floats | None
     column_ray: Floats | None
     crossed: tuple[str, int] | None
+    widened: bool = False
+    """Whether the file says that the model is infeasible by a hair."""
+    fractions: dict[str, list[Any]] | None = None
+    """By the name of a field above, the fractions that the file gives for it, with None for a missing one."""
 
 
 class _Fault(ValueError):
@@ -114,7 +124,40 @@ def _claim(document: dict[str, Any], model: Model) -> Claim:
         _ray(certificate.get("rows"), "row", names["row"]),
         _ray(certificate.get("columns"), "column", names["column"]),
         _crossed(certificate.get("crossed"), names),
+        bool(document.get("widened_rows")),
+        _fractions(document, certificate, names),
     )
+
+
+def _fractions(
+    document: dict[str, Any], certificate: dict[str, Any], names: dict[str, tuple[str, ...]]
+) -> dict[str, list[Any]]:
+    """For a document whose sections have been checked."""
+    fractions = {"objective": [_fraction(document.get("objective_exact"), '"objective_exact"')]}
+    for field, (kind, key) in _EXACT_KEYS.items():
+        if entries := document.get(f"{kind}s"):
+            fractions[field] = [
+                _fraction(entries[name][key], f"the {key} of {kind} {name}") if key in entries[name] else None
+                for name in names[kind]
+            ]
+    for kind in names:
+        if (entries := certificate.get(f"{kind}s_exact")) is not None:
+            _known(_object(entries, f'the certificate\'s "{kind}s_exact"'), kind, names[kind])
+            fractions[f"{kind}_ray"] = [
+                _fraction(entries.get(name, "0"), f"the exact certificate of {kind} {name}")
+                for name in names[kind]
+            ]
+    return {field: given for field, given in fractions.items() if any(entry is not None for entry in given)}
+
+
+def _fraction(value: Any, what: str) -> Any:
+    if value is None:
+        return None
+    from iipm_cli.exact.text import read_fraction
+
+    if not isinstance(value, str) or (fraction := read_fraction(value)) is None:
+        raise _Fault(f'{what} is {_quote(value)}, not a fraction; give a string such as "-2/3"')
+    return fraction
 
 
 def _section(

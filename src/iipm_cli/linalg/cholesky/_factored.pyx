@@ -46,7 +46,6 @@ cdef class FactoredSystem(WeightedSystem):
     cdef list owned
     cdef double* d
     cdef double* work    # in the factor's order
-    cdef double* floor   # of each pivot, before `regularisation`
     cdef double* shift   # u/d for the kept columns
     cdef int kept
 
@@ -56,7 +55,7 @@ cdef class FactoredSystem(WeightedSystem):
         self.rows, self.columns, self.kept = matrix[0], matrix[1], len(kept)
         self.form = "augmented" if self.kept else "normal"
         self.factor_nonzeros, self.flops = supernodes.tree.nonzeros, supernodes.tree.flops
-        self.factor_cost, self.solve_cost, self.regularisation = factor_cost, solve_cost, 1
+        self.factor_cost, self.solve_cost = factor_cost, solve_cost
         self.layout = Layout(supernodes, clock)
         self.matrix = Columns(matrix, kept, self.layout, supernodes.addressable)
         self.team = Team(min(threads, 1 + int(factor_cost / COST_PER_THREAD)))
@@ -67,23 +66,24 @@ cdef class FactoredSystem(WeightedSystem):
         self.owned = []
         self.d, self.shift = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.kept)
         self.work = own_doubles(self.owned, self.layout.size + 1)
-        self.floor = own_doubles(self.owned, self.layout.size + 1)
         self.cholesky.pivots.indefinite = self.kept > 0
         self.set_floors()
         self.set_thresholds(TINY_PIVOT)
 
     cdef void set_floors(self) noexcept:
-        cdef int j
+        cdef double* floor = self.cholesky.pivots.floor
+        cdef int j, parent
         for j in range(self.rows, self.layout.size):
-            self.floor[self.layout.place[j]] = -COLUMN_FLOOR
+            floor[self.layout.place[j]] = -COLUMN_FLOOR
         for j in range(self.layout.size - 1, -1, -1):
-            if not self.floor[j] and self.floor[self.layout.parent[j]]:
-                self.floor[j] = ROW_FLOOR
+            parent = self.layout.parent[j]
+            if not floor[j] and parent < self.layout.size and floor[parent]:
+                floor[j] = ROW_FLOOR
 
     cdef void set_thresholds(self, double dropping) noexcept:
         cdef int j
         for j in range(self.layout.size):
-            self.cholesky.pivots.tiny[j] = RAISED_PIVOT if self.floor[j] else dropping
+            self.cholesky.pivots.tiny[j] = RAISED_PIVOT if self.cholesky.pivots.floor[j] else dropping
 
     def drop_dependent_rows(self, Clock clock not None):
         """Factor with D = I, take the dependent rows out of this and all later factors, and count them.
@@ -113,9 +113,6 @@ cdef class FactoredSystem(WeightedSystem):
         cdef Pivots* pivots = &self.cholesky.pivots
         cdef int j, replaced = 0
         cdef bint complete = False
-        if self.kept:
-            for j in range(self.layout.size):
-                pivots.floor[j] = self.floor[j] * self.regularisation
         try:
             clock.poll()
             self.assembly.assemble(self.d, pivots.magnitude, clock)

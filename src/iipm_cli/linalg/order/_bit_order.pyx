@@ -24,9 +24,12 @@ cdef extern from "_bits.h" nogil:
                      const int32_t* members, int count, int32_t* sizes, uint64_t* hashes)
 
 
-def bit_order(Graph graph not None, Clock clock not None, double flop_limit):
-    """The nodes in the order of their elimination, or None if that takes over `flop_limit` operations."""
-    return Elimination(graph).run(clock, flop_limit)
+def bit_order(Graph graph not None, Clock clock not None, double most_flops, stages=None):
+    """The nodes in the order of their elimination, or None if that takes over `most_flops` operations.
+
+    If `stages` numbers the nodes, lower stages go first, except where the order makes no difference.
+    """
+    return Elimination(graph, stages).run(clock, most_flops)
 
 
 cdef inline uint64_t bit(int i) noexcept nogil:
@@ -53,12 +56,12 @@ cdef class Elimination:
     cdef int32_t* table       # of members, by hash
     cdef Word* clique
 
-    def __init__(self, Graph graph):
+    def __init__(self, Graph graph, stages):
         cdef int n = graph.size, i, j
         cdef int64_t p, stride = (n + 63) // 64
         self.size, self.stride, self.work = n, stride, []
         self.order = empty(n, cnp.NPY_INT32)
-        self.placed, self.queue = ints(self.order, n), new_queue(self.work, n)
+        self.placed, self.queue = ints(self.order, n), new_queue(self.work, n, stages)
         self.rows = <uint64_t*>own_longs(self.work, (n + 3) * stride)
         self.remaining = self.rows + n * stride
         self.leading, self.salts = self.remaining + stride, self.remaining + 2 * stride
@@ -85,16 +88,16 @@ cdef class Elimination:
     cdef inline uint64_t hash_of(self, int i) noexcept nogil:
         return hash_bits(bit(i), self.salts[i >> 6])
 
-    cdef object run(self, Clock clock, double flop_limit):
+    cdef object run(self, Clock clock, double most_flops):
         cdef double flops = 0
         cdef int steps = 0
         with nogil:
-            while self.done < self.size and flops <= flop_limit:
+            while self.done < self.size and flops <= most_flops:
                 flops += self.eliminate(least_fill(&self.queue))
                 steps += 1
                 if steps % 64 == 0:
                     clock.poll()
-        return self.order if flops <= flop_limit else None
+        return self.order if flops <= most_flops else None
 
     cdef double eliminate(self, int pivot) noexcept nogil:
         cdef int before = self.done, count = 0, k, i

@@ -1,8 +1,6 @@
 # The variables of a greedy elimination, queued by the fill that eliminating each would cause.
 from libc.math cimport sqrt
-from libc.stdint cimport int32_t, int64_t
-
-from iipm_cli._arrays cimport own_ints
+from libc.stdint cimport int32_t
 
 
 cdef enum:
@@ -14,23 +12,30 @@ cdef struct Queue:
     int32_t* next
     int32_t* previous
     int32_t size, lowest
+    const int32_t* stages  # a variable of a later stage than `stage` waits in the list of `waiting`
+    int32_t* head          # the list in which each variable belongs once its stage has come
+    int32_t stage, waiting
 
 
-cdef inline Queue new_queue(list owner, int size) except *:
-    cdef int64_t entries = (RESOLUTION + 1) * <int64_t>size + 1, k
-    cdef Queue queue = Queue(own_ints(owner, entries), own_ints(owner, entries), size, size)
-    for k in range(size, entries):
-        queue.next[k] = queue.previous[k] = k
-    return queue
+cdef Queue new_queue(list owner, int size, stages) except *
+cdef void next_stage(Queue* queue) noexcept nogil
 
 
-cdef inline void enqueue(Queue* queue, int i, double degree, double joined, double weight) noexcept nogil:
-    """`joined` of the neighbours form a clique already, and `weight` nodes share the fill."""
-    cdef double fill = (degree * (degree - 1) - joined * (joined - 1)) / weight
-    cdef int head = queue.size + <int>(RESOLUTION * sqrt(max(fill, 0))), first = queue.next[head]
+cdef inline void link(Queue* queue, int i, int head) noexcept nogil:
+    cdef int first = queue.next[head]
     queue.previous[i], queue.next[i] = head, first
     queue.previous[first] = queue.next[head] = i
     queue.lowest = min(queue.lowest, head)
+
+
+cdef inline void enqueue(Queue* queue, int i, double degree, double joined, double weight) noexcept nogil:
+    """`joined` of the neighbours form a clique already, and `weight` nodes share the fill.
+
+    Dividing by the whole weight would send a group of dense columns ahead of the short rows that they cross.
+    """
+    cdef double fill = (degree * (degree - 1) - joined * (joined - 1)) / sqrt(weight)
+    queue.head[i] = queue.size + <int>(RESOLUTION * sqrt(max(fill, 0)))
+    link(queue, i, queue.head[i] if queue.stages[i] <= queue.stage else queue.waiting)
 
 
 cdef inline void dequeue(Queue* queue, int i) noexcept nogil:
@@ -39,10 +44,13 @@ cdef inline void dequeue(Queue* queue, int i) noexcept nogil:
 
 
 cdef inline int least_fill(Queue* queue) noexcept nogil:
-    """The best variable of a queue that is not empty."""
-    while queue.next[queue.lowest] == queue.lowest:
-        queue.lowest += 1
-    return queue.next[queue.lowest]
+    """The best variable of the earliest stage, in a queue that is not empty."""
+    while True:
+        while queue.next[queue.lowest] == queue.lowest:
+            queue.lowest += 1
+        if queue.lowest < queue.waiting:
+            return queue.next[queue.lowest]
+        next_stage(queue)
 
 
 cdef inline double elimination_flops(double width, double below) noexcept nogil:

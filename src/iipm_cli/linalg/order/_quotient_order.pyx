@@ -34,9 +34,12 @@ cdef struct Node:
     int32_t last_follower
 
 
-def quotient_order(Graph graph not None, Clock clock not None, double flop_limit):
-    """The nodes in the order of their elimination, or None if that takes over `flop_limit` operations."""
-    return Elimination(graph).run(clock, flop_limit)
+def quotient_order(Graph graph not None, Clock clock not None, double most_flops, stages=None):
+    """The nodes in the order of their elimination, or None if that takes over `most_flops` operations.
+
+    If `stages` numbers the nodes, lower stages go first, except where the order makes no difference.
+    """
+    return Elimination(graph, stages).run(clock, most_flops)
 
 
 @cython.final
@@ -55,7 +58,7 @@ cdef class Elimination:
     cdef int size, remaining, done
     cdef uint32_t hash_mask
 
-    def __init__(self, Graph graph):
+    def __init__(self, Graph graph, stages):
         cdef int n = graph.size, i
         cdef int64_t edges = graph.start[n]
         self.size, self.stamp, self.room = n, 1, edges + 2 * <int64_t>n
@@ -66,13 +69,14 @@ cdef class Elimination:
         self.lists, self.cliques = ints(self.work[0], 0), ints(self.work[1], 0)
         self.nodes = <Node*>own_longs(self.work, n * ((sizeof(Node) + 7) // 8))
         self.weight, self.seen = own_ints(self.work, n), own_longs(self.work, n)
-        self.queue = new_queue(self.work, n)
+        self.queue = new_queue(self.work, n, stages)
         self.hashed = own_ints(self.work, <int64_t>self.hash_mask + 1)
         for i in range(<int64_t>self.hash_mask + 1):
             self.hashed[i] = NONE
-        self.load(graph)
+        with nogil:
+            self.load(graph)
 
-    cdef void load(self, Graph graph) noexcept:
+    cdef void load(self, Graph graph) noexcept nogil:
         cdef int n = self.size, i, length, last = n
         cdef int64_t p
         cdef double dense = max(DENSE_OVER_MEAN * graph.start[n] / max(n, 1), DENSE_OVER_ROOT * sqrt(n))
@@ -94,18 +98,18 @@ cdef class Elimination:
             node.length = node.degree = length
             enqueue(&self.queue, i, length, 0, 1)
 
-    cdef object run(self, Clock clock, double flop_limit):
+    cdef object run(self, Clock clock, double most_flops):
         cdef double flops = 0
         cdef int pivot, before, steps = 0
         with nogil:
-            while self.remaining and flops <= flop_limit:
+            while self.remaining and flops <= most_flops:
                 pivot, before = least_fill(&self.queue), self.remaining
                 self.eliminate(pivot)
                 flops += elimination_flops(before - self.remaining, self.nodes[pivot].degree)
                 steps += 1
                 if steps % 64 == 0:
                     clock.poll()
-        return self.order if flops <= flop_limit else None
+        return self.order if flops <= most_flops else None
 
     cdef inline void follow(self, int leader, int i) noexcept nogil:
         self.nodes[self.nodes[leader].last_follower].follower = i

@@ -1,69 +1,54 @@
-"""A fill-reducing order by nested dissection, from METIS.
+"""Nested dissection: split the graph by a small separator, split each part again, and so on.
 
-Run as a script, this reads a graph from standard input and writes its order to standard output.
+The result is not an order, but the set of all separators. The greedy order then eliminates the parts first,
+and is free to choose among the separators. On the graphs of linear programs that fills less than taking
+them in the order of the recursion (Ashcraft and Liu's multisection).
 """
 
-import pickle
-import subprocess
-import sys
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-Indices = NDArray[np.integer]
+from iipm_cli._clock import Clock
+from iipm_cli.linalg.order._graph import Graph
+from iipm_cli.linalg.order._separator import separate
+from iipm_cli.linalg.order._weighted import WeightedGraph, unweighted
+from iipm_cli.linalg.threads.background import Background
+from iipm_cli.problem import Ints
 
-# METIS holds the interpreter until it is done. A graph that is expected to take more nanoseconds
-# than this goes to a child process, which can be stopped.
-UNINTERRUPTED_COST = 1e9
-POLL_SECONDS = 0.05
-
-
-def dissection_order(
-    indptr: Indices, indices: Indices, seed: int, cost: float, check: Callable[[], None]
-) -> NDArray[np.int32] | None:
-    """The nodes in the order of their elimination, or None if a child process could not find one.
-
-    `cost` is the expected time in nanoseconds. `check` raises when it is time to stop.
-    """
-    check()
-    if cost <= UNINTERRUPTED_COST:
-        return _dissect(indptr, indices, seed)
-    try:
-        return _dissect_in_child(indptr, indices, seed, check)
-    except OSError:
-        return None
+# A node that is joined to this share of all nodes would be in the first separator anyway.
+DENSE_SHARE = 0.2
+# A part is left to the greedy order once it has this share of the nodes, or this few.
+PART_SHARE = 1 / 32
+SMALLEST_PART = 200
+# The share of a graph that one side may have. Uneven sides allow smaller separators, but suit some
+# graphs badly, so the seeds take turns.
+LARGEST_SIDES = (0.7, 0.6)
+# A part with fewer edges is not worth a thread.
+EDGES_PER_THREAD = 20_000
+SEPARATOR = 2
 
 
-def _dissect(indptr: Indices, indices: Indices, seed: int) -> NDArray[np.int32]:
-    import pymetis
-
-    kind = pymetis.zero_copy_dtype()
-    graph = pymetis.CSRAdjacency(indptr.astype(kind, copy=False), indices.astype(kind, copy=False))
-    # Uneven parts allow smaller separators, but suit some graphs badly, so the seeds take turns.
-    options = pymetis.Options(ufactor=100 if seed % 2 else 400, seed=seed)
-    return np.array(pymetis.nested_dissection(graph, options=options)[0], dtype=np.int32)
-
-
-def _dissect_in_child(
-    indptr: Indices, indices: Indices, seed: int, check: Callable[[], None]
-) -> NDArray[np.int32] | None:
-    command = [sys.executable or "", "-P", __file__]
-    pipe = subprocess.PIPE
-    with (
-        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as child,
-        ThreadPoolExecutor(1) as courier,
-    ):
-        try:
-            exchange = courier.submit(child.communicate, pickle.dumps((indptr, indices, seed)))
-            while not wait([exchange], POLL_SECONDS).done:
-                check()
-        finally:
-            child.kill()
-    order = exchange.result()[0]
-    return np.frombuffer(order, dtype=np.int32) if len(order) == 4 * (len(indptr) - 1) else None
+def separators(graph: Graph, seed: int, threads: int, clock: Clock) -> Ints:
+    """1 for each node of a separator, and 0 for the others. It does not depend on the number of threads."""
+    dense = np.diff(graph.indptr) > DENSE_SHARE * graph.size
+    rest = unweighted(graph).part(dense.view(np.int8), 0) if dense.any() else unweighted(graph)
+    stages = np.ones(graph.size, np.int32)
+    stages[~dense] = _dissect(rest, max(SMALLEST_PART, PART_SHARE * rest.size), seed, threads, clock)
+    return stages
 
 
-if __name__ == "__main__":
-    sys.stdout.buffer.write(_dissect(*pickle.load(sys.stdin.buffer)).tobytes())
+def _dissect(graph: WeightedGraph, smallest: float, seed: int, threads: int, clock: Clock) -> Ints:
+    stages = np.zeros(graph.size, np.int32)
+    if graph.size <= smallest:
+        return stages
+    sides = separate(graph, LARGEST_SIDES[seed % len(LARGEST_SIDES)], seed, clock)
+    if not np.bincount(sides, minlength=2)[:2].all():
+        return stages
+    threaded = threads > 1 and graph.edges > 2 * EDGES_PER_THREAD
+    second = partial(_dissect, graph.part(sides, 1), smallest, seed, threads // 2)
+    with Background(second, clock, threaded) as background:
+        stages[sides == 0] = _dissect(graph.part(sides, 0), smallest, seed, threads - threads // 2, clock)
+        stages[sides == 1] = background.result()
+    stages[sides == SEPARATOR] = 1
+    return stages

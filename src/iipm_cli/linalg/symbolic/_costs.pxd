@@ -21,7 +21,7 @@ cdef inline double dense_factor_cost(double width, double below) noexcept nogil:
 
 
 cdef inline double dense_solve_cost(double width, double below) noexcept nogil:
-    return 0.35 * width * (below + width / 2)
+    return 0.8 * width * (below + width / 2)
 
 
 cdef inline double supernode_factor_overhead(double below) noexcept nogil:
@@ -30,7 +30,7 @@ cdef inline double supernode_factor_overhead(double below) noexcept nogil:
 
 
 cdef inline double supernode_solve_overhead(double below) noexcept nogil:
-    return 30 + 1.0 * below
+    return 50 + 1.5 * below
 
 
 cdef inline double assembly_cost(double length) noexcept nogil:

@@ -5,8 +5,9 @@ from iipm_cli.problem import Ints, Matrix
 def iteration(factor: float, solve: float) -> float: ...
 def flops_within(cost: float) -> float: ...
 
-class Census:
+class ColumnCounts:
     longest: Final[int]
+    pairs: Final[float]
     joining: Final[int]
     bytes: Final[int]
     assembly_cost: Final[float]

@@ -25,10 +25,11 @@ def flops_within(double cost):
     return cost / flop_cost()
 
 
-cdef class Census:
+cdef class ColumnCounts:
     """Counts for the form that keeps the columns `kept`, given in increasing order."""
 
     cdef readonly int longest  # of the eliminated columns
+    cdef readonly double pairs  # of entries in one eliminated column
     cdef readonly int joining  # eliminated columns with two entries or more
     cdef readonly int64_t bytes  # for the copy of A and its positions in the factor
     cdef readonly double assembly_cost, product_cost
@@ -48,6 +49,7 @@ cdef class Census:
                 self.assembly_cost += kept_cost(length)
                 continue
             self.longest = max(self.longest, length)
+            self.pairs += length * (length - 1) // 2
             self.joining += length > 1
             self.assembly_cost += assembly_cost(length)
             self.bytes += 2 * length * (length + 1) if length <= SHORT else 0

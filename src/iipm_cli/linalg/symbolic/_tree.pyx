@@ -20,18 +20,21 @@ cdef class Tree:
         cdef list work = []
         cdef int32_t* link = own_ints(work, n + 1)
         cdef int32_t* first = own_ints(work, n + 1)
-        renumber(self, graph, ints(order, n), link)
-        clock.poll()
-        find_parents(self, link)
-        clock.poll()
-        find_postorder(self, link, first)
-        count_columns(self, first, link, own_ints(work, n))
+        cdef int32_t* latest = own_ints(work, n)
+        cdef const int32_t* nodes = ints(order, n)
+        with nogil:
+            renumber(self, graph, nodes, link)
+            clock.poll()
+            find_parents(self, link)
+            clock.poll()
+            find_postorder(self, link, first)
+            count_columns(self, first, link, latest)
         for j in range(n):
             self.nonzeros += self.below[j] + 1
             self.flops += (self.below[j] + 1.0) * (self.below[j] + 1.0)
 
 
-cdef void renumber(Tree tree, Graph graph, const int32_t* order, int32_t* place) noexcept:
+cdef void renumber(Tree tree, Graph graph, const int32_t* order, int32_t* place) noexcept nogil:
     cdef int64_t p, front, back
     cdef int32_t* out = tree.neighbours
     cdef int i, j
@@ -47,7 +50,7 @@ cdef void renumber(Tree tree, Graph graph, const int32_t* order, int32_t* place)
         tree.split[j] = front
 
 
-cdef void find_parents(Tree tree, int32_t* ancestor) noexcept:
+cdef void find_parents(Tree tree, int32_t* ancestor) noexcept nogil:
     """Node j adopts the root of every subtree that holds one of its earlier neighbours."""
     cdef int n = tree.size, i, j, above
     cdef int64_t p
@@ -63,7 +66,7 @@ cdef void find_parents(Tree tree, int32_t* ancestor) noexcept:
                 i = above
 
 
-cdef void find_postorder(Tree tree, int32_t* size, int32_t* first) noexcept:
+cdef void find_postorder(Tree tree, int32_t* size, int32_t* first) noexcept nogil:
     """Give each subtree a range of places, which starts at `first` and ends with its root."""
     cdef int n = tree.size, j
     for j in range(n + 1):
@@ -78,7 +81,7 @@ cdef void find_postorder(Tree tree, int32_t* size, int32_t* first) noexcept:
         tree.postorder[first[j]] = j
 
 
-cdef void count_columns(Tree tree, const int32_t* first, int32_t* group, int32_t* latest) noexcept:
+cdef void count_columns(Tree tree, const int32_t* first, int32_t* group, int32_t* latest) noexcept nogil:
     """Row i of L is the union of the paths from i's earlier neighbours up to i (Gilbert, Ng and Peyton).
 
     Put +1 where a path starts and −1 where it joins the path before it or ends: a subtree's sum is
@@ -103,7 +106,7 @@ cdef void count_columns(Tree tree, const int32_t* first, int32_t* group, int32_t
         below[tree.parent[j]] += below[j]
 
 
-cdef inline int unfinished_ancestor(int32_t* group, int j) noexcept:
+cdef inline int unfinished_ancestor(int32_t* group, int j) noexcept nogil:
     while group[j] != j:
         group[j] = group[group[j]]
         j = group[j]

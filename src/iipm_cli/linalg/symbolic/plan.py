@@ -1,8 +1,9 @@
 """Choose which columns to keep out of A·D·Aᵀ, and in which order to eliminate, by predicted time.
 
-Costs are nanoseconds, estimated from counts; no choice depends on a timer.
+Costs are nanoseconds, estimated from counts. No choice depends on a timer, or on the number of threads.
 """
 
+from functools import partial
 from math import inf
 from typing import NamedTuple
 
@@ -11,33 +12,37 @@ import numpy as np
 from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg.dense._dense import LANES
-from iipm_cli.linalg.order._bit_order import bit_order
 from iipm_cli.linalg.order._graph import Graph
-from iipm_cli.linalg.order._quotient_order import quotient_order
-from iipm_cli.linalg.symbolic._prediction import Census, flops_within, iteration
+from iipm_cli.linalg.order.ordering import BYTES_PER_EDGE, Ordering
+from iipm_cli.linalg.symbolic._prediction import ColumnCounts, flops_within, iteration
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
+from iipm_cli.linalg.threads.background import Background
 from iipm_cli.problem import Ints, Matrix
 
+# An analysis is expected to serve for this many iterations.
 ITERATIONS = 20
-# The share of the time that another form or order may be hoped to save.
+# The share of the factor's time that another form, or the first dissection, may be hoped to save.
 HOPED_SAVING = 0.3
+# Each dissection is hoped to save this share of what the one before it was.
+DIMINISHING_SAVING = 0.35
 MOST_DISSECTIONS = 6
 # The normal equations are the more accurate form, so the augmented one must be this many times as fast.
 NORMAL_PREFERENCE = 1.5
+# Keeping short columns as well as long ones costs more accuracy, and must be this many times as fast again.
+LONG_PREFERENCE = 1.15
 # The normal equations are analysed first unless the long columns alone make them this many times as
 # costly as the products with A, which every form pays for.
 SUSPECT_COST = 2.0
 # If forming A·D·Aᵀ of a tall matrix takes this long, a look at its normal equations is slow and in vain.
 COSTLY_ASSEMBLY = 1e6
-# A longer column is a candidate for keeping.
+# A column with more entries than this is long. Keeping one with up to SHORT_COLUMN seldom saves any fill.
 LONG_COLUMN = 32
-# A graph needs about this much for each edge while it is ordered.
-BYTES_PER_EDGE = 12
-# A graph is ordered as a matrix of bits if that takes no more memory than its edges, or if it is small
-# and not so sparse that clearing the matrix would be most of the work.
-SMALL_BIT_MATRIX = 16 * 2**20
-SMALL_BYTES_PER_EDGE = 200
+SHORT_COLUMN = 4
+# A second form is analysed only if it takes this share of the first one's pairs out of A·D·Aᵀ.
+FEWER_PAIRS = 0.1
+# The analysis of a matrix with fewer entries ends too soon to be worth a thread.
+THREADED_ENTRIES = 10_000
 
 NO_COLUMNS = np.zeros(0, np.int32)
 
@@ -45,7 +50,7 @@ NO_COLUMNS = np.zeros(0, np.int32)
 class Plan(NamedTuple):
     """An analysed form, with the cost of one factorisation and one solve."""
 
-    graph: Graph
+    ordering: Ordering
     supernodes: Supernodes
     factor_cost: float
     solve_cost: float
@@ -54,49 +59,82 @@ class Plan(NamedTuple):
     def cost(self) -> float:
         return iteration(self.factor_cost, self.solve_cost)
 
+    @property
+    def weighted_cost(self) -> float:
+        return self.cost * (NORMAL_PREFERENCE if len(self.supernodes.tree.kept) else 1)
 
-def choose(matrix: Matrix, form: str | None, clock: Clock) -> Plan:
-    census = Census(matrix, NO_COLUMNS)
+    def repays(self, analysis_cost: float, saving: float) -> bool:
+        """Whether to spend so much in the hope of saving this share of the time that depends on the order."""
+        cost = iteration(self.supernodes.factor_cost, self.supernodes.solve_cost)
+        return ITERATIONS * saving * cost > analysis_cost
+
+
+def choose(matrix: Matrix, form: str | None, threads: int, clock: Clock) -> Plan:
+    threads = threads if len(matrix.data) >= THREADED_ENTRIES else 1
+    counts = ColumnCounts(matrix, NO_COLUMNS)
     if form == "normal":
-        plan = _greedy(matrix, NO_COLUMNS, clock)
+        plan = _greedy(matrix, NO_COLUMNS, False, clock)
     elif form == "augmented":
-        kept = _columns_to_keep(matrix, census)
-        plan = _greedy(matrix, kept if len(kept) else _longer_than(matrix, min(1, census.longest - 1)), clock)
+        kept = _border(matrix, 2 if _is_tall(matrix, counts) else LONG_COLUMN)
+        kept = kept if len(kept) else _longer_than(matrix, min(1, counts.longest - 1))
+        plan = _greedy(matrix, kept, False, clock)
+    elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost:
+        plan = _augmented_first(matrix, counts, threads, clock)
     else:
-        plan = _cheaper_form(matrix, census, clock)
-    return _dissected_if_cheaper(matrix, plan, clock)
+        plan = _normal_first(matrix, counts, threads, clock)
+    return _dissected_if_cheaper(matrix, plan, form is None, threads, clock)
 
 
-def _cheaper_form(matrix: Matrix, census: Census, clock: Clock) -> Plan:
-    """Analyse the likelier form, and the other only if that may repay its time."""
-    if census.least_cost > SUSPECT_COST * census.unavoidable_cost:
-        kept = _columns_to_keep(matrix, census)
-        augmented = _greedy(matrix, kept, clock)
-        budget = NORMAL_PREFERENCE * augmented.cost
-        in_vain = _is_tall(matrix, census) and census.assembly_cost > COSTLY_ASSEMBLY
-        if in_vain or not len(kept) or census.least_cost >= budget:
-            return augmented
-        return _greedy_within(matrix, NO_COLUMNS, clock, budget) or augmented
-    normal = _greedy(matrix, NO_COLUMNS, clock)
-    if not _repays(normal.cost - census.unavoidable_cost, _greedy_cost(normal.graph)):
-        return normal
-    kept = _columns_to_keep(matrix, census)
-    if not len(kept):
-        return normal
-    return _greedy_within(matrix, kept, clock, normal.cost / NORMAL_PREFERENCE) or normal
+def _normal_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
+    kept = _border(matrix, 2 if _is_tall(matrix, counts) else SHORT_COLUMN)
+    if not _differs(counts, ColumnCounts(matrix, kept)):
+        return _greedy(matrix, NO_COLUMNS, False, clock)
+    with Background(partial(_rival, matrix, kept, inf), clock, threads > 1) as background:
+        normal = _greedy(matrix, NO_COLUMNS, False, clock)
+        can_lose = normal.cost > NORMAL_PREFERENCE * counts.unavoidable_cost
+        if not (can_lose and normal.repays(normal.ordering.greedy_cost, HOPED_SAVING)):
+            return normal
+        rival = background.result()
+    return rival if rival and rival.weighted_cost < normal.cost else normal
 
 
-def _is_tall(matrix: Matrix, census: Census) -> bool:
+def _augmented_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
+    if _is_tall(matrix, counts):
+        plan = _greedy(matrix, _longer_than(matrix, 2), True, clock)
+        if counts.assembly_cost > COSTLY_ASSEMBLY:
+            return plan
+    else:
+        plan = _cheaper_border(matrix, threads, clock)
+    if not len(plan.ordering.graph.kept) or counts.least_cost >= plan.weighted_cost:
+        return plan
+    return _rival(matrix, NO_COLUMNS, plan.weighted_cost, clock) or plan
+
+
+def _cheaper_border(matrix: Matrix, threads: int, clock: Clock) -> Plan:
+    """Keep the long columns, or the middling ones too."""
+    few, many = _border(matrix, LONG_COLUMN), _border(matrix, SHORT_COLUMN)
+    if not _differs(ColumnCounts(matrix, few), ColumnCounts(matrix, many)):
+        return _greedy(matrix, few, True, clock)
+    with Background(partial(_rival, matrix, many, inf), clock, threads > 1) as background:
+        plan = _greedy(matrix, few, True, clock)
+        rival = background.result() if plan.repays(plan.ordering.greedy_cost, HOPED_SAVING) else None
+    return rival if rival and LONG_PREFERENCE * rival.weighted_cost < plan.weighted_cost else plan
+
+
+def _is_tall(matrix: Matrix, counts: ColumnCounts) -> bool:
     """With far more rows than columns that join them, it is the rows that should be eliminated first."""
-    return 2 * census.joining < matrix.rows
+    return 2 * counts.joining < matrix.rows
 
 
-def _columns_to_keep(matrix: Matrix, census: Census) -> Ints:
-    if _is_tall(matrix, census):
-        return _longer_than(matrix, 2)
-    kept = _longer_than(matrix, LONG_COLUMN)
-    if len(kept) > matrix.rows:  # A border larger than the matrix that it borders saves nothing.
-        return _longer_than(matrix, np.sort(np.diff(matrix.indptr))[-matrix.rows - 1])
+def _differs(first: ColumnCounts, second: ColumnCounts) -> bool:
+    return second.pairs < (1 - FEWER_PAIRS) * first.pairs
+
+
+def _border(matrix: Matrix, length: int) -> Ints:
+    """The longer columns, but no more of them than there are rows: a larger border saves nothing."""
+    kept = _longer_than(matrix, length)
+    if len(kept) > matrix.rows:
+        return _longer_than(matrix, np.partition(np.diff(matrix.indptr), -matrix.rows - 1)[-matrix.rows - 1])
     return kept
 
 
@@ -104,63 +142,78 @@ def _longer_than(matrix: Matrix, length: int) -> Ints:
     return np.flatnonzero(np.diff(matrix.indptr) > length).astype(np.int32)
 
 
-def _greedy(matrix: Matrix, kept: Ints, clock: Clock) -> Plan:
-    plan = _greedy_within(matrix, kept, clock, inf)
-    assert plan is not None
-    return plan
+def _ordering(matrix: Matrix, kept: Ints, clock: Clock) -> Ordering:
+    memory.require(BYTES_PER_EDGE * ColumnCounts(matrix, kept).longest ** 2)
+    return Ordering(Graph(matrix, kept, clock))
 
 
-def _greedy_within(matrix: Matrix, kept: Ints, clock: Clock, budget: float) -> Plan | None:
-    """The plan from the minimum-fill order, unless an iteration would cost more than `budget`."""
-    census = Census(matrix, kept)
-    memory.require(BYTES_PER_EDGE * census.longest**2)
-    graph = Graph(matrix, kept, clock)
-    order = (bit_order if _suits_bits(graph) else quotient_order)(graph, clock, flops_within(budget))
-    if order is None:
+def _greedy(matrix: Matrix, kept: Ints, trim: bool, clock: Clock) -> Plan:
+    ordering = _ordering(matrix, kept, clock)
+    order = ordering.greedy(clock)
+    assert order is not None
+    return _plan(matrix, ordering, order, trim, clock)
+
+
+def _rival(matrix: Matrix, kept: Ints, budget: float, clock: Clock) -> Plan | None:
+    """Another form, unless there is no room to order it, or an iteration would cost more than `budget`."""
+    try:
+        ordering = _ordering(matrix, kept, clock)
+        order = ordering.greedy(clock, flops_within(budget))
+        plan = None if order is None else _plan(matrix, ordering, order, True, clock)
+    except MemoryError:
         return None
-    plan = _plan(census, graph, order, clock)
-    return plan if plan.cost <= budget else None
+    return plan if plan and plan.cost <= budget else None
 
 
-def _dissected_if_cheaper(matrix: Matrix, plan: Plan, clock: Clock) -> Plan:
+def _dissected_if_cheaper(matrix: Matrix, plan: Plan, trim: bool, threads: int, clock: Clock) -> Plan:
     """The work differs by tens of percent between seeds, so a costly factor is worth several."""
-    graph, cost = plan.graph, _dissection_cost(plan.graph)
-    for seed in range(MOST_DISSECTIONS):
-        # Each further try is less likely to beat the best so far.
-        if not _repays(iteration(plan.supernodes.factor_cost, plan.supernodes.solve_cost), cost * (1 + seed)):
-            break
-        from iipm_cli.linalg.order.dissection import dissection_order
+    ordering, found = plan.ordering, inf
 
-        order = dissection_order(graph.indptr, graph.indices, seed, cost, clock.check)
-        if order is None:
+    def repays(seed: int) -> bool:
+        return plan.repays(ordering.dissection_cost, HOPED_SAVING * DIMINISHING_SAVING**seed)
+
+    def dissected(seed: int, threads: int, clock: Clock) -> Plan | None:
+        try:
+            order = ordering.dissected(seed, threads, clock, flops_within(plan.cost))
+            return None if order is None else _plan(matrix, ordering, order, trim, clock)
+        except MemoryError:
+            return None
+
+    for seed in range(0, MOST_DISSECTIONS, 2):
+        if not repays(seed) or (seed and found > plan.cost):
             break
-        dissected = _plan(Census(matrix, graph.kept), graph, order, clock)
-        plan = dissected if dissected.cost < plan.cost else plan
+        if repays(seed + 1):
+            with Background(partial(dissected, seed + 1, threads // 2), clock, threads > 1) as background:
+                rivals = [dissected(seed, threads - threads // 2, clock), background.result()]
+        else:
+            rivals = [dissected(seed, threads, clock)]
+        for rival in filter(None, rivals):
+            found = min(found, rival.cost)
+            plan = rival if rival.weighted_cost < plan.weighted_cost else plan
     return plan
 
 
-def _plan(census: Census, graph: Graph, order: Ints, clock: Clock) -> Plan:
-    tree = Tree(graph, order, clock)
+def _plan(matrix: Matrix, ordering: Ordering, order: Ints, trim: bool, clock: Clock) -> Plan:
+    graph = ordering.graph
+    if trim and len(graph.kept):
+        graph, order = _trimmed(matrix, graph, order, clock)
+    counts, tree = ColumnCounts(matrix, graph.kept), Tree(graph, order, clock)
     supernodes = Supernodes(tree, LANES[0])
     if not supernodes.addressable:
         supernodes = Supernodes(tree, LANES[0], allow_thin=False)
-    factor_cost = supernodes.factor_cost + census.assembly_cost
-    return Plan(graph, supernodes, factor_cost, supernodes.solve_cost + census.product_cost)
+    factor_cost = supernodes.factor_cost + counts.assembly_cost
+    return Plan(ordering, supernodes, factor_cost, supernodes.solve_cost + counts.product_cost)
 
 
-def _repays(iteration_cost: float, analysis_cost: float) -> bool:
-    return ITERATIONS * HOPED_SAVING * iteration_cost > analysis_cost
-
-
-def _suits_bits(graph: Graph) -> bool:
-    size, edges = graph.size**2 / 8, len(graph.indices)
-    return size <= max(BYTES_PER_EDGE * edges, min(SMALL_BIT_MATRIX, SMALL_BYTES_PER_EDGE * edges))
-
-
-def _greedy_cost(graph: Graph) -> float:
-    return 3e4 + 500 * graph.size + 40 * len(graph.indices)
-
-
-def _dissection_cost(graph: Graph) -> float:
-    """The constant is for importing pymetis."""
-    return 4e7 + 5000 * graph.size + 300 * len(graph.indices)
+def _trimmed(matrix: Matrix, graph: Graph, order: Ints, clock: Clock) -> tuple[Graph, Ints]:
+    """A kept column that goes before all of its rows is better added to A·D·Aᵀ, unless it is long."""
+    place = np.empty(graph.size, np.int32)
+    place[order] = np.arange(graph.size, dtype=np.int32)
+    starts = graph.indptr[matrix.rows :]
+    first_row = np.minimum.reduceat(place[graph.indices[starts[0] :]], starts[:-1] - starts[0])
+    stays = np.ones(graph.size, bool)
+    stays[matrix.rows :] = (first_row < place[matrix.rows :]) | (np.diff(starts) > LONG_COLUMN)
+    if stays.all():
+        return graph, order
+    number = np.cumsum(stays, dtype=np.int32) - 1
+    return Graph(matrix, graph.kept[stays[matrix.rows :]], clock), number[order[stays[order]]]

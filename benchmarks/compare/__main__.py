@@ -4,11 +4,9 @@ import argparse
 import os
 import re
 import sys
-from pathlib import Path
 
-from benchmarks.netlib import report, running
-from benchmarks.netlib.download import FOLDER, OPTIMA
-from benchmarks.netlib.solvers import SOLVERS
+from benchmarks.compare import report, running
+from benchmarks.sets import located
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.expected import match, read_answers
 from iipm_cli.batch.models import MODEL_EXTENSION, find_models
@@ -17,29 +15,29 @@ from iipm_cli.text import safe
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.netlib", description=__doc__)
-    parser.add_argument("paths", nargs="*", metavar="PATH", help="models or folders (default: the download)")
-    running.add_flags(parser, solvers=",".join(SOLVERS), time_limit=120.0)
-    parser.add_argument("--expected", metavar="CSV", help="default: the folder's expected.csv, or Netlib's")
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.compare", description=__doc__)
+    parser.add_argument(
+        "paths", nargs="*", metavar="PATH", default=["netlib"], help="models, folders or downloaded sets"
+    )
+    running.add_flags(parser, solvers="iipm,simplex,ipx,hipo", time_limit=120.0)
+    parser.add_argument("--expected", metavar="CSV", help="default: the folder's expected.csv")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="take every Nth model only")
     parser.add_argument("--plot", metavar="FILE.png", help="draw the performance profile")
     flags = parser.parse_args()
     if flags.every < 1:
         parser.error("--every must be at least 1")
-    if not flags.paths and not FOLDER.exists():
-        sys.exit("there are no models; download them with `make netlib`, or name a folder")
 
-    models = find_models(flags.paths or [str(FOLDER)])[:: flags.every]
+    models = find_models(map(located, flags.paths))[:: flags.every]
     folder = os.path.commonpath([os.path.dirname(os.path.abspath(model.file)) for model in models])
-    beside = Path(folder, "expected.csv")
-    expected = flags.expected or str(beside if beside.exists() else OPTIMA)
-    answers = match(read_answers(expected), expected, models)
+    expected = flags.expected or os.path.join(folder, "expected.csv")
+    known = flags.expected or os.path.exists(expected)
+    answers = match(read_answers(expected), expected, models) if known else {}
     if flags.plot:
         check_writable(flags.plot, protect=[model.file for model in models])
 
     names = (safe(re.sub(MODEL_EXTENSION, "", os.path.relpath(model.file, folder))) for model in models)
     cases = [(name, model.file, answers.get(model.path)) for name, model in zip(names, models, strict=True)]
-    comparisons = running.compare("benchmarks.netlib", cases, flags)
+    comparisons = running.compare("benchmarks.compare", cases, flags)
     if flags.plot:
         report.draw_profile(comparisons, f"{safe(os.path.basename(folder))}: {len(cases)} models", flags.plot)
     return running.exit_code(comparisons)

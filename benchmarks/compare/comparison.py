@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
-from benchmarks.netlib.measure import Measurement, measure, unpacked
-from benchmarks.netlib.solvers import Settings
+from benchmarks.compare.measure import Measurement, measure, unpacked
+from benchmarks.compare.solvers import HIGHS, REFUSED, Settings
+from benchmarks.compare.store import Store
 from iipm_cli.batch.expected import Answer
 from iipm_cli.batch.tally import VERDICTS
 
 
-def yardsticks(solvers: list[str], vertex: bool) -> list[str]:
+def yardsticks(solvers: list[str]) -> list[str]:
     """The solvers whose fastest time is the unit of the ratios."""
-    return [name for name in (["ipx"] if vertex else ["ipx", "hipo"]) if name in solvers]
+    return [name for name in solvers if name in ("highs", *HIGHS)]
 
 
 @dataclass
@@ -26,12 +28,22 @@ class Comparison:
 
     @classmethod
     def run(
-        cls, name: str, file: str, answer: Answer | None, solvers: list[str], settings: Settings
+        cls,
+        name: str,
+        file: str,
+        answer: Answer | None,
+        solvers: list[str],
+        settings: Settings,
+        store: Store | None,
     ) -> Comparison:
+        comparison = cls(name, answer, settings, {})
         with unpacked(file) as plain:
-            return cls(
-                name, answer, settings, {solver: measure(solver, plain, settings) for solver in solvers}
-            )
+            for solver in solvers:
+                status = reference.status if (reference := comparison.reference) else None
+                run = partial(measure, solver, plain, settings, status)
+                kept = store and solver != "iipm"
+                comparison.by_solver[solver] = store.recall(solver, plain, settings, run) if kept else run()
+        return comparison
 
     @property
     def reference(self) -> Answer | None:
@@ -52,12 +64,15 @@ class Comparison:
         return not (reference and reference.difference({"status": run.status, "objective": run.objective}))
 
     def charged(self, solver: str) -> float:
-        """The solver's seconds; a failure or a wrong answer costs the time limit."""
+        """The solver's seconds; a failure or a wrong answer costs the time limit, and a refusal has none."""
+        if self.by_solver[solver].status == REFUSED:
+            return math.nan
         return self.by_solver[solver].seconds if self.right(solver) else self.settings.time_limit
 
     def ratio(self, solver: str) -> float:
         """Charged time over the yardstick's. An inaccurate optimum is not held against the yardstick."""
         wanted = (self.reference.status,) if self.reference else VERDICTS
-        runs = (self.by_solver[name] for name in yardsticks(list(self.by_solver), self.settings.vertex))
-        times = (run.seconds if run.status in wanted else self.settings.time_limit for run in runs)
+        runs = (self.by_solver[name] for name in yardsticks(list(self.by_solver)))
+        limit = self.settings.time_limit
+        times = (min(run.seconds, limit) if run.status in wanted else limit for run in runs)
         return self.charged(solver) / min(times, default=math.nan)

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from iipm_cli import Model
+
+REFUSED = "refused"
+"""The status of a model that a peer's licence does not cover. It does not count against that peer."""
 
 
 class Settings(NamedTuple):
@@ -155,6 +159,50 @@ class Clarabel(Solver):
         return call
 
 
+class Copt(Solver):
+    """Without a licence it takes only small models, and the others have the status `refused`."""
+
+    label, package = "COPT barrier", "coptpy"
+
+    def prepare(self, model: Model, settings: Settings) -> Callable[[], Outcome]:
+        import coptpy
+        from scipy.sparse import csc_matrix
+
+        COPT, problem = coptpy.COPT, coptpy.Envr().createModel()
+        options = {
+            "Logging": 0,
+            "LpMethod": 2,
+            "Crossover": int(settings.vertex),
+            "TimeLimit": settings.time_limit,
+            "Threads": settings.threads,
+        }
+        for name, value in options.items():
+            problem.setParam(name, value)
+        bounds = (model.row_lower, model.row_upper, model.col_lower, model.col_upper)
+        finite = (bound.clip(-COPT.INFINITY, COPT.INFINITY) for bound in bounds)
+        problem.loadMatrix(model.c.copy(), csc_matrix(model.A, copy=True), *finite)
+        problem.setObjSense(COPT.MAXIMIZE if model.maximize else COPT.MINIMIZE)
+        names = {
+            COPT.OPTIMAL: "optimal",
+            COPT.INFEASIBLE: "infeasible",
+            COPT.UNBOUNDED: "unbounded",
+            COPT.TIMEOUT: "time_limit",
+        }
+
+        def call() -> Outcome:
+            try:
+                problem.solveLP()
+            except coptpy.CoptError as error:
+                if error.retcode != COPT.RETCODE_LICENSE:
+                    raise
+                return Outcome(REFUSED, math.nan, 0)
+            status = names.get(problem.status, "failed")
+            objective = problem.lpobjval + model.offset if status == "optimal" else math.nan
+            return Outcome(status, objective, problem.barrieriter)
+
+        return call
+
+
 SOLVERS: dict[str, Solver] = {
     "iipm": Iipm(),
     "ipx": Highs("ipx", "HiGHS IPX"),
@@ -162,4 +210,8 @@ SOLVERS: dict[str, Solver] = {
     "simplex": Highs("simplex", "HiGHS dual simplex"),
     "piqp": Piqp(),
     "clarabel": Clarabel(),
+    "copt": Copt(),
+    "highs": Highs("choose", "HiGHS, the fastest of three"),
 }
+HIGHS = ("ipx", "hipo", "simplex")
+"""What "highs" stands for. The simplex comes last, since on large models it gains most from being stopped."""

@@ -8,9 +8,10 @@ import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
 
-from benchmarks.netlib import report
-from benchmarks.netlib.comparison import Comparison
-from benchmarks.netlib.solvers import SOLVERS, Settings
+from benchmarks.compare import report
+from benchmarks.compare.comparison import Comparison
+from benchmarks.compare.solvers import SOLVERS, Settings
+from benchmarks.compare.store import Store
 from iipm_cli.batch.expected import Answer
 from iipm_cli.formats.atomic import check_writable
 from iipm_cli.options import available_cores
@@ -18,9 +19,12 @@ from iipm_cli.options import available_cores
 
 def add_flags(parser: argparse.ArgumentParser, solvers: str, time_limit: float) -> None:
     parser.add_argument(
-        "--solvers", type=_solver_names, help=f"some of {','.join(SOLVERS)} (default {solvers})"
+        "--solvers",
+        type=_solver_names,
+        default=solvers,
+        help=f"some of {','.join(SOLVERS)} (default {solvers})",
     )
-    parser.add_argument("--vertex", action="store_true", help="with crossover (default solvers iipm,ipx)")
+    parser.add_argument("--vertex", action="store_true", help="time each solver up to an optimal basis")
     parser.add_argument(
         "--time-limit", type=float, default=time_limit, metavar="S", help="default %(default)g"
     )
@@ -28,7 +32,9 @@ def add_flags(parser: argparse.ArgumentParser, solvers: str, time_limit: float) 
         "--threads", type=int, default=available_cores(), metavar="N", help="default all cores"
     )
     parser.add_argument("--output", metavar="FILE.csv", help="write every figure")
-    parser.set_defaults(usual_solvers=solvers)
+    parser.add_argument(
+        "--store", metavar="FILE.json", help="keep the peers' figures, and reuse those it has"
+    )
 
 
 def _solver_names(text: str) -> list[str]:
@@ -42,12 +48,15 @@ def compare(
     module: str, cases: Sequence[tuple[str, str, Answer | None]], flags: argparse.Namespace
 ) -> list[Comparison]:
     """Measure each (name, file, answer), printing as it goes, and then the summary."""
-    solvers = flags.solvers or _solver_names("iipm,ipx" if flags.vertex else flags.usual_solvers)
+    solvers = flags.solvers
     packages = [SOLVERS[solver].package for solver in solvers]
     if missing := [package for package in packages if package != "iipm" and not find_spec(package)]:
-        sys.exit(f"{missing[0]} is not installed; run `pip install '.[bench]'`, or choose --solvers")
-    if flags.output:
-        check_writable(flags.output, protect=[file for _, file, _ in cases])
+        sys.exit(
+            f"{missing[0]} is not installed; run `pip install '.[bench]' {missing[0]}`, or choose --solvers"
+        )
+    for path in filter(None, (flags.output, flags.store)):
+        check_writable(path, protect=[file for _, file, _ in cases])
+    store = Store(flags.store, report.hardware()) if flags.store else None
     settings = Settings(flags.time_limit, flags.threads, flags.vertex)
 
     print(f"`{shlex.join(['python', '-m', module, *sys.argv[1:]])}`")
@@ -55,11 +64,13 @@ def compare(
     table = report.model_table(name for name, _, _ in cases)
     comparisons = []
     for name, file, answer in cases:
-        comparisons.append(Comparison.run(name, file, answer, solvers, settings))
+        comparisons.append(Comparison.run(name, file, answer, solvers, settings, store))
         report.print_model(table, comparisons[-1])
         if flags.output:  # After each model, so that an interrupted run keeps its figures.
             report.write_csv(comparisons, flags.output)
     report.print_summary(comparisons)
+    if store and store.reused:
+        print(f"\n{len(store.reused)} of the peers' runs were stored, the oldest on {min(store.reused)}.")
     return comparisons
 
 

@@ -12,19 +12,22 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.netlib.solvers import SOLVERS, Settings
+from benchmarks.compare.solvers import HIGHS, SOLVERS, Settings
 from iipm_cli.batch.job import patience
+from iipm_cli.batch.tally import VERDICTS
 from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
 
 # The best of several runs is reported. The first pays for imports, so it counts only if it dwarfs them.
 MOST_RUNS = 5
 ENOUGH_SECONDS = 1.0
 LONG_SECONDS = 10.0
+# A solver that races another gets this much more, so that a slow first run does not put it out.
+SPARE_SECONDS = 0.1
 OPENERS: dict[str, Callable[..., Any]] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 
 
@@ -37,9 +40,14 @@ class Measurement:
     read_seconds: float = math.nan
     megabytes: float = math.nan
     phase_seconds: dict[str, float] = field(default_factory=dict)
+    algorithm: str = ""
+    """For "highs", the one that was fastest."""
 
 
-def measure(solver: str, path: str, settings: Settings) -> Measurement:
+def measure(solver: str, path: str, settings: Settings, status: str | None = None) -> Measurement:
+    """`status` is the right one, if it is known."""
+    if solver == "highs":
+        return _fastest(path, settings, (status,) if status else VERDICTS)
     timeout = patience(settings.time_limit + LONG_SECONDS)
     with Worker(settings.threads) as worker:
         try:
@@ -49,6 +57,17 @@ def measure(solver: str, path: str, settings: Settings) -> Measurement:
         except WorkerDied as error:
             print(f"{path}: {solver}: {error}", file=sys.stderr)
             return Measurement("crashed")
+
+
+def _fastest(path: str, settings: Settings, wanted: tuple[str, ...]) -> Measurement:
+    """Each of HiGHS's solvers is stopped once an earlier one has beaten it."""
+    best = Measurement("time_limit", seconds=settings.time_limit)
+    for algorithm in HIGHS:
+        limit = min(settings.time_limit, best.seconds + SPARE_SECONDS)
+        run = measure(algorithm, path, settings._replace(time_limit=limit))
+        if run.status in wanted and run.seconds < best.seconds:
+            best = replace(run, algorithm=algorithm)
+    return best
 
 
 @contextmanager

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 
-from benchmarks.netlib.comparison import Comparison, yardsticks
-from benchmarks.netlib.solvers import SOLVERS
+from benchmarks.compare.comparison import Comparison, yardsticks
+from benchmarks.compare.solvers import HIGHS, REFUSED, SOLVERS
 from iipm_cli import __version__
 from iipm_cli.batch.tally import SHIFT_SECONDS, shifted_geometric_mean
 from iipm_cli.formats.atomic import replacing
@@ -23,15 +23,19 @@ NOTICEABLE_SECONDS = 0.1
 LOSSES_SHOWN = 10
 
 
-def machine(packages: Iterable[str]) -> str:
-    """The hardware and the versions, in one sentence."""
+def hardware() -> str:
     processor, cpuinfo = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
     if cpuinfo.exists():
         names = (line for line in cpuinfo.read_text().splitlines() if line.startswith("model name"))
         processor = next(names, f": {processor}").partition(": ")[2]
+    return f"{processor}, {available_cores()} cores, {platform.system()}"
+
+
+def machine(packages: Iterable[str]) -> str:
+    """The hardware and the versions, in one sentence."""
     versions = [f"{name} {metadata.version(name)}" for name in dict.fromkeys(packages) if name != "iipm"]
     software = ", ".join([f"Python {platform.python_version()}", f"iipm {__version__}", *versions])
-    return f"{processor}, {available_cores()} cores, {platform.system()}; {software}."
+    return f"{hardware()}; {software}."
 
 
 class Table:
@@ -60,7 +64,7 @@ def mean(values: Iterable[float]) -> float:
 def model_table(names: Iterable[str]) -> Table:
     model = "<" + "model".ljust(max(map(len, names)))
     figures = ("  error", "  iter", "  seconds", "  ratio", " read s", "peak MB")
-    return Table(model, "<solver  ", "<status        ", *figures)
+    return Table(model, "<solver       ", "<status        ", *figures)
 
 
 def print_model(table: Table, comparison: Comparison) -> None:
@@ -69,7 +73,7 @@ def print_model(table: Table, comparison: Comparison) -> None:
         late = run.seconds > comparison.settings.time_limit
         table.row(
             comparison.name,
-            solver,
+            f"{solver} {run.algorithm}".strip(),
             "time_limit" if late else "wrong optimum" if wrong else run.status,
             figure(comparison.error(solver), ".0e"),
             run.iterations,
@@ -82,26 +86,39 @@ def print_model(table: Table, comparison: Comparison) -> None:
 
 def print_summary(comparisons: Sequence[Comparison]) -> None:
     solvers, settings = list(comparisons[0].by_solver), comparisons[0].settings
-    headings = ("  right", "time ratio", "where right", "mean seconds", "iterations", "largest MB")
+    headings = (
+        "  right",
+        "time ratio",
+        "where right",
+        "iipm over it",
+        "mean seconds",
+        "iterations",
+        "largest MB",
+    )
     table = Table("<solver  ", *headings)
     for solver in solvers:
         right = [each for each in comparisons if each.right(solver)]
+        taken = [each for each in comparisons if each.by_solver[solver].status != REFUSED]
+        both = [each for each in right if "iipm" in solvers and each.right("iipm")]
         sizes = [each.by_solver[solver].megabytes for each in comparisons]
         table.row(
             solver,
-            f"{len(right)}/{len(comparisons)}",
+            f"{len(right)}/{len(taken)}",
             figure(mean(each.ratio(solver) for each in comparisons), ".2f"),
             figure(mean(each.ratio(solver) for each in right), ".2f"),
-            figure(shifted_geometric_mean(each.charged(solver) for each in comparisons), ".3f"),
+            figure(mean(each.charged("iipm") / each.charged(solver) for each in both), ".2f"),
+            figure(shifted_geometric_mean(each.charged(solver) for each in taken), ".3f"),
             figure(mean(max(1, each.by_solver[solver].iterations) for each in right), ".1f"),
             figure(max((size for size in sizes if not math.isnan(size)), default=math.nan), ".0f"),
         )
     print(f"\nMeans are geometric, that of seconds shifted by {SHIFT_SECONDS:g} s.")
     print(f"A failure counts as the limit, {settings.time_limit:g} s. Iterations are of the right answers.")
+    print('"iipm over it" is the ratio of times on the models that both get right.')
     if unknown := sum(each.answer is None for each in comparisons):
         print(f"Where no answer is known ({unknown} of the models), errors are against iipm's.")
-    if peers := yardsticks(solvers, settings.vertex):
-        unit = f"the faster of {' and '.join(peers)}" if len(peers) > 1 else peers[0]
+    if peers := yardsticks(solvers):
+        raced = HIGHS if "highs" in peers else peers
+        unit = f"the fastest of HiGHS's {', '.join(raced)}" if len(raced) > 1 else peers[0]
         print(f"Ratios are to {unit}, crossover {'on' if settings.vertex else 'off'}, model by model.")
     if "iipm" in solvers:
         if peers:

@@ -1,0 +1,52 @@
+"""Run one step of the analysis beside another. The kernels release the interpreter while they work."""
+
+import threading
+from collections.abc import Callable
+from typing import Generic, Self, TypeVar
+
+from iipm_cli._clock import Clock
+
+T = TypeVar("T")
+
+POLL_SECONDS = 0.05
+
+
+class Background(Generic[T]):
+    """A job that is given a clock to poll. Leaving the `with` block stops it, and waits until it has ended.
+
+    If it is not `threaded`, or the system refuses a thread, it runs when its result is asked for.
+    """
+
+    def __init__(self, job: Callable[[Clock], T], clock: Clock, threaded: bool) -> None:
+        self._job, self._clock, self._branch = job, clock, clock.branch()
+        self._thread = threading.Thread(target=self._run, daemon=True) if threaded else None
+        self._error: BaseException | None = None
+
+    def __enter__(self) -> Self:
+        if self._thread:
+            try:
+                self._thread.start()
+            except RuntimeError:
+                self._thread = None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._thread:
+            self._branch.stop()
+            self._thread.join()
+
+    def result(self) -> T:
+        if not self._thread:
+            return self._job(self._clock)
+        while self._thread.is_alive():
+            self._thread.join(POLL_SECONDS)
+            self._clock.check()
+        if self._error:
+            raise self._error
+        return self._value
+
+    def _run(self) -> None:
+        try:
+            self._value = self._job(self._branch)
+        except BaseException as error:
+            self._error = error.with_traceback(None)  # Its frames would keep the job's arrays alive.
