@@ -70,6 +70,10 @@ class Options:
     ranging: bool = False
     exact: bool = False
 
+    @property
+    def needs_basis(self) -> bool:
+        return self.vertex or self.ranging or self.exact
+
     def __post_init__(self) -> None:
         if self.method not in METHODS:
             raise OptionError(f"method {self.method!r} is unknown; use one of {', '.join(METHODS)}")

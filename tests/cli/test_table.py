@@ -110,6 +110,6 @@ def test_a_log_gets_one_plain_line_for_a_long_phase(hurried):
 def test_a_note_follows_the_latest_row():
     observer, output = follower()
     feed(observer, FIXED, range(8))
-    observer.note("ξ [grows] from here.")
+    observer.note("ξ grows from here.")
     observer.close()
-    assert re.search(r" 7 .*\nξ \[grows\] from here.\n$", output.getvalue())
+    assert re.search(r" 7 .*\nξ grows from here.\n$", output.getvalue())

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from iipm_cli.exact.solving import ExactAnswer
     from iipm_cli.ipm.xi import Sizes
     from iipm_cli.options import Options
+    from iipm_cli.prepare.presolve import Presolved
     from iipm_cli.problem import Basis, Floats, Problem
     from iipm_cli.proof.optimality import Evidence
     from iipm_cli.result import Observer
@@ -95,6 +96,14 @@ class Run(NamedTuple):
     sizes: Sizes | None
 
 
+class Reduced(NamedTuple):
+    """A point of a presolved problem, where pivots are cheaper than on the model."""
+
+    presolved: Presolved
+    x: Floats
+    y: Floats
+
+
 class Outcome(NamedTuple):
     attempt: Attempt
     finding: Finding
@@ -103,6 +112,7 @@ class Outcome(NamedTuple):
     ray: Floats | None = None
     hair: Hair | None = None
     run: Run | None = None
+    reduced: Reduced | None = None
     pivoted: Pivoted | None = None
     exact: ExactAnswer | None = None
     pivots: int = 0

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from iipm_cli.driver.hair import Hair, no_hair
 from iipm_cli.driver.outcome import Attempt, Finding, Outcome, Task
-from iipm_cli.problem import Problem
-from iipm_cli.proof.optimality import Evidence, measure
+from iipm_cli.problem import BASIC, Problem
+from iipm_cli.proof.optimality import measure
 from iipm_cli.proof.rays import farkas, improving, least_widening
 from iipm_cli.proof.tolerances import HAIR
-from iipm_cli.vertex.solving import Pivoted, from_basis, from_point, tightened
+from iipm_cli.vertex.solving import Pivoted, from_basis, from_point, from_vertex, tightened
 
 PIVOTS_PER_VARIABLE = 5
 """From scratch, the simplex method needs a pivot or two for each row and column. This many is hopeless."""
@@ -16,12 +18,30 @@ MOST_WIDENINGS = 30
 """The most Farkas rays that one attempt answers by widening rows."""
 
 
-def pivot(task: Task, start: Evidence) -> Outcome:
-    problem = task.problem
+def pivot(task: Task, last: Outcome) -> Outcome:
+    """Cross over on the presolved problem first. The model's own turn comes if a basis or a ray is needed."""
+    assert last.point is not None
+    problem, eps, clock = task.problem, task.options.eps, task.progress.clock
     task.begin("Crossing over")
-    return checked(
-        Attempt.PIVOT, task, from_point(problem, start.x, start.y, task.progress.clock, _most(problem))
-    )
+    if not last.reduced:
+        return checked(
+            Attempt.PIVOT, task, from_point(problem, last.point.x, last.point.y, clock, _most(problem))
+        )
+    presolved, x, y = last.reduced
+    small = from_point(presolved.problem, x, y, clock, _most(presolved.problem))
+    x, y, basic = presolved.restore_vertex(small.x, small.y, (small.basis == BASIC).view(np.int8))
+    earlier_pivots, finished = small.pivots, small.status != "failed"
+    if not task.options.needs_basis and measure(presolved.problem, small.x, small.y).is_optimal(eps):
+        point = measure(problem, x, y)
+        if point.is_optimal(eps, restored=True):
+            return Outcome(Attempt.PIVOT, Finding.OPTIMAL, point, pivots=earlier_pivots)
+    del small
+    if finished:
+        pivoted = from_vertex(problem, x, basic, clock, _most(problem))
+    else:
+        pivoted = from_point(problem, last.point.x, last.point.y, clock, _most(problem))
+    outcome = checked(Attempt.PIVOT, task, pivoted)
+    return outcome._replace(pivots=earlier_pivots + outcome.pivots)
 
 
 def checked(attempt: Attempt, task: Task, pivoted: Pivoted) -> Outcome:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from iipm_cli.driver.outcome import Finding
+from iipm_cli.driver.outcome import Finding, Reduced
 from iipm_cli.ipm._projection import Projection
 from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.proof.optimality import Evidence, measure
@@ -33,6 +33,7 @@ class Referee:
         self.finding = Finding.UNPROVED
         self.point: Evidence | None = None
         self.ray: Floats | None = None
+        self._accepted: Evidence | None = None
 
     def gap(self, point: Point) -> float:
         form = self._form
@@ -41,11 +42,20 @@ class Referee:
     def restored(self, point: Point) -> tuple[Floats, Floats]:
         return self._prepared.restored(self._form.values(point.x), self._form.duals(point.y))
 
+    def reduced(self, point: Point) -> Reduced | None:
+        """The accepted optimum, or else this point, if there is a presolved problem."""
+        if (presolved := self._prepared.presolved) is None:
+            return None
+        if self._accepted:
+            return Reduced(presolved, self._accepted.x, self._accepted.y)
+        return Reduced(presolved, self._form.values(point.x), self._form.duals(point.y))
+
     def accepts_optimum(self, point: Point, rule: Rule) -> bool:
         self._progress.charge("iterate")
         projection = Projection(self._form, point, rule.newton.ratios, self._progress.clock)
         rule.newton.refiner.forget()
-        if projection.primal() and projection.dual():
+        if projection.primal():
+            projection.dual()
             self.point = self._optimum(
                 self._form.unshifted_values(projection.w), self._form.duals(projection.y)
             )
@@ -58,6 +68,7 @@ class Referee:
         evidence = measure(prepared.reduced, x, y)
         if not evidence.is_optimal(self._eps):
             return None
+        self._accepted = evidence
         if prepared.presolved is None:
             return evidence
         evidence = measure(prepared.problem, *prepared.restored(evidence.x, evidence.y))

@@ -113,13 +113,11 @@ def _evidence(
     """The fields that only a verdict has."""
     options, fields = task.options, dict[str, Any](certificate=outcome.ray)
     proof = next(past for past in history if past.finding is outcome.finding)
-    if proof.basis is not None:
+    if proof.attempt in (Attempt.WARM, Attempt.PIVOT, Attempt.EXACT):
         fields["finished_by"] = "exact" if proof.exact else "pivots"
     if outcome.hair and not point.primal.are_rounding():
         fields |= {"widened_rows": tuple(sorted(outcome.hair.rows)), "widening": outcome.hair.needed}
-    if basis is not None and (
-        options.vertex or options.ranging or options.exact or history[0].attempt is Attempt.WARM
-    ):
+    if basis is not None and (options.needs_basis or history[0].attempt is Attempt.WARM):
         statuses, columns = tuple(BASIS_STATUSES[basis].tolist()), task.problem.A.columns
         fields |= {"col_basis": statuses[:columns], "row_basis": statuses[columns:]}
     if outcome.exact and options.exact:

@@ -28,7 +28,8 @@ AUXILIARY = Options()
 NEARLY_OPTIMAL = 0.1
 """At the theorem's bound, a point with a smaller error than this was held up by rounding alone."""
 
-WIDENING = "ξ is too small, or there is no optimum: from here on, ξ grows as the iterates need."
+HOLDING = "The steps are short and ξ looks too small: for a while ν falls and μ stays, so that ξ grows."
+WIDENING = "There may be no optimum: from here on, the iterates are rescaled so that a ray can show."
 NEW_SYSTEM = (
     "The Cholesky factor has lost its accuracy: from here on, a basis preconditions the Newton system."
 )
@@ -45,7 +46,7 @@ def run(
     refiner.drop_dependent_rows()
     if sizes is None:
         sizes = xi.estimated_sizes(prepared.form, refiner.system).times(
-            tuning.PROVEN_MARGIN if keeps_bound else tuning.MARGIN
+            tuning.PROVEN_MARGIN if keeps_bound else 1
         )
     form, fitted = xi.fit(prepared.form, sizes, prepared.scaled)
     point = Point(form, refiner.system, fitted if options.xi == "auto" else options.xi)
@@ -68,9 +69,10 @@ def run(
             task.observer.iterate(iterate, lambda: referee.restored(point)[0])
 
     accuracy = Accuracy(refiner, options.eps * min(1.0, size_of(form.b) or 1.0), replacement)
-    rule = rule_for(options, point, accuracy)
-    left = None if task.options.max_iter is None else task.options.max_iter - progress.iterations
     may_widen = options.xi == "auto" and not keeps_bound
+    growth = xi.Growth(point, lambda: task.note(HOLDING)) if may_widen else None
+    rule = rule_for(options, point, accuracy, growth)
+    left = None if task.options.max_iter is None else task.options.max_iter - progress.iterations
     stopping = Stopping(
         rule, referee, options.eps, left, absolute=options.method == "theory", may_widen=may_widen
     )
@@ -84,7 +86,7 @@ def run(
         if ending is Ending.OUTGROWN and may_widen:
             task.note(WIDENING)
             point = point.widened()
-            ending = follow(point, rule_for(options, point, accuracy), stopping, report)
+            ending = follow(point, rule_for(options, point, accuracy, None), stopping, report)
     except tuple(HALTS) as error:
         halt = halt_finding(error)
     progress.charge("iterate")
@@ -98,7 +100,8 @@ def run(
     elif not halt and ending is Ending.LIMIT and not reached.error < NEARLY_OPTIMAL:
         finding = Finding.PAST_BOUND
     begun = None if auxiliary else Run(start.xi, start.bound, larger)
-    return Outcome(attempt, finding, reached, referee.ray, run=begun)
+    reduced = referee.reduced(point) if finding in (Finding.OPTIMAL, Finding.UNPROVED) else None
+    return Outcome(attempt, finding, reached, referee.ray, run=begun, reduced=reduced)
 
 
 def _first_system(prepared: Prepared, task: Task) -> WeightedSystem:

@@ -56,6 +56,8 @@ class Runs:
         outcome = run(attempt, self._prepared, task, REASONS[attempt], sizes, auxiliary=auxiliary)
         if attempt is Attempt.FIND_POINT and outcome.finding is Finding.OPTIMAL:
             outcome = outcome._replace(finding=Finding.UNBOUNDED, ray=history[-1].ray)
+        if attempt is Attempt.FIND_POINT:
+            outcome = outcome._replace(reduced=None)
         return self._on_the_model(outcome, problem, history)
 
     def _problem(self, attempt: Attempt, history: Sequence[Outcome]) -> Problem:

@@ -76,7 +76,6 @@ def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Piv
             return checked(attempt, task, first)
         if needed:
             task.note("The iterates prove no verdict to rounding; finishing with simplex pivots.")
-        assert history[-1].point is not None
-        return pivot(task, history[-1].point)
+        return pivot(task, history[-1])
     finally:
         task.progress.charge("exact" if attempt is Attempt.EXACT else "crossover")

@@ -159,7 +159,7 @@ cdef class Blockers:
         cdef double trial[MOST_DIRECTIONS]
         cdef Py_ssize_t i, j, k, step, n = self.count, pairs = self.newton.point.n
         cdef double* work = self.work
-        cdef double over_x, over_s, length, value, best, share = AIM * (1 - theta)
+        cdef double over_x, over_s, length, value, best, share = AIM * (1 - self.newton.pace * theta)
         for i in range(n):
             j = self.entries[i]
             over_x, over_s = 1 / self.newton.point.X[j], 1 / self.newton.point.S[j]

@@ -18,13 +18,14 @@ cdef struct Curve:
     const double* ds
     Py_ssize_t n
     int first, count
-    double floor  # The least x₊s₊/(1 − θ).
+    double floor  # The least x₊s₊/(1 − pace·θ).
+    double pace
 
 
 cdef Curve curve_of(Newton newton, int first, double floor) noexcept:
     return Curve(
         newton.point.X, newton.point.S, newton.DX, newton.DS, newton.point.n, first, newton.count,
-        floor * newton.point.mu,
+        floor * newton.point.mu, newton.pace,
     )
 
 
@@ -50,7 +51,7 @@ cdef bint holds(const Curve* curve, Py_ssize_t j, double odds) noexcept nogil:
     if curve.first:
         x, s = x * theta, s * theta
     x, s = x + curve.x[j], s + curve.s[j]
-    return x > 0 and x * s >= curve.floor * (1 - theta)
+    return x > 0 and x * s >= curve.floor * (1 - curve.pace * theta)
 
 
 cdef double retreat(const Curve* curve, Py_ssize_t j, double odds, double least) noexcept nogil:
@@ -115,7 +116,7 @@ def longest_step(Newton newton, int first, double floor, double least, double mo
         while clean < curve.n and theta >= least:
             size = min(<Py_ssize_t>BLOCK, curve.n - start)
             evaluate(&curve, weights, start, size, x, s)
-            count_low(&low, x, s, curve.floor * (1 - theta), size)
+            count_low(&low, x, s, curve.floor * (1 - curve.pace * theta), size)
             if low:
                 odds, clean = retreat(&curve, start + lowest(x, s, size), odds, least), 0
                 theta = odds / (1 + odds)

@@ -88,6 +88,9 @@ cdef class Lengthener:
         self.step, self.trial, self.fresh = safe, trial.weights, True
         self.blockers.clear()
 
+    cdef double mu_at(self, double theta) noexcept nogil:
+        return (1 - self.newton.pace * theta) * self.newton.point.mu
+
     cdef void evaluate(self, double* x, double* s, const double* weights, int start, int size) noexcept nogil:
         cdef Py_ssize_t n = self.newton.point.n
         combine(x + start, self.newton.point.X + start, self.newton.DX + start, n, weights, self.newton.count, size)
@@ -96,7 +99,7 @@ cdef class Lengthener:
     def aim(self, double theta):
         """Move the trial to θ, and set `newton.h` to what its products lack."""
         cdef double w[BLOCK]
-        cdef double further = theta - self.trial[0], mu = (1 - theta) * self.newton.point.mu
+        cdef double further = theta - self.trial[0], mu = self.mu_at(theta)
         cdef int size, start = 0, n = self.newton.point.n
         cdef double* x
         cdef double* s
@@ -143,7 +146,7 @@ cdef class Lengthener:
             size = min(<int>BLOCK, n - start)
             combine(x, self.trial_x + start, self.newton.DX + last * n + start, n, self.trial + last, 1, size)
             combine(s, self.trial_s + start, self.newton.DS + last * n + start, n, self.trial + last, 1, size)
-            products(w, x, s, 1 / ((1 - self.trial[0]) * self.newton.point.mu), size)
+            products(w, x, s, 1 / self.mu_at(self.trial[0]), size)
             self.blockers.watch(w, start, size)
             start += size
         self.blockers.admit()
@@ -151,7 +154,7 @@ cdef class Lengthener:
     cdef double safe_share(self) noexcept nogil:
         """Evaluate the trial, and find the share of the line to it on which every entry holds."""
         cdef double w[BLOCK]
-        cdef double mu = self.newton.point.mu, to_mu = (1 - self.trial[0]) * mu, worst = 1, inverse
+        cdef double mu = self.mu_at(self.step.theta), to_mu = self.mu_at(self.trial[0]), worst = 1, inverse
         cdef int size, start = 0, n = self.newton.point.n
         while start < n:
             size = min(<int>BLOCK, n - start)
@@ -160,7 +163,7 @@ cdef class Lengthener:
             self.blockers.watch(w, start, size)
             crossings(
                 w, self.safe_x + start, self.safe_s + start, self.trial_x + start, self.trial_s + start,
-                self.floor * (1 - self.step.theta) * mu, self.floor * to_mu, size,
+                self.floor * mu, self.floor * to_mu, size,
             )
             inverse = largest(w, size)
             if inverse > worst or inverse != inverse:

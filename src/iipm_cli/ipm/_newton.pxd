@@ -17,7 +17,7 @@ cdef class Newton:
     cdef readonly Refiner refiner
     cdef readonly int count, capacity
     cdef readonly object dx, dy, ds, h, ratios
-    cdef public double relative_error, absolute_error, centring_error
+    cdef public double relative_error, absolute_error, centring_error, pace
     cdef readonly double allowed_error, error, dual_error
     cdef Clock clock
     cdef bint refining

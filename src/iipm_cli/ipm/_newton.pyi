@@ -19,6 +19,7 @@ class Newton:
     relative_error: float
     absolute_error: float
     centring_error: float
+    pace: float
     refiner: Final[Refiner]
     ratios: Final[Floats]
     allowed_error: Final[float]

@@ -86,6 +86,7 @@ cdef class Newton:
     A direction is refined until ‖AΔx − α·r_b‖ ≤ relative_error·‖r_b‖ + absolute_error. If the first needs
     no refinement, and no more pivots were replaced than usual, the later ones are not checked.
     `error` and `dual_error` are what the first leaves in the first two equations.
+    A step along the directions multiplies μ by 1 − pace·θ.
     """
 
     def __init__(self, Point point, int capacity, Refiner refiner not None):
@@ -94,7 +95,7 @@ cdef class Newton:
             raise ValueError("too many directions")
         self.point, self.capacity, self.clock, self.owned = point, capacity, refiner.clock, []
         self.usual_replaced = point.system.rows
-        self.refiner = refiner
+        self.refiner, self.pace = refiner, 1
         self.dx = empty(room * n, cnp.NPY_FLOAT64).reshape(room, n)
         self.dy = empty(room * m, cnp.NPY_FLOAT64).reshape(room, m)
         self.ds = empty(room * n, cnp.NPY_FLOAT64).reshape(room, n)

@@ -25,6 +25,8 @@ class Point:
     complementarity: Final[float]
     primal_value: Final[float]
     dual_value: Final[float]
+    mean_x: Final[float]
+    mean_s: Final[float]
     largest_x: Final[float]
     largest_s: Final[float]
     def __init__(self, form: StandardForm, system: WeightedSystem, xi: float) -> None: ...

@@ -112,7 +112,7 @@ cdef class Point:
         return self
 
     def move(self, Newton newton, Step step):
-        """Take the whole step, and multiply μ and ν by 1 − θ. If widening, then divide ν and ξ² by τ."""
+        """Take the whole step. Multiply ν by 1 − θ and μ by 1 − pace·θ, and if widening, ν and ξ² by 1/τ."""
         cdef double tau
         with nogil:
             combine(self.X, self.X, newton.DX, self.n, step.weights, step.count, self.n)
@@ -120,6 +120,8 @@ cdef class Point:
             combine(self.S, self.S, newton.DS, self.n, step.weights, step.count, self.n)
             self.theta = step.theta
             self.nu *= 1 - step.theta
+            if newton.pace != 1:
+                self.xi *= sqrt((1 - newton.pace * step.theta) / (1 - step.theta))
             if self.widening:
                 tau = self.X[self.n - 1]
                 divide(self.X, tau, self.n)
@@ -133,6 +135,19 @@ cdef class Point:
     def delta(self):
         """δ(v) = ‖p_v‖/2; infinite unless x > 0 and v > 1/√2."""
         return sqrt(squared_p_sum(self.X, self.S, self.mu, self.n)) / 2
+
+    @property
+    def mean_x(self):
+        """With a free column as one entry: its two halves grow together, whatever ξ is."""
+        cdef int j
+        cdef double total = self.x.sum()
+        for j in range(self.boxed, self.boxed + self.free):
+            total -= 2 * min(self.X[j], self.X[self.columns + j])
+        return total / self.n
+
+    @property
+    def mean_s(self):
+        return float(self.s.mean())
 
     @property
     def largest_x(self):

@@ -1,17 +1,18 @@
 """From a point near the optimum to an exactly complementary one (Mehrotra and Ye, 1993).
 
-Each variable that the last step shrank by more than its dual slack is put on its bound. The others, x_B, move by
-the least amount that restores Ax = b, and y by the least amount that makes their reduced costs zero. If the guess
-was right, the result is optimal to rounding, which no interior point is; the caller finds out.
+Each variable that the last step clearly shrank by more than its dual slack is put on its bound. Those that it
+clearly did not, x_B, move by the least amount that restores Ax = b, and y by the least amount that makes their
+reduced costs zero. The few that are doubtful keep both their value and their reduced cost, and so their share of
+the gap. If the guess was right, the result is feasible to rounding, which no interior point is; the caller finds out.
 """
-from libc.math cimport INFINITY, fabs, fma
+from libc.math cimport INFINITY, fabs, fma, pow
 from libc.stdint cimport int8_t
 from libc.string cimport memcpy
 
 from iipm_cli._arrays cimport Csc, csc, doubles, own_codes, own_doubles
 from iipm_cli._clock cimport Clock
 from iipm_cli.ipm._point cimport Point
-from iipm_cli.ipm._vectors cimport vectorised
+from iipm_cli.ipm._vectors cimport largest, vectorised
 from iipm_cli.linalg._system cimport WeightedSystem
 
 from iipm_cli.ipm import tuning
@@ -21,6 +22,14 @@ cdef double EXACT = tuning.PROJECTED_ERROR
 cdef double VANISHING = tuning.VANISHING
 cdef double HEADWAY = tuning.PROJECTION_HEADWAY
 cdef int MOST_ROUNDS = tuning.MOST_PROJECTIONS
+cdef double NOISE = tuning.NOISE
+cdef double CLEAR = tuning.CLEAR_TREND
+cdef double DOUBTFUL_WEIGHT = tuning.DOUBTFUL_WEIGHT
+
+cdef enum:
+    ON_A_BOUND
+    DOUBTFUL
+    INSIDE
 
 
 cdef inline void subtract_exactly(double* total, double* lost, double a, double b) noexcept nogil:
@@ -47,29 +56,31 @@ cdef vectorised primal_residual(
 
 
 cdef vectorised dual_residual(
-    double* r, double* terms, const Csc* A, const double* c, const double* y, const int8_t* inside
+    double* r, double* terms, const Csc* A, const double* c, const double* y, const int8_t* kind
 ) noexcept nogil:
     """Aᵀy − c in the columns that are inside their bounds, and 0 in the others."""
     cdef int j, k
     cdef double total, lost, size
     for j in range(A.columns):
         total = lost = size = 0
-        if inside[j]:
+        if kind[j] == INSIDE:
             total = c[j]
+            size = fabs(c[j])
             for k in range(A.indptr[j], A.indptr[j + 1]):
                 subtract_exactly(&total, &lost, A.data[k], y[A.indices[k]])
                 size += fabs(A.data[k] * y[A.indices[k]])
         r[j], terms[j] = -(total + lost), size
 
 
-cdef double unmet(const double* r, const double* terms, int n) noexcept nogil:
-    """The largest residual among those that are more than rounding."""
+cdef double unmet(const double* r, const double* terms, int n, double noise) noexcept nogil:
+    """The largest residual among those that are more than rounding, in sums that are more than noise."""
     cdef int i
-    cdef double largest = 0
+    cdef double worst = 0, allowed
     for i in range(n):
-        if not fabs(r[i]) <= EXACT * terms[i] and not fabs(r[i]) <= largest:
-            largest = fabs(r[i])
-    return largest
+        allowed = EXACT * terms[i] if terms[i] > noise else VANISHING * noise
+        if not fabs(r[i]) <= max(allowed, worst):
+            worst = fabs(r[i])
+    return worst
 
 
 cdef inline double corrected(double value, double change) noexcept nogil:
@@ -92,7 +103,7 @@ cdef class Projection:
     cdef double* Y
     cdef double* weights
     cdef double* work
-    cdef int8_t* inside
+    cdef int8_t* kind
     cdef list owned
 
     def __init__(self, form, Point point, earlier_ratios, Clock clock):
@@ -103,7 +114,7 @@ cdef class Projection:
         self.b, self.c = doubles(form.unshifted.b, m), doubles(form.c, n)
         self.W, self.Y = own_doubles(self.owned, n), own_doubles(self.owned, m)
         self.w, self.y = self.owned[1:]
-        self.weights, self.inside = own_doubles(self.owned, n), own_codes(self.owned, n)
+        self.weights, self.kind = own_doubles(self.owned, n), own_codes(self.owned, n)
         self.work = own_doubles(self.owned, 3 * <Py_ssize_t>(m + n))
         memcpy(self.Y, point.Y, m * sizeof(double))
         self.guess_face(point, doubles(earlier_ratios, point.n - point.widening))
@@ -113,53 +124,86 @@ cdef class Projection:
 
     cdef void guess_face(self, Point z, const double* earlier) noexcept:
         cdef int j, n = z.columns
-        cdef double to_lower, to_upper
+        cdef double to_lower, to_upper, trend, clear = pow(1 - z.theta, -CLEAR)
         for j in range(n):
             if z.boxed <= j < z.boxed + z.free:
-                self.W[j], self.inside[j] = z.X[j] - z.X[n + j], True
+                self.W[j], self.kind[j], self.weights[j] = z.X[j] - z.X[n + j], INSIDE, 1
+                continue
+            to_lower = z.X[j] / (z.S[j] * earlier[j])
+            to_upper = z.X[n + j] / (z.S[n + j] * earlier[n + j]) if j < z.boxed else INFINITY
+            trend = min(to_lower, to_upper)
+            if trend * clear < 1:
+                self.W[j] = self.lower[j] if to_lower <= to_upper else self.upper[j]
+                self.kind[j], self.weights[j] = ON_A_BOUND, ON_BOUND
             else:
-                to_lower = z.X[j] / (z.S[j] * earlier[j])
-                to_upper = z.X[n + j] / (z.S[n + j] * earlier[n + j]) if j < z.boxed else INFINITY
-                self.inside[j] = min(to_lower, to_upper) >= 1
-                if self.inside[j]:
-                    self.W[j] = self.lower[j] + z.X[j]
-                else:
-                    self.W[j] = self.lower[j] if to_lower <= to_upper else self.upper[j]
-            self.weights[j] = 1 if self.inside[j] else ON_BOUND
+                self.W[j] = self.lower[j] + z.X[j]
+                self.kind[j], self.weights[j] = (INSIDE, 1.0) if trend >= clear else (DOUBTFUL, DOUBTFUL_WEIGHT)
 
     def primal(self):
-        """Correct w, and return whether Aw = b now holds to rounding."""
+        """Correct w, and return whether Aw = b now holds well enough to go on."""
         cdef int j, _, m = self.A.rows, n = self.A.columns
         cdef double* r = self.work
         cdef double* change = self.work + 3 * m
-        cdef double before, error = INFINITY
+        cdef double before, error = INFINITY, noise = NOISE * largest(self.W, n)
         with nogil:
             for _ in range(MOST_ROUNDS):
                 self.clock.poll()
                 primal_residual(r, r + m, r + 2 * m, &self.A, self.b, self.W)
-                before, error = error, unmet(r, r + m, m)
+                before, error = error, unmet(r, r + m, m, noise)
                 if not 0 < error < HEADWAY * before:
                     break
                 self.system.solve(NULL, r, change, r + m, change + n)
                 for j in range(n):
-                    if self.inside[j]:
+                    if self.kind[j]:
                         self.W[j] = min(max(corrected(self.W[j], change[j]), self.lower[j]), self.upper[j])
-        return error == 0
+            for _ in range(MOST_ROUNDS):
+                if not self.clear_rows(r, r + m, noise):
+                    break
+                primal_residual(r, r + m, r + 2 * m, &self.A, self.b, self.W)
+        return error <= noise
+
+    cdef bint clear_rows(self, const double* r, const double* terms, double noise) noexcept nogil:
+        """Zero the values in each row that fails and holds only noise. Returns whether there were any."""
+        cdef int i, j, k
+        cdef bint found = False
+        if not unmet(r, terms, self.A.rows, 0):
+            return False
+        for j in range(self.A.columns):
+            if 0 < fabs(self.W[j]) <= noise and self.lower[j] <= 0 <= self.upper[j]:
+                for k in range(self.A.indptr[j], self.A.indptr[j + 1]):
+                    i = self.A.indices[k]
+                    if terms[i] <= noise and fabs(r[i]) > EXACT * terms[i]:
+                        self.W[j], found = 0, True
+        return found
 
     def dual(self):
-        """Correct y, and return whether the reduced costs inside the bounds are now zero to rounding."""
+        """Correct y, so that the reduced costs inside the bounds become zero."""
         cdef int i, _, m = self.A.rows, n = self.A.columns
         cdef double* change = self.work
         cdef double* r = self.work + m
-        cdef double before, error = INFINITY
+        cdef double before, error = INFINITY, noise = NOISE * largest(self.Y, m)
         with nogil:
             for _ in range(MOST_ROUNDS):
                 self.clock.poll()
-                dual_residual(r, r + n, &self.A, self.c, self.Y, self.inside)
-                before, error = error, unmet(r, r + n, n)
+                dual_residual(r, r + n, &self.A, self.c, self.Y, self.kind)
+                before, error = error, unmet(r, r + n, n, noise)
                 if not 0 < error < HEADWAY * before:
                     break
-                self.system.solve(r, NULL, r, change, r + n)
+                self.system.solve(r, NULL, r + n, change, r + 2 * n)
                 for i in range(m):
                     self.Y[i] = corrected(self.Y[i], change[i])
-        return error == 0
+            for _ in range(MOST_ROUNDS):
+                if not self.clear_columns(r, r + n, noise):
+                    break
+                dual_residual(r, r + n, &self.A, self.c, self.Y, self.kind)
+
+    cdef bint clear_columns(self, const double* r, const double* terms, double noise) noexcept nogil:
+        """The same for the duals in each column."""
+        cdef int j, k
+        cdef bint found = False
+        for j in range(self.A.columns):
+            if terms[j] <= noise and fabs(r[j]) > EXACT * terms[j]:
+                for k in range(self.A.indptr[j], self.A.indptr[j + 1]):
+                    if 0 < fabs(self.Y[self.A.indices[k]]) <= noise:
+                        self.Y[self.A.indices[k]], found = 0, True
+        return found

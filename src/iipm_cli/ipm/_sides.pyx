@@ -25,14 +25,14 @@ def centring(Newton newton, double of_g=1, double of_xs=0):
 
 
 def series_term(Newton newton):
-    """h for the next term Δₖ, k ≥ 2, of the arc x(θ)s(θ) = (1 − θ)(xs + θg): −Σᵢ Δᵢˣ·Δₖ₋ᵢˢ, less g if k = 2."""
+    """h for the next term Δₖ, k ≥ 2, of x(θ)s(θ) = (1 − pace·θ)(xs + θg): −Σᵢ Δᵢˣ·Δₖ₋ᵢˢ, less pace·g if k = 2."""
     cdef Py_ssize_t i, j, size, start = 0, n = newton.point.n, known = newton.count
     cdef double* h
     with nogil:
         while start < n:
             h, size = newton.H + start, min(<Py_ssize_t>BLOCK, n - start)
             if known == 1:
-                centre(h, newton.point.X + start, newton.point.S + start, newton.point.mu, -1, 0, size)
+                centre(h, newton.point.X + start, newton.point.S + start, newton.point.mu, -newton.pace, 0, size)
             else:
                 for j in range(size):
                     h[j] = 0

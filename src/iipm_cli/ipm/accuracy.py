@@ -43,5 +43,5 @@ def _is_ruined(newton: Newton) -> bool:
         return False
     if not newton.error <= max(tuning.RUINOUS * newton.allowed_error, tuning.LAST_DIGITS * point.largest_x):
         return True
-    allowed = tuning.RUINOUS * (newton.relative_error * point.rc_norm + newton.absolute_error)
+    allowed = tuning.RUINOUS_DUAL * (newton.relative_error * point.rc_norm + newton.absolute_error)
     return not newton.dual_error <= max(allowed, tuning.LAST_DIGITS * point.largest_s)

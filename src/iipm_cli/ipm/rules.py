@@ -11,6 +11,7 @@ from iipm_cli.ipm._newton import Newton, Step
 from iipm_cli.ipm._point import Point
 from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.ipm.accuracy import Accuracy
+from iipm_cli.ipm.xi import Growth
 from iipm_cli.options import Options
 
 
@@ -108,47 +109,52 @@ class Adaptive(Rule):
 
 
 class Arc(Rule):
-    """Follow z + θΔ₁ + θ²Δ₂ + …, on which x(θ)s(θ) = (1 − θ)(xs + θg), then lengthen the step."""
+    """Follow z + θΔ₁ + θ²Δ₂ + …, on which x(θ)s(θ) = (1 − θ)(xs + θg), then lengthen the step.
 
-    def __init__(self, point: Point, accuracy: Accuracy) -> None:
+    Where `growth` says so, a step holds μ: the factor 1 − θ on the products becomes 1, and ξ² = μ/ν grows.
+    """
+
+    def __init__(self, point: Point, accuracy: Accuracy, growth: Growth | None = None) -> None:
         solve_cost = point.system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
         wanted = round(tuning.CORRECTORS_PER_ROOT * math.sqrt(point.system.factor_cost / solve_cost))
         self.correctors = min(max(wanted, 1), tuning.MOST_CORRECTORS)
         self.newton, self._accuracy = accuracy.newton(point, tuning.ORDER + self.correctors), accuracy
         intake = max(tuning.FEWEST_BLOCKERS, math.isqrt(point.n) // 2)
-        self._lengthener = Lengthener(self.newton, tuning.ARC_FLOOR, intake)
+        self._lengthener, self._growth = Lengthener(self.newton, tuning.ARC_FLOOR, intake), growth
 
     def full_step(self) -> Step | None:
         newton, lengthener = self.newton, self._lengthener
-        centring(newton, 1, -1)
+        holding = self._growth is not None and self._growth.holds_mu(newton.point)
+        newton.pace, most = (0, tuning.MOST_HELD_THETA) if holding else (1, tuning.MOST_THETA)
+        centring(newton, 1, -newton.pace)
         self._accuracy.solve_first(newton, 1)
         for _ in range(1, tuning.ORDER):
             series_term(newton)
             newton.solve(0)
-        step = longest_step(newton, 1, tuning.ARC_FLOOR, tuning.LEAST_THETA, tuning.MOST_THETA)
+        step = longest_step(newton, 1, tuning.ARC_FLOOR, tuning.LEAST_THETA, most)
         if step is None:
             return None
 
-        lengthener.start(step, step_at(newton, 1, _ambition(step.theta)))
+        lengthener.start(step, step_at(newton, 1, _ambition(step.theta, most)))
         for _ in range(self.correctors):
-            if step.theta > tuning.ENOUGH_THETA:
+            if step.theta > tuning.ENOUGH_THETA * most:
                 break
-            lengthener.aim(_ambition(step.theta))
+            lengthener.aim(_ambition(step.theta, most))
             newton.solve(0)
             lengthener.advance()
         return step
 
 
-def _ambition(theta: float) -> float:
+def _ambition(theta: float, most: float) -> float:
     """The θ that a corrector aims at. The longer the step already is, the more it may hope for."""
     odds = theta / (1 - theta)
     odds *= max(odds, tuning.AMBITION)
-    return min(odds / (1 + odds), 2 * theta + tuning.LEAST_AIM, tuning.MOST_THETA)
+    return min(odds / (1 + odds), 2 * theta + tuning.LEAST_AIM, most)
 
 
-def rule_for(options: Options, point: Point, accuracy: Accuracy) -> Rule:
+def rule_for(options: Options, point: Point, accuracy: Accuracy, growth: Growth | None) -> Rule:
     if options.method == "theory":
         return Theory(point, options.theta, options.tau, accuracy)
     if options.method == "adaptive":
         return Adaptive(point, options.tau, accuracy)
-    return Arc(point, accuracy)
+    return Arc(point, accuracy, growth)

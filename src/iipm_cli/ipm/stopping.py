@@ -84,19 +84,24 @@ class Stopping:
             return Ending.PROVED
         self._tried_gap = gap
         self._late_tries += gap <= tuning.FINEST
-        return Ending.ROUNDING if self._late_tries >= tuning.LATE_TRIES else None
+        return Ending.ROUNDING if self._late_tries >= tuning.LATE_TRIES or gap <= tuning.LAST_GAP else None
 
     def _trouble(self, point: Point) -> Ending | None:
         before, self._size = self._size, max(point.largest_x, point.largest_s)
         self._short_steps = self._short_steps + 1 if point.theta < tuning.SHORT_THETA else 0
+        if self._short_steps and self._tried_gap <= tuning.EARLY_GAP:
+            return Ending.ROUNDING
         if self._size > tuning.GROWN * self._first_xi:
             blowing_up = self._size > tuning.BLOW_UP * before
             if (self._short_steps or (point.widening and blowing_up)) and self._referee.accepts_ray(point):
                 return Ending.PROVED
             if self._size > tuning.MOST_GROWTH * self._first_xi:
                 return self._stuck(point)
-            patience = 1 if self._may_widen else math.inf if blowing_up else tuning.SHORT_STEPS
-            if self._short_steps >= patience and not point.widening:
+            if self._may_widen:
+                blocked = self._short_steps >= tuning.SHORT_STEPS_TO_EMBED or point.theta < tuning.TINY_THETA
+            else:
+                blocked = self._short_steps >= tuning.SHORT_STEPS and not blowing_up
+            if blocked and not point.widening:
                 return self._stuck(point)
         if self._short_steps >= tuning.SHORT_STEPS and self._lags(point):
             return Ending.ROUNDING

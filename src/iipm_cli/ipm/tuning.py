@@ -60,31 +60,50 @@ RELATIVE_ERROR = 1e-3
 """The error allowed in AΔx, as a share of the residual that the step removes."""
 ABSOLUTE_ERROR = 1e-4
 """An error in AΔx below this share of eps is allowed however small the residual is."""
-RUINOUS = 100.0
-"""An error this many times the allowed one means that the largest weights x/s have drowned the small ones."""
+RUINOUS = 1e3
+"""An error in AΔx this many times the allowed one is as large as the residual that the step should remove."""
+RUINOUS_DUAL = 1e5
+"""The same multiple for AᵀΔy + Δs. Its error is ρΔx for a tiny ρ, which the next step removes."""
 LAST_DIGITS = 1e-14
 """An error below this share of ‖x‖∞, or of ‖s‖∞, is one that no factor could improve on."""
 CENTRING_ERROR = 0.1
 """The basis-preconditioned system may leave an error of this share of μ in sΔx + xΔs = h."""
-NEARLY_DONE = 1e-6
+NEARLY_DONE = 1e-4
 """Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
 
 # ξ.
-MARGIN = 1.0
 PROVEN_MARGIN = 50.0
 """ξ over its estimate, for the rules that carry the paper's bound, which needs ξ ≥ ‖(x*, s*)‖∞."""
 RESTART_MARGIN = 10.0
 """A restart's ξ is this multiple of the size that the iterates reached."""
 MOST_RESTART_GROWTH = 1e3
 """For a restart, iterates count up to this multiple of the old ξ: beyond it they were running away."""
+HOLDING_THETA = 0.25
+"""After a shorter step than this, `arc` asks whether ξ is too small."""
+LEAST_HOLDING_NU = 1e-8
+"""Below this ν, short steps come from rounding and not from ξ."""
+CROWDED = 0.3
+"""ξ is too small if the residuals move the objective by this share of nμ; μ is then held while ν falls."""
+ROOMY = 0.05
+"""μ falls with ν again once the residuals move the objective by less than this share of nμ."""
+MOST_HELD_THETA = 0.9
+"""The longest step that holds μ. A longer one would leave the products xs far from it."""
+MOST_WIDENING = 10.0
+"""Holding μ may grow ξ by this factor in a run. Without an interior it would never be content."""
 
 # The projection on the optimal face.
+CLEAR_TREND = 0.5
+"""A variable's side is clear if x/s changed in the last step by this power of 1 − θ, one way or the other."""
+DOUBTFUL_WEIGHT = 1e-7
+"""The weight of a variable whose side is unclear: it moves only where the clear ones cannot do the work."""
 WEIGHT_ON_BOUND = 1e-25
 """The weight of a variable that stays on its bound, beside 1 for the others. Zero would break the factor."""
 PROJECTED_ERROR = 2e-15
 """A projection is done when each residual is below this share of its terms."""
 VANISHING = 1e-4
 """A value that a correction cancels to this share of it is taken to be zero."""
+NOISE = 1e-11
+"""A sum that fails with terms below this share of the largest value is taken to be one of zeros."""
 PROJECTION_HEADWAY = 0.3
 """A projection gives up when a round leaves more than this share of the residual."""
 MOST_PROJECTIONS = 7
@@ -100,13 +119,19 @@ BETWEEN_TRIES = 10.0
 FINEST = 1e-8
 """The projection is tried from this relative gap on, also for a smaller eps: it closes the rest."""
 LATE_TRIES = 3
-"""After this many failed tries within the FINEST gap, pivots are the surer way."""
+"""After this many failed tries within the FINEST gap, or one and then a short step, pivots are surer."""
+LAST_GAP = 1e-11
+"""A try that fails within this relative gap is the last."""
 GROWN = 30.0
 """x or s this many times ξ is looked at as a ray, and with a short step shows that ξ is too small."""
 SHORT_THETA = 0.1
 """A step with a smaller θ is short."""
 SHORT_STEPS = 3
 """This many short steps in a row end a run whose ξ cannot grow, or whose residuals are rounding."""
+SHORT_STEPS_TO_EMBED = 5
+"""This many short steps in a row, with x or s far past ξ, send a run to the homogeneous problem."""
+TINY_THETA = 0.02
+"""One step with a smaller θ, with x or s far past ξ, sends a run to the homogeneous problem at once."""
 BLOW_UP = 3.0
 """Growth of x or s by this factor in one step is a ray taking shape."""
 MOST_GROWTH = 1e30

@@ -1,6 +1,7 @@
 """How large a start to take. The paper needs ξ ≥ ‖(x*, s*)‖∞, which nobody knows beforehand."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,33 @@ def fit(form: StandardForm, sizes: Sizes, scale: bool) -> tuple[StandardForm, fl
     if form.boxed:
         form = form._replace(kappa=np.maximum(form.b[form.A.rows :] / sizes.x, 1.0))
     return form, sizes.x
+
+
+class Growth:
+    """Tells a run when to let ξ grow, by steps that shrink the residuals and hold μ.
+
+    The residuals ν·r⁰ move the objective by about νξ⁰·eᵀ(x + s). While that is small beside nμ, steps are
+    long. If it is not, the start was too small, and the path hugs the boundary until ν gets ahead of μ.
+    """
+
+    def __init__(self, start: Point, announce: Callable[[], None]) -> None:
+        self._first_xi, self._announce, self._holding = start.xi, announce, False
+
+    def holds_mu(self, point: Point) -> bool:
+        """Whether the next step should. Asked once at each point."""
+        asks = self._holding or (
+            0 < point.theta < tuning.HOLDING_THETA and point.nu > tuning.LEAST_HOLDING_NU
+        )
+        if not asks or point.xi > tuning.MOST_WIDENING * self._first_xi:
+            return False
+        # The start's own share of x and s is νξ⁰, and does no harm.
+        size = max(point.mean_x, point.mean_s) - point.nu * self._first_xi
+        self._holding = (
+            self._first_xi * size > (tuning.ROOMY if self._holding else tuning.CROWDED) * point.xi**2
+        )
+        if self._holding and point.xi == self._first_xi:
+            self._announce()
+        return self._holding
 
 
 def _usable(size: float) -> float:

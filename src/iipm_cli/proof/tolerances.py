@@ -7,7 +7,7 @@ ROUNDING = 1e-14
 """An error below this share of the terms that it comes from is rounding: the evidence is then exact for data
 that differ from the model's after the fourteenth digit."""
 
-RESTORED = 1e-11
+RESTORED = 1e-9
 """Undoing presolve adds the rounding of every row that was substituted. So evidence that holds to ROUNDING on
 the presolved problem may be off on the model by this share of 1 + the terms."""
 

@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from iipm_cli.problem import INFINITE, Floats
+from iipm_cli.problem import INFINITE, Basis, Floats
 from iipm_cli.vertex._pushes import push_duals, push_primals
-from iipm_cli.vertex.program import EITHER_WAY, Program
+from iipm_cli.vertex.program import EITHER_WAY, TOLERANCE, Program, listed
 
 SMALLEST_FIRST_PIVOT = 1e-3
 """The first basis is only a guess, so it can afford to leave out a column that is nearly dependent."""
 
 CANDIDATES_PER_ROW = 2
 """More candidates than this add fill to the choice of the first basis, and little rank."""
+
+SMALLEST_KNOWN_PIVOT = 1e-9
+"""A basis that was carried back through presolve is kept, unless it is about singular."""
 
 
 def cross_over(program: Program, x: Floats, y: Floats) -> None:
@@ -23,6 +26,19 @@ def cross_over(program: Program, x: Floats, y: Floats) -> None:
     t.guess_basis(ranked[: min(inside, CANDIDATES_PER_ROW * program.rows)], SMALLEST_FIRST_PIVOT)
     push_duals(t, np.ascontiguousarray(ranked[inside:][::-1]))
     push_primals(t, ranked[:inside][t.moves[ranked[:inside]] == EITHER_WAY])
+    t.costs[:] = program.costs
+    t.refresh()
+
+
+def settle_vertex(program: Program, x: Floats, basic: Basis) -> None:
+    """Leave the tableau at the basis that these flags give, with the other variables moved from x to bounds."""
+    t, n = program.tableau, program.columns
+    values = program.clipped(t.completed(x / program.units[:n], np.zeros(program.rows))[0])
+    for bounds in (program.lowers, program.uppers):
+        values = np.where(abs(values - bounds) <= TOLERANCE * (1 + abs(values)), bounds, values)
+    t.values[:] = values
+    t.guess_basis(listed(basic != 0), SMALLEST_KNOWN_PIVOT)
+    push_primals(t, listed(t.moves == EITHER_WAY))
     t.costs[:] = program.costs
     t.refresh()
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from iipm_cli._clock import Clock
 from iipm_cli.problem import Basis, Floats, Problem
-from iipm_cli.vertex.crossover import cross_over
+from iipm_cli.vertex.crossover import cross_over, settle_vertex
 from iipm_cli.vertex.program import Program, ScaledMatrix
 from iipm_cli.vertex.simplex import Verdict, optimize
 
@@ -36,6 +36,13 @@ def from_point(
     """Cross over from any point, then make at most so many simplex pivots."""
     program = Program(problem, clock)
     cross_over(program, x, y)
+    return _finished(program, most_pivots)
+
+
+def from_vertex(problem: Problem, x: Floats, basic: Basis, clock: Clock, most_pivots: int) -> Pivoted:
+    """Start from a vertex, and a guess at its basis: 1 for each basic column, and then each basic row."""
+    program = Program(problem, clock)
+    settle_vertex(program, x, basic)
     return _finished(program, most_pivots)
 
 

@@ -1,15 +1,9 @@
 from collections.abc import Collection
 
 from iipm_cli._clock import Clock
-from iipm_cli.problem import Floats, Problem
+from iipm_cli.prepare.presolve._result import Presolved
+from iipm_cli.problem import Problem
 
 RULES: tuple[str, ...]
-
-class Presolved:
-    @property
-    def problem(self) -> Problem: ...
-    def restore(self, x: Floats, y: Floats) -> tuple[Floats, Floats]: ...
-    def restore_farkas(self, y: Floats) -> Floats: ...
-    def restore_ray(self, d: Floats) -> Floats: ...
 
 def presolve(problem: Problem, clock: Clock, rules: Collection[str] | None = None) -> Presolved: ...

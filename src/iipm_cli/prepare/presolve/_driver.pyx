@@ -1,48 +1,47 @@
-"""The order in which the rules run, and are undone.
-
-The families of rules are included, not imported, so that they make one module whose edits are inlined.
-"""
-cimport cython
-cimport numpy as cnp
-from libc.math cimport INFINITY, fabs
-from libc.stdint cimport INT32_MAX, int32_t, int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport free, malloc, realloc
+"""The order in which the rules run."""
+from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport Csc, Lp, doubles, empty, ints, lp, zeros
+from iipm_cli._arrays cimport Lp, lp
 from iipm_cli._clock cimport Clock
+from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER
+from iipm_cli.prepare.presolve._matrix cimport Line, Lines, enqueue_changed, is_fixed, release
+from iipm_cli.prepare.presolve._result cimport Presolved, finish
+from iipm_cli.prepare.presolve._rounding cimport excess
+from iipm_cli.prepare.presolve._thresholds cimport WORTHWHILE
+from iipm_cli.prepare.presolve._work cimport (
+    DOMINATED_COLUMNS,
+    DOUBLETON_EQUATIONS,
+    DUAL_BOUNDS,
+    FIXED_COLUMNS,
+    FORCING_ROWS,
+    FREE_COLUMNS,
+    IMPLIED_BOUNDS,
+    IMPLIED_ROWS,
+    PARALLEL_COLUMNS,
+    PARALLEL_ROWS,
+    REDUNDANT_ROWS,
+    SINGLETON_ROWS,
+    SLACK_COLUMNS,
+    Work,
+    count_entries,
+    load,
+    measure_activity,
+    tell_all_rows,
+    tell_rows,
+)
+from iipm_cli.prepare.presolve.rules._columns cimport (
+    fix_column,
+    push_column,
+    remove_empty_column,
+    remove_slack,
+)
+from iipm_cli.prepare.presolve.rules._duals cimport fix_columns_by_duals
+from iipm_cli.prepare.presolve.rules._implied cimport drop_implied_bounds, remove_implied_rows
+from iipm_cli.prepare.presolve.rules._parallel cimport merge_columns, merge_parallel, merge_rows
+from iipm_cli.prepare.presolve.rules._rows cimport drop_redundant_bounds, force_row, remove_singleton_row
+from iipm_cli.prepare.presolve.rules._substitution cimport substitute_doubleton, substitute_free_columns
 
-from iipm_cli.problem import INFINITE, Matrix, Problem
-
-cnp.import_array()
-
-include "_thresholds.pxi"
-include "_matrix.pxi"
-include "_log.pxi"
-include "_work.pxi"
-include "_rows.pxi"
-include "_columns.pxi"
-include "_implied.pxi"
-include "_substitution.pxi"
-include "_duals.pxi"
-include "_parallel.pxi"
-include "_result.pxi"
-
-cdef enum:
-    SINGLETON_ROWS = 1 << 0
-    REDUNDANT_ROWS = 1 << 1
-    FORCING_ROWS = 1 << 2
-    TIGHT_ROWS = 1 << 3
-    PARALLEL_ROWS = 1 << 4
-    FIXED_COLUMNS = 1 << 5
-    DOMINATED_COLUMNS = 1 << 6
-    DUAL_BOUNDS = 1 << 7
-    SLACK_COLUMNS = 1 << 8
-    PARALLEL_COLUMNS = 1 << 9
-    DOUBLETON_EQUATIONS = 1 << 10
-    FREE_COLUMNS = 1 << 11
-    IMPLIED_BOUNDS = 1 << 12
-    IMPLIED_ROWS = 1 << 13
 
 # In the order of their bits.
 RULES = (
@@ -53,7 +52,7 @@ RULES = (
 
 
 def presolve(problem, Clock clock not None, rules=None):
-    """Reduce a problem whose limits do not cross, by the named RULES or by all of them.
+    """Reduce a problem whose bounds do not cross, by the named RULES or by all of them.
 
     The reduced problem has the same status and optimum. Presolve gives no verdict: a row that cannot hold,
     or a column that improves without end, stays for the solver to prove.
@@ -126,28 +125,41 @@ cdef inline int sweep(Work* w, Lines* lines, int (*rule)(Work*, int32_t) except 
     return 0
 
 
+cdef int reduce_row(Work* w, int32_t i) except -1 nogil:
+    cdef Line* row = &w.rows.at[i]
+    if row.size == 1 and w.rules & SINGLETON_ROWS:
+        remove_singleton_row(w, i)
+    elif row.size == 2 and is_fixed(row) and w.rules & DOUBLETON_EQUATIONS:
+        substitute_doubleton(w, i)
+    if row.removed:
+        return 0
+    measure_activity(w, i)
+    if w.rules & REDUNDANT_ROWS:
+        drop_redundant_bounds(w, i)
+    if w.rules & FORCING_ROWS and not row.removed:
+        if excess(w.activity[i].least, row.bounds.upper, w.activity[i].magnitude) == 0:
+            force_row(w, i, UPPER)
+        elif excess(w.activity[i].most, row.bounds.lower, w.activity[i].magnitude) == 0:
+            force_row(w, i, LOWER)
+    return 0
+
+
+cdef int reduce_column(Work* w, int32_t j) except -1 nogil:
+    cdef Line* column = &w.columns.at[j]
+    column.changes = 0
+    if is_fixed(column) and w.rules & FIXED_COLUMNS:
+        return fix_column(w, j, column.bounds.lower)
+    tell_rows(w, j)
+    if column.size == 0 and w.rules & DOMINATED_COLUMNS:
+        return remove_empty_column(w, j)
+    if w.cost[j] >= 0:
+        push_column(w, j, LOWER)
+    if w.cost[j] <= 0 and not column.removed:
+        push_column(w, j, UPPER)
+    if column.size == 1 and w.rules & SLACK_COLUMNS:
+        remove_slack(w, j)
+    return 0
+
+
 cdef int64_t total_size(const Work* w) noexcept nogil:
     return count_entries(w) + w.rows.remaining + w.columns.remaining
-
-
-cdef void undo(const Log* log, Point* point) noexcept nogil:
-    cdef const Entry* saved = log.entries + log.entry_count
-    cdef const Step* step
-    cdef size_t k
-    for k in range(log.count):
-        step = &log.steps[log.count - 1 - k]
-        saved -= step.size
-        if step.kind == FIXED_COLUMN:
-            undo_fixed_column(step, saved, point)
-        elif step.kind == BOUND_FROM_ROW:
-            undo_bound_from_row(step, saved, point)
-        elif step.kind == FORCING_ROW:
-            undo_forcing_row(step, saved, point)
-        elif step.kind == SLACK:
-            undo_slack(step, saved, point)
-        elif step.kind == PIVOT:
-            undo_pivot(step, saved, point)
-        elif step.kind == MERGED_ROWS:
-            undo_merged_rows(step, point)
-        else:
-            undo_merged_columns(step, point)

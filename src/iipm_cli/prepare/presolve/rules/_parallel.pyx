@@ -1,12 +1,39 @@
-# Rows, or columns, that are multiples of one another.
+"""Rows, or columns, that are multiples of one another."""
+from libc.math cimport fabs
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.string cimport memset
+
+from iipm_cli.prepare.presolve._intervals cimport (
+    LOWER,
+    UPPER,
+    Interval,
+    clip,
+    exactly,
+    larger,
+    minus,
+    over,
+    smaller,
+    times,
+)
+from iipm_cli.prepare.presolve._log cimport (
+    MERGED_COLUMNS,
+    MERGED_ROWS,
+    Point,
+    Step,
+    bounds_for,
+    presses_on,
+    record,
+)
+from iipm_cli.prepare.presolve._matrix cimport Line, Lines, bound_on, multipliers, remove_line, touch
+from iipm_cli.prepare.presolve._rounding cimport inherited, net, oversized, snapped
+from iipm_cli.prepare.presolve._thresholds cimport FAR_BOUND, SAFE_DIVISOR, SAME_COEFFICIENT
+from iipm_cli.prepare.presolve._work cimport REFUSED, Work, remove_row, tighten
+from iipm_cli.prepare.presolve.rules._columns cimport fix_column
+
 
 cdef struct Slot:
     uint32_t key
     int32_t line  # -1 while empty
-
-
-# Merges line `other`, which is `ratio` times line `kept`, or removes one of them, or does nothing.
-ctypedef int (*Merge)(Work* w, int32_t kept, int32_t other, double ratio) except -1 nogil
 
 
 cdef inline size_t table_size(int32_t lines) noexcept nogil:
@@ -83,10 +110,10 @@ cdef int merge_parallel(Work* w, Lines* lines, Merge merge) except -1 nogil:
 
 
 cdef int merge_rows(Work* w, int32_t kept, int32_t other, double ratio) except -1 nogil:
-    """Keep the tighter limit on each side."""
+    """Keep the tighter bound on each side."""
     cdef Line* row = &w.rows.at[kept]
     cdef const Line* twin = &w.rows.at[other]
-    cdef int sides = tighten(row, over(twin.limits, ratio), twin.moved / fabs(ratio))
+    cdef int sides = tighten(row, over(twin.bounds, ratio), twin.magnitude / fabs(ratio))
     cdef Step* step
     if sides == REFUSED:
         return 0
@@ -99,28 +126,29 @@ cdef int merge_rows(Work* w, int32_t kept, int32_t other, double ratio) except -
 
 
 cdef void undo_merged_rows(const Step* step, Point* point) noexcept nogil:
-    """The dual goes to the row that supplied the limit on which it presses."""
+    """The dual goes to the row that supplied the bound on which it presses."""
     if presses_on(point.y[step.row], step.sides):
         point.y[step.other] = point.y[step.row] / step.factor
         point.y[step.row] = 0
+        point.basic_row[step.other], point.basic_row[step.row] = point.basic_row[step.row], True
 
 
 cdef int merge_columns(Work* w, int32_t kept, int32_t other, double ratio) except -1 nogil:
     """With costs in the same ratio, only x_kept + ratio·x_other matters. Otherwise one may dominate."""
     cdef Line* column = &w.columns.at[kept]
     cdef Line* twin = &w.columns.at[other]
-    cdef double size = max(fabs(w.cost[other]), w.cost_moved[other], inherited(w.cost_moved[kept], ratio))
+    cdef double size = max(fabs(w.cost[other]), w.cost_magnitude[other], inherited(w.cost_magnitude[kept], ratio))
     cdef double extra = snapped(w.cost[other] - ratio * w.cost[kept], size)
     if extra != 0:
         if not fix_if_dearer(w, other, column, ratio, extra):
             fix_if_dearer(w, kept, twin, 1 / ratio, -extra / ratio)
         return 0
-    cdef Interval bounds = net(column.limits, times(twin.limits, -ratio))
+    cdef Interval bounds = net(column.bounds, times(twin.bounds, -ratio))
     if oversized(bounds.lower) or oversized(bounds.upper):
         return 0
     cdef Step* step = record(w.log, MERGED_COLUMNS, -1, kept, NULL)
-    step.other, step.factor, step.bounds, step.limits = other, ratio, column.limits, twin.limits
-    column.limits, column.moved = bounds, larger(column.moved, inherited(twin.moved, ratio))
+    step.other, step.factor, step.bounds, step.other_bounds = other, ratio, column.bounds, twin.bounds
+    column.bounds, column.magnitude = bounds, larger(column.magnitude, inherited(twin.magnitude, ratio))
     touch(&w.columns, kept)
     remove_line(&w.columns, &w.rows, other)
     return 0
@@ -129,7 +157,7 @@ cdef int merge_columns(Work* w, int32_t kept, int32_t other, double ratio) excep
 cdef int fix_if_dearer(Work* w, int32_t j, const Line* rival, double ratio, double extra) except -1 nogil:
     """z_j = ratio·z_rival + extra. Fix column j if the rival's missing bound settles the sign of that."""
     cdef Interval z = times(multipliers(rival), ratio)
-    cdef double bound = limit_on(&w.columns.at[j], LOWER if extra > 0 else UPPER)
+    cdef double bound = bound_on(&w.columns.at[j], LOWER if extra > 0 else UPPER)
     if (z.lower if extra > 0 else z.upper) != 0 or fabs(bound) >= FAR_BOUND:
         return False
     fix_column(w, j, bound)
@@ -139,8 +167,10 @@ cdef int fix_if_dearer(Work* w, int32_t j, const Line* rival, double ratio, doub
 cdef void undo_merged_columns(const Step* step, Point* point) noexcept nogil:
     """Every split within the bounds has the same cost and gap; take the one with x_other nearest zero."""
     cdef double total = point.x[step.column]
-    cdef Interval wanted = over(minus(exactly(total), limits_for(point, step.bounds)), step.factor)
-    cdef Interval bounds = limits_for(point, step.limits)
+    cdef Interval wanted = over(minus(exactly(total), bounds_for(point, step.bounds)), step.factor)
+    cdef Interval bounds = bounds_for(point, step.other_bounds)
     cdef double x = clip(clip(0.0, wanted.lower, wanted.upper), bounds.lower, bounds.upper)
     point.x[step.other], point.x[step.column] = x, total - step.factor * x
     point.z[step.other] = step.factor * point.z[step.column]
+    if point.basic_column[step.column] and bounds.lower < x < bounds.upper and not wanted.lower < x < wanted.upper:
+        point.basic_column[step.other], point.basic_column[step.column] = True, False

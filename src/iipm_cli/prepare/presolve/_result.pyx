@@ -1,4 +1,32 @@
-# The reduced problem as arrays, and the way back from it.
+"""The reduced problem as arrays, and the way back from it."""
+cimport cython
+cimport numpy as cnp
+from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t
+from libc.stdlib cimport free
+from libc.string cimport memset
+
+from iipm_cli._arrays cimport Lp, codes, doubles, empty, ints, lp, zeros
+from iipm_cli.prepare.presolve._intervals cimport finite
+from iipm_cli.prepare.presolve._log cimport (
+    BOUND_FROM_ROW,
+    FIXED_COLUMN,
+    FORCING_ROW,
+    MERGED_ROWS,
+    PIVOT,
+    SLACK,
+    Log,
+    Point,
+    Step,
+)
+from iipm_cli.prepare.presolve._matrix cimport Entry, Line, Lines
+from iipm_cli.prepare.presolve._work cimport Work, count_entries
+from iipm_cli.prepare.presolve.rules._columns cimport undo_fixed_column, undo_slack
+from iipm_cli.prepare.presolve.rules._parallel cimport undo_merged_columns, undo_merged_rows
+from iipm_cli.prepare.presolve.rules._rows cimport undo_bound_from_row, undo_forcing_row
+from iipm_cli.prepare.presolve.rules._substitution cimport undo_pivot
+
+from iipm_cli.problem import Matrix, Problem
+
 
 @cython.final
 cdef class Presolved:
@@ -7,49 +35,55 @@ cdef class Presolved:
     The maps change nothing, and take any point: they do not ask it to be optimal, basic or feasible.
     """
 
-    cdef readonly object problem
-    cdef object kept_rows, kept_columns  # the original index of each; None if the problem is the original
-    cdef int32_t rows, columns  # of the original
-    cdef Log log
-
     def __dealloc__(self):
         free(self.log.steps)
         free(self.log.entries)
 
     def restore(self, x, y):
         """The original's values and row duals. Feasibility carries over, and the gap does not grow."""
-        return self.carry_back(x, y, False)
+        return self.carry_back(x, y, None, False)[:2]
+
+    def restore_vertex(self, x, y, basic):
+        """The same, with 1 for each column and then each row of a basis. It may be a few pivots from optimal."""
+        return self.carry_back(x, y, basic, False)
 
     def restore_farkas(self, y):
         """The original's proof of infeasibility, from the reduced problem's."""
-        return self.carry_back(zeros(self.problem.A.columns, cnp.NPY_FLOAT64), y, True)[1]
+        return self.carry_back(zeros(self.problem.A.columns, cnp.NPY_FLOAT64), y, None, True)[1]
 
     def restore_ray(self, d):
         """The original's improving ray, from the reduced problem's."""
-        return self.carry_back(d, zeros(self.problem.A.rows, cnp.NPY_FLOAT64), True)[0]
+        return self.carry_back(d, zeros(self.problem.A.rows, cnp.NPY_FLOAT64), None, True)[0]
 
-    cdef tuple carry_back(self, x, y, bint is_ray):
+    cdef tuple carry_back(self, x, y, basic, bint is_ray):
         cdef Lp reduced = lp(self.problem)
         cdef const double* reduced_x = doubles(x, reduced.A.columns)
         cdef const double* reduced_y = doubles(y, reduced.A.rows)
         if self.kept_rows is None:
-            return x.copy(), y.copy()
+            return x.copy(), y.copy(), basic
         cdef const int32_t* rows = ints(self.kept_rows, reduced.A.rows)
         cdef const int32_t* columns = ints(self.kept_columns, reduced.A.columns)
         full_x, full_y = zeros(self.columns, cnp.NPY_FLOAT64), zeros(self.rows, cnp.NPY_FLOAT64)
-        full_z = zeros(self.columns, cnp.NPY_FLOAT64)
-        cdef Point point = Point(doubles(full_x, 0), doubles(full_y, 0), doubles(full_z, 0), is_ray)
+        full_z, full_basic = zeros(self.columns, cnp.NPY_FLOAT64), zeros(self.columns + self.rows, cnp.NPY_INT8)
+        cdef int8_t* flags = codes(full_basic, 0)
+        cdef const int8_t* reduced_flags = NULL if basic is None else codes(basic, reduced.A.columns + reduced.A.rows)
+        cdef Point point = Point(
+            doubles(full_x, 0), doubles(full_y, 0), doubles(full_z, 0), flags, flags + self.columns, is_ray
+        )
         cdef int32_t i, j, p
         cdef double z
+        memset(point.basic_row, 1, self.rows)
         for i in range(reduced.A.rows):
             point.y[rows[i]] = reduced_y[i]
+            point.basic_row[rows[i]] = reduced_flags == NULL or reduced_flags[reduced.A.columns + i]
         for j in range(reduced.A.columns):
             z = 0.0 if is_ray else reduced.c[j]
             for p in range(reduced.A.indptr[j], reduced.A.indptr[j + 1]):
                 z -= reduced.A.data[p] * reduced_y[reduced.A.indices[p]]
             point.x[columns[j]], point.z[columns[j]] = reduced_x[j], z
+            point.basic_column[columns[j]] = reduced_flags != NULL and reduced_flags[j]
         undo(&self.log, &point)
-        return full_x, full_y
+        return full_x, full_y, full_basic
 
 
 cdef object kept_lines(const Lines* lines):
@@ -63,13 +97,13 @@ cdef object kept_lines(const Lines* lines):
     return kept
 
 
-cdef tuple kept_limits(const Lines* lines, const int32_t* kept):
+cdef tuple kept_bounds(const Lines* lines, const int32_t* kept):
     lower, upper = empty(lines.remaining, cnp.NPY_FLOAT64), empty(lines.remaining, cnp.NPY_FLOAT64)
     cdef double* lowers = doubles(lower, 0)
     cdef double* uppers = doubles(upper, 0)
     cdef int32_t k
     for k in range(lines.remaining):
-        lowers[k], uppers[k] = lines.at[kept[k]].limits.lower, lines.at[kept[k]].limits.upper
+        lowers[k], uppers[k] = lines.at[kept[k]].bounds.lower, lines.at[kept[k]].bounds.upper
     return lower, upper
 
 
@@ -103,8 +137,8 @@ cdef object kept_problem(Work* w, const int32_t* rows, const int32_t* columns):
     cdef int32_t j
     for j in range(w.columns.remaining):
         cost[j] = w.cost[columns[j]]
-    row_lower, row_upper = kept_limits(&w.rows, rows)
-    col_lower, col_upper = kept_limits(&w.columns, columns)
+    row_lower, row_upper = kept_bounds(&w.rows, rows)
+    col_lower, col_upper = kept_bounds(&w.columns, columns)
     return Problem(kept_matrix(w, rows, columns), c, w.offset, row_lower, row_upper, col_lower, col_upper)
 
 
@@ -132,3 +166,26 @@ cdef int finish(Presolved result, Work* w) except -1:
         result.problem, result.kept_rows, result.kept_columns = problem, rows, columns
         result.rows, result.columns = w.rows.count, w.columns.count
     return 0
+
+
+cdef void undo(const Log* log, Point* point) noexcept nogil:
+    cdef const Entry* saved = log.entries + log.entry_count
+    cdef const Step* step
+    cdef size_t k
+    for k in range(log.count):
+        step = &log.steps[log.count - 1 - k]
+        saved -= step.size
+        if step.kind == FIXED_COLUMN:
+            undo_fixed_column(step, saved, point)
+        elif step.kind == BOUND_FROM_ROW:
+            undo_bound_from_row(step, saved, point)
+        elif step.kind == FORCING_ROW:
+            undo_forcing_row(step, saved, point)
+        elif step.kind == SLACK:
+            undo_slack(step, saved, point)
+        elif step.kind == PIVOT:
+            undo_pivot(step, saved, point)
+        elif step.kind == MERGED_ROWS:
+            undo_merged_rows(step, point)
+        else:
+            undo_merged_columns(step, point)

@@ -1,4 +1,35 @@
-# Doubleton equations and implied free columns, which both end in a pivot.
+"""Doubleton equations and implied free columns, which both end in a pivot."""
+from libc.math cimport fabs
+from libc.stdint cimport INT32_MAX, int32_t
+
+from iipm_cli.prepare.presolve._intervals cimport BOTH, Interval, over, times
+from iipm_cli.prepare.presolve._log cimport PIVOT, Point, Step, record, rest_of_row
+from iipm_cli.prepare.presolve._matrix cimport (
+    Entry,
+    Line,
+    add_entry,
+    find_entry,
+    is_fixed,
+    is_free,
+    largest_entry,
+    touch,
+    unlink,
+)
+from iipm_cli.prepare.presolve._rounding cimport inherited, net, oversized
+from iipm_cli.prepare.presolve._thresholds cimport (
+    FILL,
+    FREE_FILL,
+    LONGEST_SUBSTITUTED,
+    NEAR_CANCELLATION,
+    SAFE_DIVISOR,
+    SAFE_PIVOT,
+    SAME_COEFFICIENT,
+)
+from iipm_cli.prepare.presolve._work cimport Work, has_activity, price_out, remove_row
+from iipm_cli.prepare.presolve.rules._columns cimport fix_column
+from iipm_cli.prepare.presolve.rules._implied cimport needless_bounds
+from iipm_cli.prepare.presolve.rules._rows cimport bound_from_row
+
 
 cdef enum:
     UNSAFE = 1 << 30  # more fill than is ever allowed
@@ -7,7 +38,7 @@ cdef enum:
 cdef int pivot(Work* w, int32_t j, Entry entry) except -1 nogil:
     """Replace x_j, whose bounds are not needed, by s = (row i)/a, where a is `entry` of column j.
 
-    The row's limits become the bounds of s, and the row goes. So does s if the row was an equation.
+    The row's bounds become the bounds of s, and the row goes. So does s if the row was an equation.
     """
     cdef int32_t i = entry.index, p, q
     cdef Line* row = &w.rows.at[i]
@@ -17,7 +48,7 @@ cdef int pivot(Work* w, int32_t j, Entry entry) except -1 nogil:
     record(w.log, PIVOT, i, j, row).factor = entry.value
     cdef const Entry* saved = w.log.entries + w.log.entry_count - size
     price_out(w, row, j, entry.value)
-    column.limits, column.moved = over(row.limits, entry.value), inherited(row.moved, 1 / entry.value)
+    column.bounds, column.magnitude = over(row.bounds, entry.value), inherited(row.magnitude, 1 / entry.value)
     remove_row(w, i)
     for q in range(column.size):
         target = column.entries[q]
@@ -25,7 +56,7 @@ cdef int pivot(Work* w, int32_t j, Entry entry) except -1 nogil:
             if saved[p].index != j:
                 add_to_entry(w, target.index, saved[p].index, -target.value * saved[p].value / entry.value)
         touch(&w.rows, target.index)
-    return fix_column(w, j, column.limits.lower) if is_fixed(column) else 0
+    return fix_column(w, j, column.bounds.lower) if is_fixed(column) else 0
 
 
 cdef void undo_pivot(const Step* step, const Entry* row, Point* point) noexcept nogil:
@@ -33,6 +64,7 @@ cdef void undo_pivot(const Step* step, const Entry* row, Point* point) noexcept 
     point.x[step.column] -= rest_of_row(step, row, point.x) / step.factor
     point.y[step.row] = point.z[step.column] / step.factor
     point.z[step.column] = 0
+    point.basic_row[step.row], point.basic_column[step.column] = point.basic_column[step.column], True
 
 
 cdef inline int add_to_entry(Work* w, int32_t i, int32_t j, double change) except -1 nogil:
@@ -94,8 +126,8 @@ cdef int substitute_doubleton(Work* w, int32_t i) except -1 nogil:
     cdef Entry entry = column.entries[gone.twin]
     if fabs(kept.value) < SAFE_DIVISOR * largest or count_fill(w, gone.index, entry, column.size) == UNSAFE:
         return 0
-    cdef Interval term = net(row.limits, times(column.limits, gone.value))
-    cdef double size = max(row.moved, fabs(row.limits.lower), column.moved * fabs(gone.value))
+    cdef Interval term = net(row.bounds, times(column.bounds, gone.value))
+    cdef double size = max(row.magnitude, fabs(row.bounds.lower), column.magnitude * fabs(gone.value))
     if bound_from_row(w, i, kept, term, size):
         pivot(w, gone.index, entry)
     return 0
@@ -133,4 +165,4 @@ cdef int substitute_free_column(Work* w, int32_t j) except -1 nogil:
 
 
 cdef inline bint can_be_bounds(const Line* row, double divisor) noexcept nogil:
-    return not (oversized(row.limits.lower / divisor) or oversized(row.limits.upper / divisor))
+    return not (oversized(row.bounds.lower / divisor) or oversized(row.bounds.upper / divisor))

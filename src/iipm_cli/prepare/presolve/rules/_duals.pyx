@@ -1,7 +1,18 @@
-# Columns dominated by implied bounds on the duals.
-#
-# A column with no upper bound has z ≥ 0 at every dual feasible point. If it has one entry, that bounds the
-# row's dual. Such bounds may in turn settle the sign of another column's z, and so its value.
+"""Columns dominated by implied bounds on the duals.
+
+A column with no upper bound has z ≥ 0 at every dual feasible point. If it has one entry, that bounds the
+row's dual. Such bounds may in turn settle the sign of another column's z, and so its value.
+"""
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int32_t
+
+from iipm_cli.prepare.presolve._intervals cimport Implied, Interval, exactly, minus, over, times
+from iipm_cli.prepare.presolve._matrix cimport Line, multipliers
+from iipm_cli.prepare.presolve._rounding cimport snapped
+from iipm_cli.prepare.presolve._thresholds cimport FAR_BOUND
+from iipm_cli.prepare.presolve._work cimport Work
+from iipm_cli.prepare.presolve.rules._columns cimport fix_column
+
 
 cdef int fix_columns_by_duals(Work* w) except -1 nogil:
     cdef Implied* duals = <Implied*>w.scratch
@@ -19,23 +30,16 @@ cdef int fix_columns_by_duals(Work* w) except -1 nogil:
     return 0
 
 
-cdef inline Interval multipliers(const Line* line) noexcept nogil:
-    """The values that a row's dual or a column's reduced cost may take: none presses on a missing limit."""
-    return Interval(
-        -INFINITY if finite(line.limits.upper) else 0.0, INFINITY if finite(line.limits.lower) else 0.0
-    )
-
-
 cdef inline bint imply_dual(const Work* w, int32_t j, Implied* duals) noexcept nogil:
     """a·y = c − z for a column with one entry. Tell whether that improves a bound on y."""
     cdef const Line* column = &w.columns.at[j]
     cdef Implied* dual = &duals[column.entries[0].index]
     cdef Interval y = over(minus(exactly(w.cost[j]), multipliers(column)), column.entries[0].value)
     # Bounds that would cross mean an improving ray, which is left to the solver.
-    if dual.limits.lower < y.lower <= dual.limits.upper:
-        dual.limits.lower, dual.lower_source = y.lower, j
-    if dual.limits.lower <= y.upper < dual.limits.upper:
-        dual.limits.upper, dual.upper_source = y.upper, j
+    if dual.bounds.lower < y.lower <= dual.bounds.upper:
+        dual.bounds.lower, dual.lower_source = y.lower, j
+    if dual.bounds.lower <= y.upper < dual.bounds.upper:
+        dual.bounds.upper, dual.upper_source = y.upper, j
     return j == dual.lower_source or j == dual.upper_source
 
 
@@ -46,12 +50,12 @@ cdef int fix_if_dominated(Work* w, int32_t j, const Implied* duals) except -1 no
     cdef int32_t p
     for p in range(column.size):
         dual = &duals[column.entries[p].index]
-        z = minus(z, times(dual.limits, column.entries[p].value))
+        z = minus(z, times(dual.bounds, column.entries[p].value))
         # A column that implies a bound must stay, since the bound would go with it.
         if j == dual.lower_source or j == dual.upper_source or (z.lower == -INFINITY and z.upper == INFINITY):
             return 0
-    if snapped(z.lower, fabs(w.cost[j])) >= 0 and fabs(column.limits.lower) < FAR_BOUND:
-        fix_column(w, j, column.limits.lower)
-    elif snapped(z.upper, fabs(w.cost[j])) <= 0 and fabs(column.limits.upper) < FAR_BOUND:
-        fix_column(w, j, column.limits.upper)
+    if snapped(z.lower, fabs(w.cost[j])) >= 0 and fabs(column.bounds.lower) < FAR_BOUND:
+        fix_column(w, j, column.bounds.lower)
+    elif snapped(z.upper, fabs(w.cost[j])) <= 0 and fabs(column.bounds.upper) < FAR_BOUND:
+        fix_column(w, j, column.bounds.upper)
     return 0

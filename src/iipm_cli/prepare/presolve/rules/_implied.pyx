@@ -1,18 +1,25 @@
-# Bounds that a row and its other columns' bounds imply, and the bounds and rows that they make needless.
-#
-# An implied bound is never added to the problem, and dropping a needless limit leaves nothing to undo.
+"""Bounds that a row and its other columns' bounds imply, and the bounds and rows that they make needless.
 
-cdef struct Implied:
-    Interval limits
-    int32_t lower_source  # the line that implies the limit, or -1 if it is as given
-    int32_t upper_source
+An implied bound is never added to the problem, and dropping a needless bound leaves nothing to undo.
+"""
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int32_t
 
-
-cdef inline bint has_activity(Work* w, int32_t i) noexcept nogil:
-    """Bring a row's activity up to date, unless the row is long and has hardly changed."""
-    if w.rows.at[i].changes and is_due(&w.rows.at[i]):
-        measure_activity(w, i)
-    return w.rows.at[i].changes == 0
+from iipm_cli.prepare.presolve._intervals cimport (
+    BOTH,
+    LOWER,
+    UPPER,
+    Implied,
+    Interval,
+    finite,
+    minus,
+    over,
+    times,
+)
+from iipm_cli.prepare.presolve._matrix cimport Entry, Line, bound_on, is_fixed, side_of_row
+from iipm_cli.prepare.presolve._rounding cimport Sum, add_term, excess, value_of, without
+from iipm_cli.prepare.presolve._thresholds cimport SAFE_DIVISOR
+from iipm_cli.prepare.presolve._work cimport Activity, Work, has_activity, remove_row
 
 
 cdef int needless_bounds(Work* w, int32_t j) noexcept nogil:
@@ -20,7 +27,7 @@ cdef int needless_bounds(Work* w, int32_t j) noexcept nogil:
     cdef const Line* column = &w.columns.at[j]
     cdef const Line* row
     cdef const Activity* activity
-    cdef int sides = LOWER * (not finite(column.limits.lower)) + UPPER * (not finite(column.limits.upper))
+    cdef int sides = LOWER * (not finite(column.bounds.lower)) + UPPER * (not finite(column.bounds.upper))
     cdef Entry entry
     cdef Interval term
     cdef int32_t p
@@ -31,12 +38,12 @@ cdef int needless_bounds(Work* w, int32_t j) noexcept nogil:
         row, activity = &w.rows.at[entry.index], &w.activity[entry.index]
         if not has_activity(w, entry.index) or fabs(entry.value) < SAFE_DIVISOR * activity.largest_entry:
             continue
-        term = times(column.limits, entry.value)
+        term = times(column.bounds, entry.value)
         if activity.implying & LOWER and finite(term.lower):
-            if excess(without(activity.most, term.upper), row.limits.lower - term.lower, row.moved) <= 0:
+            if excess(without(activity.most, term.upper), row.bounds.lower - term.lower, row.magnitude) <= 0:
                 sides |= side_of_row(entry, LOWER)
         if activity.implying & UPPER and finite(term.upper):
-            if excess(without(activity.least, term.lower), row.limits.upper - term.upper, row.moved) >= 0:
+            if excess(without(activity.least, term.lower), row.bounds.upper - term.upper, row.magnitude) >= 0:
                 sides |= side_of_row(entry, UPPER)
     return sides
 
@@ -48,15 +55,15 @@ cdef void drop_implied_bounds(Work* w) noexcept nogil:
     cdef int side
     for j in range(w.columns.count):
         column = &w.columns.at[j]
-        if column.size == 0 or not 0 < column.limits.upper - column.limits.lower < INFINITY:
+        if column.size == 0 or not 0 < column.bounds.upper - column.bounds.lower < INFINITY:
             continue
         side = needless_bounds(w, j)
         if side == BOTH:
-            side = LOWER if fabs(column.limits.lower) > fabs(column.limits.upper) else UPPER
+            side = LOWER if fabs(column.bounds.lower) > fabs(column.bounds.upper) else UPPER
         if side == LOWER:
-            column.limits.lower = -INFINITY
+            column.bounds.lower = -INFINITY
         elif side == UPPER:
-            column.limits.upper = INFINITY
+            column.bounds.upper = INFINITY
         else:
             continue
         # Two bounds may each imply the other, so one that is gone must imply nothing more.
@@ -69,20 +76,20 @@ cdef void drop_implied_bounds(Work* w) noexcept nogil:
 
 cdef void remove_implied_rows(Work* w) noexcept nogil:
     """Remove the inequalities that hold everywhere within the bounds which other rows imply."""
-    cdef Implied* bounds = <Implied*>w.scratch
+    cdef Implied* implied = <Implied*>w.scratch
     cdef int32_t i, j
     for j in range(w.columns.count):
-        bounds[j] = Implied(w.columns.at[j].limits, -1, -1)
+        implied[j] = Implied(w.columns.at[j].bounds, -1, -1)
     for i in range(w.rows.count):
         if w.rows.at[i].size and has_activity(w, i) and w.activity[i].implying:
-            imply_bounds(w, i, bounds)
+            imply_bounds(w, i, implied)
     for i in range(w.rows.count):
         if w.rows.at[i].size and not is_fixed(&w.rows.at[i]):
-            if keeps_limit(w, i, LOWER, bounds) and keeps_limit(w, i, UPPER, bounds):
+            if keeps_bound(w, i, LOWER, implied) and keeps_bound(w, i, UPPER, implied):
                 remove_row(w, i)
 
 
-cdef void imply_bounds(const Work* w, int32_t i, Implied* bounds) noexcept nogil:
+cdef void imply_bounds(const Work* w, int32_t i, Implied* implied) noexcept nogil:
     cdef const Line* row = &w.rows.at[i]
     cdef const Activity* activity = &w.activity[i]
     cdef Entry entry
@@ -92,32 +99,33 @@ cdef void imply_bounds(const Work* w, int32_t i, Implied* bounds) noexcept nogil
         entry = row.entries[p]
         if fabs(entry.value) < SAFE_DIVISOR * activity.largest_entry:
             continue
-        term = times(w.columns.at[entry.index].limits, entry.value)
+        term = times(w.columns.at[entry.index].bounds, entry.value)
         others.lower = value_of(without(activity.least, term.lower))
         others.upper = value_of(without(activity.most, term.upper))
-        x = over(minus(row.limits, others), entry.value)
-        if x.lower > bounds[entry.index].limits.lower:
-            bounds[entry.index].limits.lower, bounds[entry.index].lower_source = x.lower, i
-        if x.upper < bounds[entry.index].limits.upper:
-            bounds[entry.index].limits.upper, bounds[entry.index].upper_source = x.upper, i
+        x = over(minus(row.bounds, others), entry.value)
+        if x.lower > implied[entry.index].bounds.lower:
+            implied[entry.index].bounds.lower, implied[entry.index].lower_source = x.lower, i
+        if x.upper < implied[entry.index].bounds.upper:
+            implied[entry.index].bounds.upper, implied[entry.index].upper_source = x.upper, i
 
 
-cdef bint keeps_limit(const Work* w, int32_t i, int side, const Implied* bounds) noexcept nogil:
-    """Whether row i is within its limit on this side, by bounds that come from other rows which remain."""
+cdef bint keeps_bound(const Work* w, int32_t i, int side, const Implied* implied) noexcept nogil:
+    """Whether row i is within its bound on this side, by bounds that come from other rows which remain."""
     cdef const Line* row = &w.rows.at[i]
     cdef Sum total = Sum(0.0, 0.0, 0.0)
-    cdef double limit = limit_on(row, side), bound
+    cdef double row_bound = bound_on(row, side), bound
     cdef int32_t p, j, source
     cdef int end
-    if not finite(limit):
+    if not finite(row_bound):
         return True
     for p in range(row.size):
         j, end = row.entries[p].index, side_of_row(row.entries[p], side)
-        bound = bounds[j].limits.lower if end == LOWER else bounds[j].limits.upper
-        source = bounds[j].lower_source if end == LOWER else bounds[j].upper_source
+        bound = implied[j].bounds.lower if end == LOWER else implied[j].bounds.upper
+        source = implied[j].lower_source if end == LOWER else implied[j].upper_source
         if source == i or (source >= 0 and w.rows.at[source].removed):
-            bound = limit_on(&w.columns.at[j], end)
+            bound = bound_on(&w.columns.at[j], end)
         if not finite(bound):
             return False
         add_term(&total, row.entries[p].value * bound)
-    return excess(total, limit, row.moved) >= 0 if side == LOWER else excess(total, limit, row.moved) <= 0
+    cdef double over_bound = excess(total, row_bound, row.magnitude)
+    return over_bound >= 0 if side == LOWER else over_bound <= 0

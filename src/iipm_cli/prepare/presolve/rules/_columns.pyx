@@ -1,20 +1,28 @@
-# Fixed and empty columns, columns dominated by the signs of their entries, and slacks.
+"""Fixed and empty columns, columns dominated by the signs of their entries, and slacks."""
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int32_t
 
-cdef int reduce_column(Work* w, int32_t j) except -1 nogil:
-    cdef Line* column = &w.columns.at[j]
-    column.changes = 0
-    if is_fixed(column) and w.rules & FIXED_COLUMNS:
-        return fix_column(w, j, column.limits.lower)
-    tell_rows(w, j)
-    if column.size == 0 and w.rules & DOMINATED_COLUMNS:
-        return remove_empty_column(w, j)
-    if w.cost[j] >= 0:
-        push_column(w, j, LOWER)
-    if w.cost[j] <= 0 and not column.removed:
-        push_column(w, j, UPPER)
-    if column.size == 1 and w.rules & SLACK_COLUMNS:
-        remove_slack(w, j)
-    return 0
+from iipm_cli.prepare.presolve._intervals cimport Interval, clip, exactly, finite, minus, over, times
+from iipm_cli.prepare.presolve._log cimport FIXED_COLUMN, SLACK, Point, Step, bounds_for, record, rest_of_row
+from iipm_cli.prepare.presolve._matrix cimport (
+    Entry,
+    Line,
+    bound_on,
+    is_fixed,
+    largest_entry,
+    remove_line,
+    side_of_row,
+)
+from iipm_cli.prepare.presolve._rounding cimport inherited, net, oversized, snapped
+from iipm_cli.prepare.presolve._thresholds cimport FAR_BOUND, SAFE_DIVISOR
+from iipm_cli.prepare.presolve._work cimport (
+    DOMINATED_COLUMNS,
+    TIGHT_ROWS,
+    Work,
+    note_row_bounds,
+    price_out,
+    remove_row,
+)
 
 
 cdef int fix_column(Work* w, int32_t j, double value) except -1 nogil:
@@ -24,13 +32,13 @@ cdef int fix_column(Work* w, int32_t j, double value) except -1 nogil:
     cdef int32_t p
     cdef Step* step = record(w.log, FIXED_COLUMN, -1, j, column)
     step.cost, step.bounds = w.cost[j], exactly(value)
-    if value != 0 or column.moved != 0:
+    if value != 0 or column.magnitude != 0:
         w.offset += w.cost[j] * value
         for p in range(column.size):
             row, term = &w.rows.at[column.entries[p].index], column.entries[p].value * value
-            row.moved = max(row.moved, fabs(term), inherited(column.moved, column.entries[p].value))
-            row.limits.lower = snapped(row.limits.lower - term, row.moved)
-            row.limits.upper = snapped(row.limits.upper - term, row.moved)
+            row.magnitude = max(row.magnitude, fabs(term), inherited(column.magnitude, column.entries[p].value))
+            row.bounds.lower = snapped(row.bounds.lower - term, row.magnitude)
+            row.bounds.upper = snapped(row.bounds.upper - term, row.magnitude)
     remove_line(&w.columns, &w.rows, j)
     return 0
 
@@ -40,34 +48,25 @@ cdef void undo_fixed_column(const Step* step, const Entry* column, Point* point)
     cdef int32_t p
     for p in range(step.size):
         z -= column[p].value * point.y[column[p].index]
-    point.x[step.column] = limits_for(point, step.bounds).lower
+    point.x[step.column] = bounds_for(point, step.bounds).lower
     point.z[step.column] = z
 
 
 cdef int remove_empty_column(Work* w, int32_t j) except -1 nogil:
     """Fix it where it costs least. If that is at infinity it stays, for the solver to find the ray."""
-    cdef Interval bounds = w.columns.at[j].limits
+    cdef Interval bounds = w.columns.at[j].bounds
     cdef double best = 0.0 if w.cost[j] == 0 else -INFINITY * w.cost[j]
     best = clip(best, bounds.lower, bounds.upper)
     return fix_column(w, j, best) if finite(best) else 0
 
 
-cdef inline double limit_on(const Line* line, int side) noexcept nogil:
-    return line.limits.lower if side == LOWER else line.limits.upper
-
-
-cdef inline int side_of_row(Entry entry, int side) noexcept nogil:
-    """The side to which a row moves when a column with this entry moves to `side`."""
-    return side if entry.value > 0 else BOTH - side
-
-
 cdef int push_column(Work* w, int32_t j, int side) except -1 nogil:
     """Moving the column to this side costs nothing more, so it goes there as far as the rows let it."""
     cdef Line* column = &w.columns.at[j]
-    cdef double bound = limit_on(column, side)
+    cdef double bound = bound_on(column, side)
     cdef int32_t p, blocking = -1
     for p in range(column.size):
-        if finite(limit_on(&w.rows.at[column.entries[p].index], side_of_row(column.entries[p], side))):
+        if finite(bound_on(&w.rows.at[column.entries[p].index], side_of_row(column.entries[p], side))):
             if finite(bound) or blocking >= 0:
                 return 0
             blocking = p
@@ -90,14 +89,14 @@ cdef int push_column(Work* w, int32_t j, int side) except -1 nogil:
 cdef void make_equation(Work* w, int32_t i, int side) noexcept nogil:
     """For a row whose dual presses on this side at every dual feasible point. There is nothing to undo."""
     cdef Line* row = &w.rows.at[i]
-    cdef double limit = limit_on(row, side)
-    if not is_fixed(row) and fabs(limit) < FAR_BOUND:
-        row.limits = exactly(limit)
-        note_new_limits(w, i)
+    cdef double bound = bound_on(row, side)
+    if not is_fixed(row) and fabs(bound) < FAR_BOUND:
+        row.bounds = exactly(bound)
+        note_row_bounds(w, i)
 
 
 cdef int remove_slack(Work* w, int32_t j) except -1 nogil:
-    """A column in one row only widens that row's limits, once its cost is moved to the other columns.
+    """A column in one row only widens that row's bounds, once its cost is moved to the other columns.
 
     Moving the cost takes an equation: c_j·x_j = (c_j/a)·(b − the rest of the row).
     """
@@ -110,18 +109,18 @@ cdef int remove_slack(Work* w, int32_t j) except -1 nogil:
     w.effort -= row.size
     if price != 0 and fabs(entry.value) < SAFE_DIVISOR * largest_entry(row):
         return 0
-    cdef Interval term = times(column.limits, entry.value)
-    cdef Interval limits = net(row.limits, term)
-    if oversized(limits.lower) or oversized(limits.upper):
+    cdef Interval term = times(column.bounds, entry.value)
+    cdef Interval bounds = net(row.bounds, term)
+    if oversized(bounds.lower) or oversized(bounds.upper):
         return 0
     record_slack(w, j, entry, price)
     remove_line(&w.columns, &w.rows, j)
     if price != 0:
-        w.offset += price * row.limits.lower
+        w.offset += price * row.bounds.lower
         price_out(w, row, j, entry.value)
-    row.moved = max(row.moved, fabs(clip(0.0, term.lower, term.upper)), inherited(column.moved, entry.value))
-    row.limits = limits
-    note_new_limits(w, entry.index)
+    row.magnitude = max(row.magnitude, fabs(clip(0.0, term.lower, term.upper)), inherited(column.magnitude, entry.value))
+    row.bounds = bounds
+    note_row_bounds(w, entry.index)
     return 0
 
 
@@ -129,17 +128,20 @@ cdef int record_slack(Work* w, int32_t j, Entry entry, double price) except -1 n
     cdef Line* row = &w.rows.at[entry.index]
     cdef Step* step = record(w.log, SLACK, entry.index, j, row)
     step.factor, step.cost = entry.value, price
-    step.bounds, step.limits = w.columns.at[j].limits, row.limits
+    step.bounds, step.other_bounds = w.columns.at[j].bounds, row.bounds
     return 0
 
 
 cdef void undo_slack(const Step* step, const Entry* row, Point* point) noexcept nogil:
     """Move the column as little as satisfies the row, but never out of its bounds."""
     cdef double rest = rest_of_row(step, row, point.x)
-    cdef Interval wanted = over(minus(limits_for(point, step.limits), exactly(rest)), step.factor)
-    cdef Interval bounds = limits_for(point, step.bounds)
+    cdef Interval wanted = over(minus(bounds_for(point, step.other_bounds), exactly(rest)), step.factor)
+    cdef Interval bounds = bounds_for(point, step.bounds)
     cdef double x = clip(point.x[step.column], wanted.lower, wanted.upper)
-    point.x[step.column] = clip(x, bounds.lower, bounds.upper)
+    point.x[step.column] = x = clip(x, bounds.lower, bounds.upper)
+    if point.basic_row[step.row]:
+        if step.cost != 0 or (bounds.lower < x < bounds.upper and not wanted.lower < x < wanted.upper):
+            point.basic_column[step.column], point.basic_row[step.row] = True, False
     point.z[step.column] = -step.factor * point.y[step.row]
     if not point.is_ray:
         point.y[step.row] += step.cost

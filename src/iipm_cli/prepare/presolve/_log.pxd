@@ -1,0 +1,79 @@
+from libc.math cimport INFINITY
+from libc.stdint cimport int8_t, int32_t
+
+from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, finite
+from iipm_cli.prepare.presolve._matrix cimport Entry, Line
+
+
+cdef enum Kind:
+    FIXED_COLUMN
+    BOUND_FROM_ROW
+    FORCING_ROW
+    SLACK
+    PIVOT
+    MERGED_ROWS
+    MERGED_COLUMNS
+
+
+cdef struct Step:
+    # Each kind uses the fields that its undo function reads.
+    Kind kind
+    int32_t row
+    int32_t column
+    int32_t other  # the parallel line that was removed
+    int32_t sides
+    int32_t size  # of the saved line
+    double factor  # the entry at (row, column), or the ratio of parallel lines
+    double cost
+    Interval bounds  # of the column
+    Interval other_bounds  # of the row, or of the other column
+
+
+cdef struct Log:
+    Step* steps
+    size_t count
+    size_t capacity
+    Entry* entries
+    size_t entry_count
+    size_t entry_capacity
+
+
+cdef struct Point:
+    double* x
+    double* y
+    double* z
+    # Which columns and rows are basic. For a point that is no vertex, they mean nothing and change nothing.
+    int8_t* basic_column
+    int8_t* basic_row
+    bint is_ray  # if so, costs and finite bounds count as zero
+
+
+cdef Step* record(Log* log, Kind kind, int32_t row, int32_t column, const Line* saved) except NULL nogil
+
+
+cdef inline Interval bounds_for(const Point* point, Interval bounds) noexcept nogil:
+    if point.is_ray:
+        return Interval(0.0 if finite(bounds.lower) else -INFINITY, 0.0 if finite(bounds.upper) else INFINITY)
+    return bounds
+
+
+cdef inline bint presses_on(double multiplier, int sides) noexcept nogil:
+    """Whether a dual or a reduced cost belongs to one of these sides. Its sign says so, not the point."""
+    return (multiplier > 0 and sides & LOWER) or (multiplier < 0 and sides & UPPER)
+
+
+cdef inline double rest_of_row(const Step* step, const Entry* row, const double* x) noexcept nogil:
+    """The saved row's activity without the step's column."""
+    cdef double total = 0
+    cdef int32_t p
+    for p in range(step.size):
+        if row[p].index != step.column:
+            total += row[p].value * x[row[p].index]
+    return total
+
+
+cdef inline void add_to_dual(const Step* step, const Entry* row, Point* point, double change) noexcept nogil:
+    cdef int32_t p
+    point.y[step.row] += change
+    for p in range(step.size):
+        point.z[row[p].index] -= row[p].value * change

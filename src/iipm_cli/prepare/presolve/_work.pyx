@@ -1,0 +1,96 @@
+"""The problem while it is being reduced, and the edits that several rules share."""
+from libc.math cimport fabs
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy, memset
+
+from iipm_cli._arrays cimport Lp
+from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, finite, larger, smaller, times
+from iipm_cli.prepare.presolve._matrix cimport Line, allocate, copy_entries, start_lines
+from iipm_cli.prepare.presolve._rounding cimport Sum, add_term, inherited, oversized, snapped
+from iipm_cli.prepare.presolve._thresholds cimport EFFORT
+
+
+cdef int load(Work* w, const Lp* problem) except -1 nogil:
+    cdef int32_t m = problem.A.rows, n = problem.A.columns
+    start_lines(&w.arena, &w.rows, m, problem.row_lower, problem.row_upper)
+    start_lines(&w.arena, &w.columns, n, problem.col_lower, problem.col_upper)
+    copy_entries(&w.arena, &w.rows, &w.columns, &problem.A)
+    w.cost = <double*>memcpy(allocate(&w.arena, n * sizeof(double)), problem.c, n * sizeof(double))
+    w.cost_magnitude = <double*>memset(allocate(&w.arena, n * sizeof(double)), 0, n * sizeof(double))
+    w.offset = problem.offset
+    w.activity = <Activity*>allocate(&w.arena, m * sizeof(Activity))
+    w.indices = <int32_t*>allocate(&w.arena, max(m, n) * sizeof(int32_t))
+    w.scratch = allocate(&w.arena, (max(m, n) + <size_t>1) * SCRATCH_PER_LINE)
+    w.effort = EFFORT * <int64_t>problem.A.indptr[n]
+    return 0
+
+
+cdef int64_t count_entries(const Work* w) noexcept nogil:
+    cdef int64_t total = 0
+    cdef int32_t i
+    for i in range(w.rows.count):
+        total += w.rows.at[i].size
+    return total
+
+
+cdef void tell_all_rows(Work* w) noexcept nogil:
+    cdef int32_t j
+    if w.has_untold_rows:
+        for j in range(w.columns.count):
+            tell_rows(w, j)
+    w.has_untold_rows = False
+
+
+cdef void price_out(Work* w, const Line* row, int32_t j, double entry) noexcept nogil:
+    """From the other columns' costs, subtract the multiple of the row that would make c_j zero."""
+    cdef double price = w.cost[j] / entry, size = w.cost_magnitude[j] / fabs(entry), term
+    cdef int32_t p, k
+    if price == 0:
+        return
+    for p in range(row.size):
+        k, term = row.entries[p].index, price * row.entries[p].value
+        if k != j:
+            w.cost_magnitude[k] = max(w.cost_magnitude[k], fabs(term), inherited(size, row.entries[p].value))
+            w.cost[k] = snapped(w.cost[k] - term, w.cost_magnitude[k])
+
+
+cdef int tighten(Line* line, Interval new, double size) noexcept nogil:
+    """Intersect a line's bounds with `new`, which came from terms of this size; return the sides replaced.
+
+    If the bounds would cross, nothing changes and the answer is REFUSED: the solver will prove it.
+    """
+    cdef Interval old = line.bounds
+    cdef int sides = LOWER * (new.lower > old.lower) + UPPER * (new.upper < old.upper)
+    if (sides & LOWER and oversized(new.lower)) or (sides & UPPER and oversized(new.upper)):
+        return REFUSED
+    cdef double magnitude = larger(line.magnitude, inherited(size, 1))
+    cdef double lower = larger(old.lower, new.lower), upper = smaller(old.upper, new.upper)
+    if sides and finite(upper - lower) and snapped(upper - lower, magnitude + fabs(lower)) == 0:
+        lower = upper = old.lower if sides == UPPER else upper
+    if not lower <= upper:
+        return REFUSED
+    if sides:
+        line.bounds, line.magnitude = Interval(lower, upper), magnitude
+    return sides
+
+
+cdef void measure_activity(Work* w, int32_t i) noexcept nogil:
+    """Sum afresh: sums kept up to date by differences would remember bounds that are long gone."""
+    cdef Line* row = &w.rows.at[i]
+    cdef Sum least = Sum(0.0, 0.0, 0.0), most = least
+    cdef Line* column
+    cdef Interval term
+    cdef double largest = 0, magnitude = 0
+    cdef int32_t p
+    for p in range(row.size):
+        column = &w.columns.at[row.entries[p].index]
+        column.tried = False
+        term = times(column.bounds, row.entries[p].value)
+        add_term(&least, term.lower)
+        add_term(&most, term.upper)
+        largest = larger(largest, fabs(row.entries[p].value))
+        magnitude = larger(magnitude, column.magnitude * fabs(row.entries[p].value))
+    cdef int implying = LOWER * finite(most.rest - row.bounds.lower)
+    implying |= UPPER * finite(row.bounds.upper - least.rest)
+    w.activity[i] = Activity(least, most, larger(row.magnitude, inherited(magnitude, 1)), largest, implying)
+    row.changes = 0
