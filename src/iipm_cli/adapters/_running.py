@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import ast
 import shlex
+import warnings
 from contextlib import contextmanager, suppress
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, TextIO
 
 from iipm_cli import solver
 from iipm_cli.adapters._log import Log
-from iipm_cli.errors import OptionError
+from iipm_cli.errors import ModelWarning, OptionError
 from iipm_cli.options import Options
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from iipm_cli.model import Model
     from iipm_cli.problem import Floats
     from iipm_cli.result import Iterate, Result
+    from iipm_cli.start import WarmStart
 
 OPTION_NAMES = frozenset(field.name for field in fields(Options)) - {"maximize", "ranging"}
 """The keywords of `solve` that an adapter passes on: the sense is the model's, and ranges have no place."""
@@ -81,7 +83,7 @@ def run(
     *,
     row_name: Callable[[int], str],
     logs: Sequence[TextIO] = (),
-    start: Any = None,
+    start: Result | WarmStart | None = None,
     visit: Callable[[int, Floats], None] | None = None,
 ) -> Result:
     """Solve, calling `visit(iteration, x)` at each point. `row_name` is asked only for a warning.
@@ -91,9 +93,11 @@ def run(
     log = _Visits(logs, visit) if visit else Log(logs) if logs else None
     if log:
         log.begin(model)
-    result = solver.run(model, options, log)
+    result = solver.run(model, options, log, start)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     if log:
         log.end(result)
+    if result.widened_rows:
+        warnings.warn(solver.widening_text(result, row_name), ModelWarning, stacklevel=3)
     return result

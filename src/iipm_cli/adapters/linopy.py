@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from iipm_cli.adapters._log import console_and_file
 from iipm_cli.adapters._running import ONLY_LINEAR, checked_options, integer_refusal, needing, run
-from iipm_cli.errors import ModelError
+from iipm_cli.errors import ModelError, ModelWarning
 from iipm_cli.formats.solution.basis import write_basis
+from iipm_cli.formats.solution.start import read_start
 from iipm_cli.formats.solution.writer import write_solution
 from iipm_cli.model import Model
 
@@ -92,7 +94,7 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
         shown = given.pop("log_to_console", True)
         options = checked_options({**given, "vertex": True} if basis_fn else given)
         model = self._named() if solution_fn or warmstart_fn or basis_fn else self.solver_model
-        start = None
+        start = read_start(warmstart_fn, model, _warn) if warmstart_fn else None
         with console_and_file(shown, log_fn) as logs:
             self.result = result = run(model, options, logs=logs, start=start, row_name=self._row_name)
         if solution_fn:
@@ -124,6 +126,10 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
     def _row_name(self, row: int) -> str:
         name, coordinates = self.model.constraints.get_label_position(int(self._clabels[row]))
         return f"{name}[{', '.join(map(str, coordinates.values()))}]" if coordinates else str(name)
+
+
+def _warn(text: str) -> None:
+    warnings.warn(text, ModelWarning, stacklevel=2)
 
 
 def _by_label(values: Floats, labels: Any, size: int) -> Floats:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from iipm_cli.adapters._log import console_and_file
 from iipm_cli.adapters._rows import Rows, lower_bound, upper_bound
 from iipm_cli.adapters._running import ONLY_LINEAR, checked_options, integer_refusal, needing, options_in, run
 from iipm_cli.errors import ModelError
 from iipm_cli.model import Model
+from iipm_cli.start import WarmStart
 
 with needing("PuLP", "pulp"):
     import pulp
@@ -99,7 +102,7 @@ class IIPM(pulp.LpSolver):  # type: ignore[misc]
             model = _model(lp, variables, constraints)
         except ModelError as error:
             raise pulp.PulpSolverError(str(error)) from error
-        start = _start(variables, constraints) if self.optionsDict.get("warmStart") else None
+        start = _start(variables) if self.optionsDict.get("warmStart") else None
         with console_and_file(self.msg, self.optionsDict.get("logPath")) as logs:
             result = run(
                 model, options, logs=logs, start=start, row_name=lambda i: constraints[i].name or f"row {i}"
@@ -138,8 +141,12 @@ def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
     )
 
 
-def _start(variables: list[Any], constraints: list[Any]) -> Any:
-    return None
+def _start(variables: list[Any]) -> WarmStart | None:
+    """The variables' present values, if any has one."""
+    values = [variable.varValue for variable in variables]
+    if all(value is None for value in values):
+        return None
+    return WarmStart(x=np.array([value or 0.0 for value in values], float))
 
 
 def _assign(result: Result, variables: list[Any], constraints: list[Any]) -> None:

@@ -45,7 +45,7 @@ _SOLVE_FLAGS = (
         "--xi",
         type=Number("auto"),
         metavar="auto|VALUE",
-        help="Size of the starting point. auto may restart with a larger one.  [default: auto]",
+        help="Size of the starting point. auto lets it grow if it is too small.  [default: auto]",
     ),
     click.option(
         "--eps",

@@ -115,12 +115,12 @@ def _evidence(
     proof = next(past for past in history if past.finding is outcome.finding)
     if proof.attempt in (Attempt.WARM, Attempt.PIVOT, Attempt.EXACT):
         fields["finished_by"] = "exact" if proof.exact else "pivots"
-    if outcome.hair and not point.primal.are_rounding():
+    if outcome.hair and (outcome.exact or not point.primal.are_rounding()):
         fields |= {"widened_rows": tuple(sorted(outcome.hair.rows)), "widening": outcome.hair.needed}
     if basis is not None and (options.needs_basis or history[0].attempt is Attempt.WARM):
         statuses, columns = tuple(BASIS_STATUSES[basis].tolist()), task.problem.A.columns
         fields |= {"col_basis": statuses[:columns], "row_basis": statuses[columns:]}
-    if outcome.exact and options.exact:
+    if outcome.exact:
         fields |= outcome.exact.fields(task.maximize)
     return fields
 

@@ -1,8 +1,8 @@
 """Searches along the curve z + Σₖ θ^(first + k)·Δₖ over a Newton system's directions."""
 from libc.math cimport sqrt
 
-from iipm_cli.ipm._newton cimport MOST_DIRECTIONS, Newton, Step
-from iipm_cli.ipm._point cimport squared_p_sum
+from iipm_cli.ipm._newton cimport Newton
+from iipm_cli.ipm._point cimport MOST_DIRECTIONS, Step, squared_p_sum
 from iipm_cli.ipm._vectors cimport BLOCK, combine, vectorised
 
 cdef enum:

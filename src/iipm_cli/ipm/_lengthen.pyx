@@ -8,7 +8,8 @@ from libc.math cimport fabs, sqrt
 
 from iipm_cli._arrays cimport own_doubles
 from iipm_cli.ipm._blockers cimport Blockers
-from iipm_cli.ipm._newton cimport MOST_DIRECTIONS, Newton, Step
+from iipm_cli.ipm._newton cimport Newton
+from iipm_cli.ipm._point cimport MOST_DIRECTIONS, Step
 from iipm_cli.ipm._vectors cimport BLOCK, combine, largest, vectorised
 
 from iipm_cli.ipm import tuning

@@ -1,30 +1,18 @@
 from iipm_cli._clock cimport Clock
-from iipm_cli.ipm._point cimport Point
+from iipm_cli.ipm._point cimport Directions, Point
 from iipm_cli.ipm._refine cimport Refiner
 
-cdef enum:
-    MOST_DIRECTIONS = 24
 
-
-cdef class Step:
-    cdef readonly double theta
-    cdef int count
-    cdef double weights[MOST_DIRECTIONS]
-
-
-cdef class Newton:
+cdef class Newton(Directions):
     cdef readonly Point point
     cdef readonly Refiner refiner
     cdef readonly int count, capacity
     cdef readonly object dx, dy, ds, h, ratios
-    cdef public double relative_error, absolute_error, centring_error, pace
+    cdef public double relative_error, absolute_error, centring_error, middle_share
     cdef readonly double allowed_error, error, dual_error
     cdef Clock clock
     cdef bint refining
     cdef int usual_replaced
-    cdef double* DX
-    cdef double* DY
-    cdef double* DS
     cdef double* H
     cdef double* d
     cdef double* inverse_s

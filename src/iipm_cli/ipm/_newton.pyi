@@ -1,15 +1,10 @@
-from collections.abc import Sequence
 from typing import Final
 
-from iipm_cli.ipm._point import Point
+from iipm_cli.ipm._point import Directions, Point
 from iipm_cli.ipm._refine import Refiner
 from iipm_cli.problem import Floats
 
-class Step:
-    theta: Final[float]
-    def __init__(self, theta: float, weights: Sequence[float]) -> None: ...
-
-class Newton:
+class Newton(Directions):
     point: Final[Point]
     count: Final[int]
     dx: Final[Floats]
@@ -19,7 +14,7 @@ class Newton:
     relative_error: float
     absolute_error: float
     centring_error: float
-    pace: float
+    middle_share: float
     refiner: Final[Refiner]
     ratios: Final[Floats]
     allowed_error: Final[float]

@@ -7,18 +7,8 @@ cimport numpy as cnp
 from libc.math cimport sqrt
 
 from iipm_cli._arrays cimport doubles, empty, own_doubles
+from iipm_cli.ipm._point cimport MOST_DIRECTIONS
 from iipm_cli.ipm._vectors cimport add_multiple, dot, vectorised
-
-
-cdef class Step:
-    """Σₖ weights[k]·Δₖ over a Newton system's directions, which shrinks both residuals by 1 − θ."""
-
-    def __init__(self, double theta, weights):
-        if len(weights) > MOST_DIRECTIONS:
-            raise ValueError("too many directions")
-        self.theta, self.count = theta, len(weights)
-        for k in range(self.count):
-            self.weights[k] = weights[k]
 
 
 cdef vectorised ratios(
@@ -80,13 +70,12 @@ cdef vectorised restore_bounds(
         dt[j] = (alpha * ru[j] - dx[j]) / kappa[j]
 
 
-cdef class Newton:
+cdef class Newton(Directions):
     """One factorisation and up to `capacity` directions solved with it, as the rows of dx, dy and ds.
 
     A direction is refined until ‖AΔx − α·r_b‖ ≤ relative_error·‖r_b‖ + absolute_error. If the first needs
     no refinement, and no more pivots were replaced than usual, the later ones are not checked.
     `error` and `dual_error` are what the first leaves in the first two equations.
-    A step along the directions multiplies μ by 1 − pace·θ.
     """
 
     def __init__(self, Point point, int capacity, Refiner refiner not None):
@@ -95,7 +84,7 @@ cdef class Newton:
             raise ValueError("too many directions")
         self.point, self.capacity, self.clock, self.owned = point, capacity, refiner.clock, []
         self.usual_replaced = point.system.rows
-        self.refiner, self.pace = refiner, 1
+        self.refiner, self.middle_share, self.pace = refiner, 1, 1
         self.dx = empty(room * n, cnp.NPY_FLOAT64).reshape(room, n)
         self.dy = empty(room * m, cnp.NPY_FLOAT64).reshape(room, m)
         self.ds = empty(room * n, cnp.NPY_FLOAT64).reshape(room, n)
@@ -113,6 +102,7 @@ cdef class Newton:
         cdef Point z = self.point
         cdef int j, n = z.columns
         cdef double other
+        self.refiner.system.middle_weight = self.middle_share * z.mean_x / z.mean_s if z.n else 1
         with nogil:
             self.clock.poll()
             ratios(self.d, self.inverse_s, z.X, z.S, z.n)

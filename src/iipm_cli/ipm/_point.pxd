@@ -1,6 +1,22 @@
 from iipm_cli.linalg._system cimport WeightedSystem
 
+cdef enum:
+    MOST_DIRECTIONS = 24
+
 cdef double squared_p_sum(const double* x, const double* s, double mu, int n) noexcept nogil
+
+
+cdef class Directions:
+    cdef public double pace
+    cdef double* DX
+    cdef double* DY
+    cdef double* DS
+
+
+cdef class Step:
+    cdef readonly double theta
+    cdef int count
+    cdef double weights[MOST_DIRECTIONS]
 
 
 cdef class Point:

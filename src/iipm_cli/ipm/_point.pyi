@@ -1,9 +1,16 @@
+from collections.abc import Sequence
 from typing import Final
 
-from iipm_cli.ipm._newton import Newton, Step
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.prepare.standard import StandardForm
 from iipm_cli.problem import Floats
+
+class Directions:
+    pace: float
+
+class Step:
+    theta: Final[float]
+    def __init__(self, theta: float, weights: Sequence[float]) -> None: ...
 
 class Point:
     system: Final[WeightedSystem]
@@ -33,4 +40,4 @@ class Point:
     def copy(self) -> Point: ...
     def widened(self) -> Point: ...
     def assign(self, other: Point) -> Point: ...
-    def move(self, newton: Newton, step: Step) -> None: ...
+    def move(self, directions: Directions, step: Step) -> None: ...

@@ -5,7 +5,6 @@ from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
 
 from iipm_cli._arrays cimport doubles, own_doubles
-from iipm_cli.ipm._newton cimport Newton, Step
 from iipm_cli.ipm._vectors cimport BLOCK, combine, dot, largest, vectorised
 
 
@@ -42,6 +41,21 @@ cdef vectorised divide(double* x, double divisor, int n) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(n):
         x[i] /= divisor
+
+
+cdef class Directions:
+    """Δ₁, Δ₂, … as the rows of DX, DY and DS. A step along them multiplies μ by 1 − pace·θ."""
+
+
+cdef class Step:
+    """Σₖ weights[k]·Δₖ over a Newton system's directions, which shrinks both residuals by 1 − θ."""
+
+    def __init__(self, double theta, weights):
+        if len(weights) > MOST_DIRECTIONS:
+            raise ValueError("too many directions")
+        self.theta, self.count = theta, len(weights)
+        for k in range(self.count):
+            self.weights[k] = weights[k]
 
 
 cdef class Point:
@@ -111,17 +125,17 @@ cdef class Point:
         self.measure()
         return self
 
-    def move(self, Newton newton, Step step):
+    def move(self, Directions directions, Step step):
         """Take the whole step. Multiply ν by 1 − θ and μ by 1 − pace·θ, and if widening, ν and ξ² by 1/τ."""
         cdef double tau
         with nogil:
-            combine(self.X, self.X, newton.DX, self.n, step.weights, step.count, self.n)
-            combine(self.Y, self.Y, newton.DY, self.m, step.weights, step.count, self.m)
-            combine(self.S, self.S, newton.DS, self.n, step.weights, step.count, self.n)
+            combine(self.X, self.X, directions.DX, self.n, step.weights, step.count, self.n)
+            combine(self.Y, self.Y, directions.DY, self.m, step.weights, step.count, self.m)
+            combine(self.S, self.S, directions.DS, self.n, step.weights, step.count, self.n)
             self.theta = step.theta
             self.nu *= 1 - step.theta
-            if newton.pace != 1:
-                self.xi *= sqrt((1 - newton.pace * step.theta) / (1 - step.theta))
+            if directions.pace != 1:
+                self.xi *= sqrt((1 - directions.pace * step.theta) / (1 - step.theta))
             if self.widening:
                 tau = self.X[self.n - 1]
                 divide(self.X, tau, self.n)

@@ -118,6 +118,7 @@ cdef class Projection:
         self.work = own_doubles(self.owned, 3 * <Py_ssize_t>(m + n))
         memcpy(self.Y, point.Y, m * sizeof(double))
         self.guess_face(point, doubles(earlier_ratios, point.n - point.widening))
+        self.system.middle_weight = tuning.PROJECTION_MIDDLE
         with nogil:
             self.system.refactor(self.weights, clock)
         self.system.tolerance = 0

@@ -25,6 +25,7 @@ class Accuracy:
         newton.relative_error = tuning.RELATIVE_ERROR
         newton.absolute_error = tuning.ABSOLUTE_ERROR * self._tolerance
         newton.centring_error = tuning.CENTRING_ERROR
+        newton.middle_share = tuning.MIDDLE_SHARE
         return newton
 
     def solve_first(self, newton: Newton, residuals: float) -> None:

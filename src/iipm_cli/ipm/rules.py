@@ -7,8 +7,8 @@ from functools import cached_property
 from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import delta_at, longest_step, step_at
 from iipm_cli.ipm._lengthen import Lengthener
-from iipm_cli.ipm._newton import Newton, Step
-from iipm_cli.ipm._point import Point
+from iipm_cli.ipm._newton import Newton
+from iipm_cli.ipm._point import Point, Step
 from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.ipm.accuracy import Accuracy
 from iipm_cli.ipm.xi import Growth

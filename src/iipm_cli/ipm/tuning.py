@@ -60,14 +60,16 @@ RELATIVE_ERROR = 1e-3
 """The error allowed in AΔx, as a share of the residual that the step removes."""
 ABSOLUTE_ERROR = 1e-4
 """An error in AΔx below this share of eps is allowed however small the residual is."""
-RUINOUS = 1e3
-"""An error in AΔx this many times the allowed one is as large as the residual that the step should remove."""
+RUINOUS = 500.0
+"""An error in AΔx this many times the allowed one is half of the residual that the step should remove."""
 RUINOUS_DUAL = 1e5
 """The same multiple for AᵀΔy + Δs. Its error is ρΔx for a tiny ρ, which the next step removes."""
 LAST_DIGITS = 1e-14
 """An error below this share of ‖x‖∞, or of ‖s‖∞, is one that no factor could improve on."""
 CENTRING_ERROR = 0.1
 """The basis-preconditioned system may leave an error of this share of μ in sΔx + xΔs = h."""
+MIDDLE_SHARE = 0.01
+"""The factor's floors follow this share of mean(x)/mean(s). A lower one moves their error from r_b to r_c."""
 NEARLY_DONE = 1e-4
 """Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
 
@@ -98,7 +100,9 @@ DOUBTFUL_WEIGHT = 1e-7
 """The weight of a variable whose side is unclear: it moves only where the clear ones cannot do the work."""
 WEIGHT_ON_BOUND = 1e-25
 """The weight of a variable that stays on its bound, beside 1 for the others. Zero would break the factor."""
-PROJECTED_ERROR = 2e-15
+PROJECTION_MIDDLE = 1e-4
+"""The weight that the factor's floors follow in a projection."""
+PROJECTED_ERROR = 1e-15
 """A projection is done when each residual is below this share of its terms."""
 VANISHING = 1e-4
 """A value that a correction cancels to this share of it is taken to be zero."""

@@ -13,4 +13,5 @@ cdef class WeightedSystem:
     cdef readonly long long factor_nonzeros
     cdef readonly int replaced_pivots
     cdef readonly str form
+    cdef public double middle_weight  # the size of d that divides the large weights from the small
     cdef public double tolerance  # the error that an iterative solve may leave in (x − u)/√d

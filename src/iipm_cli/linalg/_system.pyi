@@ -2,6 +2,7 @@ from iipm_cli._clock import Clock
 from iipm_cli.problem import Floats
 
 class WeightedSystem:
+    middle_weight: float
     tolerance: float
     @property
     def rows(self) -> int: ...

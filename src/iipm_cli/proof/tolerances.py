@@ -3,9 +3,9 @@
 UNIT = 2.0**-53
 """The most by which a double differs from the decimal that it stands for, as a share of it."""
 
-ROUNDING = 1e-14
+ROUNDING = 3e-15
 """An error below this share of the terms that it comes from is rounding: the evidence is then exact for data
-that differ from the model's after the fourteenth digit."""
+that differ from the model's in the fifteenth digit."""
 
 RESTORED = 1e-9
 """Undoing presolve adds the rounding of every row that was substituted. So evidence that holds to ROUNDING on

@@ -31,7 +31,7 @@ def cross_over(program: Program, x: Floats, y: Floats) -> None:
 
 
 def settle_vertex(program: Program, x: Floats, basic: Basis) -> None:
-    """Leave the tableau at the basis that these flags give, with the other variables moved from x to bounds."""
+    """Leave the tableau at the basis that these flags give, with the others moved from x to bounds."""
     t, n = program.tableau, program.columns
     values = program.clipped(t.completed(x / program.units[:n], np.zeros(program.rows))[0])
     for bounds in (program.lowers, program.uppers):

@@ -9,16 +9,22 @@ import numpy as np
 from iipm_cli.adapters._rows import Rows
 from iipm_cli.adapters._running import run
 from iipm_cli.model import Model
+from iipm_cli.problem import AT_ZERO, BASIC
+from iipm_cli.start import WarmStart, basis_of
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
 
+    from numpy.typing import NDArray
+
     from iipm_cli.options import Options
     from iipm_cli.result import Result
 
-# `value` and `dual` are those of the last solve, and zero for what was added since.
-ROW = np.dtype([("lower", float), ("upper", float), ("value", float), ("dual", float)])
-COLUMN = np.dtype([*ROW.descr, ("cost", float), ("integer", bool)], align=True)
+# `value` and `dual` are those of the last solve, and zero for what was added since. `basis` is the code in
+# the last optimal basis, which so follows every edit.
+FIELDS = [("lower", float), ("upper", float), ("value", float), ("dual", float), ("basis", np.int8)]
+ROW = np.dtype(FIELDS, align=True)
+COLUMN = np.dtype([*FIELDS, ("integer", bool), ("cost", float)], align=True)
 
 
 class EditableLP:
@@ -34,14 +40,14 @@ class EditableLP:
         """The value at the last solve; None before the first."""
         self._model: Model | None = None
         """The last model that was solved, while its matrix is still this one's."""
-        self._start: Any = None
+        self._has_basis = False
 
     def add_columns(self, count: int) -> None:
-        self.columns = np.concatenate([self.columns, np.zeros(count, COLUMN)])
+        self.columns = np.concatenate([self.columns, _blank(count, COLUMN, AT_ZERO)])
         self._model = None
 
     def add_rows(self, entries: Sequence[dict[int, float]]) -> None:
-        self.rows = np.concatenate([self.rows, np.zeros(len(entries), ROW)])
+        self.rows = np.concatenate([self.rows, _blank(len(entries), ROW, BASIC)])
         self.entries.extend(entries)
         self._model = None
 
@@ -58,7 +64,6 @@ class EditableLP:
         """Those that remain keep their order."""
         kept_columns = np.delete(np.arange(len(self.columns)), list(columns))
         kept_rows = np.delete(np.arange(len(self.rows)), list(rows))
-        self._start = None
         self.columns, self.rows = self.columns[kept_columns], self.rows[kept_rows]
         self.entries = [self.entries[i] for i in kept_rows.tolist()]
         if columns:
@@ -89,13 +94,25 @@ class EditableLP:
     def solve(
         self, maximize: bool, options: Options, logs: Sequence[TextIO], row_name: Callable[[int], str]
     ) -> Result:
-        result = run(self.model(maximize), options, logs=logs, start=self._start, row_name=row_name)
+        start = (
+            WarmStart(np.concatenate([self.columns["basis"], self.rows["basis"]]))
+            if self._has_basis
+            else None
+        )
+        result = run(self.model(maximize), options, logs=logs, start=start, row_name=row_name)
         self.columns["value"], self.columns["dual"] = result.x, result.reduced_costs
         self.rows["value"], self.rows["dual"] = result.activities, result.duals
         self.objective = result.objective
-        if result.status == "optimal":
-            self._start = result
+        if (basis := basis_of(result)) is not None:
+            self.columns["basis"], self.rows["basis"] = np.split(basis, [len(self.columns)])
+            self._has_basis = True
         return result
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_model": None, "_start": None}
+        return {**vars(self), "_model": None}
+
+
+def _blank(count: int, fields: np.dtype[np.void], basis: int) -> NDArray[np.void]:
+    lines = np.zeros(count, fields)
+    lines["basis"] = basis
+    return lines

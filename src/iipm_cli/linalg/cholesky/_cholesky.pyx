@@ -126,7 +126,7 @@ cdef class Cholesky:
     cdef int wait_for(self, int panel, int member, Clock clock) except -1 nogil:
         """1 once the panel is finished, or 0 if the team is dismissed."""
         cdef int64_t attempt = 0
-        while not counter_get(&self.team.board.stopping):
+        while not counter_get(&self.team.queue.stopping):
             if counter_get(&self.finished[panel]) == self.round:
                 return 1
             if member == 0:

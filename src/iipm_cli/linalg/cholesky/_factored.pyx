@@ -26,7 +26,7 @@ cdef double DEPENDENT_PIVOT = 1e-11
 cdef double ANY_PIVOT = 2
 # Kept columns, and the rows that they follow, have their pivots raised to this share of their terms.
 cdef double RAISED_PIVOT = 1e-14
-# They also have floors, which suppose that A's entries and the middle of D's range are near 1. The
+# They also have floors, which suppose that A's entries are near 1, and follow `middle_weight`. The
 # square root of the rounding unit balances the change to a row against the growth that it causes in L.
 cdef double ROW_FLOOR = 1e-8
 cdef double COLUMN_FLOOR = 1e-10
@@ -55,7 +55,7 @@ cdef class FactoredSystem(WeightedSystem):
         self.rows, self.columns, self.kept = matrix[0], matrix[1], len(kept)
         self.form = "augmented" if self.kept else "normal"
         self.factor_nonzeros, self.flops = supernodes.tree.nonzeros, supernodes.tree.flops
-        self.factor_cost, self.solve_cost = factor_cost, solve_cost
+        self.factor_cost, self.solve_cost, self.middle_weight = factor_cost, solve_cost, 1
         self.layout = Layout(supernodes, clock)
         self.matrix = Columns(matrix, kept, self.layout, supernodes.addressable)
         self.team = Team(min(threads, 1 + int(factor_cost / COST_PER_THREAD)))
@@ -70,15 +70,15 @@ cdef class FactoredSystem(WeightedSystem):
         self.set_floors()
         self.set_thresholds(TINY_PIVOT)
 
-    cdef void set_floors(self) noexcept:
+    cdef void set_floors(self) noexcept nogil:
         cdef double* floor = self.cholesky.pivots.floor
         cdef int j, parent
         for j in range(self.rows, self.layout.size):
-            floor[self.layout.place[j]] = -COLUMN_FLOOR
+            floor[self.layout.place[j]] = -COLUMN_FLOOR / self.middle_weight
         for j in range(self.layout.size - 1, -1, -1):
             parent = self.layout.parent[j]
-            if not floor[j] and parent < self.layout.size and floor[parent]:
-                floor[j] = ROW_FLOOR
+            if floor[j] >= 0 and parent < self.layout.size and floor[parent]:
+                floor[j] = ROW_FLOOR * self.middle_weight
 
     cdef void set_thresholds(self, double dropping) noexcept:
         cdef int j
@@ -113,6 +113,8 @@ cdef class FactoredSystem(WeightedSystem):
         cdef Pivots* pivots = &self.cholesky.pivots
         cdef int j, replaced = 0
         cdef bint complete = False
+        if self.kept:
+            self.set_floors()
         try:
             clock.poll()
             self.assembly.assemble(self.d, pivots.magnitude, clock)

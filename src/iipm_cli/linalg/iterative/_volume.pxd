@@ -22,6 +22,7 @@ cdef class WeightedBasis:
     cdef Vector column, inverse_row, row
 
     cdef int adapt(self, const double* d) except -1 nogil
+    cdef int list_first_candidates(self) except -1
     cdef int factor(self, int count, double smallest) except -1 nogil
     cdef int refactor(self) except -1 nogil
     cdef int list_worst_rows(self) except -1 nogil

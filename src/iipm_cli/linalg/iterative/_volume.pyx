@@ -60,7 +60,7 @@ cdef class WeightedBasis:
             self.scale[j] = sqrt(d[j])
         if not self.started:
             with gil:
-                count = list_largest(self.scale, n, m, 0, self.candidates)
+                count = self.list_first_candidates()
             self.factor(count, SMALLEST_FIRST_PIVOT)
             self.started = True
         for _ in range(MOST_PASSES):
@@ -77,6 +77,15 @@ cdef class WeightedBasis:
         if self.factors.updates:
             self.refactor()
         return 0
+
+    cdef int list_first_candidates(self) except -1:
+        """The heaviest columns. Among those of like weight the short ones, whose factors stay sparse."""
+        cdef int j, m = self.A.rows, n = self.A.columns - m
+        cdef list arrays = []
+        cdef double* merit = own_doubles(arrays, n)
+        for j in range(n):
+            merit[j] = self.scale[j] / max(self.A.indptr[j + 1] - self.A.indptr[j], 1)
+        return list_largest(merit, n, m, 0, self.candidates)
 
     cdef int factor(self, int count, double smallest) except -1 nogil:
         cdef int i

@@ -29,7 +29,7 @@ cdef double LONG_TO_MEAN = 10
 cdef int POSTPONED = -2
 
 
-cdef class Elimination:
+cdef class Elimination(PivotSequence):
     def __init__(self, matrix, Clock clock):
         self.owned, self.clock, self.W = [matrix], clock, csc(matrix)
         cdef int m = self.W.rows, n = self.W.columns

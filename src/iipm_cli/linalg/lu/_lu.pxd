@@ -26,7 +26,7 @@ cdef class Factors:
     cdef Triangle lower_columns, lower_rows, upper_columns, upper_rows
     cdef Entries etas
     cdef Vector spike, eta
-    cdef double growth, wear
+    cdef double growth, extra_work
 
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil
     cdef void solve(self, Vector* v, bint entering) noexcept nogil

@@ -81,7 +81,7 @@ cdef class Factors:
         for k in range(upper.count):
             upper.value[k] /= self.diagonal[upper.column[k]]
         self.updates = self.etas.count = 0
-        self.growth = self.wear = 0
+        self.growth = self.extra_work = 0
         return 0
 
     cdef void solve(self, Vector* v, bint entering) noexcept nogil:
@@ -103,7 +103,7 @@ cdef class Factors:
                 if fabs(v.value[v.index[i]]) > v.tiny:
                     add(&self.spike, v.index[i], v.value[v.index[i]])
         substitute(&self.upper_columns, v)
-        self.wear += self.growth
+        self.extra_work += self.growth
 
     cdef void solve_transposed(self, Vector* v) noexcept nogil:
         """v ← B⁻ᵀv."""
@@ -115,7 +115,7 @@ cdef class Factors:
             if entry != 0:
                 add(v, self.etas.column[k], entry * self.etas.value[k])
         substitute(&self.lower_rows, v)
-        self.wear += self.growth
+        self.extra_work += self.growth
 
     cdef void solve_dense(self, double* v) noexcept nogil:
         """v ← B⁻¹v for a full vector. Drops no entry, and writes nothing else, so threads may share the factors."""
@@ -180,7 +180,7 @@ cdef class Factors:
         self.updates += 1
         return (
             self.updates >= MOST_UPDATES
-            or self.wear > ELIMINATION_COST * self.elimination.work + 20000
+            or self.extra_work > ELIMINATION_COST * self.elimination.work + 20000
             or not fabs(new - old * pivot) <= DISAGREEMENT * fabs(new)
         )
 

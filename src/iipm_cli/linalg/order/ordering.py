@@ -19,7 +19,7 @@ LOW_DEGREE_SHARE = 0.6
 BYTES_PER_EDGE = 12
 # A graph is ordered as a matrix of bits if that takes no more memory than its edges, or if it is small
 # and not so sparse that clearing the matrix would be most of the work.
-SMALL_BIT_MATRIX = 32 * 2**20
+SMALL_BIT_MATRIX = 4 * 2**20
 SMALL_BYTES_PER_EDGE = 200
 
 

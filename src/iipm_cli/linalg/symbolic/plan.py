@@ -78,7 +78,7 @@ def choose(matrix: Matrix, form: str | None, threads: int, clock: Clock) -> Plan
         kept = _border(matrix, 2 if _is_tall(matrix, counts) else LONG_COLUMN)
         kept = kept if len(kept) else _longer_than(matrix, min(1, counts.longest - 1))
         plan = _greedy(matrix, kept, False, clock)
-    elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost:
+    elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost or _is_tall(matrix, counts):
         plan = _augmented_first(matrix, counts, threads, clock)
     else:
         plan = _normal_first(matrix, counts, threads, clock)
@@ -86,7 +86,7 @@ def choose(matrix: Matrix, form: str | None, threads: int, clock: Clock) -> Plan
 
 
 def _normal_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
-    kept = _border(matrix, 2 if _is_tall(matrix, counts) else SHORT_COLUMN)
+    kept = _border(matrix, SHORT_COLUMN)
     if not _differs(counts, ColumnCounts(matrix, kept)):
         return _greedy(matrix, NO_COLUMNS, False, clock)
     with Background(partial(_rival, matrix, kept, inf), clock, threads > 1) as background:

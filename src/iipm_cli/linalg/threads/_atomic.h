@@ -13,9 +13,11 @@ static inline int counter_swap(int64_t *counter, int64_t from, int64_t to) {
 static inline void spin(void) { YieldProcessor(); }
 static inline void give_way(void) { SwitchToThread(); }
 static inline void nap(void) { Sleep(0); }
+static inline long process_id(void) { return 0; } /* Windows has no fork. */
 #else
 #include <sched.h>
 #include <time.h>
+#include <unistd.h>
 static inline int64_t counter_add(int64_t *counter, int64_t step) {
     return __atomic_add_fetch(counter, step, __ATOMIC_SEQ_CST);
 }
@@ -35,6 +37,7 @@ static inline void nap(void) {
     struct timespec time = {0, 50000};
     nanosleep(&time, 0);
 }
+static inline long process_id(void) { return getpid(); }
 #endif
 
 /* Most waits are over within microseconds. A longer one leaves the core to whoever needs it,

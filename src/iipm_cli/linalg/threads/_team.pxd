@@ -8,13 +8,14 @@ cdef extern from "linalg/threads/_atomic.h" nogil:
     int64_t counter_add(int64_t* counter, int64_t step)
     int64_t counter_get(int64_t* counter)
     bint counter_swap(int64_t* counter, int64_t old, int64_t new)
+    long process_id()
     void back_off(int64_t attempt)
 
 
 # Does task `index` of a job. No two tasks run at once with the same `member`; the caller's thread is 0.
 ctypedef void (*Task)(void* context, int index, int member) noexcept nogil
 
-cdef struct Board:
+cdef struct TaskQueue:
     Task task
     void* context
     # Tasks are numbered through all jobs, so that a late worker cannot claim one twice.
@@ -22,7 +23,7 @@ cdef struct Board:
     int64_t stopping, running
 
 cdef struct Worker:
-    Board* board
+    TaskQueue* queue
     PyThread_type_lock alarm
     int64_t asleep
     int member
@@ -31,7 +32,8 @@ cdef struct Worker:
 cdef class Team:
     cdef readonly int size
     cdef bint started
-    cdef Board board
+    cdef long process  # the one in which the workers were started
+    cdef TaskQueue queue
     cdef Worker* workers
 
     cdef void run(self, Task task, void* context, int count) noexcept nogil
@@ -40,6 +42,7 @@ cdef class Team:
     cdef void finish(self) noexcept nogil
     cdef bint busy(self) noexcept nogil
     cdef void dismiss(self) noexcept nogil
+    cdef void forget_if_forked(self) noexcept nogil
 
 
 cdef inline int parts_for(Team team, double cost) noexcept:

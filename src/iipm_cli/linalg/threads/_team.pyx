@@ -26,7 +26,7 @@ cdef class Team:
             raise MemoryError
         self.size = 1
         while self.size < size:
-            self.workers[self.size] = Worker(&self.board, PyThread_allocate_lock(), 0, self.size)
+            self.workers[self.size] = Worker(&self.queue, PyThread_allocate_lock(), 0, self.size)
             if self.workers[self.size].alarm == NULL:
                 raise MemoryError
             PyThread_acquire_lock(self.workers[self.size].alarm, WAIT_LOCK)
@@ -48,7 +48,7 @@ cdef class Team:
                 task(context, index, 0)
             return
         self.post(task, context, count)
-        work(&self.board, 0)
+        work(&self.queue, 0)
         while self.busy():
             back_off(attempt)
             attempt += 1
@@ -56,62 +56,69 @@ cdef class Team:
     cdef void post(self, Task task, void* context, int count) noexcept nogil:
         """Start a job, for a caller that will `claim` and `finish` tasks until the team is not `busy`."""
         cdef int member
-        self.board.task, self.board.context, self.board.first = task, context, self.board.posted
-        counter_add(&self.board.posted, count)
+        self.queue.task, self.queue.context, self.queue.first = task, context, self.queue.posted
+        counter_add(&self.queue.posted, count)
         if not self.started:
-            self.started = True
+            self.started, self.process = True, process_id()
             for member in range(1, self.size):
                 # If the system refuses a thread, the others do its share.
                 if PyThread_start_new_thread(serve, &self.workers[member]) != PYTHREAD_INVALID_THREAD_ID:
-                    counter_add(&self.board.running, 1)
+                    counter_add(&self.queue.running, 1)
         for member in range(1, min(self.size, count)):
             wake(&self.workers[member])
 
     cdef int claim(self) noexcept nogil:
-        return claim(&self.board)
+        return claim(&self.queue)
 
     cdef void finish(self) noexcept nogil:
-        counter_add(&self.board.finished, 1)
+        counter_add(&self.queue.finished, 1)
 
     cdef bint busy(self) noexcept nogil:
-        return counter_get(&self.board.finished) < self.board.posted
+        return counter_get(&self.queue.finished) < self.queue.posted
 
     cdef void dismiss(self) noexcept nogil:
         """Cancel the unclaimed tasks, and wait for the workers to end."""
         cdef int64_t attempt = 0
         cdef int member
+        self.forget_if_forked()
         if not self.started:
             return
-        counter_add(&self.board.stopping, 1)
+        counter_add(&self.queue.stopping, 1)
         for member in range(1, self.size):
             wake(&self.workers[member])
-        while counter_get(&self.board.running):
+        while counter_get(&self.queue.running):
             back_off(attempt)
             attempt += 1
-        self.board.claimed = self.board.finished = self.board.posted
-        self.board.stopping, self.started = 0, False
+        self.queue.claimed = self.queue.finished = self.queue.posted
+        self.queue.stopping, self.started = 0, False
+
+    cdef void forget_if_forked(self) noexcept nogil:
+        """A forked child has none of its parent's threads, and would wait for them for ever."""
+        if self.started and self.process != process_id():
+            self.queue.claimed = self.queue.finished = self.queue.posted
+            self.queue.running, self.started = 0, False
 
 
-cdef int claim(Board* board) noexcept nogil:
+cdef int claim(TaskQueue* queue) noexcept nogil:
     """The next task of the job, or −1 if none is left."""
     cdef int64_t ticket
-    while not counter_get(&board.stopping):
-        ticket = counter_get(&board.claimed)
-        if ticket >= counter_get(&board.posted):
+    while not counter_get(&queue.stopping):
+        ticket = counter_get(&queue.claimed)
+        if ticket >= counter_get(&queue.posted):
             break
-        if counter_swap(&board.claimed, ticket, ticket + 1):
-            return ticket - board.first
+        if counter_swap(&queue.claimed, ticket, ticket + 1):
+            return ticket - queue.first
     return -1
 
 
-cdef bint work(Board* board, int member) noexcept nogil:
+cdef bint work(TaskQueue* queue, int member) noexcept nogil:
     """Do tasks until none is left, and say whether there were any."""
-    cdef int index = claim(board)
+    cdef int index = claim(queue)
     cdef bint any_task = index >= 0
     while index >= 0:
-        board.task(board.context, index, member)
-        counter_add(&board.finished, 1)
-        index = claim(board)
+        queue.task(queue.context, index, member)
+        counter_add(&queue.finished, 1)
+        index = claim(queue)
     return any_task
 
 
@@ -122,10 +129,10 @@ cdef void wake(Worker* worker) noexcept nogil:
 
 cdef void serve(void* argument) noexcept nogil:
     cdef Worker* worker = <Worker*>argument
-    cdef Board* board = worker.board
+    cdef TaskQueue* queue = worker.queue
     cdef int64_t idle = 0
-    while not counter_get(&board.stopping):
-        if work(board, worker.member):
+    while not counter_get(&queue.stopping):
+        if work(queue, worker.member):
             idle = 0
         elif idle < PATIENCE:
             back_off(idle)
@@ -133,8 +140,8 @@ cdef void serve(void* argument) noexcept nogil:
         else:
             counter_add(&worker.asleep, 1)
             # A call that came before `asleep` was set has woken nobody.
-            if counter_get(&board.stopping) or counter_get(&board.claimed) < counter_get(&board.posted):
+            if counter_get(&queue.stopping) or counter_get(&queue.claimed) < counter_get(&queue.posted):
                 wake(worker)
             PyThread_acquire_lock(worker.alarm, WAIT_LOCK)
             idle = 0
-    counter_add(&board.running, -1)
+    counter_add(&queue.running, -1)

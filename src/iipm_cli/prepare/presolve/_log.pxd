@@ -1,8 +1,9 @@
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int8_t, int32_t
 
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, finite
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line
+from iipm_cli.prepare.presolve._rounding cimport unless_cancelled
 
 
 cdef enum Kind:
@@ -74,6 +75,8 @@ cdef inline double rest_of_row(const Step* step, const Entry* row, const double*
 
 cdef inline void add_to_dual(const Step* step, const Entry* row, Point* point, double change) noexcept nogil:
     cdef int32_t p
+    cdef double term
     point.y[step.row] += change
     for p in range(step.size):
-        point.z[row[p].index] -= row[p].value * change
+        term = row[p].value * change
+        point.z[row[p].index] = unless_cancelled(point.z[row[p].index] - term, fabs(term))

@@ -1,6 +1,7 @@
 """The reduced problem as arrays, and the way back from it."""
 cimport cython
 cimport numpy as cnp
+from libc.math cimport fabs
 from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
@@ -19,6 +20,7 @@ from iipm_cli.prepare.presolve._log cimport (
     Step,
 )
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line, Lines
+from iipm_cli.prepare.presolve._rounding cimport unless_cancelled
 from iipm_cli.prepare.presolve._work cimport Work, count_entries
 from iipm_cli.prepare.presolve.rules._columns cimport undo_fixed_column, undo_slack
 from iipm_cli.prepare.presolve.rules._parallel cimport undo_merged_columns, undo_merged_rows
@@ -71,16 +73,18 @@ cdef class Presolved:
             doubles(full_x, 0), doubles(full_y, 0), doubles(full_z, 0), flags, flags + self.columns, is_ray
         )
         cdef int32_t i, j, p
-        cdef double z
+        cdef double z, size, term
         memset(point.basic_row, 1, self.rows)
         for i in range(reduced.A.rows):
             point.y[rows[i]] = reduced_y[i]
             point.basic_row[rows[i]] = reduced_flags == NULL or reduced_flags[reduced.A.columns + i]
         for j in range(reduced.A.columns):
             z = 0.0 if is_ray else reduced.c[j]
+            size = fabs(z)
             for p in range(reduced.A.indptr[j], reduced.A.indptr[j + 1]):
-                z -= reduced.A.data[p] * reduced_y[reduced.A.indices[p]]
-            point.x[columns[j]], point.z[columns[j]] = reduced_x[j], z
+                term = reduced.A.data[p] * reduced_y[reduced.A.indices[p]]
+                z, size = z - term, size + fabs(term)
+            point.x[columns[j]], point.z[columns[j]] = reduced_x[j], unless_cancelled(z, size)
             point.basic_column[columns[j]] = reduced_flags != NULL and reduced_flags[j]
         undo(&self.log, &point)
         return full_x, full_y, full_basic

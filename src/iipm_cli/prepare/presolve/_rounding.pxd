@@ -29,6 +29,11 @@ cdef inline double snapped(double value, double size) noexcept nogil:
     return 0.0 if fabs(value) <= rounding(size) else value
 
 
+cdef inline double unless_cancelled(double reduced_cost, double size) noexcept nogil:
+    """Zero in place of the last digits of its terms, which a chain of rules could magnify on the way back."""
+    return 0.0 if fabs(reduced_cost) <= LAST_DIGITS * size else reduced_cost
+
+
 cdef inline double inherited(double size, double factor) noexcept nogil:
     """The size of the terms behind a number, once that is multiplied by `factor` and used elsewhere."""
     return smaller(size * fabs(factor), MOST_INHERITED)

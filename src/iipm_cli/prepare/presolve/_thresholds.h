@@ -11,7 +11,7 @@ static const double LAST_DIGITS = 1e-15;
    outgrows the truth, so terms passed on count for no more than this. */
 static const double MOST_INHERITED = 1e6;
 /* Coefficients are multiplied by values of unknown size, so they must agree more closely than bounds. */
-static const double SAME_COEFFICIENT = 1e-14;
+static const double SAME_COEFFICIENT = 2e-15;
 /* A coefficient that cancels to less than this share, but not to zero, is mostly the noise of the data. */
 static const double NEAR_CANCELLATION = 1e-6;
 /* A pivot is at least this share of the largest entry in its row. */

@@ -13,7 +13,7 @@ from iipm_cli.prepare.presolve._matrix cimport (
     remove_line,
     side_of_row,
 )
-from iipm_cli.prepare.presolve._rounding cimport inherited, net, oversized, snapped
+from iipm_cli.prepare.presolve._rounding cimport inherited, net, oversized, snapped, unless_cancelled
 from iipm_cli.prepare.presolve._thresholds cimport FAR_BOUND, SAFE_DIVISOR
 from iipm_cli.prepare.presolve._work cimport (
     DOMINATED_COLUMNS,
@@ -44,12 +44,13 @@ cdef int fix_column(Work* w, int32_t j, double value) except -1 nogil:
 
 
 cdef void undo_fixed_column(const Step* step, const Entry* column, Point* point) noexcept nogil:
-    cdef double z = 0.0 if point.is_ray else step.cost
+    cdef double z = 0.0 if point.is_ray else step.cost, size = fabs(z), term
     cdef int32_t p
     for p in range(step.size):
-        z -= column[p].value * point.y[column[p].index]
+        term = column[p].value * point.y[column[p].index]
+        z, size = z - term, size + fabs(term)
     point.x[step.column] = bounds_for(point, step.bounds).lower
-    point.z[step.column] = z
+    point.z[step.column] = unless_cancelled(z, size)
 
 
 cdef int remove_empty_column(Work* w, int32_t j) except -1 nogil:
