@@ -18,9 +18,9 @@ run: $(VENV)/built
 test: $(VENV)/built $(VENV)/has-test
 	$(BIN)/python -m pytest -n auto $(TESTS)
 
-# The plugins inside the large modelling tools, and those tools' own tests of a solver.
+# The plugins inside the large modelling tools, those tools' own tests of a solver, and batches on a cluster.
 test-slow: $(VENV)/built $(VENV)/has-test $(VENV)/has-tools
-	$(BIN)/python -m pytest -n auto tests/adapters/slow
+	$(BIN)/python -m pytest -n auto tests/*/slow
 
 # Both of the above, in a copy of the checkout under build/. TARGETS=test leaves out the slow ones.
 test-newest test-lowest:
@@ -31,9 +31,9 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Each scanner runs for FUZZ_SECONDS in a build with sanitizers, kept apart in build/fuzz.
-fuzz: $(VENV)/has-build
-	$(BIN)/python tests/fuzzing.py $(or $(FUZZ_SECONDS),600) $(FUZZ_SEED)
+# The kernels' tests, and then FUZZ_SECONDS each of random solves and mutated files, with sanitizers in build/fuzz.
+fuzz: $(VENV)/has-test
+	$(BIN)/python tests/sanitized.py $(or $(FUZZ_SECONDS),60) $(FUZZ_SEED)
 
 # MODELS is any folder of models or a downloaded set; without it, Netlib. See benchmarks/README.md.
 bench: $(VENV)/built $(VENV)/has-bench

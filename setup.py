@@ -22,6 +22,8 @@ FLAGS = (
     if sys.platform == "win32"
     else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
 )
+# Unlike CFLAGS, these come last and so prevail.
+FLAGS += os.environ.get("IIPM_CFLAGS", "").split()
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

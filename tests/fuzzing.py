@@ -1,28 +1,12 @@
-"""Feed the scanners mutated model files: each must give a sound model or a clean error.
+"""Feed the scanners mutated model files: each must give a sound model or a clean error."""
 
-`python tests/fuzzing.py SECONDS [SEED]` runs each scanner that long, in a build of its own under
-build/fuzz with the address and undefined-behaviour sanitizers (GCC on Linux). The input that was
-being read when it stopped is in build/fuzz/input.
-"""
-
-import faulthandler
-import os
 import random
 import re
-import shutil
-import subprocess
-import sys
-import time
-from pathlib import Path
 
 import numpy as np
 
 from iipm_cli import ModelError
 
-ROOT = Path(__file__).resolve().parents[1]
-BUILD = ROOT / "build" / "fuzz"
-SANITIZERS = "-fsanitize=address,undefined -fno-sanitize-recover=all"
-HANG_SECONDS = 20
 # Models that were read join the pool, so that mutations pile up on text that gets far.
 POOL_SIZE = 300
 LONGEST_POOLED = 20_000
@@ -107,55 +91,3 @@ def cases(format, seed, before=lambda text: None):
             pool.append(text)
             del pool[:-POOL_SIZE]
         yield was_read
-
-
-def fuzz(format, seconds, seed):
-    with open(BUILD / "input", "wb", buffering=0) as record:
-
-        def before(text):
-            os.pwrite(record.fileno(), text, 0)
-            record.truncate(len(text))
-
-        deadline, models = time.monotonic() + seconds, 0
-        for count, was_read in enumerate(cases(format, seed, before), 1):
-            models += was_read
-            if count % 100 == 1:
-                faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
-            if time.monotonic() > deadline:
-                break
-    print(f"{format}, seed {seed}: {count:,} files, {models:,} read, the rest refused cleanly", flush=True)
-
-
-def sanitized_environment():
-    """Build a copy of the package with only the scanners, and return the environment that runs it."""
-    shutil.rmtree(BUILD, ignore_errors=True)
-    shutil.copytree(ROOT / "src" / "iipm_cli", BUILD / "iipm_cli", ignore=shutil.ignore_patterns("*.so"))
-    for kernel in (BUILD / "iipm_cli").rglob("*.pyx"):
-        if kernel.parent.name != "formats":
-            kernel.unlink()
-    flags = {"CFLAGS": f"{SANITIZERS} -fno-wrapv -w", "LDFLAGS": SANITIZERS}
-    build = [sys.executable, ROOT / "setup.py", "--quiet", "build_ext", "--inplace"]
-    (BUILD / "setup.cfg").write_text("[options]\npackages = iipm_cli\n")
-    subprocess.run(build, cwd=BUILD, env=os.environ | flags, check=True)
-    runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
-    # With Python's own allocator the sanitizer would not see where a small text ends.
-    return os.environ | {
-        "LD_PRELOAD": runtime,
-        "ASAN_OPTIONS": "detect_leaks=0",
-        "PYTHONMALLOC": "malloc",
-        "PYTHONPATH": str(BUILD),
-    }
-
-
-def main(seconds="600", seed=None):
-    if os.environ.get("PYTHONPATH") != str(BUILD):
-        os.execve(sys.executable, [sys.executable, *sys.argv], sanitized_environment())
-    from iipm_cli.formats.mps import _mps
-
-    assert Path(_mps.__file__).is_relative_to(BUILD), "the normal build was imported instead"
-    for format in ("mps", "lp"):
-        fuzz(format, float(seconds), int(seed or time.time()))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

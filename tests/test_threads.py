@@ -1,12 +1,14 @@
-"""Solves from several Python threads share nothing."""
+"""Solves from several Python threads share nothing, and each takes only the cores that it may."""
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 from scipy import sparse
 
 from iipm_cli import Model, read, solve
+from iipm_cli.options import available_cores
 
 
 def packing(seed, rows):
@@ -47,3 +49,26 @@ def test_concurrent_solves_give_the_bits_of_lone_ones(tmp_path):
             assert list(pool.map(bits, tasks * 4)) == alone * 4
     finally:
         sys.setswitchinterval(interval)
+
+
+@pytest.mark.parametrize(
+    ("line", "files", "cores"),
+    [
+        ("0::/", {"cpu.max": "max 100000"}, 64),
+        ("0::/jobs/7", {"jobs/cpu.max": "250000 100000", "jobs/7/cpu.max": "800000 100000"}, 3),
+        (
+            "3:cpu,cpuacct:/",
+            {"cpu,cpuacct/cpu.cfs_quota_us": "50", "cpu,cpuacct/cpu.cfs_period_us": "100"},
+            1,
+        ),
+        ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, 64),
+    ],
+)
+def test_the_default_count_of_threads_obeys_a_containers_quota(tmp_path, monkeypatch, line, files, cores):
+    for name, text in {"cgroup": line, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    for place in ("PROCESS", "CGROUPS"):
+        monkeypatch.setattr(f"iipm_cli.options.{place}", str(tmp_path))
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    assert available_cores() == cores

@@ -1,6 +1,7 @@
 """Small models on which doubles mislead, by kind, and a larger model to hide them in.
 
-Each kind takes a random generator. Its statuses vary, and only a rational reference knows them.
+Each kind takes a random generator. Its statuses vary, and only a rational reference knows them. What decides
+them lies within fourteen digits: a plain solve takes a smaller difference for rounding.
 """
 
 import numpy as np
@@ -76,18 +77,18 @@ def large_offsets(rng):
 
 @kind
 def rounded_repeat(rng):
-    """A combination of equations is given again, rounded to between 6 and 16 digits."""
+    """A combination of equations is given again, rounded to between 6 and 13 digits."""
     c, A, _, _, x = ordinary(rng)
-    weights, count = whole(rng, 1, 5, len(A)) / rng.choice([3, 7, 11]), rng.integers(6, 17)
+    weights, count = whole(rng, 1, 5, len(A)) / rng.choice([3, 7, 11]), rng.integers(6, 14)
     b = np.r_[A @ x, digits(weights @ A @ x, count)]
     return Model(c - 2, np.r_[A, [digits(weights @ A, count)]], b, b, 0, 30)
 
 
 @kind
 def parallel_rows(rng):
-    """Two rows face each other and differ in one entry, after 8 to 15 digits."""
+    """Two rows face each other and differ in one entry, after 8 to 12 digits."""
     c, A, lower, upper, x = ordinary(rng)
-    row, tilt = whole(rng, 1, 9, len(c)), power(rng, -15, -8)
+    row, tilt = whole(rng, 1, 9, len(c)), power(rng, -12, -8)
     other = row + tilt * rng.choice([-1, 1]) * (np.arange(len(c)) == rng.integers(len(c)))
     gap = rng.choice([0, 1, 1e-3, tilt, 20 * tilt])
     kept = rng.integers(0, len(A) + 1)
@@ -100,7 +101,7 @@ def parallel_rows(rng):
 def parallel_columns(rng):
     """A column nearly undoes another, so that the pair may make a ray that gains or loses very slowly."""
     c, A, lower, upper, _ = ordinary(rng)
-    j, tilt = rng.integers(len(c)), power(rng, -15, -8)
+    j, tilt = rng.integers(len(c)), power(rng, -12, -8)
     column = -A[:, j] + tilt * whole(rng, -1, 1, len(A)) * (rng.random(len(A)) < 0.4)
     cost = -c[j] + rng.choice([0, -1, -1e-3, -tilt, tilt])
     return Model(np.r_[c, cost], np.c_[A, column], lower, upper)
@@ -110,8 +111,8 @@ def parallel_columns(rng):
 def cancelling_costs(rng):
     """Around a cycle of trades, large prices cancel but for a sliver of either sign."""
     n = rng.integers(2, 7)
-    prices = whole(rng, -99, 99, n) * power(rng, 0, 6)
-    prices[-1] -= prices.sum() + rng.choice([-1, 1]) * power(rng, -9, -3)
+    prices = whole(rng, -99, 99, n) * power(rng, 0, 3)
+    prices[-1] -= prices.sum() + rng.choice([-1, 1]) * power(rng, -8, -3)
     A = np.eye(n) - np.roll(np.eye(n), 1, axis=1)
     return Model(prices, A, -INF, whole(rng, 0, 5, n), 0, rng.choice([INF, INF, 1e12]))
 
@@ -168,11 +169,11 @@ def fixed_at_an_answer(rng):
 
 
 @kind
-def dust(rng):
+def specks(rng):
     """Zeros are replaced by what a cosine or a subtraction leaves of them."""
     c, A, lower, upper, _ = ordinary(rng)
-    specks = digits(rng.normal(size=A.shape), 3) * 10.0 ** -rng.integers(15, 34, A.shape)
-    return Model(c, np.where(A, A, specks), lower, upper, 0, rng.choice([INF, 100]))
+    tiny = digits(rng.normal(size=A.shape), 3) * 10.0 ** -rng.integers(15, 34, A.shape)
+    return Model(c, np.where(A, A, tiny), lower, upper, 0, rng.choice([INF, 100]))
 
 
 @kind

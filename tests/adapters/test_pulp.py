@@ -130,6 +130,13 @@ def test_the_arguments_of_a_call_to_cbc_can_stay():
     assert x.varValue == pytest.approx(1.5)
 
 
+def test_a_warm_start_pivots_from_the_present_values(tmp_path):
+    problem = small()[0]
+    for expected in (False, True):
+        assert status(problem, IIPM(msg=False, warmStart=True, logPath=tmp_path / "log")) == "Optimal"
+        assert ("from the start" in (tmp_path / "log").read_text()) == expected
+
+
 def test_those_arguments_can_also_be_set_later(tmp_path):
     solver = IIPM(msg=False)
     solver.optionsDict.update(warmStart=True, gapRel=0.1, logPath=tmp_path / "log")

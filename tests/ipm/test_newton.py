@@ -6,7 +6,8 @@ from iterating import centring_term, form_of, mixed, paper_matrix, refiner_of, s
 from numpy.testing import assert_allclose
 
 from iipm_cli import Model
-from iipm_cli.ipm._newton import Newton, Step
+from iipm_cli.ipm._newton import Newton
+from iipm_cli.ipm._point import Step
 from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.ipm._vectors import size_of
 

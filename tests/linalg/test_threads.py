@@ -72,6 +72,18 @@ def test_workers_start_only_if_allowed_and_useful_and_end_with_the_system(side, 
     assert all_end(workers)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_child_frees_a_system_without_waiting_for_its_parents_threads():
+    system = system_of(as_matrix(grid(150)), 3, Clock())
+    system.drop_dependent_rows(Clock())
+    if not (child := os.fork()):
+        signal.alarm(20)
+        del system
+        os._exit(0)
+    assert os.waitpid(child, 0)[1] == 0
+
+
 @counts_threads
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_time_limit_ends_the_workers_and_the_system_still_works(threads):

@@ -44,6 +44,13 @@ def test_masked_entries_stay_empty_and_no_file_is_written(io_api, monkeypatch):
     assert (model.objective.value, model.solver_name) == (10, "iipm")
 
 
+def test_a_basis_file_starts_the_next_solve(tmp_path):
+    plan().solve(solver_name="iipm", basis_fn=tmp_path / "plan.bas")
+    model = plan()
+    model.solve(solver_name="iipm", warmstart_fn=tmp_path / "plan.bas")
+    assert (model.objective.value, model.solver.result.iterations, model.solver.result.pivots) == (10, 0, 0)
+
+
 def test_a_model_needs_no_rows():
     model = linopy.Model()
     model.add_objective(2 * model.add_variables(3, 4))

@@ -87,6 +87,16 @@ def test_a_long_run_of_edits_agrees_with_glpk(seed):
     assert list(history(ours)) == pytest.approx(list(history(glpk_interface)), abs=1e-6)
 
 
+def test_a_later_solve_pivots_from_the_last_basis_also_in_a_pickled_copy(capsys):
+    model = small()[0]
+    model.optimize()
+    model.add(ours.Constraint(model.variables["x"], ub=1, name="third"))
+    for each in (pickle.loads(pickle.dumps(model)), model):
+        each.configuration.verbosity = 3
+        assert (each.optimize(), each.objective.value) == ("optimal", 4)
+        assert "after 0 iterations and 1 pivots" in capsys.readouterr().out
+
+
 def test_expressions_follow_every_change():
     model, x, y = small()
     first, objective = model.constraints.first, model.objective

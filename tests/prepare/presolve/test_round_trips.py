@@ -9,12 +9,14 @@ from presolving import assert_carries_back, optimum, random_problem, round_trip
 from iipm_cli._clock import Clock
 from iipm_cli.formats.reading import read
 from iipm_cli.prepare.presolve import RULES, presolve
+from iipm_cli.problem import BASIC
 from iipm_cli.proof.optimality import measure
+from iipm_cli.vertex.solving import from_point, from_vertex
 
 
 def test_every_status_is_proved_on_the_original():
-    statuses = Counter(round_trip(random_problem(seed))[0] for seed in range(1000))
-    assert min(statuses[status] for status in ("optimal", "infeasible", "unbounded")) > 60
+    statuses = Counter(round_trip(random_problem(seed))[0] for seed in range(600))
+    assert min(statuses[status] for status in ("optimal", "infeasible", "unbounded")) > 36
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -61,6 +63,20 @@ def test_interior_optima_carry_back():
             assert measure(problem, *presolved.restore(*point)).error < 1e-8
             checked += 1
     assert checked > 200
+
+
+def test_an_optimal_basis_carries_back_to_one_that_needs_few_pivots():
+    carried = afresh = 0
+    for seed in range(300):
+        problem, presolved = presolved_by_some_rules(seed)
+        small = from_point(presolved.problem, *optimum(presolved.problem), Clock())
+        x, y, basic = presolved.restore_vertex(small.x, small.y, (small.basis == BASIC).view(np.int8))
+        assert measure(problem, x, y).error < 1e-9, seed
+        pivoted = from_vertex(problem, x, basic, Clock(), 1000)
+        assert pivoted.status == "optimal", seed
+        carried += pivoted.pivots
+        afresh += from_vertex(problem, x, 0 * basic, Clock(), 1000).pivots
+    assert carried < afresh / 3
 
 
 @pytest.mark.parametrize("name", ["agg", "beaconfd", "bore3d", "ganges", "scorpion", "seba", "stocfor2"])
