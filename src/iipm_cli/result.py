@@ -65,7 +65,7 @@ class Result:
     certificate: Floats | None = field(default=None, repr=False)
     """A Farkas ray, by row, if infeasible; an improving ray, by column, if unbounded."""
     crossed: tuple[Literal["row", "column"], int] | None = None
-    """In place of a Farkas ray: the row or column whose own limits leave it no value."""
+    """In place of a Farkas ray: the row or column whose own bounds leave it no value."""
     row_basis: tuple[BasisStatus, ...] | None = field(default=None, repr=False)
     col_basis: tuple[BasisStatus, ...] | None = field(default=None, repr=False)
     cost_ranges: Floats | None = field(default=None, repr=False)

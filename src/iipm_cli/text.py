@@ -23,7 +23,7 @@ def objective_text(objective: float, gap: float) -> str:
     """The objective for people: from seven to ten digits, as many as the relative gap vouches for."""
     if abs(objective) < 1 and 0 < gap < 1e-7:  # Here the gap is absolute.
         objective = round(objective, math.floor(-math.log10(2 * gap)))
-    digits = 7 + sum(gap <= limit for limit in (5e-9, 5e-10, 5e-11))
+    digits = 7 + sum(gap <= most for most in (5e-9, 5e-10, 5e-11))
     return f"{objective + 0:.{digits}g}"
 
 

@@ -3,7 +3,7 @@ import pytest
 from pivoting import awkward_model, generic_model, highs_simplex
 
 from iipm_cli import Model, solve
-from iipm_cli.analysis.ranging import nearest_limits
+from iipm_cli.analysis.ranging import nearest_bounds
 
 INF = np.inf
 
@@ -12,12 +12,12 @@ def with_cost(model, column, cost):
     return model.replace(c=np.where(np.arange(model.columns) == column, cost, model.c))
 
 
-def with_limit(model, result, row, value):
+def with_bound(model, result, row, value):
     moved = np.arange(model.rows) == row
-    limits = nearest_limits(result.activities, model.row_lower, model.row_upper)
+    bounds = nearest_bounds(result.activities, model.row_lower, model.row_upper)
     return model.replace(
-        row_lower=np.where(moved & (model.row_lower == limits), value, model.row_lower),
-        row_upper=np.where(moved & (model.row_upper == limits), value, model.row_upper),
+        row_lower=np.where(moved & (model.row_lower == bounds), value, model.row_lower),
+        row_upper=np.where(moved & (model.row_upper == bounds), value, model.row_upper),
     )
 
 
@@ -54,7 +54,7 @@ def test_the_basis_is_optimal_just_inside_each_end_and_not_just_outside(seed):
             assert np.allclose(solved, result.x, atol=1e-9) == inside, (column, cost)
     for row, ends in enumerate(result.rhs_ranges):
         for value, inside in probes(*ends):
-            assert stays_optimal(with_limit(model, result, row, value), result) == inside, (row, value)
+            assert stays_optimal(with_bound(model, result, row, value), result) == inside, (row, value)
 
 
 def test_ranges_agree_with_highs_from_the_same_basis():
@@ -65,13 +65,13 @@ def test_ranges_agree_with_highs_from_the_same_basis():
         theirs = highs_simplex(model, result).getRanging()[1]
         costs = np.c_[theirs.col_cost_dn.value_, theirs.col_cost_up.value_][: model.columns]
         assert result.cost_ranges == pytest.approx(costs), seed
-        # HiGHS ranges a basic row's activity instead of its limit, and treats a ranged row differently.
+        # HiGHS ranges a basic row's activity instead of its bound, and treats a ranged row differently.
         ranged = (
             np.isfinite(model.row_lower) & np.isfinite(model.row_upper) & (model.row_lower < model.row_upper)
         )
         alike = (np.array(result.row_basis) != "basic") & ~ranged
-        limits = np.c_[theirs.row_bound_dn.value_, theirs.row_bound_up.value_]
-        assert result.rhs_ranges[alike] == pytest.approx(limits[alike]), seed
+        bounds = np.c_[theirs.row_bound_dn.value_, theirs.row_bound_up.value_]
+        assert result.rhs_ranges[alike] == pytest.approx(bounds[alike]), seed
         compared += alike.sum()
     assert compared > 100
 
@@ -80,17 +80,17 @@ def test_every_range_holds_its_own_number():
     for seed in range(100):
         model, _ = awkward_model(seed, spread=seed % 3)
         result = solve(model, ranging=True)
-        limits = nearest_limits(result.activities, model.row_lower, model.row_upper)
-        for own, ranges in ((model.c, result.cost_ranges), (limits, result.rhs_ranges)):
+        bounds = nearest_bounds(result.activities, model.row_lower, model.row_upper)
+        for own, ranges in ((model.c, result.cost_ranges), (bounds, result.rhs_ranges)):
             assert ((ranges[:, 0] <= own) & (own <= ranges[:, 1])).all(), seed
 
 
 def test_each_kind_of_row():
     rows = {
         "tight and ranged": (1, 4, [1, 6]),
-        "slack below an upper limit": (-INF, 6, [4, INF]),
-        "slack above a lower limit": (-3, INF, [-INF, 4]),
-        "slack and nearer its upper limit": (-9, 7, [4, INF]),
+        "slack below an upper bound": (-INF, 6, [4, INF]),
+        "slack above a lower bound": (-3, INF, [-INF, 4]),
+        "slack and nearer its upper bound": (-9, 7, [4, INF]),
         "free": (-INF, INF, [-INF, INF]),
     }
     lower, upper, expected = zip(*rows.values(), strict=True)

@@ -35,4 +35,4 @@ def test_names_stay_text_and_a_long_one_has_its_own_line():
     long = "n" * 60
     text = report("-", input=f"NAME\nROWS\n N obj\nCOLUMNS\n [bold]\x1b[2J obj 1\n {long} obj 1\nENDATA\n")
     assert fields(text)["[bold]\\x1b[2J"] == ["lower", "0", "1", "1", "0", "inf"]
-    assert f"\n  {long}\n" in text and "Each limit" not in text
+    assert f"\n  {long}\n" in text and "Each bound" not in text

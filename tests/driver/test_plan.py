@@ -22,6 +22,8 @@ TABLE = [
     ("RUN:OPTIMAL PIVOT:OPTIMAL", {"vertex": True}, None),
     ("RUN:OPTIMAL PIVOT:OPTIMAL", {"exact": True}, "EXACT"),
     ("RUN:OPTIMAL PIVOT:OPTIMAL EXACT:INFEASIBLE", {"exact": True}, None),
+    ("RUN:UNBOUNDED", {"exact": True}, "PIVOT"),
+    ("RUN:INFEASIBLE PIVOT:INFEASIBLE", {"exact": True}, "EXACT"),
     ("WARM:OPTIMAL", {"vertex": True}, None),
     ("WARM:UNBOUNDED", {"exact": True}, "EXACT"),
     ("RUN:FAR_BOUND", {}, "WITH_BOUNDS"),

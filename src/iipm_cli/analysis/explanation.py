@@ -37,7 +37,7 @@ class Conflict:
     rows: list[int]
     bounds: list[Bound]
     ray: Floats | None
-    """The proof, by row of the model. A row or column whose own limits cross needs none."""
+    """The proof, by row of the model. A row or column whose own bounds cross needs none."""
     minimal: bool = True
     """Whether, without any one of the rows, a point meets the others and all of the model's bounds."""
 
@@ -102,10 +102,10 @@ def _bounds_used(problem: Problem, ray: Floats) -> list[Bound]:
     A = problem.A
     columns, terms = np.repeat(np.arange(A.columns), np.diff(A.indptr)), A.data * ray[A.indices]
     z, sizes = -np.bincount(columns, terms, A.columns), np.bincount(columns, abs(terms), A.columns)
-    limits = np.where(z > 0, problem.col_lower, problem.col_upper)
+    sides = np.where(z > 0, problem.col_lower, problem.col_upper)
     for noise in (STRAY_TO_TERMS, 0):
-        used = np.flatnonzero((abs(z) > noise * sizes) & np.isfinite(limits)).tolist()
-        bounds = [Bound(j, "lower" if z[j] > 0 else "upper", float(limits[j])) for j in used]
+        used = np.flatnonzero((abs(z) > noise * sizes) & np.isfinite(sides)).tolist()
+        bounds = [Bound(j, "lower" if z[j] > 0 else "upper", float(sides[j])) for j in used]
         if farkas(_with_only(problem, bounds), ray) is not None:
             break
     return bounds

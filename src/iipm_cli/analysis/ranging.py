@@ -1,4 +1,4 @@
-"""The interval of each cost and each row limit over which a basis stays optimal, all else unchanged."""
+"""The interval of each cost and each row bound over which a basis stays optimal, all else unchanged."""
 
 from dataclasses import replace
 
@@ -22,16 +22,16 @@ def with_ranges(pivoted: Pivoted, result: Result) -> Result:
     program = pivoted.program
     n, units = program.columns, program.units
     costs = _tidy(_cost_ranges(program) / units[:n, None], program.costs[:n] / units[:n])
-    limits = nearest_limits(result.activities, program.lowers[n:] * units[n:], program.uppers[n:] * units[n:])
+    bounds = nearest_bounds(result.activities, program.lowers[n:] * units[n:], program.uppers[n:] * units[n:])
     return replace(
         result,
         cost_ranges=0.0 - costs[:, ::-1] if result.maximize else costs,
-        rhs_ranges=_tidy(_limit_ranges(program, limits / units[n:]) * units[n:, None], limits),
+        rhs_ranges=_tidy(_bound_ranges(program, bounds / units[n:]) * units[n:, None], bounds),
     )
 
 
-def nearest_limits(activities: Floats, lowers: Floats, uppers: Floats) -> Floats:
-    """The limit of each row that its range is about: the nearer one, or at equal distances the upper."""
+def nearest_bounds(activities: Floats, lowers: Floats, uppers: Floats) -> Floats:
+    """The bound of each row that its range is about: the nearer one, or at equal distances the upper."""
     return np.where(activities - lowers < uppers - activities, lowers, uppers)
 
 
@@ -49,17 +49,17 @@ def _cost_ranges(program: Program) -> Floats:
     return _around(program.costs[:n], leeway)
 
 
-def _limit_ranges(program: Program, limits: Floats) -> Floats:
-    """The range of the given limit of each row; an equation's two limits move as one.
+def _bound_ranges(program: Program, bounds: Floats) -> Floats:
+    """The range of the given bound of each row; an equation's two bounds move as one.
 
-    A nonbasic row's limit can move until a basic value meets a bound, or it meets the row's other limit.
-    A basic row's limit can come as close as the activity, and go as far away as it likes.
+    A nonbasic row's bound can move until a basic value meets a bound, or it meets the row's other bound.
+    A basic row's bound can come as close as the activity, and go as far away as it likes.
     """
     t, n = program.tableau, program.columns
     lowers, uppers = program.lowers[n:], program.uppers[n:]
     activities = program.clipped(program.values)[n:]
     equation = lowers == uppers
-    by_lower, by_upper = (np.isfinite(limits) & (limits == side) for side in (lowers, uppers))
+    by_lower, by_upper = (np.isfinite(bounds) & (bounds == side) for side in (lowers, uppers))
     ranges = np.column_stack(
         (np.where(by_upper, activities, -np.inf), np.where(by_lower, activities, np.inf))
     )

@@ -61,10 +61,10 @@ def restricted(problem: Problem, rows: Mask, also: Sequence[int] = ()) -> tuple[
         (np.cumsum(rows) - 1)[A.indices[kept]].astype(np.int32),
         A.data[kept],
     )
-    limits = (
+    bounds = (
         problem.row_lower[rows],
         problem.row_upper[rows],
         problem.col_lower[columns],
         problem.col_upper[columns],
     )
-    return Problem(matrix, np.zeros(len(columns)), 0.0, *limits), columns
+    return Problem(matrix, np.zeros(len(columns)), 0.0, *bounds), columns

@@ -70,7 +70,7 @@ class Failure(click.ClickException):
         if isinstance(error, MemoryError):
             # NumPy's own kind names an array's shape, which helps no user.
             said = str(error) if type(error) is MemoryError else ""
-            said = said or "use a machine with more memory, or raise the process's limit"
+            said = said or "use a machine with more memory, or raise the process's cap"
             return cls(f"out of memory: {said}")
         if not (isinstance(error, OSError) and error.strerror):
             return cls(str(error))

@@ -55,7 +55,7 @@ _SOLVE_FLAGS = (
     ),
     click.option("--theta", type=Number(), metavar="T", help="Fixed step, for theory.  [default: 1/(22n)]"),
     click.option(
-        "--tau", type=Number(), metavar="T", help="Limit on delta(v), for adaptive and theory (there 1/12)."
+        "--tau", type=Number(), metavar="T", help="Largest delta(v), for adaptive and theory (there 1/12)."
     ),
     click.option("--max-iter", type=int, metavar="N", help="Stop after N iterations."),
     click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds of solving."),

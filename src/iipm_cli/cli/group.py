@@ -73,7 +73,7 @@ def _faults_as_exits() -> Iterator[None]:
     except (ModelError, MemoryError, OSError) as error:
         raise Failure.of(error) from None
     except ImportError as error:
-        # This is how the loader says that a library does not fit under a limit on the address space.
+        # This is how the loader says that a library does not fit under a cap on the address space.
         if "failed to map segment" not in str(error):
             raise
         raise Failure.of(MemoryError()) from None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from rich.cells import cell_len
 
-from iipm_cli.analysis.ranging import nearest_limits
+from iipm_cli.analysis.ranging import nearest_bounds
 from iipm_cli.cli.common import say, shown
 
 if TYPE_CHECKING:
@@ -32,15 +32,15 @@ def print_report(console: Console, model: Model, result: Result) -> None:
     _print_table(console, "column", model.col_names, result.col_basis, costs, result.cost_ranges)
     if not model.rows:
         return
-    limits = nearest_limits(result.activities, model.row_lower, model.row_upper)
-    slacks = abs(limits - result.activities)
-    rows = {"activity": result.activities, "slack": slacks, "dual": result.duals, "limit": limits}
+    bounds = nearest_bounds(result.activities, model.row_lower, model.row_upper)
+    slacks = abs(bounds - result.activities)
+    rows = {"activity": result.activities, "slack": slacks, "dual": result.duals, "bound": bounds}
     console.print()
-    say(console, "Each limit can move from ... to ... and the duals stay optimal:")
+    say(console, "Each bound can move from ... to ... and the duals stay optimal:")
     _print_table(console, "row", model.row_names, result.row_basis, rows, result.rhs_ranges)
     if _degenerate(model, result):
         console.print()
-        say(console, "A basic entry is on a limit, so other duals and ranges may be just as right.", "dim")
+        say(console, "A basic entry is on a bound, so other duals and ranges may be just as right.", "dim")
 
 
 def _degenerate(model: Model, result: Result) -> bool:

@@ -27,7 +27,7 @@ WIDTHS = {"iter": 8, "μ": 9, "ν": 9, "δ(v)": 8, "‖r_b‖": 8, "‖r_c‖": 
 ROWS_IN_FULL = 60
 """A run shows this many rows before it thins them; nearly all runs of `arc` are shorter."""
 ROWS_IN_FULL_WITH_TAU = 10
-"""A limit on δ(v) makes the steps small and many."""
+"""A ceiling on δ(v) makes the steps small and many."""
 ROWS_AT_FIXED_THETA = 25
 """With a fixed θ the run's length is known, and at most this many rows are spread over it."""
 # A rule under the header and no other line, as box.SIMPLE_HEAD has.

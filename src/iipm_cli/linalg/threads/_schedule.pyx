@@ -27,20 +27,20 @@ cdef class Schedule:
             above[k] = layout.panel_of[panel.rows[panel.width]] if panel.count > panel.width else count
             subtree[k] += own[k]
             subtree[above[k]] += subtree[k]
-        cdef double limit = share * subtree[count], gathered = 0
+        cdef double most = share * subtree[count], gathered = 0
 
         keys = np.empty(count)
         cdef double* key = doubles(keys, count)
         cdef Span* spans = <Span*>own_ints(work, 2 * count)
         cdef int first = 0
         for k in range(count):
-            if subtree[k] > limit:
+            if subtree[k] > most:
                 spans[self.count], key[self.count] = Span(k, k + 1), ready[k]
                 ready[above[k]] = max(ready[above[k]], ready[k] + own[k] + 1)
-            elif above[k] == count or subtree[above[k]] > limit:
+            elif above[k] == count or subtree[above[k]] > most:
                 # Small subtrees that lie side by side make one task.
                 gathered += subtree[k]
-                if k + 1 < count and subtree[k + 1] <= limit and gathered < limit / 4:
+                if k + 1 < count and subtree[k + 1] <= most and gathered < most / 4:
                     continue
                 spans[self.count], key[self.count] = Span(first, k + 1), -1 - gathered
                 self.subtrees += 1
