@@ -29,6 +29,11 @@ cdef extern from *:
 cdef double SIGNAL_INTERVAL = 0.05
 
 
+cdef double seconds() noexcept nogil:
+    """Since some moment in the past."""
+    return now()
+
+
 cdef class Clock:
     """Started when made. For the thread that runs the solve, not for its workers."""
 

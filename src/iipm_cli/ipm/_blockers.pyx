@@ -5,7 +5,7 @@ With a = x₊/x and b = s₊/s, an entry is positive with ab ≥ t exactly when 
 """
 from libc.math cimport sqrt
 
-from iipm_cli._arrays cimport own_codes, own_doubles, own_ints
+from iipm_cli._arrays cimport own_codes, own_doubles, own_ints, own_longs
 from iipm_cli.ipm._point cimport MOST_DIRECTIONS
 from iipm_cli.ipm._vectors cimport combine, dot, vectorised
 
@@ -77,70 +77,77 @@ cdef void least_squares(const double* rows, int stride, int count, const double*
             d[i] -= L[j][i] * d[j]
 
 
+cdef Scan lowest_of(Scan scan, int count) noexcept nogil:
+    """Cut a scan down to so many entries, by quickselect."""
+    cdef double* w = scan.w
+    cdef int32_t* entries = scan.entries
+    cdef int i, at, low = 0, high = scan.count - 1
+    cdef double pivot
+    cdef bint below
+    while low < high:
+        pivot, at = w[high], low
+        for i in range(low, high + 1):
+            below = w[i] < pivot
+            w[i], w[at], entries[i], entries[at] = w[at], w[i], entries[at], entries[i]
+            at += below
+        if at == count:
+            break
+        elif at < count:
+            low = at + 1
+        else:
+            high = at - 1
+    return Scan(entries, w, count, w[count])
+
+
 cdef class Blockers:
     """Each scan of a trial point adds at most `intake` entries, the lowest in w."""
 
     def __init__(self, Newton newton, int intake, int scans):
+        cdef int part
         self.newton, self.owned, self.intake = newton, [], intake
         self.capacity = min(intake * scans, newton.point.n)
         self.entries, self.known = own_ints(self.owned, self.capacity), own_codes(self.owned, newton.point.n)
-        self.found, self.found_w = own_ints(self.owned, 2 * intake + 1), own_doubles(self.owned, 2 * intake + 1)
+        self.scans = <Scan*>own_longs(self.owned, newton.point.parts * (sizeof(Scan) // 8))
+        for part in range(newton.point.parts):
+            self.scans[part] = Scan(
+                own_ints(self.owned, 2 * intake + 1), own_doubles(self.owned, 2 * intake + 1), 0, WATCHED
+            )
         self.a = own_doubles(self.owned, newton.capacity * self.capacity)
         self.b = own_doubles(self.owned, newton.capacity * self.capacity)
         self.work = own_doubles(self.owned, (JACOBIAN + newton.capacity) * self.capacity)
-        self.clear()
 
     cdef void clear(self) noexcept nogil:
         cdef int i
         for i in range(self.count):
             self.known[self.entries[i]] = 0
-        self.count, self.found_count, self.cutoff = 0, 0, WATCHED
+        self.count = 0
 
-    cdef void watch(self, const double* w, int start, int size) noexcept nogil:
+    cdef void watch(self, int part, const double* w, int start, int size) noexcept nogil:
         """Note the low ones among the entries from `start` on."""
-        cdef int j, count = self.found_count, full = 2 * self.intake
-        cdef double cutoff = self.cutoff
+        cdef Scan scan = self.scans[part]
         cdef const int8_t* known = self.known + start
-        cdef int32_t* found = self.found
-        cdef double* found_w = self.found_w
+        cdef int j, full = 2 * self.intake
         for j in range(size):
-            found[count], found_w[count] = start + j, w[j]
-            count += (w[j] < cutoff) & (known[j] == 0)
-            if count == full:
-                self.found_count = count
-                self.keep_worst()
-                count, cutoff = self.found_count, self.cutoff
-        self.found_count = count
-
-    cdef void keep_worst(self) noexcept nogil:
-        """Cut what was noted down to the lowest `intake`, by quickselect."""
-        cdef double* w = self.found_w
-        cdef int i, at, low = 0, high = self.found_count - 1
-        cdef double pivot
-        cdef bint below
-        while low < high:
-            pivot, at = w[high], low
-            for i in range(low, high + 1):
-                below = w[i] < pivot
-                w[i], w[at], self.found[i], self.found[at] = w[at], w[i], self.found[at], self.found[i]
-                at += below
-            if at == self.intake:
-                break
-            elif at < self.intake:
-                low = at + 1
-            else:
-                high = at - 1
-        self.found_count, self.cutoff = self.intake, w[self.intake]
+            scan.entries[scan.count], scan.w[scan.count] = start + j, w[j]
+            scan.count += (w[j] < scan.cutoff) & (known[j] == 0)
+            if scan.count == full:
+                scan = lowest_of(scan, self.intake)
+        self.scans[part] = scan
 
     cdef void admit(self) noexcept nogil:
         """End a scan."""
-        cdef int i
-        if self.found_count > self.intake:
-            self.keep_worst()
-        for i in range(min(self.found_count, self.capacity - self.count)):
-            self.entries[self.count], self.known[self.found[i]] = self.found[i], 1
+        cdef Scan* scan = self.scans
+        cdef int i, part
+        for part in range(1, self.newton.point.parts):
+            for i in range(scan[part].count):
+                self.watch(0, scan[part].w + i, scan[part].entries[i], 1)
+        if scan.count > self.intake:
+            scan[0] = lowest_of(scan[0], self.intake)
+        for i in range(min(scan.count, self.capacity - self.count)):
+            self.entries[self.count], self.known[scan.entries[i]] = scan.entries[i], 1
             self.count += 1
-        self.found_count, self.cutoff = 0, WATCHED
+        for part in range(self.newton.point.parts):
+            scan[part].count, scan[part].cutoff = 0, WATCHED
 
     cdef double shortfall(self, const double* weights, int terms, double share) noexcept nogil:
         cdef int n = self.count

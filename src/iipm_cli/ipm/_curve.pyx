@@ -2,8 +2,8 @@
 from libc.math cimport sqrt
 
 from iipm_cli.ipm._newton cimport Newton
-from iipm_cli.ipm._point cimport MOST_DIRECTIONS, Step, squared_p_sum
-from iipm_cli.ipm._vectors cimport BLOCK, combine, vectorised
+from iipm_cli.ipm._point cimport MOST_DIRECTIONS, MOST_PARTS, Point, Step, squared_p_sum
+from iipm_cli.ipm._vectors cimport BLOCK, Blocks, combine, vectorised
 
 cdef enum:
     BISECTIONS = 7  # With the back-off below, these find the odds θ/(1 − θ) to within about 1%.
@@ -20,6 +20,13 @@ cdef struct Curve:
     int first, count
     double floor  # The least x₊s₊/(1 − pace·θ).
     double pace
+
+
+cdef struct Search:
+    void* point
+    Curve curve
+    double least, odds  # θ/(1 − θ): the least of any use, and those to be tried.
+    double held[MOST_PARTS]  # The odds at which each part was last found to hold.
 
 
 cdef Curve curve_of(Newton newton, int first, double floor) noexcept:
@@ -103,28 +110,49 @@ def longest_step(Newton newton, int first, double floor, double least, double mo
     θ starts at `most` and only falls, to where the worst entry of a block holds. The search ends after one
     clean round of the blocks, so it reads each entry about twice.
     """
-    cdef Curve curve = curve_of(newton, first, floor)
+    cdef Search search
+    cdef int part, parts = newton.point.parts
+    cdef bint agreed = False
+    search.point, search.curve = <void*>newton.point, curve_of(newton, first, floor)
+    search.least, search.odds = least, most / (1 - most)
+    for part in range(parts):
+        search.held[part] = -1
+    with nogil:
+        while not agreed and search.odds >= least:
+            newton.point.in_parts(search_part, &search)
+            agreed = True
+            for part in range(parts):
+                search.odds = min(search.odds, search.held[part])
+                agreed &= search.held[part] == search.held[0]
+    return step_at(newton, first, min(search.odds / (1 + search.odds), most)) if search.odds >= least else None
+
+
+cdef void search_part(void* job, int part, int member) noexcept nogil:
+    cdef Search* search = <Search*>job
+    cdef const Curve* curve = &search.curve
+    cdef Blocks own = (<Point>search.point).blocks(0, curve.n, part)
     cdef double weights[MOST_DIRECTIONS]
     cdef double x[BLOCK]
     cdef double s[BLOCK]
-    cdef double theta = most, odds = most / (1 - most)
-    cdef Py_ssize_t start = 0, clean = 0
+    cdef double odds = search.odds, theta = odds / (1 + odds)
+    cdef Py_ssize_t start = own.start, clean = 0
     cdef long long low
     cdef int size
-    with nogil:
-        powers(&curve, theta, weights)
-        while clean < curve.n and theta >= least:
-            size = min(<Py_ssize_t>BLOCK, curve.n - start)
-            evaluate(&curve, weights, start, size, x, s)
-            count_low(&low, x, s, curve.floor * (1 - curve.pace * theta), size)
-            if low:
-                odds, clean = retreat(&curve, start + lowest(x, s, size), odds, least), 0
-                theta = odds / (1 + odds)
-                powers(&curve, theta, weights)
-            else:
-                clean += size
-                start = (start + size) % curve.n
-    return step_at(newton, first, theta) if theta >= least else None
+    if search.held[part] == odds:
+        return
+    powers(curve, theta, weights)
+    while clean < own.end - own.start and odds >= search.least:
+        size = min(<Py_ssize_t>BLOCK, own.end - start)
+        evaluate(curve, weights, start, size, x, s)
+        count_low(&low, x, s, curve.floor * (1 - curve.pace * theta), size)
+        if low:
+            odds, clean = retreat(curve, start + lowest(x, s, size), odds, search.least), 0
+            theta = odds / (1 + odds)
+            powers(curve, theta, weights)
+        else:
+            clean += size
+            start = start + size if start + size < own.end else own.start
+    search.held[part] = odds
 
 
 def delta_at(Newton newton, int first, double theta):

@@ -9,8 +9,9 @@ from libc.math cimport fabs, sqrt
 from iipm_cli._arrays cimport own_doubles
 from iipm_cli.ipm._blockers cimport Blockers
 from iipm_cli.ipm._newton cimport Newton
-from iipm_cli.ipm._point cimport MOST_DIRECTIONS, Step
-from iipm_cli.ipm._vectors cimport BLOCK, combine, largest, vectorised
+from iipm_cli.ipm._point cimport MOST_DIRECTIONS, MOST_PARTS, Step
+from iipm_cli.ipm._vectors cimport BLOCK, Blocks, combine, largest, next_block, vectorised
+from iipm_cli.linalg.threads._team cimport Task
 
 from iipm_cli.ipm import tuning
 
@@ -74,6 +75,8 @@ cdef class Lengthener:
     cdef double* trial_x
     cdef double* trial_s
     cdef double pending  # The share of the way to the trial that safe_x and safe_s have still to go.
+    cdef double further  # What `aim` has added to the trial's θ.
+    cdef double worst[MOST_PARTS]  # 1 over the share of the line to the trial on which each part holds.
     cdef bint fresh
     cdef list owned
 
@@ -99,76 +102,95 @@ cdef class Lengthener:
 
     def aim(self, double theta):
         """Move the trial to θ, and set `newton.h` to what its products lack."""
+        self.further, self.trial[0] = theta - self.trial[0], theta
+        with nogil:
+            self.scan(aim_task)
+        self.fresh = False
+
+    cdef void scan(self, Task task) noexcept nogil:
+        self.newton.point.in_parts(task, <void*>self)
+        self.blockers.admit()
+
+    cdef void aim_part(self, int part) noexcept nogil:
         cdef double w[BLOCK]
-        cdef double further = theta - self.trial[0], mu = self.mu_at(theta)
-        cdef int size, start = 0, n = self.newton.point.n
+        cdef double mu = self.mu_at(self.trial[0])
+        cdef Blocks own = self.newton.point.blocks(0, self.newton.point.n, part)
         cdef double* x
         cdef double* s
-        self.trial[0] = theta
-        with nogil:
-            while start < n:
-                size, x, s = min(<int>BLOCK, n - start), self.trial_x + start, self.trial_s + start
-                if self.fresh:
-                    self.evaluate(self.safe_x, self.safe_s, self.step.weights, start, size)
-                    self.evaluate(self.trial_x, self.trial_s, self.trial, start, size)
-                else:
-                    blend(self.safe_x + start, x, self.pending, size)
-                    blend(self.safe_s + start, s, self.pending, size)
-                    combine(x, x, self.newton.DX + start, n, &further, 1, size)
-                    combine(s, s, self.newton.DS + start, n, &further, 1, size)
-                products(w, x, s, 1 / mu, size)
-                pull(self.newton.H + start, w, mu, AIM, CEILING, size)
-                self.blockers.watch(w, start, size)
-                start += size
-            self.blockers.admit()
-        self.fresh = False
+        cdef int j, size
+        while next_block(&own):
+            j, size, x, s = own.start, own.size, self.trial_x + own.start, self.trial_s + own.start
+            if self.fresh:
+                self.evaluate(self.safe_x, self.safe_s, self.step.weights, j, size)
+                self.evaluate(self.trial_x, self.trial_s, self.trial, j, size)
+            else:
+                blend(self.safe_x + j, x, self.pending, size)
+                blend(self.safe_s + j, s, self.pending, size)
+                combine(x, x, self.newton.DX + j, 0, &self.further, 1, size)
+                combine(s, s, self.newton.DS + j, 0, &self.further, 1, size)
+            products(w, x, s, 1 / mu, size)
+            pull(self.newton.H + j, w, mu, AIM, CEILING, size)
+            self.blockers.watch(part, w, j, size)
 
     def advance(self):
         """Add the newest direction to the trial, reweigh it, and go as far towards it as is safe. Returns θ."""
-        cdef int k, last = self.newton.count - 1
+        cdef int last = self.newton.count - 1
+        cdef double worst
         with nogil:
             self.trial[last], self.step.weights[last] = 1, 0
-            self.watch_corrected(last)
+            self.scan(corrected_task)
             self.blockers.improve(self.trial, last + 1, self.trial[0])
-            self.pending = self.safe_share()
+            self.scan(share_task)
+            worst = largest(self.worst, self.newton.point.parts)
+            self.pending = 1 / worst if worst == worst else 0
             if self.pending:  # Otherwise the direction may be NaN, which even a weight of 0 would let in.
                 self.step.count = last + 1
                 blend(self.step.weights, self.trial, self.pending, last + 1)
             self.step.theta = self.step.weights[0]
         return self.step.theta
 
-    cdef void watch_corrected(self, Py_ssize_t last) noexcept nogil:
+    cdef void watch_corrected(self, int part) noexcept nogil:
         """A corrector may sink entries that were fine."""
         cdef double x[BLOCK]
         cdef double s[BLOCK]
         cdef double w[BLOCK]
-        cdef int size, start = 0, n = self.newton.point.n
-        while start < n:
-            size = min(<int>BLOCK, n - start)
-            combine(x, self.trial_x + start, self.newton.DX + last * n + start, n, self.trial + last, 1, size)
-            combine(s, self.trial_s + start, self.newton.DS + last * n + start, n, self.trial + last, 1, size)
-            products(w, x, s, 1 / self.mu_at(self.trial[0]), size)
-            self.blockers.watch(w, start, size)
-            start += size
-        self.blockers.admit()
+        cdef Py_ssize_t j, last = self.newton.count - 1, n = self.newton.point.n
+        cdef Blocks own = self.newton.point.blocks(0, n, part)
+        while next_block(&own):
+            j = own.start
+            combine(x, self.trial_x + j, self.newton.DX + last * n + j, 0, self.trial + last, 1, own.size)
+            combine(s, self.trial_s + j, self.newton.DS + last * n + j, 0, self.trial + last, 1, own.size)
+            products(w, x, s, 1 / self.mu_at(self.trial[0]), own.size)
+            self.blockers.watch(part, w, j, own.size)
 
-    cdef double safe_share(self) noexcept nogil:
+    cdef void find_share(self, int part) noexcept nogil:
         """Evaluate the trial, and find the share of the line to it on which every entry holds."""
         cdef double w[BLOCK]
         cdef double mu = self.mu_at(self.step.theta), to_mu = self.mu_at(self.trial[0]), worst = 1, inverse
-        cdef int size, start = 0, n = self.newton.point.n
-        while start < n:
-            size = min(<int>BLOCK, n - start)
-            self.evaluate(self.trial_x, self.trial_s, self.trial, start, size)
-            products(w, self.trial_x + start, self.trial_s + start, 1 / to_mu, size)
-            self.blockers.watch(w, start, size)
+        cdef Blocks own = self.newton.point.blocks(0, self.newton.point.n, part)
+        cdef int j
+        while next_block(&own):
+            j = own.start
+            self.evaluate(self.trial_x, self.trial_s, self.trial, j, own.size)
+            products(w, self.trial_x + j, self.trial_s + j, 1 / to_mu, own.size)
+            self.blockers.watch(part, w, j, own.size)
             crossings(
-                w, self.safe_x + start, self.safe_s + start, self.trial_x + start, self.trial_s + start,
-                self.floor * mu, self.floor * to_mu, size,
+                w, self.safe_x + j, self.safe_s + j, self.trial_x + j, self.trial_s + j,
+                self.floor * mu, self.floor * to_mu, own.size,
             )
-            inverse = largest(w, size)
+            inverse = largest(w, own.size)
             if inverse > worst or inverse != inverse:
                 worst = inverse
-            start += size
-        self.blockers.admit()
-        return 1 / worst if worst == worst else 0
+        self.worst[part] = worst
+
+
+cdef void aim_task(void* lengthener, int part, int member) noexcept nogil:
+    (<Lengthener>lengthener).aim_part(part)
+
+
+cdef void corrected_task(void* lengthener, int part, int member) noexcept nogil:
+    (<Lengthener>lengthener).watch_corrected(part)
+
+
+cdef void share_task(void* lengthener, int part, int member) noexcept nogil:
+    (<Lengthener>lengthener).find_share(part)

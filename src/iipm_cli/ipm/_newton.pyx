@@ -5,10 +5,21 @@ second half of a free column is eliminated here, so the factorisation sees only 
 """
 cimport numpy as cnp
 from libc.math cimport sqrt
+from libc.string cimport memcpy
 
 from iipm_cli._arrays cimport doubles, empty, own_doubles
 from iipm_cli.ipm._point cimport MOST_DIRECTIONS
-from iipm_cli.ipm._vectors cimport add_multiple, dot, vectorised
+from iipm_cli.ipm._vectors cimport BLOCK, Blocks, add_multiple, dot, next_block, vectorised
+
+
+cdef struct Solve:
+    # The direction in hand.
+    void* newton
+    const double* h
+    double alpha
+    double* dx
+    double* dy
+    double* ds
 
 
 cdef vectorised ratios(
@@ -100,22 +111,10 @@ cdef class Newton(Directions):
     def factor(self):
         """Factor at the current point, and forget all directions."""
         cdef Point z = self.point
-        cdef int j, n = z.columns
-        cdef double other
         self.refiner.system.middle_weight = self.middle_share * z.mean_x / z.mean_s if z.n else 1
         with nogil:
             self.clock.poll()
-            ratios(self.d, self.inverse_s, z.X, z.S, z.n)
-            for j in range(z.boxed):
-                other = z.kappa[j] * z.kappa[j] * self.d[n + j]
-                self.share[j] = 1 / (self.d[j] + other)
-                self.weight[j] = self.d[j] * other * self.share[j]
-            for j in range(z.boxed, z.boxed + z.free):
-                self.weight[j] = self.d[j] + self.d[n + j]
-                self.share[j] = self.d[j] / self.weight[j]
-            if self.weight != self.d:
-                for j in range(z.boxed + z.free, n):
-                    self.weight[j] = self.d[j]
+            z.in_parts(weights_task, <void*>self)
             self.refiner.factor(self.weight)
         self.count, self.refining = 0, True
         self.refiner.system.tolerance = self.centring_error * sqrt(z.mu)
@@ -180,37 +179,104 @@ cdef class Newton(Directions):
 
     cdef int direction(self, int k, const double* h, double alpha) except -1 nogil:
         """Solve into row k, whose Δs may hold h."""
-        cdef int j, rows = self.point.rows, n = self.point.columns, boxed = self.point.boxed
-        cdef int split = boxed + self.point.free, pairs = self.point.n - self.point.widening
-        cdef double* dx = self.DX + <Py_ssize_t>k * self.point.n
-        cdef double* ds = self.DS + <Py_ssize_t>k * self.point.n
-        cdef double* dy = self.DY + <Py_ssize_t>k * self.point.m
-        cdef double* p = self.u
-        cdef double* g = self.u + pairs if alpha else NULL
-        cdef double net
+        cdef Py_ssize_t i, n = self.point.n, m = self.point.m
+        cdef Solve job = Solve(<void*>self, h, alpha, self.DX + k * n, self.DY + k * m, self.DS + k * n)
+        cdef double* g = self.point.RB if alpha == 1 else self.u + n if alpha else NULL
         self.clock.poll()
-        particular(p, h, self.inverse_s, self.d, self.point.RC, alpha, pairs)
-        eliminate_bounds(
-            p, self.leftover, p + n, self.point.RB + rows, alpha, self.point.kappa, self.d, self.share, boxed
-        )
-        for j in range(boxed, split):
-            self.leftover[j] = p[j]
-            p[j] -= p[n + j]
-        if alpha:
-            for j in range(rows):
-                g[j] = alpha * self.point.RB[j]
-
-        self.refiner.system.solve(p, g, dx, dy, ds)
-        if self.refining and not self.refiner.refine(g, dx, dy, ds, self.allowed_error):
+        self.point.in_parts(eliminate_task, &job)
+        if alpha != 0 and alpha != 1:
+            for i in range(self.point.rows):
+                g[i] = alpha * self.point.RB[i]
+        self.refiner.system.solve(self.u, g, job.dx, job.dy, job.ds)
+        if self.refining and not self.refiner.refine(g, job.dx, job.dy, job.ds, self.allowed_error):
             self.refining = self.count > 0 or self.refiner.system.replaced_pivots > self.usual_replaced
-
-        restore_bounds(
-            ds, dy + rows, dx + n, ds + n, self.leftover, dx, self.point.RB + rows, alpha,
-            self.point.kappa, self.d, self.d + n, self.share, boxed,
-        )
-        for j in range(boxed, split):
-            net = dx[j]
-            dx[j] = self.leftover[j] + self.share[j] * (net - p[j])
-            dx[n + j], ds[n + j] = dx[j] - net, -ds[j]
-        complete(ds, self.point.RC, alpha, pairs)
+        self.point.in_parts(restore_task, &job)
         return 0
+
+
+cdef void weights_task(void* newton, int part, int member) noexcept nogil:
+    take_weights(<Newton>newton, (<Newton>newton).point, part)
+
+
+cdef void eliminate_task(void* job, int part, int member) noexcept nogil:
+    eliminate(<Newton>(<Solve*>job).newton, (<Newton>(<Solve*>job).newton).point, <Solve*>job, part)
+
+
+cdef void restore_task(void* job, int part, int member) noexcept nogil:
+    restore(<Newton>(<Solve*>job).newton, (<Newton>(<Solve*>job).newton).point, <Solve*>job, part)
+
+
+# In the three passes below, column j of A has its second variable, t or x⁻, at n + j.
+
+cdef void take_weights(Newton self, Point z, int part) noexcept nogil:
+    """x/s, and the weights of A's columns once the second variables are eliminated."""
+    cdef Py_ssize_t j, k, n = z.columns, split = z.boxed + z.free
+    cdef double* d = self.d
+    cdef double other
+    cdef Blocks own = z.blocks(0, split, part)
+    while next_block(&own):
+        for k in range(2):
+            j = own.start + k * n
+            ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, own.size)
+        for j in range(own.start, min(own.start + own.size, z.boxed)):
+            other = z.kappa[j] * z.kappa[j] * d[n + j]
+            self.share[j] = 1 / (d[j] + other)
+            self.weight[j] = d[j] * other * self.share[j]
+        for j in range(max(own.start, z.boxed), own.start + own.size):
+            self.weight[j] = d[j] + d[n + j]
+            self.share[j] = d[j] / self.weight[j]
+    own = z.blocks(split, n, part)
+    while next_block(&own):
+        j = own.start
+        ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, own.size)
+        if self.weight != d:
+            memcpy(self.weight + j, d + j, own.size * sizeof(double))
+
+
+cdef void eliminate(Newton self, Point z, const Solve* job, int part) noexcept nogil:
+    """Put in `u` the p of A's columns."""
+    cdef Py_ssize_t i, j, k, n = z.columns
+    cdef double mate[BLOCK]
+    cdef double* p = self.u
+    cdef int boxed
+    cdef Blocks own = z.blocks(0, z.boxed + z.free, part)
+    while next_block(&own):
+        j, k, boxed = own.start, n + own.start, min(max(z.boxed - own.start, 0), own.size)
+        particular(p + j, job.h + j, self.inverse_s + j, self.d + j, z.RC + j, job.alpha, own.size)
+        particular(mate, job.h + k, self.inverse_s + k, self.d + k, z.RC + k, job.alpha, own.size)
+        if boxed:
+            eliminate_bounds(
+                p + j, self.leftover + j, mate, z.RB + z.rows + j, job.alpha, z.kappa + j, self.d + j,
+                self.share + j, boxed,
+            )
+        for i in range(boxed, own.size):
+            self.leftover[j + i] = p[j + i]
+            p[j + i] -= mate[i]
+    own = z.blocks(z.boxed + z.free, n, part)
+    j = own.start
+    particular(p + j, job.h + j, self.inverse_s + j, self.d + j, z.RC + j, job.alpha, own.end - j)
+
+
+cdef void restore(Newton self, Point z, const Solve* job, int part) noexcept nogil:
+    """From Δx and AᵀΔy of A's columns to the whole direction."""
+    cdef Py_ssize_t i, j, k, n = z.columns
+    cdef double* dx = job.dx
+    cdef double* ds = job.ds
+    cdef double net
+    cdef int boxed
+    cdef Blocks own = z.blocks(0, z.boxed + z.free, part)
+    while next_block(&own):
+        j, k, boxed = own.start, n + own.start, min(max(z.boxed - own.start, 0), own.size)
+        if boxed:
+            restore_bounds(
+                ds + j, job.dy + z.rows + j, dx + k, ds + k, self.leftover + j, dx + j, z.RB + z.rows + j,
+                job.alpha, z.kappa + j, self.d + j, self.d + k, self.share + j, boxed,
+            )
+        for i in range(j + boxed, j + own.size):
+            net = dx[i]
+            dx[i] = self.leftover[i] + self.share[i] * (net - self.u[i])
+            dx[n + i], ds[n + i] = dx[i] - net, -ds[i]
+        complete(ds + j, z.RC + j, job.alpha, own.size)
+        complete(ds + k, z.RC + k, job.alpha, own.size)
+    own = z.blocks(z.boxed + z.free, n, part)
+    complete(ds + own.start, z.RC + own.start, job.alpha, own.end - own.start)

@@ -1,7 +1,10 @@
+from iipm_cli.ipm._vectors cimport Blocks
 from iipm_cli.linalg._system cimport WeightedSystem
+from iipm_cli.linalg.threads._team cimport Task, Team
 
 cdef enum:
     MOST_DIRECTIONS = 24
+    MOST_PARTS = 64
 
 cdef double squared_p_sum(const double* x, const double* s, double mu, int n) noexcept nogil
 
@@ -25,6 +28,7 @@ cdef class Point:
     cdef readonly bint widening
     cdef readonly double xi, mu, nu, theta
     cdef readonly double rb_norm, rc_norm, complementarity, primal_value, dual_value
+    cdef readonly double mean_x, mean_s, largest_x, largest_s
     cdef readonly object x, y, s, rb, rc
     cdef int rows, columns, boxed, free
     cdef const double* b
@@ -37,4 +41,12 @@ cdef class Point:
     cdef double* RC
     cdef double* net
     cdef list owned
+    cdef Team team
+    cdef int parts  # into which each pass over the vectors is cut
+    cdef double* sums  # of each part
+    cdef Blocks blocks(self, Py_ssize_t first, Py_ssize_t end, int part) noexcept nogil
+    cdef void in_parts(self, Task task, void* job) noexcept nogil
     cdef void measure(self) noexcept nogil
+    cdef void take_net(self, int part) noexcept nogil
+    cdef void add_own_rows(self, int part) noexcept nogil
+    cdef void sum_up(self, int part) noexcept nogil

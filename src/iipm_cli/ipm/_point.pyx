@@ -2,10 +2,30 @@
 from numpy import append
 
 from libc.math cimport INFINITY, sqrt
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from iipm_cli._arrays cimport doubles, own_doubles
-from iipm_cli.ipm._vectors cimport BLOCK, combine, dot, largest, vectorised
+from iipm_cli.ipm._vectors cimport BLOCK, combine, dot, largest, next_block, sum_of, vectorised
+from iipm_cli.linalg.threads._team cimport cut
+
+from iipm_cli.ipm import tuning
+
+cdef enum:  # What each part of a pass adds up.
+    RB_SQUARED
+    RC_SQUARED
+    PRODUCTS
+    PRIMAL_VALUE
+    DUAL_VALUE
+    SUM_X
+    SUM_S
+    LARGEST_X
+    LARGEST_S
+    SUMS = 16
+
+cdef struct Move:
+    void* point
+    void* directions
+    void* step
 
 
 cdef vectorised squared_p(double* out, const double* x, const double* s, double mu, int n) noexcept nogil:
@@ -62,6 +82,7 @@ cdef class Point:
     """Starts at ξ(e, 0, e) with ν = 1. m and n are the paper's: they count the bound rows and extra columns.
 
     rb = b − Ax and rc = c − Aᵀy − s are computed from the point itself, never updated by a formula.
+    In `mean_x` a free column is one entry: its two halves grow together, whatever ξ is.
 
     A `widening` point has one more pair at the end of x and s: τ = 1 and κ of the homogeneous problem
     Ax = τb, Aᵀy + s = τc, κ = bᵀy − cᵀx. Dividing by τ after each step makes it a point of the paper's again.
@@ -81,31 +102,88 @@ cdef class Point:
         self.RB, self.RC = own_doubles(self.owned, self.m), own_doubles(self.owned, self.n)
         self.x, self.y, self.s, self.rb, self.rc = self.owned[4:]
         self.net = own_doubles(self.owned, self.columns if self.free else 0)
+        self.team = system.team
+        self.parts = min(max(self.n // tuning.ENTRIES_PER_THREAD, 1), self.team.size, <int>MOST_PARTS)
+        self.sums = own_doubles(self.owned, self.parts * SUMS)
         for j in range(self.n):
             self.X[j] = self.S[j] = xi
         self.xi, self.mu, self.nu, self.theta = xi, xi * xi, 1, 0
         self.measure()
 
+    cdef Blocks blocks(self, Py_ssize_t first, Py_ssize_t end, int part) noexcept nogil:
+        """A part's share of these entries."""
+        return Blocks(first + cut(end - first, part, self.parts), first + cut(end - first, part + 1, self.parts), 0)
+
+    cdef void in_parts(self, Task task, void* job) noexcept nogil:
+        self.team.run(task, job, self.parts)
+
     cdef void measure(self) noexcept nogil:
-        cdef int i, j, rows = self.rows, n = self.columns, pairs = self.n - self.widening
+        cdef double* sums = self.sums
+        cdef int part, k
+        memset(sums, 0, self.parts * SUMS * sizeof(double))
         if self.free:
-            memcpy(self.net, self.X, n * sizeof(double))
-            for j in range(self.boxed, self.boxed + self.free):
-                self.net[j] -= self.X[n + j]
+            self.in_parts(net_task, <void*>self)
         self.system.multiply(self.net if self.free else self.X, self.RB)
         self.system.multiply_transposed(self.Y, self.RC)
-        for j in range(self.boxed):
+        if self.boxed + self.free:
+            self.in_parts(own_rows_task, <void*>self)
+        self.in_parts(sum_task, <void*>self)
+        for part in range(1, self.parts):
+            for k in range(LARGEST_X):
+                sums[k] += sums[part * SUMS + k]
+            for k in range(LARGEST_X, LARGEST_S + 1):
+                sums[k] = max(sums[k], sums[part * SUMS + k])
+        self.rb_norm, self.rc_norm, self.complementarity = sqrt(sums[RB_SQUARED]), sqrt(sums[RC_SQUARED]), sums[PRODUCTS]
+        self.primal_value, self.dual_value = sums[PRIMAL_VALUE], sums[DUAL_VALUE]
+        self.mean_x, self.mean_s = sums[SUM_X] / (self.n - self.widening), sums[SUM_S] / (self.n - self.widening)
+        self.largest_x, self.largest_s = sums[LARGEST_X], sums[LARGEST_S]
+
+    cdef void take_net(self, int part) noexcept nogil:
+        """The values of A's columns: x − x⁻ for a free one."""
+        cdef Py_ssize_t j, split = self.boxed + self.free
+        cdef Blocks own = self.blocks(0, self.columns, part)
+        cdef const double* minus = self.X + self.columns
+        cdef double shared = 0
+        memcpy(self.net + own.start, self.X + own.start, (own.end - own.start) * sizeof(double))
+        for j in range(max(own.start, self.boxed), min(own.end, split)):
+            self.net[j] -= minus[j]
+            shared += min(self.X[j], minus[j])
+        self.sums[part * SUMS + SUM_X] = -2 * shared
+
+    cdef void add_own_rows(self, int part) noexcept nogil:
+        """Complete Ax and Aᵀy with the bound rows and the second halves of free columns."""
+        cdef Py_ssize_t j, rows = self.rows, n = self.columns
+        cdef Blocks own = self.blocks(0, self.boxed, part)
+        for j in range(own.start, own.end):
             self.RB[rows + j] = self.X[j] + self.kappa[j] * self.X[n + j]
             self.RC[j] += self.Y[rows + j]
             self.RC[n + j] = self.kappa[j] * self.Y[rows + j]
-        for j in range(self.boxed, self.boxed + self.free):
+        own = self.blocks(self.boxed, self.boxed + self.free, part)
+        for j in range(own.start, own.end):
             self.RC[n + j] = -self.RC[j]
-        for i in range(self.m):
-            self.RB[i] = self.b[i] - self.RB[i]
-        subtract(self.RC, self.c, self.S, pairs)
-        self.rb_norm, self.rc_norm = sqrt(dot(self.RB, self.RB, self.m)), sqrt(dot(self.RC, self.RC, self.n))
-        self.complementarity = dot(self.X, self.S, pairs)
-        self.primal_value, self.dual_value = dot(self.c, self.X, pairs), dot(self.b, self.Y, self.m)
+
+    cdef void sum_up(self, int part) noexcept nogil:
+        """Turn Ax and Aᵀy into the residuals, and add up the measures."""
+        cdef double* sums = self.sums + part * SUMS
+        cdef Blocks own = self.blocks(0, self.m, part)
+        cdef Py_ssize_t i, j
+        while next_block(&own):
+            j = own.start
+            for i in range(j, j + own.size):
+                self.RB[i] = self.b[i] - self.RB[i]
+            sums[RB_SQUARED] += dot(self.RB + j, self.RB + j, own.size)
+            sums[DUAL_VALUE] += dot(self.b + j, self.Y + j, own.size)
+        own = self.blocks(0, self.n - self.widening, part)
+        while next_block(&own):
+            j = own.start
+            subtract(self.RC + j, self.c + j, self.S + j, own.size)
+            sums[RC_SQUARED] += dot(self.RC + j, self.RC + j, own.size)
+            sums[PRODUCTS] += dot(self.X + j, self.S + j, own.size)
+            sums[PRIMAL_VALUE] += dot(self.c + j, self.X + j, own.size)
+            sums[SUM_X] += sum_of(self.X + j, own.size)
+            sums[SUM_S] += sum_of(self.S + j, own.size)
+            sums[LARGEST_X] = max(sums[LARGEST_X], largest(self.X + j, own.size))
+            sums[LARGEST_S] = max(sums[LARGEST_S], largest(self.S + j, own.size))
 
     def copy(self):
         return Point(self.owned[0], self.system, self.xi, self.widening).assign(self)
@@ -127,11 +205,10 @@ cdef class Point:
 
     def move(self, Directions directions, Step step):
         """Take the whole step. Multiply ν by 1 − θ and μ by 1 − pace·θ, and if widening, ν and ξ² by 1/τ."""
+        cdef Move move = Move(<void*>self, <void*>directions, <void*>step)
         cdef double tau
         with nogil:
-            combine(self.X, self.X, directions.DX, self.n, step.weights, step.count, self.n)
-            combine(self.Y, self.Y, directions.DY, self.m, step.weights, step.count, self.m)
-            combine(self.S, self.S, directions.DS, self.n, step.weights, step.count, self.n)
+            self.in_parts(move_task, &move)
             self.theta = step.theta
             self.nu *= 1 - step.theta
             if directions.pace != 1:
@@ -150,23 +227,29 @@ cdef class Point:
         """δ(v) = ‖p_v‖/2; infinite unless x > 0 and v > 1/√2."""
         return sqrt(squared_p_sum(self.X, self.S, self.mu, self.n)) / 2
 
-    @property
-    def mean_x(self):
-        """With a free column as one entry: its two halves grow together, whatever ξ is."""
-        cdef int j
-        cdef double total = self.x.sum()
-        for j in range(self.boxed, self.boxed + self.free):
-            total -= 2 * min(self.X[j], self.X[self.columns + j])
-        return total / self.n
 
-    @property
-    def mean_s(self):
-        return float(self.s.mean())
+cdef void net_task(void* point, int part, int member) noexcept nogil:
+    (<Point>point).take_net(part)
 
-    @property
-    def largest_x(self):
-        return largest(self.X, self.n - self.widening)
 
-    @property
-    def largest_s(self):
-        return largest(self.S, self.n - self.widening)
+cdef void own_rows_task(void* point, int part, int member) noexcept nogil:
+    (<Point>point).add_own_rows(part)
+
+
+cdef void sum_task(void* point, int part, int member) noexcept nogil:
+    (<Point>point).sum_up(part)
+
+
+cdef void move_task(void* job, int part, int member) noexcept nogil:
+    cdef Move* move = <Move*>job
+    move_part(<Point>move.point, <Directions>move.directions, <Step>move.step, part)
+
+
+cdef void move_part(Point z, Directions along, Step step, int part) noexcept nogil:
+    cdef Blocks own = z.blocks(0, z.n, part)
+    cdef Py_ssize_t j = own.start
+    combine(z.X + j, z.X + j, along.DX + j, z.n, step.weights, step.count, own.end - j)
+    combine(z.S + j, z.S + j, along.DS + j, z.n, step.weights, step.count, own.end - j)
+    own = z.blocks(0, z.m, part)
+    j = own.start
+    combine(z.Y + j, z.Y + j, along.DY + j, z.m, step.weights, step.count, own.end - j)

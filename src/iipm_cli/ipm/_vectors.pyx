@@ -26,6 +26,20 @@ cdef vectorised dot_lanes(double* result, const double* a, const double* b, int 
     result[0] = total
 
 
+cdef vectorised total_lanes(double* result, const double* a, int n) noexcept nogil:
+    cdef double lane[LANES]
+    cdef Py_ssize_t i = 0, k
+    for k in range(LANES):
+        lane[k] = 0
+    while i + LANES <= n:
+        for k in range(LANES):
+            lane[k] += a[i + k]
+        i += LANES
+    for k in range(i, n):
+        lane[0] += a[k]
+    result[0] = ((lane[0] + lane[4]) + (lane[1] + lane[5])) + ((lane[2] + lane[6]) + (lane[3] + lane[7]))
+
+
 cdef vectorised largest_bits(double* result, const double* a, int n) noexcept nogil:
     # Sizes order as their bit patterns do, and a maximum of integers vectorises.
     cdef Bits entry, top
@@ -64,6 +78,12 @@ cdef vectorised combine_lanes(
         for k in range(count):
             lane[0] += weights[k] * rows[k * stride + j]
         total[j] = lane[0]
+
+
+cdef double sum_of(const double* a, int n) noexcept nogil:
+    cdef double result
+    total_lanes(&result, a, n)
+    return result
 
 
 cdef double dot(const double* a, const double* b, int n) noexcept nogil:

@@ -36,6 +36,8 @@ COST_PER_VARIABLE = 8.0
 """The nanoseconds that a corrector takes for each variable, besides its solve."""
 COST_PER_CALL = 3000.0
 """The nanoseconds that a corrector takes in Python."""
+ENTRIES_PER_THREAD = 3000
+"""A pass over the vectors takes one more thread for this many variables."""
 AMBITION = 4.0
 """A corrector aims at this multiple of the odds θ/(1 − θ) so far, or at their square if that is more."""
 LEAST_AIM = 0.05

@@ -1,4 +1,5 @@
 from iipm_cli._clock cimport Clock
+from iipm_cli.linalg.threads._team cimport Team
 
 
 cdef class WeightedSystem:
@@ -13,5 +14,6 @@ cdef class WeightedSystem:
     cdef readonly long long factor_nonzeros
     cdef readonly int replaced_pivots
     cdef readonly str form
+    cdef readonly Team team  # its callers may use it between solves
     cdef public double middle_weight  # the size of d that divides the large weights from the small
     cdef public double tolerance  # the error that an iterative solve may leave in (x − u)/√d

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli._clock cimport Clock
-from iipm_cli.linalg.cholesky._cliques cimport Tails
+from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tails
 from iipm_cli.linalg.cholesky._columns cimport Columns
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.threads._team cimport Team
@@ -19,8 +19,8 @@ cdef class Assembly:
 
     cdef const int32_t* pairs       # positions for the short columns
     cdef int64_t* pair_start        # of each short run
-    cdef int short_parts
-    cdef double* private            # a copy of the factor for each of these parts but the first
+    cdef Sharing sharing
+    cdef int32_t* split             # part p has the short runs from split[p] to split[p + 1]
 
     cdef Tails long_tails           # None if there is no long column
     cdef int long_parts

@@ -6,8 +6,8 @@ With E the eliminated columns of A and K the kept ones, it is   [ E·D·Eᵀ    
 cimport cython
 from libc.string cimport memset
 
-from iipm_cli._arrays cimport ints, own_doubles, own_longs
-from iipm_cli.linalg.cholesky._cliques cimport Tail, add_pairs, locate_pairs, tails_by_row
+from iipm_cli._arrays cimport ints, own_doubles, own_ints, own_longs
+from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tail, add_pairs, locate_pairs, tails_by_row
 from iipm_cli.linalg.cholesky._columns cimport Run
 from iipm_cli.linalg.symbolic._costs cimport assembly_cost
 from iipm_cli.linalg.symbolic._layout cimport row_offset
@@ -19,8 +19,6 @@ cdef enum:
     # Long columns are added for this many rows in a task, and for this many tasks between looks at the clock.
     TASK_ROWS = 8
     BATCH_TASKS = 64
-    # A thread gets a copy of the factor to sum into if it has this many pairs for each entry.
-    PAIRS_PER_COPIED_ENTRY = 4
     # Entries cleared in a nanosecond.
     CLEARING_RATE = 4
 
@@ -40,7 +38,8 @@ cdef class Assembly:
         cdef int j
         self.d = d
         self.team.run(clear_part, <void*>self, self.clearing_parts)
-        add_short(self)
+        self.team.run(add_short_part, <void*>self, self.sharing.parts)
+        self.sharing.collect()
         if self.long_tails is not None:
             add_long(self, clock)
         for j in range(self.layout.size):
@@ -62,10 +61,16 @@ cdef int prepare_short(Assembly self, Clock clock) except -1:
         run = columns.runs[k]
         self.pair_start[k + 1] = self.pair_start[k] + run.count * (run.length * (run.length + 1) // 2)
         cost += run.count * assembly_cost(run.length)
-    cdef int64_t pairs = self.pair_start[columns.short_runs]
-    cdef int64_t copies = pairs // (PAIRS_PER_COPIED_ENTRY * self.layout.entries + 1)
-    self.short_parts = max(1, min(parts_for(self.team, cost), copies))
-    self.private = own_doubles(self.owned, (self.short_parts - 1) * self.layout.entries)
+    cdef int part, parts = parts_for(self.team, cost)
+    cdef int64_t* starts = own_longs(self.owned, parts + 1)
+    self.split, self.sharing, k = own_ints(self.owned, parts + 1), Sharing(self.layout), 0
+    for part in range(1, parts + 1):
+        while k < columns.short_runs and self.pair_start[k] * parts < self.pair_start[columns.short_runs] * part:
+            k += 1
+        self.split[part], starts[part] = k, self.pair_start[k]
+    if parts > 1:
+        self.sharing.divide(<int32_t*>self.pairs, starts, parts, 0)
+    self.split[self.sharing.parts] = columns.short_runs
     return 0
 
 
@@ -103,34 +108,14 @@ cdef void clear_part(void* job, int part, int member) noexcept nogil:
     memset((<Assembly>job).layout.values + first, 0, (end - first) * sizeof(double))
 
 
-cdef void add_short(Assembly self) noexcept nogil:
-    cdef double* values = self.layout.values
-    cdef double* private = self.private
-    cdef int64_t p, entries = self.layout.entries
-    cdef int _
-    self.team.run(add_short_part, <void*>self, self.short_parts)
-    for _ in range(1, self.short_parts):
-        for p in range(entries):
-            values[p] += private[p]
-            private[p] = 0
-        private += entries
-
-
 cdef fused_void add_short_part(void* job, int part, int member) noexcept nogil:
-    """Add the runs whose pairs start in this part's share."""
-    cdef const int64_t* start = (<Assembly>job).pair_start
     cdef const double* d = (<Assembly>job).d
     cdef double* values = (<Assembly>job).layout.values
-    cdef int runs = (<Assembly>job).columns.short_runs, k
-    cdef int64_t share = start[runs] // (<Assembly>job).short_parts + 1
     cdef const int32_t* position
     cdef Run run
-    if part:
-        values = (<Assembly>job).private + (part - 1) * (<Assembly>job).layout.entries
-    for k in range(runs):
-        if not part * share <= start[k] < (part + 1) * share:
-            continue
-        run, position = (<Assembly>job).columns.runs[k], (<Assembly>job).pairs + start[k]
+    cdef int k
+    for k in range((<Assembly>job).split[part], (<Assembly>job).split[part + 1]):
+        run, position = (<Assembly>job).columns.runs[k], (<Assembly>job).pairs + (<Assembly>job).pair_start[k]
         if run.length == 1:
             add_run(values, position, run, 1, d)
         elif run.length == 2:

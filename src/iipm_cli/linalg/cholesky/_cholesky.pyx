@@ -1,7 +1,7 @@
 """The numeric factorisation M = L·D·Lᵀ, in place and without pivoting.
 
 Thin columns push their updates through a list of positions. Each panel then pulls its updates, always
-in the same order, so the bits of the factor do not depend on the number of threads or on their timing.
+in the same order, so the bits of the factor do not depend on the timing of the threads.
 """
 cimport cython
 cimport numpy as cnp
@@ -9,11 +9,12 @@ from libc.math cimport fabs
 
 from iipm_cli._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, own_longs, zeros
 from iipm_cli.linalg.cholesky._cliques cimport add_pairs, locate_pairs
-from iipm_cli.linalg.symbolic._costs cimport dense_factor_cost, supernode_factor_overhead
+from iipm_cli.linalg.symbolic._costs cimport dense_factor_cost, supernode_factor_overhead, thin_factor_cost
 from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport MAX_LANES, Panel, settle_pivot
 from iipm_cli.linalg.threads._schedule cimport Span
-from iipm_cli.linalg.threads._team cimport back_off, counter_add, counter_get
+from iipm_cli.linalg.threads._team cimport back_off, counter_add, counter_get, parts_for
+from iipm_cli.linalg.cholesky._sparse cimport fused_void
 
 # Threads are used if the panels take this many nanoseconds: waking one takes tens of microseconds.
 cdef double SHARED_COST = 1e6
@@ -38,6 +39,7 @@ cdef class Cholesky:
             value=room, inverse=room + n, magnitude=room + 2 * n, tiny=room + 3 * n, floor=room + 4 * n,
             replaced=own_codes(self.owned, n), indefinite=False,
         )
+        deal_thin(self)
         if not layout.panel_count:
             return
         list_updates(self)
@@ -57,32 +59,22 @@ cdef class Cholesky:
 
     cdef int factor(self, Clock clock) except -1 nogil:
         """If this raises, the caller must dismiss the team."""
-        self.factor_thin(clock)
+        self.factor_thin()
+        clock.poll()
         if self.schedule is None:
             return self.factor_panels(0, self.layout.panel_count, 0, clock)
         return self.factor_together(clock)
 
-    cdef int factor_thin(self, Clock clock) except -1 nogil:
-        cdef double* values = self.layout.values
-        cdef const int32_t* start = self.layout.thin_start
-        cdef const int32_t* rows = self.layout.rows
-        cdef const int32_t* position = self.thin_pairs
-        cdef const double* diagonal = values + start[self.layout.thin]
-        cdef double* column
-        cdef double inverse
-        cdef int j, p, length
-        for j in range(self.layout.thin):
-            column, length = values + start[j], start[j + 1] - start[j]
-            inverse = settle_pivot(&self.pivots, j, diagonal[j])
-            position = add_pairs(values, position, column, length, -inverse)
-            if self.pivots.indefinite:
-                for p in range(length):
-                    self.pivots.magnitude[rows[start[j] + p]] += fabs(column[p] * inverse * column[p])
-            for p in range(length):
-                column[p] *= inverse
-            if j % 16384 == 16383:
-                clock.poll()
-        return 0
+    cdef void factor_thin(self) noexcept nogil:
+        cdef double* growth = self.growth
+        cdef int i, _
+        self.team.run(factor_thin_part, <void*>self, self.sharing.parts)
+        self.sharing.collect()
+        for _ in range(1, self.sharing.parts if self.pivots.indefinite else 1):
+            for i in range(self.layout.thin, self.layout.size):
+                self.pivots.magnitude[i] += growth[i]
+                growth[i] = 0
+            growth += self.layout.size
 
     cdef int factor_together(self, Clock clock) except -1 nogil:
         cdef int64_t attempt = 0
@@ -134,6 +126,59 @@ cdef class Cholesky:
             back_off(attempt)
             attempt += 1
         return 0
+
+
+cdef fused_void factor_thin_part(void* job, int part, int member) noexcept nogil:
+    cdef Pivots* pivots = &(<Cholesky>job).pivots
+    cdef double* values = (<Cholesky>job).layout.values
+    cdef const int32_t* start = (<Cholesky>job).layout.thin_start
+    cdef const int32_t* rows = (<Cholesky>job).layout.rows
+    cdef const int32_t* position = (<Cholesky>job).thin_pairs + (<Cholesky>job).pair_split[part]
+    cdef const double* diagonal = values + start[(<Cholesky>job).layout.thin]
+    cdef double* growth = pivots.magnitude
+    cdef double* column
+    cdef double inverse
+    cdef int j, p, length
+    if part:
+        growth = (<Cholesky>job).growth + (part - 1) * <int64_t>(<Cholesky>job).layout.size
+    for j in range((<Cholesky>job).thin_split[part], (<Cholesky>job).thin_split[part + 1]):
+        column, length = values + start[j], start[j + 1] - start[j]
+        if part and pivots.indefinite:
+            pivots.magnitude[j] += growth[j]
+            growth[j] = 0
+        inverse = settle_pivot(pivots, j, diagonal[j])
+        position = add_pairs(values, position, column, length, -inverse)
+        if pivots.indefinite:
+            for p in range(length):
+                growth[rows[start[j] + p]] += fabs(column[p] * inverse * column[p])
+        for p in range(length):
+            column[p] *= inverse
+
+
+cdef int deal_thin(Cholesky self) except -1:
+    """Cut at the ends of windows, into parts of about equal cost."""
+    cdef Layout layout = self.layout
+    cdef const int32_t* start = layout.thin_start
+    cdef double total = 0, cost = 0
+    cdef int64_t pairs = 0, length
+    cdef int j, window, part = 1
+    for j in range(layout.thin if self.team.size > 1 else 0):
+        total += thin_factor_cost(start[j + 1] - start[j])
+    cdef int parts = min(parts_for(self.team, total), max(layout.windows, 1))
+    self.thin_split, self.pair_split = own_ints(self.owned, parts + 1), own_longs(self.owned, parts + 1)
+    self.sharing = Sharing(layout)
+    if parts > 1:
+        for window in range(layout.windows):
+            for j in range(layout.window_start[window], layout.window_start[window + 1]):
+                length = start[j + 1] - start[j]
+                cost, pairs = cost + thin_factor_cost(length), pairs + length * (length + 1) // 2
+            while part <= parts and (cost * parts >= total * part or window == layout.windows - 1):
+                self.thin_split[part], self.pair_split[part] = layout.window_start[window + 1], pairs
+                part += 1
+        self.sharing.divide(<int32_t*>self.thin_pairs, self.pair_split, parts, start[layout.thin] + layout.thin)
+        self.growth = own_doubles(self.owned, (self.sharing.parts - 1) * <int64_t>layout.size)
+    self.thin_split[self.sharing.parts] = layout.thin
+    return 0
 
 
 cdef void factor_span(void* cholesky, int task, int member) noexcept nogil:

@@ -16,6 +16,17 @@ cdef class Tails:
     cdef Tail* tails
 
 
+cdef class Sharing:
+    cdef list owned
+    cdef int parts
+    cdef double* values
+    cdef int32_t first, count, room  # of the spare lines: the first, those in use, and all
+    cdef int32_t* targets  # the line of the factor for which each of them stands
+
+    cdef int divide(self, int32_t* positions, const int64_t* starts, int parts, int64_t private) except -1
+    cdef void collect(self) noexcept nogil
+
+
 cdef Tails tails_by_row(int rows, const int32_t* start, const int32_t* indices, int first, int last)
 cdef object locate_pairs(Layout layout, const int32_t* start, const int32_t* indices, int count, Clock clock)
 

@@ -1,7 +1,73 @@
 """Where the outer product of a sparse column falls in the factor. Columns must have their rows in order."""
 cimport numpy as cnp
+from libc.stdint cimport INT32_MAX
 
 from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
+
+cdef enum:
+    LINE = 8  # The entries in a cache line.
+    # Collecting is done by one thread, so sharing pays only with this many pairs for each spare line.
+    PAIRS_PER_LINE = 24
+
+
+cdef class Sharing:
+    """Lets several threads add outer products to one factor.
+
+    A cache line belongs to the first part that adds to it. Each later part adds to a spare line instead.
+    """
+
+    def __init__(self, Layout layout not None):
+        self.parts, self.values, self.first = 1, layout.values, min((layout.entries + LINE - 1) // LINE, INT32_MAX)
+        self.room, self.owned = layout.spare // LINE, [layout]
+
+    cdef int divide(self, int32_t* positions, const int64_t* starts, int parts, int64_t private) except -1:
+        """Redirect the positions, of which part p has those from starts[p] on, unless too many are shared.
+
+        Positions below `private` are known to belong to one part each, and stay.
+        """
+        cdef int32_t most = min(self.room, starts[parts] // PAIRS_PER_LINE), line, used, own_first
+        cdef list work = []
+        cdef int32_t* holder = own_ints(work, self.first)  # −1 − its part, or the latest spare line for it
+        cdef int64_t p
+        cdef int part
+        self.targets, used = own_ints(self.owned, most), 0
+        for part in range(parts):
+            own_first = self.first + used
+            for p in range(starts[part], starts[part + 1]):
+                line = positions[p] // LINE
+                if positions[p] < private or holder[line] == 0 or holder[line] == -1 - part:
+                    holder[line] = -1 - part
+                    continue
+                if holder[line] < own_first:
+                    if used == most:
+                        return undo(self, positions, p)
+                    holder[line], self.targets[used] = self.first + used, line
+                    used += 1
+                positions[p] += (holder[line] - line) * LINE
+        self.parts, self.count = parts, used
+        return 0
+
+    cdef void collect(self) noexcept nogil:
+        """Move what was summed in the spare lines into the factor."""
+        cdef double* spare = self.values + <int64_t>self.first * LINE
+        cdef double* target
+        cdef int k, i
+        for k in range(self.count):
+            target = self.values + <int64_t>self.targets[k] * LINE
+            for i in range(LINE):
+                target[i] += spare[i]
+                spare[i] = 0
+            spare += LINE
+
+
+cdef int undo(Sharing sharing, int32_t* positions, int64_t count) noexcept:
+    cdef int64_t p
+    cdef int32_t line
+    for p in range(count):
+        line = positions[p] // LINE
+        if line >= sharing.first:
+            positions[p] += (sharing.targets[line - sharing.first] - line) * LINE
+    return 0
 
 
 cdef class Tails:

@@ -1,9 +1,9 @@
 """The weighted system, solved by one L·D·Lᵀ factorisation of its partly eliminated augmented matrix."""
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport own_doubles
+from iipm_cli._arrays cimport own_doubles, own_ints
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg.cholesky._assembly cimport Assembly
 from iipm_cli.linalg.cholesky._cholesky cimport Cholesky
@@ -13,7 +13,7 @@ from iipm_cli.linalg.dense._panel cimport Pivots
 from iipm_cli.linalg.cholesky._products cimport Products, Weighting
 from iipm_cli.linalg.symbolic._supernodes cimport Supernodes
 from iipm_cli.linalg._system cimport WeightedSystem
-from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.linalg.threads._team cimport Team, cut, parts_for
 from iipm_cli.linalg.cholesky._triangular cimport Substitution
 
 # A pivot that has cancelled to this share of its terms is rounding noise. Such a row is dropped from
@@ -32,11 +32,31 @@ cdef double ROW_FLOOR = 1e-8
 cdef double COLUMN_FLOOR = 1e-10
 # However many threads are allowed, each further one needs this many nanoseconds of a factorisation.
 cdef double COST_PER_THREAD = 3e5
+# Each further thread gets spare entries to sum into: this share of the factor, or this many, or a whole copy.
+cdef double SPARE_SHARE = 1 / 16.0
+cdef double LEAST_SPARE = 2.0**18
+# The nanoseconds that it takes to move an entry of a vector to another order.
+cdef double COST_PER_MOVE = 5
+
+
+cdef struct Gather:
+    # out[i] = sign·source[index[i]], or 0 for an index from `sources` on.
+    double* out
+    const double* source
+    const int32_t* index
+    double sign
+    int count, sources, parts
+
+
+cdef void gather_part(void* context, int part, int member) noexcept nogil:
+    cdef Gather job = (<Gather*>context)[0]
+    cdef Py_ssize_t i
+    for i in range(cut(job.count, part, job.parts), cut(job.count, part + 1, job.parts)):
+        job.out[i] = job.sign * job.source[job.index[i]] if job.index[i] < job.sources else 0
 
 
 @cython.final
 cdef class FactoredSystem(WeightedSystem):
-    cdef readonly Team team
     cdef Layout layout
     cdef Columns matrix
     cdef Products products
@@ -47,7 +67,8 @@ cdef class FactoredSystem(WeightedSystem):
     cdef double* d
     cdef double* work    # in the factor's order
     cdef double* shift   # u/d for the kept columns
-    cdef int kept
+    cdef int32_t* node   # at each place of the factor
+    cdef int kept, parts
 
     def __init__(self, matrix, Supernodes supernodes not None, int threads, double factor_cost,
                  double solve_cost, Clock clock not None):
@@ -56,9 +77,11 @@ cdef class FactoredSystem(WeightedSystem):
         self.form = "augmented" if self.kept else "normal"
         self.factor_nonzeros, self.flops = supernodes.tree.nonzeros, supernodes.tree.flops
         self.factor_cost, self.solve_cost, self.middle_weight = factor_cost, solve_cost, 1
-        self.layout = Layout(supernodes, clock)
-        self.matrix = Columns(matrix, kept, self.layout, supernodes.addressable)
         self.team = Team(min(threads, 1 + int(factor_cost / COST_PER_THREAD)))
+        cdef double entries = supernodes.entries
+        cdef double spare = (self.team.size - 1) * min(entries + 8, max(SPARE_SHARE * entries, LEAST_SPARE))
+        self.layout = Layout(supernodes, clock, <int>spare if entries + spare + 16 < INT32_MAX else 0)
+        self.matrix = Columns(matrix, kept, self.layout, supernodes.addressable)
         self.products = Products(self.matrix, self.team)
         self.assembly = Assembly(self.layout, self.matrix, self.team, clock)
         self.cholesky = Cholesky(self.layout, self.team, clock)
@@ -66,6 +89,11 @@ cdef class FactoredSystem(WeightedSystem):
         self.owned = []
         self.d, self.shift = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.kept)
         self.work = own_doubles(self.owned, self.layout.size + 1)
+        self.node = own_ints(self.owned, self.layout.size)
+        cdef int j
+        for j in range(self.layout.size):
+            self.node[self.layout.place[j]] = j
+        self.parts = parts_for(self.team, COST_PER_MOVE * self.layout.size)
         self.cholesky.pivots.indefinite = self.kept > 0
         self.set_floors()
         self.set_thresholds(TINY_PIVOT)
@@ -128,27 +156,32 @@ cdef class FactoredSystem(WeightedSystem):
         self.replaced_pivots = replaced
         return 0
 
+    cdef void load(self, const double* by_row, double sign) noexcept nogil:
+        """Into `work`, with zeros for the kept columns."""
+        cdef Gather job = Gather(self.work, by_row, self.node, sign, self.layout.size, self.rows, self.parts)
+        if by_row == NULL:
+            memset(self.work, 0, self.layout.size * sizeof(double))
+        else:
+            self.team.run(gather_part, &job, self.parts)
+
+    cdef void unload(self, double* by_row) noexcept nogil:
+        cdef Gather job = Gather(by_row, self.work, self.layout.place, 1, self.rows, self.layout.size, self.parts)
+        self.team.run(gather_part, &job, self.parts)
+
     cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil:
-        # The unknowns are −y and −x of the kept columns, so that E·u is added and not subtracted.
+        # The right-hand side is negated, so that E·u is added and not subtracted. Substitution undoes that.
         cdef const int32_t* place = self.layout.place
         cdef const int32_t* kept = self.matrix.original + self.matrix.eliminated
         cdef const double* d = self.d
         cdef double* work = self.work
-        cdef int i, j, k
-        if g == NULL or self.kept:
-            memset(work, 0, self.layout.size * sizeof(double))
-        if g != NULL:
-            for i in range(self.rows):
-                work[place[i]] = -g[i]
+        cdef int j, k
+        self.load(g, -1)
         if u != NULL:
             self.products.add(self.matrix.eliminated_runs, u, work)
         for k in range(self.kept):
             work[place[self.rows + k]] = self.shift[k] = 0 if u == NULL else u[kept[k]] / d[kept[k]]
         self.substitution.solve(self.cholesky.pivots.inverse, work)
-        for i in range(self.layout.size):
-            work[i] = -work[i]
-        for i in range(self.rows):
-            y[i] = work[place[i]]
+        self.unload(y)
         self.products.transposed(work, Weighting(aty, x, u, d))
         # Multiplying a kept column's Aᵀy by d would magnify its error, so x comes from the factor, and Aᵀy
         # from x. What error there is then falls on the dual residual, which the next step removes.
@@ -158,14 +191,10 @@ cdef class FactoredSystem(WeightedSystem):
             aty[j] = x[j] / d[j] - self.shift[k]
 
     cdef void multiply(self, const double* x, double* ax) noexcept nogil:
-        cdef int i
-        memset(self.work, 0, self.layout.size * sizeof(double))
+        self.load(NULL, 1)
         self.products.add(self.matrix.run_count, x, self.work)
-        for i in range(self.rows):
-            ax[i] = self.work[self.layout.place[i]]
+        self.unload(ax)
 
     cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil:
-        cdef int i
-        for i in range(self.rows):
-            self.work[self.layout.place[i]] = y[i]
+        self.load(y, 1)
         self.products.transposed(self.work, Weighting(aty, NULL, NULL, NULL))

@@ -6,7 +6,7 @@ from iipm_cli._arrays cimport own_doubles, own_ints
 from iipm_cli.linalg.cholesky._columns cimport Run
 from iipm_cli.linalg.symbolic._costs cimport product_cost
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add, sparse_dot
-from iipm_cli.linalg.threads._team cimport parts_for
+from iipm_cli.linalg.threads._team cimport cut, parts_for
 
 
 @cython.final
@@ -29,15 +29,10 @@ cdef class Products:
 
     cdef void add(self, int runs, const double* x, double* out) noexcept nogil:
         """out += A·x over the first `runs` runs."""
-        cdef double* private = self.private
-        cdef int i, _
         self.vector, self.out, self.runs = x, out, runs
         self.team.run(add_part, <void*>self, self.parts)
-        for _ in range(1, self.parts):
-            for i in range(self.columns.size):
-                out[i] += private[i]
-                private[i] = 0
-            private += self.columns.size
+        if self.parts > 1:
+            self.team.run(collect_part, <void*>self, self.parts)
 
     cdef void transposed(self, const double* y, Weighting weighting) noexcept nogil:
         self.vector, self.weighting = y, weighting
@@ -67,6 +62,18 @@ cdef fused_void add_part(void* job, int part, int member) noexcept nogil:
             scatter(run, 6, x, out)
         else:
             scatter(run, run.length, x, out)
+
+
+cdef fused_void collect_part(void* job, int part, int member) noexcept nogil:
+    cdef double* out = (<Products>job).out
+    cdef double* private = (<Products>job).private
+    cdef int _, parts = (<Products>job).parts
+    cdef Py_ssize_t i, size = (<Products>job).columns.size
+    for _ in range(1, parts):
+        for i in range(cut(size, part, parts), cut(size, part + 1, parts)):
+            out[i] += private[i]
+            private[i] = 0
+        private += size
 
 
 cdef fused_void transposed_part(void* job, int part, int member) noexcept nogil:

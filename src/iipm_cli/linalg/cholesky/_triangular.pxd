@@ -20,6 +20,7 @@ cdef class Substitution:
     cdef double* private      # a vector for each part but the first, zero between solves
     cdef double* sums         # PANEL_WIDTH for each part
     cdef double* x            # the job in hand
+    cdef const double* inverse
     cdef const Panel* panel
     cdef int slices
 

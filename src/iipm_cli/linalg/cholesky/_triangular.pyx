@@ -36,22 +36,22 @@ cdef class Substitution:
             deal_subtrees(self)
 
     cdef void solve(self, const double* inverse, double* x) noexcept nogil:
-        """x ← L⁻ᵀ·diag(inverse)·L⁻¹·x. It needs room for one entry more."""
+        """x ← −L⁻ᵀ·diag(inverse)·L⁻¹·x. It needs room for one entry more."""
         cdef int j
-        self.x = x
+        self.x, self.inverse = x, inverse
         x[self.layout.size] = 0
         if self.parts > 1:
             forward_together(self)
         else:
             forward_thin(self.layout, 0, self.layout.thin, x)
             self.kernels.forward(self.layout.panels, self.layout.panel_count, x)
-        for j in range(self.layout.size):
-            x[j] *= inverse[j]
+        for j in range(self.layout.thin, self.layout.size):
+            x[j] *= -inverse[j]
         if self.parts > 1:
             backward_together(self)
         else:
             self.kernels.backward(self.layout.panels, self.layout.panel_count, x)
-            backward_thin(self.layout, 0, self.layout.thin, x)
+            backward_thin(self.layout, 0, self.layout.thin, inverse, x)
 
 
 cdef fused_void forward_thin(Layout layout, int first, int end, double* x) noexcept nogil:
@@ -61,11 +61,13 @@ cdef fused_void forward_thin(Layout layout, int first, int end, double* x) noexc
         sparse_add(x, layout.rows + start[j], layout.values + start[j], start[j + 1] - start[j], -x[j])
 
 
-cdef fused_void backward_thin(Layout layout, int first, int end, double* x) noexcept nogil:
+cdef fused_void backward_thin(Layout layout, int first, int end, const double* inverse, double* x) noexcept nogil:
     cdef const int32_t* start = layout.thin_start
     cdef Py_ssize_t j
+    cdef double below
     for j in range(end - 1, first - 1, -1):
-        x[j] -= sparse_dot(x, layout.rows + start[j], layout.values + start[j], start[j + 1] - start[j])
+        below = sparse_dot(x, layout.rows + start[j], layout.values + start[j], start[j + 1] - start[j])
+        x[j] = -inverse[j] * x[j] - below
 
 
 cdef int deal_thin(Substitution self) except -1:
@@ -167,7 +169,8 @@ cdef void forward_thin_part(void* job, int part, int member) noexcept nogil:
 
 cdef void backward_thin_part(void* job, int part, int member) noexcept nogil:
     cdef const int32_t* split = (<Substitution>job).thin_split
-    backward_thin((<Substitution>job).layout, split[part], split[part + 1], (<Substitution>job).x)
+    cdef const double* inverse = (<Substitution>job).inverse
+    backward_thin((<Substitution>job).layout, split[part], split[part + 1], inverse, (<Substitution>job).x)
 
 
 cdef void forward_subtrees(void* job, int part, int member) noexcept nogil:

@@ -13,6 +13,7 @@ from iipm_cli._arrays cimport Csc, own_doubles, own_ints
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg._system cimport WeightedSystem
 from iipm_cli.linalg.iterative._volume cimport WeightedBasis
+from iipm_cli.linalg.threads._team cimport Team
 
 # The steps end when the residual is below `tolerance` and has also fallen to this share of its start.
 cdef double REDUCTION = 0.05
@@ -45,7 +46,7 @@ cdef class PreconditionedSystem(WeightedSystem):
     def __init__(self, matrix, Clock clock not None):
         self.rows, self.columns, self.form = matrix.rows, matrix.columns, "basis"
         self.basis, self.owned = WeightedBasis(matrix, clock), []
-        self.A = self.basis.A
+        self.A, self.team = self.basis.A, Team(1)
         self.d, self.unscale = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.rows)
         self.starts, self.indices = own_ints(self.owned, self.columns + 1), own_ints(self.owned, len(matrix.data))
         self.entries = own_doubles(self.owned, len(matrix.data))

@@ -5,7 +5,7 @@ from iipm_cli.linalg.symbolic._supernodes cimport Supernodes
 
 
 cdef class Layout:
-    cdef readonly int size, thin, lanes, panel_count, tallest, windows
+    cdef readonly int size, thin, lanes, panel_count, tallest, windows, spare
     cdef readonly int64_t entries
     cdef list owned
     cdef int32_t* place         # of each node of the graph

@@ -11,14 +11,17 @@ cdef enum:
 
 
 cdef class Layout:
-    """`values` holds the thin columns, their diagonal, then the panels into which the supernodes are cut."""
+    """`values` holds the thin columns, their diagonal, then the panels into which the supernodes are cut.
 
-    def __init__(self, Supernodes supernodes not None, Clock clock not None):
+    Then come `spare` zeros from a new cache line on, in which threads may sum for entries that they share.
+    """
+
+    def __init__(self, Supernodes supernodes not None, Clock clock not None, int spare=0):
         cdef Tree tree = supernodes.tree
         cdef int n = tree.size, j
         cdef const int32_t* order = ints(tree.order, n)
         self.size, self.thin, self.lanes = n, supernodes.thin, supernodes.lanes
-        self.entries, self.owned = supernodes.entries, []
+        self.entries, self.spare, self.owned = supernodes.entries, spare, []
         self.place, self.parent = own_ints(self.owned, n), own_ints(self.owned, n)
         for j in range(n):
             self.place[order[j]] = supernodes.place[j]
@@ -27,7 +30,7 @@ cdef class Layout:
         self.window_start = own_ints(self.owned, self.windows + 1)
         for j in range(self.windows + 1):
             self.window_start[j] = supernodes.window_start[j]
-        cdef double* room = own_doubles(self.owned, self.entries + CACHE_LINE // 8)
+        cdef double* room = own_doubles(self.owned, self.entries + spare + 2 * CACHE_LINE // 8)
         self.values = room + (-<uintptr_t>room % CACHE_LINE) // 8
         self.rows = own_ints(self.owned, supernodes.indices)
         self.diagonal = own_longs(self.owned, n)

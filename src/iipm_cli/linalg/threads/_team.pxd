@@ -31,6 +31,8 @@ cdef struct Worker:
 
 cdef class Team:
     cdef readonly int size
+    cdef readonly double shared_seconds  # spent in jobs of several tasks; for the benchmarks
+    cdef double posted_at
     cdef bint started
     cdef long process  # the one in which the workers were started
     cdef TaskQueue queue
@@ -48,3 +50,8 @@ cdef class Team:
 cdef inline int parts_for(Team team, double cost) noexcept:
     """Into how many parts to cut a job of `cost` nanoseconds. Waking a worker takes tens of microseconds."""
     return <int>max(1, min(team.size, cost / 100_000))
+
+
+cdef inline Py_ssize_t cut(Py_ssize_t count, int part, int parts) noexcept nogil:
+    """Where a part of `count` entries starts. No two parts share a cache line."""
+    return count if part == parts else (count * part // parts) & -16

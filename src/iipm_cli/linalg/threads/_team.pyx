@@ -12,6 +12,8 @@ from cpython.pythread cimport (
     PyThread_release_lock,
 )
 
+from iipm_cli._clock cimport seconds
+
 cdef extern from "pythread.h" nogil:
     unsigned long PyThread_start_new_thread(void (*function)(void*) noexcept nogil, void* argument)
     unsigned long PYTHREAD_INVALID_THREAD_ID
@@ -57,6 +59,7 @@ cdef class Team:
         """Start a job, for a caller that will `claim` and `finish` tasks until the team is not `busy`."""
         cdef int member
         self.queue.task, self.queue.context, self.queue.first = task, context, self.queue.posted
+        self.posted_at = seconds()
         counter_add(&self.queue.posted, count)
         if not self.started:
             self.started, self.process = True, process_id()
@@ -74,7 +77,10 @@ cdef class Team:
         counter_add(&self.queue.finished, 1)
 
     cdef bint busy(self) noexcept nogil:
-        return counter_get(&self.queue.finished) < self.queue.posted
+        if counter_get(&self.queue.finished) < self.queue.posted:
+            return True
+        self.shared_seconds += seconds() - self.posted_at
+        return False
 
     cdef void dismiss(self) noexcept nogil:
         """Cancel the unclaimed tasks, and wait for the workers to end."""
