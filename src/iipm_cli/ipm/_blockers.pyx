@@ -16,6 +16,9 @@ cdef double AIM = tuning.AIMED_W
 cdef int STEPS = tuning.WEIGHT_STEPS
 cdef double DAMPING = tuning.WEIGHT_DAMPING
 
+cdef enum:
+    GROUP = 32
+
 cdef enum:  # The rows of the work space.
     ONES
     BASE
@@ -77,6 +80,17 @@ cdef void least_squares(const double* rows, int stride, int count, const double*
             d[i] -= L[j][i] * d[j]
 
 
+cdef vectorised skip_high(int* first, const double* w, int size, double cutoff) noexcept nogil:
+    """Move `first` past the whole groups that have no entry below the cutoff."""
+    cdef Py_ssize_t j, at = first[0]
+    cdef long long low = 0
+    while at + GROUP <= size and not low:
+        for j in range(GROUP):
+            low += w[at + j] < cutoff
+        at += 0 if low else GROUP
+    first[0] = at
+
+
 cdef Scan lowest_of(Scan scan, int count) noexcept nogil:
     """Cut a scan down to so many entries, by quickselect."""
     cdef double* w = scan.w
@@ -126,12 +140,15 @@ cdef class Blockers:
         """Note the low ones among the entries from `start` on."""
         cdef Scan scan = self.scans[part]
         cdef const int8_t* known = self.known + start
-        cdef int j, full = 2 * self.intake
-        for j in range(size):
-            scan.entries[scan.count], scan.w[scan.count] = start + j, w[j]
-            scan.count += (w[j] < scan.cutoff) & (known[j] == 0)
-            if scan.count == full:
-                scan = lowest_of(scan, self.intake)
+        cdef int j, first = 0, full = 2 * self.intake
+        while first < size:
+            skip_high(&first, w, size, scan.cutoff)
+            for j in range(first, min(first + GROUP, size)):
+                scan.entries[scan.count], scan.w[scan.count] = start + j, w[j]
+                scan.count += (w[j] < scan.cutoff) & (known[j] == 0)
+                if scan.count == full:
+                    scan = lowest_of(scan, self.intake)
+            first += GROUP
         self.scans[part] = scan
 
     cdef void admit(self) noexcept nogil:

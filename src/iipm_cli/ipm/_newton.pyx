@@ -85,7 +85,8 @@ cdef class Newton(Directions):
     """One factorisation and up to `capacity` directions solved with it, as the rows of dx, dy and ds.
 
     A direction is refined until ‖AΔx − α·r_b‖ ≤ relative_error·‖r_b‖ + absolute_error. If the first needs
-    no refinement, and no more pivots were replaced than usual, the later ones are not checked.
+    no refinement, and no more pivots were replaced than usual, the later ones are not checked. If the first
+    cannot be made that accurate, they need be no better than it.
     `error` and `dual_error` are what the first leaves in the first two equations.
     """
 
@@ -188,7 +189,8 @@ cdef class Newton(Directions):
             for i in range(self.point.rows):
                 g[i] = alpha * self.point.RB[i]
         self.refiner.system.solve(self.u, g, job.dx, job.dy, job.ds)
-        if self.refining and not self.refiner.refine(g, job.dx, job.dy, job.ds, self.allowed_error):
+        cdef double allowed = max(self.allowed_error, self.error) if self.count else self.allowed_error
+        if self.refining and not self.refiner.refine(g, job.dx, job.dy, job.ds, allowed):
             self.refining = self.count > 0 or self.refiner.system.replaced_pivots > self.usual_replaced
         self.point.in_parts(restore_task, &job)
         return 0

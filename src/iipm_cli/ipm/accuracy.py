@@ -1,5 +1,6 @@
 """Keep the directions accurate late in a run, when the weights x/s span thirty orders of magnitude."""
 
+import math
 from collections.abc import Callable
 
 from iipm_cli.ipm import tuning
@@ -31,10 +32,32 @@ class Accuracy:
     def solve_first(self, newton: Newton, residuals: float) -> None:
         """Solve for an iteration's first direction. If refinement cannot save it, solve by another system."""
         newton.solve(residuals)
+        if newton.refiner.system.form == "augmented" and (shift := _imbalance(newton)) != 1:
+            newton.middle_share *= shift
+            self._solve_again(newton, residuals)
         if _is_ruined(newton) and (system := self._replacement(newton.point)):
             self._refiner.use(system)
-            newton.factor()
-            newton.solve(residuals)
+            self._solve_again(newton, residuals)
+
+    def _solve_again(self, newton: Newton, residuals: float) -> None:
+        self._refiner.forget()
+        newton.factor()
+        newton.solve(residuals)
+
+
+def _imbalance(newton: Newton) -> float:
+    """The factor on `middle_share` that would even out the errors of the two residuals, if one is ruinous."""
+    point = newton.point
+    primal = newton.error / max(newton.allowed_error, tuning.LAST_DIGITS * point.largest_x)
+    dual = newton.dual_error / max(_allowed_dual_error(newton), tuning.LAST_DIGITS * point.largest_s)
+    ratio = max(dual, 1) / max(primal, 1)
+    if not (ratio > tuning.IMBALANCE or ratio < 1 / tuning.IMBALANCE):
+        return 1
+    return min(max(math.sqrt(ratio), 1 / tuning.IMBALANCE), tuning.IMBALANCE)
+
+
+def _allowed_dual_error(newton: Newton) -> float:
+    return newton.relative_error * newton.point.rc_norm + newton.absolute_error
 
 
 def _is_ruined(newton: Newton) -> bool:
@@ -44,5 +67,5 @@ def _is_ruined(newton: Newton) -> bool:
         return False
     if not newton.error <= max(tuning.RUINOUS * newton.allowed_error, tuning.LAST_DIGITS * point.largest_x):
         return True
-    allowed = tuning.RUINOUS_DUAL * (newton.relative_error * point.rc_norm + newton.absolute_error)
+    allowed = tuning.RUINOUS_DUAL * _allowed_dual_error(newton)
     return not newton.dual_error <= max(allowed, tuning.LAST_DIGITS * point.largest_s)

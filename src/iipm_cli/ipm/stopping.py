@@ -89,7 +89,8 @@ class Stopping:
     def _trouble(self, point: Point) -> Ending | None:
         before, self._size = self._size, max(point.largest_x, point.largest_s)
         self._short_steps = self._short_steps + 1 if point.theta < tuning.SHORT_THETA else 0
-        if self._short_steps and self._tried_gap <= tuning.EARLY_GAP:
+        faltering = self._tried_gap < math.inf and point.theta < tuning.FALTERING_THETA and self._lags(point)
+        if faltering or (self._short_steps and self._tried_gap <= tuning.EARLY_GAP):
             return Ending.ROUNDING
         if self._size > tuning.GROWN * self._first_xi:
             blowing_up = self._size > tuning.BLOW_UP * before

@@ -1,4 +1,5 @@
 import random
+from decimal import Decimal
 from math import inf
 
 import numpy as np
@@ -167,6 +168,16 @@ def test_zeros_are_dropped_and_rows_sorted():
     model = parsed(mps(rows="".join(f" G s{k}\n" for k in range(200)), columns="".join(columns)))
     assert model.A.data[2:].tolist() == [*range(1, 200), *sorted(set(order[:9]) - {0})]
     assert np.array_equal(model.A.indices[2:], model.A.data[2:] + 1)
+
+
+def test_long_numbers_near_the_middle_between_two_doubles_are_correctly_rounded():
+    rng = np.random.default_rng(0)
+    doubles = rng.uniform(1, 10, 20_000) * 10.0 ** rng.integers(-5, 19, 20_000)
+    middles = ((Decimal(x) + Decimal(np.nextafter(x, np.inf))) / 2 for x in doubles)
+    words = [format(middle, f".{17 + k % 3}g") for k, middle in enumerate(middles)]
+    entries = "".join(f" x{k} c {word}\n" for k, word in enumerate(words))
+    model, _ = loaded(f"ROWS\n N c\nCOLUMNS\n{entries}ENDATA\n".encode())
+    assert model.c.tolist() == list(map(float, words))
 
 
 def test_numbers_are_correctly_rounded():

@@ -22,10 +22,20 @@ cdef dict SECTIONS = {
     "end": END,
 }
 cdef bytes INITIALS = "".join({keyword[0] for keyword in SECTIONS}).upper().encode()
+# The characters of which most names consist, and that need no second look.
+cdef char PLAIN[256]
+for code in range(128):
+    PLAIN[code] = chr(code).isalnum() or chr(code) in "_.#"
 
 
 cdef inline bint is_sign(Kind kind) noexcept:
     return kind == PLUS or kind == MINUS
+
+
+cdef inline const char* past_plain(const char* p) noexcept:
+    while PLAIN[<unsigned char>p[0]]:
+        p += 1
+    return p
 
 
 cdef inline bint ends_label(char c) noexcept:
@@ -36,6 +46,8 @@ cdef inline const char* past_index(const char* p) noexcept:
     """Past the bracket that closes the one at p with no blank between; else past that at p alone."""
     cdef int k, depth = 0
     for k in range(LONGEST_INDEX):
+        if PLAIN[<unsigned char>p[k]]:
+            continue
         depth += (p[k] in b"[(") - (p[k] in b"])")
         if depth == 0:
             return p + k + 1
@@ -46,9 +58,9 @@ cdef inline const char* past_index(const char* p) noexcept:
 
 cdef inline const char* past_word(const char* start, bint label) noexcept:
     """The end of a name. Arithmetic signs mean nothing in a row's label, or in an index as in x(a-b)."""
-    cdef const char* p = start
+    cdef const char* p = past_plain(start)
     while not (ends_label(p[0]) or (p[0] in b"+-*^" and not label)):
-        p = past_index(p) if p[0] in b"[(" and p > start else p + 1
+        p = past_plain(past_index(p) if p[0] in b"[(" and p > start else p + 1)
     return p
 
 
@@ -243,6 +255,8 @@ cdef class LpTerms(ModelBuilder):
         cdef Py_ssize_t k, depth = 0
         cdef bint odd = name.text[0] in b"(),]" or spells(name, "NAN") or spells_infinity(name)
         for k in range(name.size):
+            if PLAIN[<unsigned char>name.text[k]]:
+                continue
             odd |= name.text[k] in b"/;" or <unsigned char>name.text[k] > 127
             depth += (name.text[k] in b"[(") - (name.text[k] in b"])")
         if odd and (typo := words.typo_in(decoded(name))):

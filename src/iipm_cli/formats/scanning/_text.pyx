@@ -3,6 +3,7 @@ cimport cython
 from cpython.conversion cimport PyOS_string_to_double
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from libc.float cimport LDBL_MANT_DIG
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp
@@ -62,13 +63,35 @@ cdef Py_ssize_t scan_number(const char* text, bint fortran, double* value) excep
             exponent += -written if p[1] == c'-' else written
             p = q
     # Where both factors are exact, one operation rounds once, and so correctly (Clinger).
-    if digits > MOST_DIGITS or mantissa >> 53 or not -LARGEST_EXACT_POWER <= exponent <= LARGEST_EXACT_POWER:
+    if digits > MOST_DIGITS and digits - leading_zeros(text) > MOST_DIGITS:
         value[0] = long_number(text, p - text)
+    elif not -LARGEST_EXACT_POWER <= exponent <= LARGEST_EXACT_POWER:
+        value[0] = long_number(text, p - text)
+    elif mantissa >> 53:
+        if not by_long_double(mantissa, exponent, value):
+            value[0] = long_number(text, p - text)
     elif exponent < 0:
         value[0] = <int64_t>mantissa / POWERS_OF_TEN[-exponent]
     else:
         value[0] = <int64_t>mantissa * POWERS_OF_TEN[exponent]
     return p - text
+
+
+cdef Py_ssize_t leading_zeros(const char* p) noexcept:
+    cdef Py_ssize_t count = 0
+    while p[0] == c'0' or p[0] == c'.':
+        count += p[0] == c'0'
+        p += 1
+    return count
+
+
+cdef bint by_long_double(uint64_t mantissa, int exponent, double* value) noexcept:
+    """Round to 64 bits and then to 53. That is correct unless the first lands halfway between two doubles."""
+    cdef long double wide = mantissa, mirrored
+    wide = wide / POWERS_OF_TEN[-exponent] if exponent < 0 else wide * POWERS_OF_TEN[exponent]
+    value[0] = <double>wide
+    mirrored = 2 * wide - value[0]
+    return LDBL_MANT_DIG == 64 and (wide == value[0] or <double>mirrored != mirrored)
 
 
 cdef double long_number(const char* text, Py_ssize_t size) except -1:

@@ -40,14 +40,15 @@ static inline void nap(void) {
 static inline long process_id(void) { return getpid(); }
 #endif
 
-/* Most waits are over within microseconds. A longer one leaves the core to whoever needs it,
-   which on a busy machine may be the very thread that is awaited. */
-enum { SPINS = 1000, PATIENCE = SPINS + 1000 };
+/* Most waits are over within microseconds. A longer one offers the core to whoever needs it, which on a
+   busy machine may be the very thread that is awaited. It does so only now and then, because a system
+   call slows down the other thread of the same physical core. */
+enum { SPINS_PER_OFFER = 256, PATIENCE = 40 * SPINS_PER_OFFER };
 
 static inline void back_off(int64_t attempt) {
-    if (attempt < SPINS) spin();
-    else if (attempt < PATIENCE) give_way();
-    else nap();
+    if (attempt >= PATIENCE) nap();
+    else if ((attempt + 1) % SPINS_PER_OFFER) spin();
+    else give_way();
 }
 
 #endif

@@ -48,8 +48,8 @@ cdef class Team:
 
 
 cdef inline int parts_for(Team team, double cost) noexcept:
-    """Into how many parts to cut a job of `cost` nanoseconds. Waking a worker takes tens of microseconds."""
-    return <int>max(1, min(team.size, cost / 100_000))
+    """Into how many parts to cut a job of `cost` nanoseconds. Between jobs the workers stay awake."""
+    return <int>max(1, min(team.size, cost / 30_000))
 
 
 cdef inline Py_ssize_t cut(Py_ssize_t count, int part, int parts) noexcept nogil:
