@@ -3,6 +3,7 @@ from iipm_cli.vertex._tableau import Tableau
 
 class Refiner:
     terms: Floats
+    forgiven: Floats
     def __init__(self, t: Tableau, tails: Floats, units: Floats) -> None: ...
     def values(
         self,

@@ -30,6 +30,8 @@ cdef class Refiner:
 
     cdef readonly object terms
     """After `values`: the sum of the sizes of each row's terms."""
+    cdef readonly object forgiven
+    """After `values`: what each row lost by the snaps."""
     cdef Tableau t
     cdef list owned
     cdef const double* tails
@@ -42,6 +44,7 @@ cdef class Refiner:
     cdef double* total
     cdef double* error
     cdef double* term_sizes
+    cdef double* lost
     # The rows or columns that hold a snapped variable and are still to be checked, in a ring.
     cdef int32_t* queue
     cdef int8_t* queued
@@ -50,8 +53,8 @@ cdef class Refiner:
     def __init__(self, Tableau t, tails, units):
         self.t, self.owned = t, [tails, units]
         self.tails, self.unit = doubles(tails, t.W.indptr[t.size]), doubles(units, t.size)
-        self.term_sizes = own_doubles(self.owned, t.m)
-        self.terms = self.owned[2]
+        self.term_sizes, self.lost = own_doubles(self.owned, t.m), own_doubles(self.owned, t.m)
+        self.terms, self.forgiven = self.owned[2:]
         self.high, self.low = own_doubles(self.owned, t.size), own_doubles(self.owned, t.size)
         self.total, self.error = own_doubles(self.owned, t.m), own_doubles(self.owned, t.m)
         self.snap = own_doubles(self.owned, t.size)
@@ -70,7 +73,7 @@ cdef class Refiner:
         cdef double* fall = doubles(falls, t.size)
         cdef double* rise = doubles(rises, t.size)
         cdef double largest = 0, violation = 0
-        cdef int i, j, rounds
+        cdef int i, j, k, rounds
         with nogil:
             for j in range(t.size):
                 self.high[j], self.low[j], self.snap[j] = x[j], 0, 0
@@ -90,10 +93,13 @@ cdef class Refiner:
                         self.snap_value(t.basic[i], x, lower, upper, rounding, fall, rise)
                     if self.keep_true(&t.by_row, &t.W, 0, t.n, x, NULL, rounding) or rounds > 2:
                         break
+            memset(self.lost, 0, t.m * sizeof(double))
             for i in range(t.m):
                 j = t.basic[i]
                 if self.snap[j] != 0:
                     fall[j], rise[j] = lower[j] - x[j], upper[j] - x[j]
+                    for k in range(t.W.indptr[j], t.W.indptr[j + 1]):
+                        self.lost[t.W.indices[k]] += t.W.data[k] * self.snap[j]
                 violation = max(violation, fall[j], -rise[j]) if isfinite(x[j]) else INFINITY
         return violation
 

@@ -82,6 +82,11 @@ class Program:
         t.costs[:] = t.reduced_costs[:] = self.reduced_costs
         return primal, dual
 
+    def keep_snaps(self) -> None:
+        """Make the rounding that `evaluate` forgave part of the problem, or it would return with the next basis."""
+        most = np.maximum(self.rounding * self.refiner.terms, abs(self.shifts))
+        self.shifts[:] = np.clip(self.shifts - self.refiner.forgiven, -most, most)
+
     def basis(self) -> Basis:
         return self.tableau.codes(self.values, self.lowers, self.uppers, self.reduced_costs)
 

@@ -61,6 +61,8 @@ def optimize(program: Program, most_pivots: int | None = None) -> tuple[Verdict,
                 return "unbounded", ray
             stuck = -1
         elif primal or dual:
+            if 0 < primal < TOLERANCE:
+                program.keep_snaps()
             t.primal_tolerance = _tolerance(primal) if primal else t.primal_tolerance
             t.dual_tolerance = _tolerance(dual) if dual else t.dual_tolerance
             stuck, between = _plain_round(program, last_pivot)

@@ -18,6 +18,13 @@ static const double NEAR_CANCELLATION = 1e-6;
 static const double SAFE_PIVOT = 1e-2;
 /* No rule divides a residual or a reduced cost by an entry below this share of the largest in its row. */
 static const double SAFE_DIVISOR = 1e-5;
+/* A cost this many times the lowest tenth of all is a penalty. It stays with its column: moved to the
+   others and to the offset, it would cancel at the optimum and take the digits of the true costs with it. */
+static const double PENALTY = 1e4;
+/* Chains of forcing rows can need duals so large that rounding decides the sign of a reduced cost. Past this
+   size, a dual that is free to grow is made larger by a margin. */
+static const double HUGE_DUAL = 1e8;
+static const double DUAL_MARGIN = 1e-11;
 /* A bound beyond this size probably stands for "none". A column is put there only if its cost demands it. */
 static const double FAR_BOUND = 1e7;
 /* No rule makes a finite bound that a later stage would take for a missing one: `problem.INFINITE`. */

@@ -9,6 +9,9 @@ cdef extern from "prepare/presolve/_thresholds.h" nogil:
     const double NEAR_CANCELLATION
     const double SAFE_PIVOT
     const double SAFE_DIVISOR
+    const double PENALTY
+    const double HUGE_DUAL
+    const double DUAL_MARGIN
     const double FAR_BOUND
     const double NO_BOUND
     const int FILL

@@ -50,6 +50,7 @@ cdef struct Work:
     double* cost
     double* cost_magnitude  # the largest term that has gone into each cost
     double offset
+    double low_cost  # about a tenth of the nonzero costs of the input are smaller in size
     Activity* activity  # of each row; up to date while the row has no changes
     bint has_untold_rows  # some column has new bounds, and is not in the queue
     int rules

@@ -1,5 +1,5 @@
 """The problem while it is being reduced, and the edits that several rules share."""
-from libc.math cimport fabs
+from libc.math cimport fabs, frexp, ldexp
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
@@ -9,6 +9,27 @@ from iipm_cli.prepare.presolve._matrix cimport Line, allocate, copy_entries, sta
 from iipm_cli.prepare.presolve._rounding cimport Sum, add_term, inherited, oversized, snapped
 from iipm_cli.prepare.presolve._thresholds cimport EFFORT
 
+cdef enum:
+    EXPONENTS = 256
+
+
+cdef double lowest_tenth(const double* costs, int32_t n) noexcept nogil:
+    """The least power of two that a tenth of the nonzero costs do not exceed."""
+    cdef int32_t counts[EXPONENTS]
+    cdef int32_t j, left = 0
+    cdef int exponent
+    memset(counts, 0, sizeof(counts))
+    for j in range(n):
+        if costs[j] != 0:
+            frexp(costs[j], &exponent)
+            counts[min(max(exponent + EXPONENTS // 2, 0), EXPONENTS - 1)] += 1
+            left += 1
+    left, exponent = left // 10 - counts[0], 0
+    while left >= 0 and exponent < EXPONENTS - 1:
+        exponent += 1
+        left -= counts[exponent]
+    return ldexp(1, exponent - EXPONENTS // 2)
+
 
 cdef int load(Work* w, const Lp* problem) except -1 nogil:
     cdef int32_t m = problem.A.rows, n = problem.A.columns
@@ -17,7 +38,7 @@ cdef int load(Work* w, const Lp* problem) except -1 nogil:
     copy_entries(&w.arena, &w.rows, &w.columns, &problem.A)
     w.cost = <double*>memcpy(allocate(&w.arena, n * sizeof(double)), problem.c, n * sizeof(double))
     w.cost_magnitude = <double*>memset(allocate(&w.arena, n * sizeof(double)), 0, n * sizeof(double))
-    w.offset = problem.offset
+    w.offset, w.low_cost = problem.offset, lowest_tenth(problem.c, n)
     w.activity = <Activity*>allocate(&w.arena, m * sizeof(Activity))
     w.indices = <int32_t*>allocate(&w.arena, max(m, n) * sizeof(int32_t))
     w.scratch = allocate(&w.arena, (max(m, n) + <size_t>1) * SCRATCH_PER_LINE)

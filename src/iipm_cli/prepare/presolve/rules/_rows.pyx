@@ -14,7 +14,7 @@ from iipm_cli.prepare.presolve._log cimport (
 )
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line
 from iipm_cli.prepare.presolve._rounding cimport Sum, excess
-from iipm_cli.prepare.presolve._thresholds cimport SAFE_DIVISOR
+from iipm_cli.prepare.presolve._thresholds cimport DUAL_MARGIN, HUGE_DUAL, SAFE_DIVISOR
 from iipm_cli.prepare.presolve._work cimport (
     REFUSED,
     Work,
@@ -69,9 +69,18 @@ cdef void undo_bound_from_row(const Step* step, const Entry* row, Point* point) 
         side = LOWER if point.z[step.column] > 0 else UPPER
     if side & step.sides:
         make_basic(step, row, point, step.column)
-    if presses_on(point.z[step.column], step.sides):
-        add_to_dual(step, row, point, point.z[step.column] / step.factor)
+    if not presses_on(point.z[step.column], step.sides):
+        return
+    cdef double dual = point.z[step.column] / step.factor
+    if step.bounds.lower == step.bounds.upper and step.sides == side and with_margin(dual) != dual:
+        add_to_dual(step, row, point, with_margin(dual))
+    else:
+        add_to_dual(step, row, point, dual)
         point.z[step.column] = 0
+
+
+cdef inline double with_margin(double dual) noexcept nogil:
+    return dual * (1 + DUAL_MARGIN) if fabs(dual) > HUGE_DUAL else dual
 
 
 cdef inline void make_basic(const Step* step, const Entry* row, Point* point, int32_t j) noexcept nogil:
@@ -115,5 +124,5 @@ cdef void undo_forcing_row(const Step* step, const Entry* row, Point* point) noe
         if needed > dual if step.sides == LOWER else needed < dual:
             dual, neediest = needed, row[p].index
     if neediest >= 0:
-        add_to_dual(step, row, point, dual)
+        add_to_dual(step, row, point, with_margin(dual))
         make_basic(step, row, point, neediest)
