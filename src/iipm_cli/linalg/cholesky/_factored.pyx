@@ -1,5 +1,6 @@
 """The weighted system, solved by one L·D·Lᵀ factorisation of its partly eliminated augmented matrix."""
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, int32_t, int64_t
 from libc.string cimport memcpy, memset
 
@@ -26,6 +27,11 @@ cdef double DEPENDENT_PIVOT = 1e-11
 cdef double ANY_PIVOT = 2
 # Kept columns, and the rows that they follow, have their pivots raised to this share of their terms.
 cdef double RAISED_PIVOT = 1e-14
+# Among thousands of dependent rows, noise divided by noise grows from pivot to pivot. One of the wrong sign and
+# this share of its terms shows that. The rows' RAISED_PIVOT is then raised further, in steps.
+cdef double BLOWN_PIVOT = 1e-2
+cdef double FURTHER_RAISE = 1e3
+cdef double MOST_RAISED_PIVOT = 2e-8
 # They also have floors, which suppose that A's entries are near 1, and follow `middle_weight`. The
 # square root of the rounding unit balances the change to a row against the growth that it causes in L.
 cdef double ROW_FLOOR = 1e-8
@@ -69,6 +75,7 @@ cdef class FactoredSystem(WeightedSystem):
     cdef double* shift   # u/d for the kept columns
     cdef int32_t* node   # at each place of the factor
     cdef int kept, parts
+    cdef readonly double raised_pivot
 
     def __init__(self, matrix, Supernodes supernodes not None, int threads, double factor_cost,
                  double solve_cost, Clock clock not None):
@@ -95,6 +102,7 @@ cdef class FactoredSystem(WeightedSystem):
             self.node[self.layout.place[j]] = j
         self.parts = parts_for(self.team, COST_PER_MOVE * self.layout.size)
         self.cholesky.pivots.indefinite = self.kept > 0
+        self.raised_pivot = RAISED_PIVOT
         self.set_floors()
         self.set_thresholds(TINY_PIVOT)
 
@@ -111,7 +119,7 @@ cdef class FactoredSystem(WeightedSystem):
     cdef void set_thresholds(self, double dropping) noexcept:
         cdef int j
         for j in range(self.layout.size):
-            self.cholesky.pivots.tiny[j] = RAISED_PIVOT if self.cholesky.pivots.floor[j] else dropping
+            self.cholesky.pivots.tiny[j] = self.raised_pivot if self.cholesky.pivots.floor[j] else dropping
 
     def drop_dependent_rows(self, Clock clock not None):
         """Factor with D = I, take the dependent rows out of this and all later factors, and count them.
@@ -134,8 +142,25 @@ cdef class FactoredSystem(WeightedSystem):
         return dropped
 
     cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
+        cdef int j
         memcpy(self.d, d, self.columns * sizeof(double))
-        return self.factor_weights(clock)
+        self.factor_weights(clock)
+        while self.kept and self.raised_pivot * FURTHER_RAISE <= MOST_RAISED_PIVOT and self.has_blown_up():
+            self.raised_pivot *= FURTHER_RAISE
+            for j in range(self.layout.size):
+                if self.cholesky.pivots.floor[j] > 0:
+                    self.cholesky.pivots.tiny[j] = self.raised_pivot
+            self.factor_weights(clock)
+        return 0
+
+    cdef bint has_blown_up(self) noexcept nogil:
+        cdef const Pivots* pivots = &self.cholesky.pivots
+        cdef int j
+        for j in range(self.layout.size):
+            if pivots.replaced[j] and pivots.floor[j] > 0:
+                if not (pivots.value[j] <= max(BLOWN_PIVOT * pivots.magnitude[j], pivots.floor[j]) < INFINITY):
+                    return True
+        return False
 
     cdef int factor_weights(self, Clock clock) except -1 nogil:
         cdef Pivots* pivots = &self.cholesky.pivots
