@@ -52,7 +52,9 @@ def by_qsopt(path: Path, time_limit: float) -> Answer:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.exact", description=__doc__)
-    parser.add_argument("paths", nargs="*", metavar="PATH", default=["netlib"], help="models, folders or sets")
+    parser.add_argument(
+        "paths", nargs="*", metavar="PATH", default=["netlib"], help="models, folders or sets"
+    )
     parser.add_argument("--time-limit", type=float, default=60.0, metavar="S", help="default %(default)g")
     flags = parser.parse_args()
     if not shutil.which("esolver"):
@@ -81,8 +83,11 @@ def main() -> int:
             figures = (f"{figure:.3f}" for figure in (*seconds, seconds[0] / seconds[1]))
             table.row(name, answers[0][0], answers[1][0], *figures, same)
             times.append(seconds)
-    ratio, totals = report.mean(ours / theirs for ours, theirs in times), map(math.fsum, zip(*times, strict=True))
-    print(f"\nOf {len(files)} models, iipm finishes {finished[0]} and QSopt_ex {finished[1]}; {differing} differ.")
+    ratio, totals = (
+        report.mean(ours / theirs for ours, theirs in times),
+        map(math.fsum, zip(*times, strict=True)),
+    )
+    print("\niipm finishes {} and QSopt_ex {} of {}; {} differ.".format(*finished, len(files), differing))
     print("iipm's time over QSopt_ex's: {:.2f}; in all {:.0f} s and {:.0f} s.".format(ratio, *totals))
     print(f"iipm is behind on {sum(ours > theirs for ours, theirs in times)}.")
     return int(differing > 0 or finished[0] < len(files))

@@ -56,7 +56,9 @@ def main() -> None:
         alone = solve(model, relax=True, threads=1).solve_seconds
         result, shared = shared_solve(model, flags.threads)
         serial = result.solve_seconds - shared
-        table.row(name, f"{alone:.2f}", f"{result.solve_seconds:.2f}", f"{serial:.2f}", f"{serial / alone:.0%}")
+        table.row(
+            name, f"{alone:.2f}", f"{result.solve_seconds:.2f}", f"{serial:.2f}", f"{serial / alone:.0%}"
+        )
 
 
 if __name__ == "__main__":

@@ -24,6 +24,30 @@ def bits(task):
     return result.status, result.iterations, [array is None or array.tobytes() for array in arrays]
 
 
+def staged(periods):
+    """Stores that are filled and drawn on over time, with every kind of column and a few long ones."""
+    rng, same = np.random.default_rng(0), sparse.eye_array(periods)
+    shared = sparse.csc_array(-np.ones((periods, 1)))
+    levels = same - 0.9 * sparse.eye_array(periods, k=-1)
+    A = sparse.block_array([[levels, -same, same, None], [same, None, -same, shared]])
+    demand = -rng.uniform(1, 2, periods)
+    costs = np.r_[np.zeros(periods), rng.uniform(1, 9, periods), np.zeros(periods), 100]
+    rows = np.r_[demand, np.full(periods, -np.inf)], np.r_[demand, np.zeros(periods)]
+    lower = np.r_[np.where(rng.random(periods) < 0.1, -np.inf, 0), np.zeros(2 * periods + 1)]
+    return Model(costs, A, *rows, lower, np.repeat([np.inf, 5, 1, np.inf], [periods] * 3 + [1]))
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_shared_passes_follow_the_path_of_one_thread_and_repeat_bit_for_bit(threads):
+    model, paths, results = staged(12_000), [], []
+    for count in (1, threads, threads):
+        paths.append([])
+        results.append(solve(model, threads=count, presolve=False, callback=paths[-1].append))
+    assert paths[1] == paths[2] and paths[1] != paths[0]
+    np.testing.assert_allclose(paths[1][:3], paths[0][:3], rtol=0.05)
+    assert results[1].objective == pytest.approx(results[0].objective, rel=1e-8)
+
+
 def test_concurrent_solves_give_the_bits_of_lone_ones(tmp_path):
     small, large = packing(0, 30), packing(1, 500)
     small.write(tmp_path / "small.mps")

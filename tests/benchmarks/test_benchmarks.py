@@ -4,6 +4,7 @@ import bz2
 import gzip
 import math
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -33,7 +34,8 @@ from benchmarks.compare.store import Store  # noqa: E402
 from benchmarks.growth import distribution_plan  # noqa: E402
 from iipm_cli.linalg.dense._dense import LANES  # noqa: E402
 
-MPS = (ROOT / "examples/transport.mps").read_bytes()
+EXAMPLES = ROOT / "examples"
+MPS = (EXAMPLES / "transport.mps").read_bytes()
 SETTINGS = Settings(time_limit=100.0, threads=1, vertex=False)
 
 
@@ -223,6 +225,18 @@ def test_the_download_takes_models_from_archives_and_names_those_left_out(mirror
     assert done.returncode == 0 and "16 of 32 models" in done.stdout and "left out: delf022" in done.stdout
     for name in places:
         assert gzip.decompress((tmp_path / f"got/delicate/{name}.mps.gz").read_bytes()) == MPS + name.encode()
+
+
+@pytest.mark.skipif(shutil.which("esolver") is None, reason="QSopt_ex is not installed")
+def test_exact_answers_agree_with_those_of_qsopt_ex(tmp_path):
+    done = run("exact", EXAMPLES, folder=tmp_path)
+    assert done.returncode == 0 and done.stdout.count("| yes") == len(list(EXAMPLES.iterdir()))
+
+
+def test_a_tiny_solve_is_all_serial(tmp_path):
+    done = run("serial", EXAMPLES / "diet.lp", folder=tmp_path)
+    shared, serial = done.stdout.splitlines()[-1].split("|")[3:5]
+    assert done.returncode == 0 and float(shared) == float(serial)
 
 
 def test_an_optimum_without_the_basis_asked_for_is_no_verdict(monkeypatch):

@@ -100,7 +100,7 @@ def test_every_history_ends(options):
 def test_the_manual_has_the_same_pairs_of_finding_and_attempt():
     section = (ROOT / "docs" / "proof.md").read_text("utf-8").partition("## The attempts")[2]
     documented = set()
-    for found, _, attempt in re.findall(r"^\| (`.*?) \| (.*?) \| `(\w+)`", section, re.M):
+    for found, _, attempt in re.findall(r"^\| (`[^|]*)\|([^|]*)\| `(\w+)`", section, re.M):
         documented |= set(itertools.product(re.findall(r"`(\w+)`", found), [attempt]))
     tested = {(history.rpartition(":")[2], attempt) for history, _, attempt in TABLE if history and attempt}
     assert documented == tested

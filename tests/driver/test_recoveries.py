@@ -8,10 +8,12 @@ from judging import verified
 from random_models import any_status, highs_answer, planted
 
 from iipm_cli import Model, solve
+from iipm_cli._clock import Clock
 from iipm_cli.driver import run as running
 from iipm_cli.driver import runs
 from iipm_cli.linalg import memory
 from iipm_cli.options import Options
+from iipm_cli.prepare.presolve import presolve
 from iipm_cli.result import Observer
 from iipm_cli.solver import run
 
@@ -160,3 +162,25 @@ def test_a_restart_reuses_presolve_and_the_analysis(monkeypatch):
     record = Record(distant, method="theory", scale=True, eps=1e-6)
     assert record.result.status == "optimal" and record.result.restarts and len(calls) == 1
     assert all(start.reason for start in record.starts[1:])
+
+
+def test_penalty_slacks_keep_their_costs_through_presolve():
+    model = planted(np.random.default_rng(0), 20, 45, 0.4)[0]
+    slacks = sp.eye_array(20)
+    soft = Model(
+        np.r_[model.c, np.full(40, 1e9)], sp.hstack([model.A, slacks, -slacks]), *[model.row_lower] * 2
+    )
+    reduced = presolve(soft._minimization(False), Clock()).problem
+    assert abs(reduced.offset) < 1e4 and np.count_nonzero(abs(reduced.c) > 1e6) <= 40
+    result = solve(soft)
+    assert result.finished_by == "iteration" and result.objective == pytest.approx(solve(model).objective)
+
+
+def test_a_chain_of_forcing_rows_with_huge_duals_needs_no_pivot():
+    """Nothing can start, since each hour's output is at most a multiple of the last one's."""
+    rng, hours = np.random.default_rng(0), 60
+    ramps = sp.eye_array(hours) - sp.diags_array(rng.uniform(2, 4, hours - 1), offsets=-1)
+    model = Model(-rng.uniform(1, 2, hours), ramps, -INF, 0, 0, 1)
+    result = solve(model)
+    assert (result.objective, result.finished_by) == (0, "iteration") and abs(result.duals).max() > 1e20
+    assert verified(model, result).proved

@@ -62,6 +62,18 @@ def test_every_kernel_solves_with_any_order_and_any_kept_columns(lanes, allow_th
         )
 
 
+def test_the_noise_of_many_dependent_rows_before_a_kept_column_does_not_blow_the_factor_up():
+    rng = np.random.default_rng(0)
+    A = sp.csc_array(rng.normal(size=(900, 60)) @ rng.normal(size=(60, 200)))
+    graph = Graph(as_matrix(A), np.array([0], np.int32), Clock())
+    tree = Tree(graph, np.arange(graph.size, dtype=np.int32), Clock())
+    system = FactoredSystem(as_matrix(A), Supernodes(tree, LANES[0]), 1, 0, 0, Clock())
+    system.factor(10 ** rng.uniform(4, 10, 200), Clock())
+    g = A @ rng.normal(size=200)
+    assert system.raised_pivot > 1e-14
+    np.testing.assert_allclose(A @ system.solution(None, g)[0], g, atol=1e-4 * abs(g).max())
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_products_match_scipy(form):
     for seed in range(20):

@@ -119,7 +119,7 @@ cdef class Point:
 
     cdef void measure(self) noexcept nogil:
         cdef double* sums = self.sums
-        cdef int part, k
+        cdef int part, k, pairs = max(self.n - self.widening, 1)
         memset(sums, 0, self.parts * SUMS * sizeof(double))
         if self.free:
             self.in_parts(net_task, <void*>self)
@@ -133,9 +133,9 @@ cdef class Point:
                 sums[k] += sums[part * SUMS + k]
             for k in range(LARGEST_X, LARGEST_S + 1):
                 sums[k] = max(sums[k], sums[part * SUMS + k])
-        self.rb_norm, self.rc_norm, self.complementarity = sqrt(sums[RB_SQUARED]), sqrt(sums[RC_SQUARED]), sums[PRODUCTS]
+        self.rb_norm, self.rc_norm = sqrt(sums[RB_SQUARED]), sqrt(sums[RC_SQUARED])
         self.primal_value, self.dual_value = sums[PRIMAL_VALUE], sums[DUAL_VALUE]
-        self.mean_x, self.mean_s = sums[SUM_X] / (self.n - self.widening), sums[SUM_S] / (self.n - self.widening)
+        self.complementarity, self.mean_x, self.mean_s = sums[PRODUCTS], sums[SUM_X] / pairs, sums[SUM_S] / pairs
         self.largest_x, self.largest_s = sums[LARGEST_X], sums[LARGEST_S]
 
     cdef void take_net(self, int part) noexcept nogil:

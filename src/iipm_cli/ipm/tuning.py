@@ -73,7 +73,7 @@ CENTRING_ERROR = 0.1
 MIDDLE_SHARE = 0.01
 """The factor's floors follow this share of mean(x)/mean(s). A lower one moves their error from r_b to r_c."""
 IMBALANCE = 300.0
-"""The floors move, by at most this factor, if one residual's error is this many times as bad as the other's."""
+"""The floors move, by at most this factor, if one residual's error is this much worse than the other's."""
 NEARLY_DONE = 1e-4
 """Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
 
@@ -127,7 +127,7 @@ BETWEEN_TRIES = 10.0
 FINEST = 1e-8
 """The projection is tried from this relative gap on, also for a smaller eps: it closes the rest."""
 FALTERING_THETA = 0.7
-"""After a failed try, a shorter step than this with a residual that lags behind ν shows that rounding rules."""
+"""After a failed try, a shorter step than this ends the run, if a residual also lags behind ν."""
 LATE_TRIES = 3
 """After this many failed tries within the FINEST gap, or one and then a short step, pivots are surer."""
 LAST_GAP = 1e-11

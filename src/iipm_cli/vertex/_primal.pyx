@@ -61,7 +61,9 @@ cdef class Primal:
             rising = self.t.d[entering] < 0
             self.t.load_column(entering)
             step = self.t.primal_step(entering, rising, SMALLEST_PIVOT, self.t.primal_tolerance)
-            if self.t.factors.updates and (step.length == INFINITY or step.blocker >= 0 and step.pivot < DOUBTFUL_PIVOT):
+            if self.t.factors.updates and (
+                step.length == INFINITY or step.blocker >= 0 and step.pivot < DOUBTFUL_PIVOT
+            ):
                 self.refactor()
                 continue
             if step.length == INFINITY:

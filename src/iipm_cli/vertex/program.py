@@ -83,7 +83,7 @@ class Program:
         return primal, dual
 
     def keep_snaps(self) -> None:
-        """Make the rounding that `evaluate` forgave part of the problem, or it would return with the next basis."""
+        """Make the rounding that `evaluate` forgave part of the problem, lest the next basis expose it."""
         most = np.maximum(self.rounding * self.refiner.terms, abs(self.shifts))
         self.shifts[:] = np.clip(self.shifts - self.refiner.forgiven, -most, most)
 

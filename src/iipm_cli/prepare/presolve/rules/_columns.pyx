@@ -119,7 +119,9 @@ cdef int remove_slack(Work* w, int32_t j) except -1 nogil:
     if price != 0:
         w.offset += price * row.bounds.lower
         price_out(w, row, j, entry.value)
-    row.magnitude = max(row.magnitude, fabs(clip(0.0, term.lower, term.upper)), inherited(column.magnitude, entry.value))
+    row.magnitude = max(
+        row.magnitude, fabs(clip(0.0, term.lower, term.upper)), inherited(column.magnitude, entry.value)
+    )
     row.bounds = bounds
     note_row_bounds(w, entry.index)
     return 0
