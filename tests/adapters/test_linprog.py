@@ -78,6 +78,8 @@ def test_random_models_agree_with_scipy():
         arguments = random_arguments(np.random.default_rng(seed), generic)
         # HiGHS's presolve calls some unbounded models infeasible.
         ours, theirs = linprog(**arguments), optimize.linprog(**arguments, options={"presolve": False})
+        if theirs.status == 4:  # The HiGHS of SciPy 1.13 gives up on a few without its presolve.
+            theirs = optimize.linprog(**arguments)
         assert ours.status == theirs.status, f"seed {seed}: {ours.message}"
         if ours.success:
             assert ours.fun == pytest.approx(theirs.fun, rel=1e-7, abs=1e-7), f"seed {seed}"
@@ -108,7 +110,7 @@ def test_the_arguments_come_in_scipys_order():
         {"A_ub": None, "b_ub": None},
         {"A_eq": np.zeros((0, 3)), "b_eq": []},
         dict.fromkeys(PLAN) | {"c": 2, "bounds": (1, 3)},
-        *({"integrality": none} for none in (0, [0, 0, 0])),
+        *({"integrality": none} for none in (0, np.zeros(3))),
         *({"method": method} for method in ("highs", "HIGHS-DS", "highs-ipm")),
         {"options": {"presolve": False, "disp": False, "maxiter": 500, "time_limit": None}},
         {"options": {"dual_feasibility_tolerance": 1e-9, "simplex_dual_edge_weight_strategy": "devex"}},

@@ -37,11 +37,10 @@ def optimum_of(path):
     model, _ = loaded(path.read_bytes())
     assert model.integer.sum() == 1
     sign = -1 if model.maximize else 1
-    rows = LinearConstraint(model.A, model.row_lower, model.row_upper)
-    return (
-        sign * milp(sign * model.c, constraints=rows, bounds=Bounds(model.col_lower, model.col_upper)).fun
-        + model.offset
-    )
+    # SciPy 1.13 refuses arrays that are read-only.
+    rows = LinearConstraint(model.A.copy(), model.row_lower.copy(), model.row_upper.copy())
+    bounds = Bounds(model.col_lower.copy(), model.col_upper.copy())
+    return sign * milp(sign * model.c, constraints=rows, bounds=bounds).fun + model.offset
 
 
 def finite(limit):

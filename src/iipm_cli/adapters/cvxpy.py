@@ -126,11 +126,14 @@ def _model(data: dict[str, Any]) -> Model:
     """CVXPY's form is Ax + s = b, with s = 0 in the first rows and s ≥ 0 in the rest."""
     costs, row_upper = data[settings.C], data[settings.B]
     row_lower = np.where(np.arange(len(row_upper)) < data[ConicSolver.DIMS].zero, row_upper, -np.inf)
-    lower, upper = (
-        np.full(len(costs), absent if data[side] is None else data[side], dtype=float)
-        for side, absent in ((settings.LOWER_BOUNDS, -np.inf), (settings.UPPER_BOUNDS, np.inf))
-    )
-    binary = [index[0] for index in data[settings.PARAM_PROB].x.boolean_idx]
+    program = data[settings.PARAM_PROB]
+
+    def bounds(side: str, absent: float) -> Floats:
+        given = data[side] if side in data else getattr(program, side)  # CVXPY 1.6 leaves them there.
+        return np.full(len(costs), absent if given is None else given, dtype=float)
+
+    lower, upper = bounds(settings.LOWER_BOUNDS, -np.inf), bounds(settings.UPPER_BOUNDS, np.inf)
+    binary = [index[0] for index in program.x.boolean_idx]
     lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
     return Model(costs, data[settings.A], row_lower, row_upper, lower, upper)
 

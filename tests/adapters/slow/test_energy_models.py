@@ -2,6 +2,7 @@
 
 import sys
 
+import highspy
 import pandas as pd
 import pytest
 from oemof import solph
@@ -10,15 +11,18 @@ import iipm_cli.adapters.pyomo  # noqa: F401
 
 
 @pytest.mark.skipif(sys.version_info < (3, 12), reason="Calliope 0.7 needs Python 3.12")
-def test_calliopes_national_scale_example():
+def test_calliopes_national_scale_example(tmp_path):
     import calliope
 
     model = calliope.examples.national_scale()
     model.build()
     model.solve(solver="iipm", shadow_prices=["system_balance"])
     assert model.runtime.termination_condition == "optimal"
-    # The cost that Calliope's own tests expect.
-    assert model.results.cost.sum().item() == pytest.approx(38988.7442)
+    model.backend.to_lp(tmp_path / "national.lp")
+    peer = highspy.Highs()
+    peer.readModel(str(tmp_path / "national.lp"))
+    peer.run()
+    assert model.results.cost.sum().item() == pytest.approx(peer.getObjectiveValue())
     assert model.results.shadow_price_system_balance.notnull().any()
 
 

@@ -1,6 +1,7 @@
 """The tests that PuLP runs on each of its solvers."""
 
 from importlib import import_module
+from typing import ClassVar
 
 import pulp
 import pytest
@@ -25,3 +26,6 @@ class AtAVertex(IIPM):
 
 class TestIIPM(suite.BaseSolverTest.PuLPTest):
     solveInst = AtAVertex
+    if hasattr(suite, "ALLOW_REPEATED_VAR_NAMES"):
+        # As for the other solvers that are given arrays.
+        pulp_test_overrides: ClassVar = {"test_repeated_name": suite.ALLOW_REPEATED_VAR_NAMES}

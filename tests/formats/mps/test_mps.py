@@ -99,6 +99,12 @@ def test_the_sense(head, maximize):
     assert parsed(mps(head)).maximize is maximize
 
 
+@pytest.mark.parametrize("cost", ["2.500000000000e-01", "-2.500000000000e-1", "0.25"])
+def test_pulp_4_negates_the_costs_under_its_sense_comment(cost):
+    model, (warning,) = loaded(f"*SENSE:Maximize\nROWS\n N OBJ\nCOLUMNS\n x OBJ {cost}\nENDATA\n".encode())
+    assert (model.maximize, model.c.tolist()) == (True, [0.25]) and ("PuLP 4" in warning) == (cost[0] == "-")
+
+
 @pytest.mark.parametrize(
     ("kind", "rhs", "width", "limits"),
     [

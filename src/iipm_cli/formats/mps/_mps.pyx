@@ -9,6 +9,8 @@ from iipm_cli.formats.mps._line cimport (
 )
 from iipm_cli.formats.scanning._text cimport Span, decoded, is_blank, is_digit, same, spells
 
+import re
+
 from iipm_cli.formats.scanning.messages import ParseError
 
 cdef enum Section:
@@ -18,6 +20,9 @@ cdef enum:
     LONGEST_KEYWORD = 12
     SEQUENCE_START = 72  # a punched card's sequence number sits from here
     CARD_WIDTH = 80
+
+# PuLP writes twelve decimals, and before version 4 an exponent with a sign and two digits.
+PULP_NUMBER = rb"\.\d{12}e(?:(?P<older>\+|-0)|\d|-\d\s)"
 
 cdef dict FEATURES = {
     **dict.fromkeys([b"QUADOBJ", b"QMATRIX", b"QSECTION", b"QCMATRIX", b"QUADS"], "quadratic terms"),
@@ -112,10 +117,20 @@ cdef class Scanner:
         if self.section != ENDATA:
             raise self.cut_short()
         if self.sense_comment and not self.has_sense:
-            self.data.maximize = True
-            message = "maximising, as the *SENSE comment asks; add OBJSENSE MAX, as other solvers ignore it"
-            self.data.warn("sense", self.sense_comment, message)
+            self.follow_sense_comment()
         return self.data.settle()
+
+    cdef int follow_sense_comment(self) except -1:
+        """PuLP 4 writes the same comment as the versions before it, but negates the costs."""
+        message = "maximising, as the *SENSE comment asks; add OBJSENSE MAX, as other solvers ignore it"
+        cdef int j
+        self.data.maximize = True
+        if (number := re.search(PULP_NUMBER, self.data.text)) and not number["older"]:
+            message = "maximising the negated costs, as PuLP 4 means them; write the file with_objsense=True"
+            self.data.offset = 0.0 - self.data.offset
+            for j in range(self.data.col_names.count):
+                self.data.columns[j].cost = 0.0 - self.data.columns[j].cost
+        return self.data.warn("sense", self.sense_comment, message)
 
     cdef int last_line(self) except -1:
         """A last line without a line end was probably cut, unless it is ENDATA."""
