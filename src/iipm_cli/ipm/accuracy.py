@@ -38,6 +38,8 @@ class Accuracy:
         if _is_ruined(newton) and (system := self._replacement(newton.point)):
             self._refiner.use(system)
             self._solve_again(newton, residuals)
+        elif _is_blown_up(newton) and self._refiner.system.distrust_small_pivots():
+            self._solve_again(newton, residuals)
 
     def _solve_again(self, newton: Newton, residuals: float) -> None:
         self._refiner.forget()
@@ -58,6 +60,12 @@ def _imbalance(newton: Newton) -> float:
 
 def _allowed_dual_error(newton: Newton) -> float:
     return newton.relative_error * newton.point.rc_norm + newton.absolute_error
+
+
+def _is_blown_up(newton: Newton) -> bool:
+    """Whether the error dwarfs the residual itself, as when noise was taken for a pivot."""
+    floor = max(newton.point.rb_norm, newton.allowed_error, tuning.LAST_DIGITS * newton.point.largest_x)
+    return not newton.error <= tuning.BLOWN_UP * floor
 
 
 def _is_ruined(newton: Newton) -> bool:

@@ -66,6 +66,8 @@ RUINOUS = 500.0
 """An error in AΔx this many times the allowed one is half of the residual that the step should remove."""
 RUINOUS_DUAL = 1e5
 """The same multiple for AᵀΔy + Δs. Its error is ρΔx for a tiny ρ, which the next step removes."""
+BLOWN_UP = 100.0
+"""An error in AΔx this many times the whole residual comes from a pivot that was noise."""
 LAST_DIGITS = 1e-14
 """An error below this share of ‖x‖∞, or of ‖s‖∞, is one that no factor could improve on."""
 CENTRING_ERROR = 0.1

@@ -31,6 +31,10 @@ cdef class WeightedSystem:
         """Factor with D = I, take the dependent rows out of this and all later factors, and count them."""
         raise NotImplementedError
 
+    def distrust_small_pivots(self):
+        """Take larger pivots for noise, from the next factorisation on. Returns False if that cannot be done."""
+        return False
+
     def factor(self, d, Clock clock not None):
         cdef const double* weights = doubles(d, self.columns)
         with nogil:

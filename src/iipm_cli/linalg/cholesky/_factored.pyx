@@ -21,6 +21,8 @@ from iipm_cli.linalg.cholesky._triangular cimport Substitution
 # this factor, unless a kept column follows it in the tree and may yet make up for it. Pivots summed
 # from thousands of terms have noise near 1e-14, and dividing by that spoils the rest of L.
 cdef double TINY_PIVOT = 3e-14
+# Where the noise proves larger, that share is multiplied by this, until it passes the next one.
+cdef double FURTHER_DROP = 30
 # With D = I, a pivot that has cancelled to this share belongs to a row that depends on earlier ones.
 cdef double DEPENDENT_PIVOT = 1e-11
 # No pivot is larger than its terms, so this share drops a row always.
@@ -140,6 +142,15 @@ cdef class FactoredSystem(WeightedSystem):
                 self.cholesky.pivots.tiny[j] = ANY_PIVOT
                 dropped += 1
         return dropped
+
+    def distrust_small_pivots(self):
+        cdef double* tiny = self.cholesky.pivots.tiny
+        cdef bint changed = False
+        cdef int j
+        for j in range(self.layout.size):
+            if self.cholesky.pivots.floor[j] == 0 and tiny[j] < DEPENDENT_PIVOT:
+                tiny[j], changed = tiny[j] * FURTHER_DROP, True
+        return changed
 
     cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
         cdef int j
