@@ -11,7 +11,9 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 from gmpy2 import mpq
+from scipy import sparse
 
 from benchmarks.compare import report
 from benchmarks.sets import located
@@ -27,10 +29,18 @@ Answer = tuple[str, object]
 
 
 def _plain(file: str) -> Model:
-    """A minimisation with simple names and no constant, on whose file the two readers cannot differ."""
+    """A minimisation with simple names, no constant and no ranges, on whose file two readers agree."""
     model = load(file, warn=lambda text: None)
-    costs = -model.c if model.maximize else model.c
-    return Model(costs, model.A, model.row_lower, model.row_upper, model.col_lower, model.col_upper, name="M")
+    lower, upper = model.row_lower, model.row_upper
+    ranged = np.isfinite(lower) & np.isfinite(upper) & (lower < upper)
+    slacks = -sparse.eye_array(model.rows, format="csc")[:, np.flatnonzero(ranged)]
+    return Model(
+        np.r_[-model.c if model.maximize else model.c, np.zeros(ranged.sum())],
+        sparse.hstack([model.A, slacks]),
+        *(np.where(ranged, 0, lower), np.where(ranged, 0, upper)),
+        *(np.r_[model.col_lower, lower[ranged]], np.r_[model.col_upper, upper[ranged]]),
+        name="M",
+    )
 
 
 def by_iipm(path: Path, time_limit: float) -> Answer:
