@@ -100,7 +100,7 @@ def main(seconds="60", seed=None):
     assert Path(iipm_cli.__file__).is_relative_to(BUILD), "the normal build was imported instead"
     tests = [f"tests/{folder}" for folder in KERNEL_TESTS]
     subprocess.run(
-        [sys.executable, "-m", "pytest", "-qn", "auto", "-k", LEFT_OUT, *tests], cwd=ROOT, check=True
+        [sys.executable, "-m", "pytest", "-q", "-n", "auto", "-k", LEFT_OUT, *tests], cwd=ROOT, check=True
     )
     warnings.simplefilter("ignore", iipm_cli.ModelWarning)
     seconds, seed = float(seconds), int(seed or time.time())
