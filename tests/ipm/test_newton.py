@@ -10,6 +10,7 @@ from iipm_cli.ipm._newton import Newton
 from iipm_cli.ipm._point import Step
 from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.ipm._vectors import size_of
+from iipm_cli.ipm.accuracy import Accuracy
 
 
 def off_centre(seed, m=7, n=20):
@@ -58,6 +59,37 @@ def test_a_direction_solves_the_three_equations(seed, alpha):
     assert_allclose(A @ dx, alpha * z.rb, atol=1e-8)
     assert_allclose(A.T @ dy + ds, alpha * z.rc, atol=1e-8)
     assert_allclose(z.s * dx + z.x * ds, newton.h, atol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_damping_caps_the_weights_and_changes_only_the_dual_equation(seed):
+    newton, _, A = off_centre(seed)
+    z, largest = newton.point, newton.ratios.max()
+    newton.damping = 1e3 / largest
+    newton.factor()
+    newton.h[:] = np.random.default_rng(seed).normal(size=z.n)
+    newton.solve(1)
+    dx, dy, ds = newton.dx[0], newton.dy[0], newton.ds[0]
+    assert newton.ratios.max() < largest / 1e3
+    assert_allclose(A @ dx, z.rb, atol=1e-8)
+    assert_allclose(A.T @ dy + ds, z.rc + newton.damping * dx, atol=1e-8)
+    assert_allclose(z.s * dx + z.x * ds, newton.h, atol=1e-8)
+
+
+def test_damping_saves_a_pivot_that_a_huge_weight_would_drown():
+    """Both rows share one column, and the little that tells them apart lies in two light ones."""
+    A = np.array([[1.0, 1, 0], [1, 0, 1]])
+    point = start(form_of(Model([1e-10, 1.001, 1.001], A, [1 + 2e-5, 1], [1 + 2e-5, 1])), 1.0)
+    point.x[:], point.s[:] = [1, 1e-5, 1e-5], [1e-10, 1, 1]
+    accuracy = Accuracy(refiner_of(point), 1e-14, lambda _: pytest.fail("the factor was given up"))
+    newton = accuracy.newton(point, 2)
+    point.move(newton, Step(0, []))
+    newton.factor()
+    newton.solve(1)
+    assert np.linalg.norm(A @ newton.dx[0] - point.rb) > 1e-6
+    newton.factor()
+    accuracy.solve_first(newton, 1)
+    assert newton.damping > 0 and np.linalg.norm(A @ newton.dx[0] - point.rb) < 1e-8
 
 
 def test_refinement_meets_a_tolerance_that_one_solve_misses():

@@ -8,7 +8,7 @@ cdef class Newton(Directions):
     cdef readonly Refiner refiner
     cdef readonly int count, capacity
     cdef readonly object dx, dy, ds, h, ratios
-    cdef public double relative_error, absolute_error, centring_error, middle_share
+    cdef public double relative_error, absolute_error, centring_error, middle_share, damping
     cdef readonly double allowed_error, error, dual_error
     cdef Clock clock
     cdef bint refining

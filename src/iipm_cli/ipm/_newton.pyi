@@ -15,6 +15,7 @@ class Newton(Directions):
     absolute_error: float
     centring_error: float
     middle_share: float
+    damping: float
     refiner: Final[Refiner]
     ratios: Final[Floats]
     allowed_error: Final[float]

@@ -23,11 +23,11 @@ cdef struct Solve:
 
 
 cdef vectorised ratios(
-    double* d, double* inverse_s, const double* x, const double* s, int n
+    double* d, double* inverse_s, const double* x, const double* s, double damping, int n
 ) noexcept nogil:
     cdef Py_ssize_t j
     for j in range(n):
-        inverse_s[j] = 1 / s[j]
+        inverse_s[j] = 1 / (s[j] + damping * x[j])
         d[j] = x[j] * inverse_s[j]
 
 
@@ -88,6 +88,9 @@ cdef class Newton(Directions):
     no refinement, and no more pivots were replaced than usual, the later ones are not checked. If the first
     cannot be made that accurate, they need be no better than it.
     `error` and `dual_error` are what the first leaves in the first two equations.
+
+    A `damping` ρ > 0 adds ρΔx to the right of the second equation, so that d = x/(s + ρx) stays below 1/ρ.
+    Small pivots then no longer drown in the large ones, and the next step removes what was added to r_c.
     """
 
     def __init__(self, Point point, int capacity, Refiner refiner not None):
@@ -136,7 +139,7 @@ cdef class Newton(Directions):
         """Append the direction for α = residuals and the current h."""
         if self.count == self.capacity:
             raise ValueError("no room for another direction")
-        cdef bint dual_holds = self.refiner.system.form != "augmented"
+        cdef bint dual_holds = self.refiner.system.form != "augmented" and not self.damping
         with nogil:
             self.direction(self.count, self.H, residuals)
             if self.count == 0:
@@ -193,6 +196,8 @@ cdef class Newton(Directions):
         if self.refining and not self.refiner.refine(g, job.dx, job.dy, job.ds, allowed):
             self.refining = self.count > 0 or self.refiner.system.replaced_pivots > self.usual_replaced
         self.point.in_parts(restore_task, &job)
+        if self.damping:
+            add_multiple(job.ds, self.damping, job.dx, n)
         return 0
 
 
@@ -219,7 +224,7 @@ cdef void take_weights(Newton self, Point z, int part) noexcept nogil:
     while next_block(&own):
         for k in range(2):
             j = own.start + k * n
-            ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, own.size)
+            ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, self.damping, own.size)
         for j in range(own.start, min(own.start + own.size, z.boxed)):
             other = z.kappa[j] * z.kappa[j] * d[n + j]
             self.share[j] = 1 / (d[j] + other)
@@ -230,7 +235,7 @@ cdef void take_weights(Newton self, Point z, int part) noexcept nogil:
     own = z.blocks(split, n, part)
     while next_block(&own):
         j = own.start
-        ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, own.size)
+        ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, self.damping, own.size)
         if self.weight != d:
             memcpy(self.weight + j, d + j, own.size * sizeof(double))
 

@@ -1,5 +1,6 @@
 """Dense vector loops. Sums keep eight lanes in a fixed order, so they vectorise and always round alike."""
 from libc.math cimport fabs
+from libc.string cimport memmove
 
 from iipm_cli._arrays cimport doubles
 
@@ -58,26 +59,41 @@ cdef vectorised add_lanes(double* total, double weight, const double* a, int n) 
         total[i] += weight * a[i]
 
 
+cdef inline void add_rows(
+    double* total, const double* start, const double* rows, Py_ssize_t stride,
+    const double* weights, int count, Py_ssize_t n,
+) noexcept nogil:
+    """For a constant count of up to four. The loop over it must vanish, or GCC vectorises that one."""
+    cdef double w0 = weights[0], w1 = weights[1 % count], w2 = weights[2 % count], w3 = weights[3 % count], value
+    cdef Py_ssize_t i
+    for i in range(n):
+        value = start[i] + w0 * rows[i]
+        if count > 1:
+            value += w1 * rows[stride + i]
+        if count > 2:
+            value += w2 * rows[2 * stride + i]
+        if count > 3:
+            value += w3 * rows[3 * stride + i]
+        total[i] = value
+
+
 cdef vectorised combine_lanes(
     double* total, const double* start, const double* rows, Py_ssize_t stride,
     const double* weights, int count, int n,
 ) noexcept nogil:
-    cdef double lane[2 * LANES]
-    cdef Py_ssize_t i = 0, j, k
-    while i + 2 * LANES <= n:
-        for j in range(2 * LANES):
-            lane[j] = start[i + j]
-        for k in range(count):
-            for j in range(2 * LANES):
-                lane[j] += weights[k] * rows[k * stride + i + j]
-        for j in range(2 * LANES):
-            total[i + j] = lane[j]
-        i += 2 * LANES
-    for j in range(i, n):
-        lane[0] = start[j]
-        for k in range(count):
-            lane[0] += weights[k] * rows[k * stride + j]
-        total[j] = lane[0]
+    while count > 4:
+        add_rows(total, start, rows, stride, weights, 4, n)
+        start, rows, weights, count = total, rows + 4 * stride, weights + 4, count - 4
+    if count == 4:
+        add_rows(total, start, rows, stride, weights, 4, n)
+    elif count == 3:
+        add_rows(total, start, rows, stride, weights, 3, n)
+    elif count == 2:
+        add_rows(total, start, rows, stride, weights, 2, n)
+    elif count == 1:
+        add_rows(total, start, rows, stride, weights, 1, n)
+    else:
+        memmove(total, start, n * sizeof(double))
 
 
 cdef double sum_of(const double* a, int n) noexcept nogil:
@@ -108,7 +124,10 @@ cdef void combine(
     const double* weights, int count, int n,
 ) noexcept nogil:
     """total = start + Σₖ weights[k]·rows[k]; total may be start."""
-    combine_lanes(total, start, rows, stride, weights, count, n)
+    cdef int i = 0
+    while i < n:
+        combine_lanes(total + i, start + i, rows + i, stride, weights, count, min(<int>BLOCK, n - i))
+        i += BLOCK
 
 
 def size_of(vector):

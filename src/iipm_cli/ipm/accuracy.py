@@ -32,10 +32,10 @@ class Accuracy:
     def solve_first(self, newton: Newton, residuals: float) -> None:
         """Solve for an iteration's first direction. If refinement cannot save it, solve by another system."""
         newton.solve(residuals)
-        if newton.refiner.system.form == "augmented" and (shift := _imbalance(newton)) != 1:
-            newton.middle_share *= shift
+        if _rebalance(newton):
             self._solve_again(newton, residuals)
         if _is_ruined(newton) and (system := self._replacement(newton.point)):
+            newton.damping = 0
             self._refiner.use(system)
             self._solve_again(newton, residuals)
         elif _is_blown_up(newton) and self._refiner.system.distrust_small_pivots():
@@ -47,8 +47,22 @@ class Accuracy:
         newton.solve(residuals)
 
 
+def _rebalance(newton: Newton) -> bool:
+    """Move error from one residual to the other, if it suffers far more. Returns whether that was done."""
+    form, shift = newton.refiner.system.form, _imbalance(newton)
+    if shift == 1 or form == "basis":
+        return False
+    if form == "augmented":
+        newton.middle_share *= shift
+    elif newton.damping * (largest := newton.ratios.max()) > 1 / 2:
+        newton.damping /= shift
+    else:
+        newton.damping = tuning.FIRST_DAMPING / largest if shift < 1 else 0
+    return True
+
+
 def _imbalance(newton: Newton) -> float:
-    """The factor on `middle_share` that would even out the errors of the two residuals, if one is ruinous."""
+    """Below 1 if the primal residual's error is far the worse, above 1 if the dual one's is, and else 1."""
     point = newton.point
     primal = newton.error / max(newton.allowed_error, tuning.LAST_DIGITS * point.largest_x)
     dual = newton.dual_error / max(_allowed_dual_error(newton), tuning.LAST_DIGITS * point.largest_s)

@@ -75,7 +75,9 @@ CENTRING_ERROR = 0.1
 MIDDLE_SHARE = 0.01
 """The factor's floors follow this share of mean(x)/mean(s). A lower one moves their error from r_b to r_c."""
 IMBALANCE = 300.0
-"""The floors move, by at most this factor, if one residual's error is this much worse than the other's."""
+"""Floors or damping move, by at most this factor, if one residual's error is this much the worse."""
+FIRST_DAMPING = 1e3
+"""When the normal equations first spoil r_b, damping lowers the largest weight x/s by this factor."""
 NEARLY_DONE = 1e-4
 """Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
 
