@@ -49,6 +49,6 @@ def _after_verdict(last: Outcome, options: Options) -> Attempt | None:
 
 def is_diagnosing(history: Sequence[Outcome], attempt: Attempt) -> bool:
     """Whether an attempt makes or follows up a diagnosis, whose optimum would not be the user's method's."""
-    starts = (Attempt.RUN, Attempt.RESTART, Attempt.DIAGNOSE)
-    made = [each for each in (*(outcome.attempt for outcome in history), attempt) if each in starts]
-    return bool(made) and made[-1] is Attempt.DIAGNOSE
+    if attempt in (Attempt.RUN, Attempt.RESTART, Attempt.DIAGNOSE) or not history:
+        return attempt is Attempt.DIAGNOSE
+    return is_diagnosing(history[:-1], history[-1].attempt)

@@ -111,7 +111,8 @@ def _evidence(
     task: Task, history: Sequence[Outcome], outcome: Outcome, point: Evidence, basis: Basis | None
 ) -> dict[str, Any]:
     """The fields that only a verdict has."""
-    options, fields = task.options, dict[str, Any](certificate=outcome.ray)
+    options = task.options
+    fields: dict[str, Any] = {"certificate": outcome.ray}
     proof = next(past for past in history if past.finding is outcome.finding)
     if proof.attempt in (Attempt.WARM, Attempt.PIVOT, Attempt.EXACT):
         fields["finished_by"] = "exact" if proof.exact else "pivots"

@@ -32,6 +32,8 @@ class Accuracy:
     def solve_first(self, newton: Newton, residuals: float) -> None:
         """Solve for an iteration's first direction. If refinement cannot save it, solve by another system."""
         newton.solve(residuals)
+        if newton.error <= newton.allowed_error and newton.dual_error <= _allowed_dual_error(newton):
+            return
         if _rebalance(newton):
             self._solve_again(newton, residuals)
         if _is_ruined(newton) and (system := self._replacement(newton.point)):

@@ -48,7 +48,7 @@ class Stopping:
         self._limit = self.bound if limit is None and absolute else limit
         self._steps = 0
         self._late_tries = self._short_steps = 0
-        self._tried_gap = math.inf
+        self._due_gap, self._tried_gap = max(eps, tuning.FINEST), math.inf
         self._size, self._recent_fall = point.xi, 1.0
 
     def judge(self, point: Point, rule: Rule) -> Ending | None:
@@ -75,10 +75,13 @@ class Stopping:
             if point.n and max(point.complementarity, point.rb_norm, point.rc_norm) > self._eps:
                 return None
             return Ending.PROVED if self._referee.accepts_optimum(point, rule) else Ending.ROUNDING
+        theta, due = point.theta, self._due_gap
+        if theta >= tuning.EARLY_THETA:
+            due = max(due, tuning.EARLY_GAP / (1 - theta))
+        if not (theta and point.nu <= due):
+            return None
         gap = max(self._referee.gap(point), point.nu)
-        due = gap <= max(self._eps, tuning.FINEST)
-        likely = gap * (1 - point.theta) <= tuning.EARLY_GAP and point.theta >= tuning.EARLY_THETA
-        if not (point.theta and (due or likely)) or gap > self._tried_gap / tuning.BETWEEN_TRIES:
+        if not gap <= min(due, self._tried_gap / tuning.BETWEEN_TRIES):
             return None
         if self._referee.accepts_optimum(point, rule):
             return Ending.PROVED

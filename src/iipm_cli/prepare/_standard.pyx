@@ -146,6 +146,18 @@ def add_columns(target, values, sources, factors, int boxed, int free):
             total[source[at]] += factor[at] * (x[at] - x[n + at] if boxed <= at < boxed + free else x[at])
 
 
+def set_entries(target, values, sources, factors, double divisor):
+    """target[source] = factor·value/divisor, where there is a source."""
+    cdef int at, n = len(sources)
+    cdef const int32_t* source = ints(sources, n)
+    cdef const double* factor = doubles(factors, n)
+    cdef const double* value = doubles(values, n)
+    cdef double* entry = doubles(target, 0)
+    for at in range(n):
+        if source[at] >= 0:
+            entry[source[at]] = value[at] * factor[at] / divisor
+
+
 cdef double largest_finite(const double* bounds, int size, double largest) noexcept nogil:
     cdef int i
     for i in range(size):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iipm_cli.prepare._standard import add_columns, build
+from iipm_cli.prepare._standard import add_columns, build, set_entries
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
 
 
@@ -59,8 +59,8 @@ class StandardForm(NamedTuple):
         return self._add_columns(self.origins.origin.copy(), x)
 
     def unshifted_values(self, w: Floats) -> Floats:
-        values, own = self.origins.origin.copy(), self.origins.column >= 0
-        values[self.origins.column[own]] = (w * self.origins.column_factor)[own]
+        values = self.origins.origin.copy()
+        set_entries(values, w, self.origins.column, self.origins.column_factor, 1)
         return values
 
     def direction(self, d: Floats) -> Floats:
@@ -68,7 +68,7 @@ class StandardForm(NamedTuple):
 
     def duals(self, y: Floats) -> Floats:
         duals = np.zeros(self.problem_rows)
-        duals[self.origins.row] = y[: self.A.rows] * self.origins.row_factor / self.cost_scale
+        set_entries(duals, y, self.origins.row, self.origins.row_factor, self.cost_scale)
         return duals
 
     def _add_columns(self, target: Floats, x: Floats) -> Floats:

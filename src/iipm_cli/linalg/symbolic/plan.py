@@ -139,7 +139,7 @@ def _border(matrix: Matrix, length: int) -> Ints:
 
 
 def _longer_than(matrix: Matrix, length: int) -> Ints:
-    return np.flatnonzero(np.diff(matrix.indptr) > length).astype(np.int32)
+    return (matrix.indptr[1:] - matrix.indptr[:-1] > length).nonzero()[0].astype(np.int32)
 
 
 def _ordering(matrix: Matrix, kept: Ints, clock: Clock) -> Ordering:
