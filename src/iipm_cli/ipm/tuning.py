@@ -54,7 +54,7 @@ WEIGHT_STEPS = 3
 """The Gauss–Newton steps on the directions' weights after each corrector."""
 WEIGHT_DAMPING = 1e-3
 """The share of its diagonal that damps a Gauss–Newton step, since late correctors are nearly parallel."""
-ENOUGH_THETA = 0.995
+ENOUGH_THETA = 0.97
 """Past this θ, another corrector saves less than it costs."""
 
 # Accuracy.

@@ -28,7 +28,7 @@ HOPED_SAVING = 0.3
 DIMINISHING_SAVING = 0.35
 MOST_DISSECTIONS = 6
 # The normal equations are the more accurate form, so the augmented one must be this many times as fast.
-NORMAL_PREFERENCE = 1.5
+NORMAL_PREFERENCE = 1.2
 # Keeping short columns as well as long ones costs more accuracy, and must be this many times as fast again.
 LONG_PREFERENCE = 1.15
 # The normal equations are analysed first unless the long columns alone make them this many times as
