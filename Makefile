@@ -5,7 +5,7 @@ MODEL ?= examples/bakery.lp
 
 BIN := $(VENV)/bin
 INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet $(PIP_FLAGS)
-KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
 .PHONY: run test test-slow test-newest test-lowest lint fuzz bench models netlib clean
 # A failed step must run again. The stamps of the extras are kept between runs.

@@ -20,7 +20,7 @@ PACKAGE = Path("src/iipm_cli")
 FLAGS = (
     ["/O2", "/std:c11"]
     if sys.platform == "win32"
-    else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"]
+    else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-Wno-unused-function"]
 )
 # Unlike CFLAGS, these come last and so prevail.
 FLAGS += os.environ.get("IIPM_CFLAGS", "").split()

@@ -88,6 +88,14 @@ def test_ranged_rows_are_exact_in_lp(tmp_path):
         assert_same(read_by_highs(tmp_path / "m.lp"), back)
 
 
+@pytest.mark.parametrize("bounds", [(0.1, 0.3), (0.1, 0.1 + 0.2), (-0.7, -0.1), (0.3, 1000.3)])
+def test_a_range_reads_the_same_in_decimals_and_in_doubles(tmp_path, bounds):
+    model = Model([1], [[1]], *bounds)
+    back, changes = written(model, tmp_path / "m.mps")
+    assert not changes and (back.row_lower[0], back.row_upper[0]) == bounds
+    assert_same(read_by_highs(tmp_path / "m.mps"), back)
+
+
 def test_ranged_rows_are_exact_in_mps_or_warned_of(tmp_path):
     rng, outcomes = np.random.default_rng(2), set()
     for _ in range(100):

@@ -11,6 +11,11 @@ def lp(objective="x + y", rows="r: x + y >= 1", tail=""):
     return f"Minimize\n {objective}\nSubject To\n {rows}\n{tail}End\n"
 
 
+def test_repeated_terms_add_up_as_decimals():
+    model = parsed(lp("0.1 x + 0.2 x + 1.1 + 2.2", "r: 0.1 x + 0.2 x - 0.3 x + 0.7 y + 0.1 y >= 1"))
+    assert (model.c[0], model.offset, model.A.toarray().tolist()) == (0.3, 3.3, [[0, 0.8]])
+
+
 def test_every_form_together():
     model = parsed(LP)
     assert (model.name, model.objective_name, model.maximize, model.offset) == ("every form", "gain", True, 4)

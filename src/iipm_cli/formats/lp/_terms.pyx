@@ -4,7 +4,7 @@ from libc.stdlib cimport free
 
 from iipm_cli.formats.scanning._builder cimport shown
 from iipm_cli.formats.scanning._text cimport (
-    decoded, is_blank, is_digit, scan_number, spells, spells_infinity, upper_case, with_room,
+    decimal_sum, decoded, is_blank, is_digit, scan_number, spells, spells_infinity, upper_case, with_room,
 )
 
 from iipm_cli.formats.lp import words
@@ -218,7 +218,7 @@ cdef class LpTerms(ModelBuilder):
         if row != OBJECTIVE_ROW:
             message = f"the number {shown(number)} has no variable; move constants to the right-hand side"
             raise self.cut_short() if self.token.kind == END_OF_TEXT else self.fault(number.text, message)
-        self.offset += value
+        self.offset = decimal_sum(self.offset, value)
         if not isfinite(self.offset):
             raise self.fault(number.text, "the objective's constant is infinite; give a finite number")
         return 0
@@ -231,7 +231,7 @@ cdef class LpTerms(ModelBuilder):
                 latest = self.latest_entries[column] = self.nonzeros
                 self.add_entry(at, row, column, 0)
             total = &self.entries[latest].value
-        total[0] += value
+        total[0] = decimal_sum(total[0], value)
         if not isfinite(total[0]):
             name = shown(self.col_names.names[column].span)
             raise self.fault(at, f"the coefficient of {name} is infinite; only bounds may be")

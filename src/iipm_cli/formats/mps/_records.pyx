@@ -5,7 +5,9 @@ from libc.stdlib cimport free
 
 from iipm_cli.formats.scanning._builder cimport Column, Row, shown, sort_by_row
 from iipm_cli.formats.mps._line cimport FIXED, FREE, MOST_FIELDS, SECOND_NAME, next_word, width
-from iipm_cli.formats.scanning._text cimport as_bound, decoded, parse_number, same, spells, upper_case, with_room
+from iipm_cli.formats.scanning._text cimport (
+    as_bound, decimal_sum, decoded, parse_number, same, spells, upper_case, with_room,
+)
 
 cdef enum:
     OBJECTIVE = -2  # in place of a row's index
@@ -45,8 +47,8 @@ cdef Row row_bounds(RowRecord record) noexcept:
     """L: [b − |R|, b]. G: [b, b + |R|]. E: between b and b + R."""
     cdef double span = fabs(record.range) if record.has_range or record.kind == c'E' else INFINITY
     if record.kind == c'L' or (record.kind == c'E' and record.range < 0):
-        return Row(-INFINITY if isinf(span) else record.rhs - span, record.rhs)
-    return Row(record.rhs, INFINITY if isinf(span) else record.rhs + span)
+        return Row(-INFINITY if isinf(span) else decimal_sum(record.rhs, -span), record.rhs)
+    return Row(record.rhs, INFINITY if isinf(span) else decimal_sum(record.rhs, span))
 
 
 cdef Span unquoted(Span word) noexcept:

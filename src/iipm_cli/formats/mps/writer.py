@@ -10,6 +10,7 @@ import numpy as np
 from iipm_cli.formats.printing import fitting
 from iipm_cli.formats.printing._printer import Printer
 from iipm_cli.formats.printing.fitting import Names, PlainModel, Warn, taken, unused_name
+from iipm_cli.formats.scanning._text import decimal_sums
 from iipm_cli.formats.scanning.messages import quoted
 from iipm_cli.problem import INFINITE, Floats, Matrix
 from iipm_cli.text import counted
@@ -68,7 +69,7 @@ def _row_records(model: PlainModel, warn: Warn) -> tuple[list[str], Floats, Floa
     rhs, far = np.where(from_upper, upper, lower), np.where(from_upper, lower, upper)
     ranges = np.zeros(len(rhs))
     ranges[ranged] = _widths(rhs[ranged], far[ranged])
-    moved = np.flatnonzero(ranged & (rhs + np.where(from_upper, -ranges, ranges) != far))
+    moved = np.flatnonzero(ranged & (decimal_sums(np.where(from_upper, -ranges, ranges), rhs) != far))
     if len(moved):
         first = quoted(model.row_names[moved[0]])
         warn(
@@ -84,7 +85,9 @@ def _widths(near: Floats, far: Floats) -> Floats:
     # Powers of ten up to 1e22 are exact, so that the division gives the double nearest to the decimal.
     scale = 10.0 ** (14 - np.floor(np.log10(abs(exact)))).clip(0, 22)
     widths = [np.rint(exact * scale) / scale, exact, np.nextafter(exact, -inf), np.nextafter(exact, inf)]
-    chosen: Floats = np.select([near + width == far for width in widths], widths, exact)
+    # Other readers add in doubles.
+    leads = [(near + width == far) & (decimal_sums(near.copy(), width) == far) for width in widths]
+    chosen: Floats = np.select(leads, widths, exact)
     return abs(chosen)
 
 

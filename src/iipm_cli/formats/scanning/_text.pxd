@@ -61,6 +61,7 @@ cdef inline double as_bound(double value) noexcept:
 
 cdef Py_ssize_t scan_number(const char* text, bint fortran, double* value) except -1
 cdef int parse_number(Span word, double* value) except -1
+cdef double decimal_sum(double a, double b) noexcept
 cdef void* with_room(void* items, Py_ssize_t count, size_t item_size) except NULL
 
 

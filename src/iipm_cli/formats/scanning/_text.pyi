@@ -1,1 +1,3 @@
-# This module is used only by other compiled modules.
+from iipm_cli.problem import Floats
+
+def decimal_sums(first: Floats, second: Floats) -> Floats: ...

@@ -4,9 +4,12 @@ from cpython.conversion cimport PyOS_string_to_double
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.float cimport LDBL_MANT_DIG
+from libc.math cimport rint
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp
+
+from iipm_cli._arrays cimport doubles
 
 import os
 
@@ -116,6 +119,29 @@ cdef int parse_number(Span word, double* value) except -1:
     if word.text[0] == c'-':
         value[0] = 0.0 - value[0]
     return True
+
+
+cdef double decimal_sum(double a, double b) noexcept:
+    """a + b as written, so that 0.1 + 0.2 is 0.3. Decimals that span over fifteen digits are added as doubles."""
+    cdef int places
+    cdef double scale
+    for places in range(LARGEST_EXACT_POWER + 1):
+        scale = POWERS_OF_TEN[places]
+        if not (a and b and max(fabs(a), fabs(b)) * scale < 1e15):
+            break
+        if rint(a * scale) / scale == a and rint(b * scale) / scale == b:
+            return (rint(a * scale) + rint(b * scale)) / scale
+    return a + b
+
+
+def decimal_sums(first, second):
+    """The same for two arrays, into the first."""
+    cdef Py_ssize_t k, count = len(first)
+    cdef double* a = doubles(first, count)
+    cdef const double* b = doubles(second, count)
+    for k in range(count):
+        a[k] = decimal_sum(a[k], b[k])
+    return first
 
 
 cdef void* with_room(void* items, Py_ssize_t count, size_t item_size) except NULL:
