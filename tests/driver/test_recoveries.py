@@ -112,6 +112,7 @@ def test_networks_with_no_interior_take_one_run():
 def test_a_factor_that_loses_its_accuracy_is_replaced_at_the_same_point(monkeypatch):
     model, ruined = mixed(np.random.default_rng(0), 30, 60), iter([False, False, True])
     usual = solve(model)
+    monkeypatch.setattr("iipm_cli.ipm.accuracy._is_accurate", lambda _: False)
     monkeypatch.setattr("iipm_cli.ipm.accuracy._is_ruined", lambda _: next(ruined, False))
     record = Record(model)
     assert record.notes == [running.NEW_SYSTEM] and len(record.starts) == 1

@@ -32,7 +32,7 @@ class Accuracy:
     def solve_first(self, newton: Newton, residuals: float) -> None:
         """Solve for an iteration's first direction. If refinement cannot save it, solve by another system."""
         newton.solve(residuals)
-        if newton.error <= newton.allowed_error and newton.dual_error <= _allowed_dual_error(newton):
+        if _is_accurate(newton):
             return
         if _rebalance(newton):
             self._solve_again(newton, residuals)
@@ -47,6 +47,10 @@ class Accuracy:
         self._refiner.forget()
         newton.factor()
         newton.solve(residuals)
+
+
+def _is_accurate(newton: Newton) -> bool:
+    return newton.error <= newton.allowed_error and newton.dual_error <= _allowed_dual_error(newton)
 
 
 def _rebalance(newton: Newton) -> bool:

@@ -97,9 +97,11 @@ class Stopping:
             return Ending.ROUNDING
         if self._size > tuning.GROWN * self._first_xi:
             blowing_up = self._size > tuning.BLOW_UP * before
-            if (self._short_steps or (point.widening and blowing_up)) and self._referee.accepts_ray(point):
+            far_gone = self._size > tuning.MOST_GROWTH * self._first_xi
+            suspect = self._short_steps or far_gone or (point.widening and blowing_up)
+            if suspect and self._referee.accepts_ray(point):
                 return Ending.PROVED
-            if self._size > tuning.MOST_GROWTH * self._first_xi:
+            if far_gone:
                 return self._stuck(point)
             if self._may_widen:
                 blocked = self._short_steps >= tuning.SHORT_STEPS_TO_EMBED or point.theta < tuning.TINY_THETA
