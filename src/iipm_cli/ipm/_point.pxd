@@ -27,6 +27,7 @@ cdef class Point:
     cdef readonly int m, n
     cdef readonly bint widening
     cdef readonly double xi, mu, nu, theta
+    cdef double fall  # xᵀs over what it was before the last step: more than 1 − θ if w grew.
     cdef readonly double rb_norm, rc_norm, complementarity, primal_value, dual_value
     cdef readonly double mean_x, mean_s, largest_x, largest_s
     cdef readonly object x, y, s, rb, rc

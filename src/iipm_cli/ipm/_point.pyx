@@ -107,7 +107,7 @@ cdef class Point:
         self.sums = own_doubles(self.owned, self.parts * SUMS)
         for j in range(self.n):
             self.X[j] = self.S[j] = xi
-        self.xi, self.mu, self.nu, self.theta = xi, xi * xi, 1, 0
+        self.xi, self.mu, self.nu, self.theta, self.fall = xi, xi * xi, 1, 0, 1
         self.measure()
 
     cdef Blocks blocks(self, Py_ssize_t first, Py_ssize_t end, int part) noexcept nogil:
@@ -199,14 +199,14 @@ cdef class Point:
     def assign(self, Point other):
         """Stand where another point of the same problem does. Returns self."""
         self.x[:], self.y[:], self.s[:] = other.x, other.y, other.s
-        self.xi, self.mu, self.nu, self.theta = other.xi, other.mu, other.nu, other.theta
+        self.xi, self.mu, self.nu, self.theta, self.fall = other.xi, other.mu, other.nu, other.theta, other.fall
         self.measure()
         return self
 
     def move(self, Directions directions, Step step):
         """Take the whole step. Multiply ν by 1 − θ and μ by 1 − pace·θ, and if widening, ν and ξ² by 1/τ."""
         cdef Move move = Move(<void*>self, <void*>directions, <void*>step)
-        cdef double tau
+        cdef double tau, before = self.complementarity
         with nogil:
             self.in_parts(move_task, &move)
             self.theta = step.theta
@@ -221,6 +221,7 @@ cdef class Point:
                 self.nu, self.xi = self.nu / tau, self.xi / sqrt(tau)
             self.mu = self.nu * (self.xi * self.xi)
             self.measure()
+            self.fall = self.complementarity / before
 
     @property
     def delta(self):

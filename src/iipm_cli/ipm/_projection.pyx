@@ -125,7 +125,7 @@ cdef class Projection:
 
     cdef void guess_face(self, Point z, const double* earlier) noexcept:
         cdef int j, n = z.columns
-        cdef double to_lower, to_upper, trend, clear = pow(1 - z.theta, -CLEAR)
+        cdef double to_lower, to_upper, trend, clear = pow(min(z.fall, 1), -CLEAR)
         for j in range(n):
             if z.boxed <= j < z.boxed + z.free:
                 self.W[j], self.kind[j], self.weights[j] = z.X[j] - z.X[n + j], INSIDE, 1
