@@ -115,6 +115,22 @@ def test_dependent_rows_are_dropped_for_good():
     np.testing.assert_allclose(A @ x, g, atol=1e-6)
 
 
+@pytest.mark.parametrize("allow_thin", [False, True])
+@pytest.mark.parametrize("extra", [0, 1e-4, 1])
+def test_a_row_before_a_kept_column_is_dropped_only_if_it_cancels_there_too(allow_thin, extra):
+    """The last row is the sum of the first two, but for `extra` in the kept column."""
+    A = sp.csc_array([[1, 1, 0, 0], [2, 1, 1, 0], [1, 0, 1, 1], [3 + extra, 2, 1, 0]], dtype=float)
+    graph = Graph(as_matrix(A), np.array([0], np.int32), Clock())
+    tree = Tree(graph, np.arange(graph.size, dtype=np.int32), Clock())
+    system = FactoredSystem(as_matrix(A), Supernodes(tree, LANES[0], allow_thin), 1, 0, 0, Clock())
+    assert system.drop_dependent_rows(Clock()) == (extra == 0)
+    system.factor(np.array([1.0, 2, 3, 4]), Clock())
+    g = A @ np.ones(4)
+    x, y, _ = system.solution(None, g)
+    assert (y[3] == 0) == (extra == 0)
+    np.testing.assert_allclose(A @ x, g, atol=1e-3 if extra else 1e-12)
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_dependent_rows_need_not_be_dropped_first(form):
     rng = np.random.default_rng(0)

@@ -103,7 +103,7 @@ MOST_WIDENING = 10.0
 
 # The projection on the optimal face.
 CLEAR_TREND = 0.5
-"""A variable's side is clear if x/s changed in the last step by this power of 1 − θ, one way or the other."""
+"""A variable's side is clear if the last step moved x/s, either way, by this power of the fall of xᵀs."""
 DOUBTFUL_WEIGHT = 1e-7
 """The weight of a variable whose side is unclear: it moves only where the clear ones cannot do the work."""
 WEIGHT_ON_BOUND = 1e-25

@@ -34,9 +34,10 @@ cdef class Cholesky:
         self.layout, self.team, self.kernels = layout, team, kernels_for(layout.lanes)
         self.owned = [locate_pairs(layout, layout.thin_start, layout.rows, layout.thin, clock)]
         self.thin_pairs = ints(self.owned[0], 0)
-        cdef double* room = own_doubles(self.owned, 5 * n)
+        cdef double* room = own_doubles(self.owned, 6 * n)
         self.pivots = Pivots(
             value=room, inverse=room + n, magnitude=room + 2 * n, tiny=room + 3 * n, floor=room + 4 * n,
+            found=room + 5 * n,
             replaced=own_codes(self.owned, n), indefinite=False,
         )
         deal_thin(self)

@@ -1,6 +1,6 @@
 """The weighted system, solved by one L·D·Lᵀ factorisation of its partly eliminated augmented matrix."""
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport INT32_MAX, int32_t, int64_t
 from libc.string cimport memcpy, memset
 
@@ -117,6 +117,9 @@ cdef class FactoredSystem(WeightedSystem):
             parent = self.layout.parent[j]
             if floor[j] >= 0 and parent < self.layout.size and floor[parent]:
                 floor[j] = ROW_FLOOR * self.middle_weight
+        for j in range(self.layout.size):
+            if self.cholesky.pivots.tiny[j] == ANY_PIVOT:
+                floor[j] = 0
 
     cdef void set_thresholds(self, double dropping) noexcept:
         cdef int j
@@ -124,10 +127,7 @@ cdef class FactoredSystem(WeightedSystem):
             self.cholesky.pivots.tiny[j] = self.raised_pivot if self.cholesky.pivots.floor[j] else dropping
 
     def drop_dependent_rows(self, Clock clock not None):
-        """Factor with D = I, take the dependent rows out of this and all later factors, and count them.
-
-        Such a row gets y = 0. One that a kept column follows may only seem dependent, and stays.
-        """
+        """Factor with D = I, and count the dependent rows. In all later factors they get y = 0."""
         cdef int j, dropped = 0
         for j in range(self.columns):
             self.d[j] = 1
@@ -138,10 +138,17 @@ cdef class FactoredSystem(WeightedSystem):
         finally:
             self.set_thresholds(TINY_PIVOT)
         for j in range(self.layout.size):
-            if self.cholesky.pivots.inverse[j] == 0:
+            if self.cholesky.pivots.inverse[j] == 0 or self.has_vanished(j):
                 self.cholesky.pivots.tiny[j] = ANY_PIVOT
                 dropped += 1
         return dropped
+
+    cdef bint has_vanished(self, int j) noexcept:
+        """Whether a row that kept columns follow has cancelled in them too. Else it only seems dependent."""
+        cdef const Pivots* pivots = &self.cholesky.pivots
+        if not (pivots.floor[j] > 0 and fabs(pivots.found[j]) <= DEPENDENT_PIVOT * pivots.magnitude[j]):
+            return False
+        return self.layout.largest_below(j) * pivots.value[j] <= DEPENDENT_PIVOT * sqrt(pivots.magnitude[j])
 
     def distrust_small_pivots(self):
         cdef double* tiny = self.cholesky.pivots.tiny

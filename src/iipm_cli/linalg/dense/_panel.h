@@ -23,6 +23,7 @@ typedef struct {
 
 typedef struct {
     double *value, *inverse;
+    double *found;     /* each pivot before it was raised or dropped */
     double *magnitude; /* the size of the terms that were summed into each pivot */
     double *tiny;      /* a pivot of at most tiny·magnitude is rounding noise */
     double *floor;     /* the least pivot allowed, with the sign that it should have; 0 to drop noise */
@@ -53,6 +54,7 @@ static inline double settle_pivot(const Pivots *pivots, int j, double pivot) {
     double signed_floor = pivots->floor[j], least = pivots->tiny[j] * pivots->magnitude[j];
     if (least < fabs(signed_floor)) least = fabs(signed_floor);
     int sound = (signed_floor < 0 ? -pivot : pivot) > least;
+    pivots->found[j] = pivot;
     /* A pivot of the wrong sign shows how large the noise is. */
     if (!sound) pivot = signed_floor == 0 ? 0 : copysign(fmax(least, fabs(pivot)), signed_floor);
     pivots->replaced[j] = !sound;

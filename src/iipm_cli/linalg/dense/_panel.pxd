@@ -14,6 +14,7 @@ cdef extern from "linalg/dense/_panel.h" nogil:
     ctypedef struct Pivots:
         double* value
         double* inverse
+        double* found
         double* magnitude
         double* tiny
         double* floor

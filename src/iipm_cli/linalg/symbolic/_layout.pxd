@@ -20,6 +20,7 @@ cdef class Layout:
 
     cdef void map_rows(self, int j, int32_t* offset) noexcept nogil
     cdef int64_t column_start(self, int j) noexcept nogil
+    cdef double largest_below(self, int j) noexcept nogil
     cdef int64_t position(self, int i, int j) noexcept nogil
 
 

@@ -1,4 +1,5 @@
 """The storage of a factor: which entries it has, and where each one is."""
+from libc.math cimport fabs
 from libc.stdint cimport uintptr_t
 
 from iipm_cli._arrays cimport ints, own_doubles, own_ints, own_longs
@@ -57,6 +58,21 @@ cdef class Layout:
             return 0
         cdef const Panel* panel = &self.panels[self.panel_of[j]]
         return panel.values - self.values + (j - panel.first) * self.lanes
+
+    cdef double largest_below(self, int j) noexcept nogil:
+        """The size of the largest entry of column j under the diagonal."""
+        cdef const double* column = self.values + self.column_start(j)
+        cdef const Panel* panel
+        cdef double largest = 0
+        cdef int p
+        if j < self.thin:
+            for p in range(self.thin_start[j], self.thin_start[j + 1]):
+                largest = max(largest, fabs(column[p]))
+            return largest
+        panel = &self.panels[self.panel_of[j]]
+        for p in range(j - panel.first + 1, panel.count):
+            largest = max(largest, fabs(column[row_offset(p, panel.width, self.lanes)]))
+        return largest
 
     cdef int64_t position(self, int i, int j) noexcept nogil:
         """Where entry (i, j) is in `values`. It must exist, with i > j."""
