@@ -12,11 +12,12 @@ PACKAGE = Path(__file__).parents[1] / "src" / "iipm_cli"
 LAYERS = [
     "__init__ errors text _arrays problem",
     "_clock options validation exact.decimals exact.text",
-    "model result",
+    "model result outcome progress",
     "start linalg proof prepare",
     "formats vertex ipm",
     "exact analysis._ranges",
     "analysis.ranging",
+    "finish",
     "driver",
     "analysis.ranked",
     "solver",
@@ -70,7 +71,7 @@ def part(module):
 
 
 def test_the_imports_are_found():
-    assert {"driver.plan", "driver.rational", "proof._sums"} <= IMPORTS["driver.search"]
+    assert {"driver.plan", "finish.rational", "proof._sums"} <= IMPORTS["driver.search"]
     assert "linalg._system" in IMPORTS["linalg.cholesky._factored"]
 
 

@@ -15,6 +15,8 @@ LEAST_STEP = 1e-12
 """A θ or τ below this drowns in rounding: ν would never fall, and the run never end."""
 MOST_THREADS = 1024
 """Far more than a factorisation can keep busy."""
+TOLERANCES = (1e-9, 1e-2)
+"""The least and the most that `tolerance` may be."""
 PROCESS = "/proc/self"
 CGROUPS = "/sys/fs/cgroup"
 
@@ -69,6 +71,7 @@ class Options:
     vertex: bool = False
     ranging: bool = False
     exact: bool = False
+    tolerance: float | None = None
 
     @property
     def needs_basis(self) -> bool:
@@ -95,6 +98,18 @@ class Options:
             # Any text is true, so maximize="no" would maximise.
             if isinstance(value := getattr(self, name), str):
                 raise OptionError(f"{name} is {value!r}; give True or False")
+        if self.tolerance is not None:
+            self._check_tolerance(self.tolerance)
+
+    def _check_tolerance(self, tolerance: object) -> None:
+        least, most = TOLERANCES
+        if not (isinstance(tolerance, Real) and least <= float(tolerance) <= most):
+            raise OptionError(f"tolerance is {tolerance!r}; give a number from {least:g} to {most:g}")
+        for name in ("exact", "ranging", "vertex"):
+            if getattr(self, name):
+                raise OptionError(
+                    f"tolerance ends at an interior point, but {name} needs a vertex; leave one of them out"
+                )
 
 
 def _between(name: str, value: object, low: float, high: float) -> None:

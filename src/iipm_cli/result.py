@@ -79,8 +79,10 @@ class Result:
     """For an optimal model that is infeasible by a hair: the rows that conflict until they are widened."""
     widening: float = 0.0
     """No less than this on each of `widened_rows` makes them agree."""
-    finished_by: Literal["iteration", "pivots", "exact"] = "iteration"
+    finished_by: Literal["iteration", "tolerance", "pivots", "exact"] = "iteration"
     """What it took to prove the verdict."""
+    tolerance: float | None = None
+    """The tolerance that the solve was asked to end within, or None for a proof to rounding."""
     pivots: int = 0
     objectives: tuple[float, ...] = ()
     """With ranked objectives, the value of each at x, the model's own first."""

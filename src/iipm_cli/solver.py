@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from iipm_cli._clock import Clock
-from iipm_cli.driver.outcome import Task
-from iipm_cli.driver.progress import Progress
 from iipm_cli.driver.search import search
 from iipm_cli.errors import ModelError, ModelWarning
 from iipm_cli.model import Model
 from iipm_cli.options import Options
+from iipm_cli.outcome import Task
+from iipm_cli.progress import Progress
 from iipm_cli.result import Iterate, Observer, Result
 from iipm_cli.start import WarmStart, from_result
 from iipm_cli.text import safe

@@ -136,7 +136,7 @@ def out_of_memory(*_, **__):
 
 def test_running_out_of_memory_in_crossover_keeps_the_proved_point(monkeypatch):
     model = mixed(np.random.default_rng(0), 20, 40)
-    monkeypatch.setattr("iipm_cli.driver.pivoting.pivot", out_of_memory)
+    monkeypatch.setattr("iipm_cli.finish.pivoting.pivot", out_of_memory)
     result = solve(model, vertex=True)
     assert (result.status, result.col_basis) == ("optimal", None) and "Memory ran out" in result.message
     assert (result.x == solve(model).x).all()
@@ -144,8 +144,8 @@ def test_running_out_of_memory_in_crossover_keeps_the_proved_point(monkeypatch):
 
 def test_running_out_of_memory_in_a_later_attempt_keeps_the_best_point(monkeypatch):
     model = mixed(np.random.default_rng(0), 20, 40)
-    monkeypatch.setattr("iipm_cli.driver.referee.Referee.accepts_optimum", lambda *_: False)
-    monkeypatch.setattr("iipm_cli.driver.pivoting.pivot", out_of_memory)
+    monkeypatch.setattr("iipm_cli.finish.referee.Referee.accepts_optimum", lambda *_: False)
+    monkeypatch.setattr("iipm_cli.finish.pivoting.pivot", out_of_memory)
     result = solve(model)
     assert result.status == "stalled" and "memory ran out" in result.message and result.gap < 1e-6
 

@@ -83,7 +83,7 @@ def test_a_rounded_answer_never_passes_for_the_exact_one(monkeypatch, error, sta
     def halt(*_, **__):
         raise error
 
-    monkeypatch.setattr("iipm_cli.driver.rational.solve_exactly", halt)
+    monkeypatch.setattr("iipm_cli.finish.rational.solve_exactly", halt)
     result = solve(THIRDS, exact=True)
     assert (result.status, result.objective_exact) == (status, None)
     assert "before an exact proof" in result.message

@@ -27,8 +27,8 @@ from iipm_cli.vertex.solving import Pivoted, from_basis
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
-    from iipm_cli.driver.outcome import Task
     from iipm_cli.options import Options
+    from iipm_cli.outcome import Task
     from iipm_cli.result import Result
 
 SAME_POINT = 1e-12

@@ -53,6 +53,12 @@ _SOLVE_FLAGS = (
         metavar="E",
         help="Tolerance: relative, but absolute for theory.  [default: 1e-8]",
     ),
+    click.option(
+        "--tolerance",
+        type=Number(),
+        metavar="T",
+        help="End at the first point within T, from 1e-9 to 1e-2, and not at a proof to rounding.",
+    ),
     click.option("--theta", type=Number(), metavar="T", help="Fixed step, for theory.  [default: 1/(22n)]"),
     click.option(
         "--tau", type=Number(), metavar="T", help="Largest delta(v), for adaptive and theory (there 1/12)."

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from iipm_cli.driver.outcome import VERDICTS, Finding, Outcome
 from iipm_cli.ipm.tuning import PAPER_TAU
+from iipm_cli.outcome import VERDICTS, Finding, Outcome
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

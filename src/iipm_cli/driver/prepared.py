@@ -11,7 +11,7 @@ from iipm_cli.prepare.scaling import scale_factors, unit_factors
 from iipm_cli.prepare.standard import StandardForm, standard_form
 
 if TYPE_CHECKING:
-    from iipm_cli.driver.outcome import Task
+    from iipm_cli.outcome import Task
     from iipm_cli.problem import Floats, Problem
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from iipm_cli.driver.messages import message_of
-from iipm_cli.driver.outcome import HALTS, VERDICTS, Attempt, Finding, Outcome, Task, halt_finding
+from iipm_cli.outcome import HALTS, VERDICTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.result import Result, Status
 
@@ -86,6 +86,7 @@ def result_of(
         restarts=max(len(runs) - 1, 0),
         iteration_bound=runs[-1].bound if runs else None,
         crossed=crossed,
+        tolerance=options.tolerance,
         **(
             _evidence(task, history, outcome, point, basis) if outcome and outcome.finding in VERDICTS else {}
         ),
@@ -116,6 +117,8 @@ def _evidence(
     proof = next(past for past in history if past.finding is outcome.finding)
     if proof.attempt in (Attempt.WARM, Attempt.PIVOT, Attempt.EXACT):
         fields["finished_by"] = "exact" if proof.exact else "pivots"
+    elif options.tolerance is not None and outcome.finding is Finding.OPTIMAL:
+        fields["finished_by"] = "tolerance"
     if outcome.hair and (outcome.exact or not point.primal.are_rounding()):
         fields |= {"widened_rows": tuple(sorted(outcome.hair.rows)), "widening": outcome.hair.needed}
     if basis is not None and (options.needs_basis or history[0].attempt is Attempt.WARM):

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from iipm_cli.driver.outcome import HALTS, Attempt, Finding, Outcome, Run, Task, halt_finding
-from iipm_cli.driver.referee import Referee
+from iipm_cli.finish.referee import Referee
 from iipm_cli.ipm import tuning, xi
 from iipm_cli.ipm._point import Point
 from iipm_cli.ipm._refine import Refiner
@@ -15,6 +14,7 @@ from iipm_cli.ipm.loop import follow
 from iipm_cli.ipm.rules import rule_for
 from iipm_cli.ipm.stopping import Ending, Stopping
 from iipm_cli.options import Options
+from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome, Run, Task, halt_finding
 from iipm_cli.proof.optimality import measure
 from iipm_cli.result import Iterate, Start
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from iipm_cli.driver.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.driver.plan import is_diagnosing, next_attempt
 from iipm_cli.driver.report import best, result_of
 from iipm_cli.driver.runs import Runs
+from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from iipm_cli.driver.progress import Progress
     from iipm_cli.options import Options
     from iipm_cli.problem import Problem
+    from iipm_cli.progress import Progress
     from iipm_cli.result import Observer, Result
     from iipm_cli.vertex.solving import Pivoted
 
@@ -65,12 +65,12 @@ def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Piv
     needed = bool(history) and history[-1].finding is Finding.UNPROVED
     try:
         if attempt is Attempt.EXACT:
-            from iipm_cli.driver.rational import settle_exactly
+            from iipm_cli.finish.rational import settle_exactly
 
             if needed:
                 task.note("Doubles cannot prove a verdict; going on in rational arithmetic.")
             return settle_exactly(task, history[-1])
-        from iipm_cli.driver.pivoting import checked, pivot
+        from iipm_cli.finish.pivoting import checked, pivot
 
         if attempt is Attempt.WARM and first:
             return checked(attempt, task, first)

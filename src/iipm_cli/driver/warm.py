@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from iipm_cli.driver.outcome import HALTS, Attempt, Outcome, halt_finding
 from iipm_cli.driver.report import result_of
 from iipm_cli.driver.search import search
+from iipm_cli.outcome import HALTS, Attempt, Outcome, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
 from iipm_cli.start import DROPPED
 from iipm_cli.vertex.solving import from_basis, from_point
 
 if TYPE_CHECKING:
-    from iipm_cli.driver.outcome import Task
+    from iipm_cli.outcome import Task
     from iipm_cli.result import Result
     from iipm_cli.start import WarmStart
     from iipm_cli.vertex.program import ScaledMatrix

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from iipm_cli.driver.outcome import Finding, Reduced
 from iipm_cli.ipm._projection import Projection
+from iipm_cli.outcome import Finding, Reduced
 from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.rays import farkas, improving
 
 if TYPE_CHECKING:
     from iipm_cli.driver.prepared import Prepared
-    from iipm_cli.driver.progress import Progress
     from iipm_cli.ipm._point import Point
     from iipm_cli.ipm.rules import Rule
     from iipm_cli.prepare.standard import StandardForm
     from iipm_cli.problem import Floats
+    from iipm_cli.progress import Progress
 
 
 class Referee:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from iipm_cli.driver.hair import Hair, no_hair
-from iipm_cli.driver.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.exact.solving import ExactAnswer, solve_exactly
+from iipm_cli.finish.hair import Hair, no_hair
+from iipm_cli.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.proof.optimality import measure
 from iipm_cli.proof.tolerances import HAIR
 

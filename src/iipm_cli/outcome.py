@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from iipm_cli.errors import TimeLimitReached
 
 if TYPE_CHECKING:
-    from iipm_cli.driver.hair import Hair
-    from iipm_cli.driver.progress import Progress
     from iipm_cli.exact.solving import ExactAnswer
+    from iipm_cli.finish.hair import Hair
     from iipm_cli.ipm.xi import Sizes
     from iipm_cli.options import Options
     from iipm_cli.prepare.presolve import Presolved
     from iipm_cli.problem import Basis, Floats, Problem
+    from iipm_cli.progress import Progress
     from iipm_cli.proof.optimality import Evidence
     from iipm_cli.result import Observer
     from iipm_cli.vertex.solving import Pivoted
