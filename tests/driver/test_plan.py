@@ -6,7 +6,9 @@ import re
 import pytest
 from doc_pages import ROOT
 
-from iipm_cli.driver.plan import MOST_RESTARTS, is_diagnosing, next_attempt
+from iipm_cli.driver.plan import MOST_RESTARTS, is_diagnosing
+from iipm_cli.driver.search import next_attempt
+from iipm_cli.finish.plan import FINISHES, next_finish
 from iipm_cli.options import Options
 from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome
 
@@ -58,6 +60,12 @@ def history_of(text):
 @pytest.mark.parametrize(("history", "options", "expected"), TABLE)
 def test_the_next_attempt(history, options, expected):
     assert next_attempt(history_of(history), Options(**options)) is (expected and Attempt[expected])
+
+
+@pytest.mark.parametrize(("history", "options", "expected"), [row for row in TABLE if row[0]])
+def test_the_finish_decides_on_pivots_and_rationals_and_on_nothing_else(history, options, expected):
+    finish = Attempt[expected] if expected and Attempt[expected] in FINISHES else None
+    assert next_finish(history_of(history)[-1], Options(**options)) is finish
 
 
 def test_an_optimum_counts_only_if_the_users_method_found_it():

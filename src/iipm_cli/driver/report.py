@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from iipm_cli.driver.messages import message_of
+from iipm_cli.finish.plan import FINISHES
 from iipm_cli.outcome import HALTS, VERDICTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.result import Result, Status
@@ -115,7 +116,7 @@ def _evidence(
     options = task.options
     fields: dict[str, Any] = {"certificate": outcome.ray}
     proof = next(past for past in history if past.finding is outcome.finding)
-    if proof.attempt in (Attempt.WARM, Attempt.PIVOT, Attempt.EXACT):
+    if proof.attempt in FINISHES:
         fields["finished_by"] = "exact" if proof.exact else "pivots"
     elif options.tolerance is not None and outcome.finding is Finding.OPTIMAL:
         fields["finished_by"] = "tolerance"

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from iipm_cli.driver.plan import is_diagnosing, next_attempt
+from iipm_cli.driver.plan import is_diagnosing, next_run
 from iipm_cli.driver.report import best, result_of
 from iipm_cli.driver.runs import Runs
+from iipm_cli.finish.plan import FINISHES, next_finish
 from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
 
@@ -43,11 +44,16 @@ def search(
     return result_of(task, history, outcome, crossed), outcome and outcome.pivoted
 
 
+def next_attempt(history: Sequence[Outcome], options: Options) -> Attempt | None:
+    """Finish what the last attempt began, or else run again."""
+    return (next_finish(history[-1], options) if history else None) or next_run(history, options)
+
+
 def _outcome(
     attempt: Attempt, task: Task, history: Sequence[Outcome], runs: Runs, first: Pivoted | None
 ) -> Outcome:
     try:
-        if attempt in (Attempt.WARM, Attempt.PIVOT, Attempt.EXACT):
+        if attempt in FINISHES:
             outcome = _finish(attempt, task, history, first)
         else:
             outcome = runs.make(attempt, history)
