@@ -290,3 +290,23 @@ def test_an_array_that_does_not_fit_gets_advice(monkeypatch):
 def test_a_solution_file_that_would_seem_compressed_is_refused():
     done = iipm("solve", "bakery.lp", "--solution", "answer.json.gz")
     assert done.returncode == 2 and "does not compress" in done.stderr
+
+
+def test_a_stated_tolerance_is_shown_and_stored():
+    done = iipm("solve", "transport.mps", "--tolerance", "1e-3", "--solution", "s.json")
+    assert re.search(r"^Status +optimal, within 0.001$", done.stdout, re.M) and "Pivots" not in done.stdout
+    for fields in strict(Path("s.json").read_text()), summary("--tolerance", "1e-3", "--no-presolve"):
+        assert (fields["finished_by"], fields["tolerance"]) == ("tolerance", 1e-3)
+    assert summary()["tolerance"] is None
+
+
+def test_a_batch_stores_its_tolerance():
+    assert iipm("batch", "transport.mps", "--tolerance", "1e-3", "-o", "r.jsonl").returncode == 0
+    row = strict(Path("r.jsonl").read_text())
+    assert (row["finished_by"], row["tolerance"]) == ("tolerance", 1e-3)
+
+
+@pytest.mark.parametrize("flag", ["--vertex", "--ranging", "--exact", "--basis=b.bas", "--then=cost"])
+def test_a_tolerance_excludes_what_needs_a_vertex(flag):
+    done = iipm("solve", "bakery.lp", "--tolerance", "1e-3", flag)
+    assert done.returncode == 2 and f"but {flag.partition('=')[0]} needs a vertex" in done.stderr

@@ -51,6 +51,7 @@ FIELDS: dict[str, type] = {
     "objective_exact": str,
     "options": str,
     "sha256": str,
+    "tolerance": float,
 }
 """New fields go last, for the readers that count columns."""
 REQUIRED = ("file", "status", "path", "format_version")

@@ -39,6 +39,7 @@ format_flag = click.option(
     help="The model's format, if its content should not decide.",
 )
 
+_VERTEX_FLAGS = ("vertex", "ranging", "exact", "basis", "then")
 _SOLVE_FLAGS = (
     click.option("--method", type=click.Choice(METHODS), help="Step rule.  [default: arc]"),
     click.option(
@@ -92,6 +93,8 @@ def solve_flags(command: Callable[..., None]) -> Callable[..., None]:
             raise click.UsageError("--maximize and --minimize contradict each other; give one")
         arguments["maximize"] = maximize if maximize or minimize else None
         given = {field.name: arguments.pop(field.name) for field in dataclasses.fields(Options)}
+        if given["tolerance"] is not None:
+            _refuse_vertex_flags(given | arguments)
         given["vertex"] |= given["ranging"] or given["exact"]
         try:
             options = Options(**{name: value for name, value in given.items() if value is not None})
@@ -102,6 +105,14 @@ def solve_flags(command: Callable[..., None]) -> Callable[..., None]:
     for flag in reversed(_SOLVE_FLAGS):
         with_options = flag(with_options)  # type: ignore[assignment,unused-ignore]
     return with_options
+
+
+def _refuse_vertex_flags(given: dict[str, Any]) -> None:
+    for name in _VERTEX_FLAGS:
+        if given.get(name):
+            raise click.UsageError(
+                f"--tolerance ends at an interior point, but --{name} needs a vertex; leave one of them out"
+            )
 
 
 def in_flags(message: str) -> str:

@@ -46,13 +46,16 @@ def print_header(console: Console, file: str, model: Model, options: Options) ->
 
 
 def print_summary(console: Console, request: Request, result: Result) -> None:
-    fields: dict[str, str | Text] = {"Status": Text(result.status, STYLES.get(result.status, "bold yellow"))}
+    status = Text(result.status, STYLES.get(result.status, "bold yellow"))
+    if result.finished_by == "tolerance":
+        status.append(f", within {result.tolerance:g}")
+    fields: dict[str, str | Text] = {"Status": status}
     if result.message:
         fields[""] = shown(result.message)
     if result.status not in ("infeasible", "unbounded") and not math.isnan(result.objective):
         fields |= _point_fields(request, result)
     fields["Iterations"] = _iterations(result)
-    if result.pivots or result.finished_by != "iteration":
+    if result.pivots or result.finished_by in ("pivots", "exact"):
         fields["Pivots"] = f"{result.pivots:,}{_why_pivots(request, result)}"
     fields["Time"] = f"{result.solve_seconds:.3f} s solving, {request.read_seconds:.3f} s reading"
     console.print()

@@ -148,6 +148,8 @@ def write_text(model: Model, result: Result, file: IO[str]) -> None:
     out = _printer(file, "python")
     out.lines(f"status     {result.status}", f"objective  {result.objective + 0.0!r}")
     out.lines(f"sense      {_sense(result)}")
+    if result.finished_by == "tolerance":
+        out.lines(f"within     {result.tolerance:g}")
     if result.objective_exact is not None:
         out.lines(f"exactly    {_fractions([result.objective_exact])[0]}")
     if result.objectives:
@@ -186,6 +188,7 @@ def _how_proved(model: Model, result: Result) -> dict[str, Any]:
         "pivots": int(result.pivots),
         "objectives": list(map(_finite, result.objectives)),
         "objective_exact": None if exact is None else _fractions([exact])[0],
+        "tolerance": None if result.tolerance is None else float(result.tolerance),
     }
 
 
