@@ -6,9 +6,9 @@ from random_models import limits_around
 
 from iipm_cli import Model
 from iipm_cli._clock import Clock
-from iipm_cli.ipm._point import Point
-from iipm_cli.ipm._refine import Refiner
-from iipm_cli.ipm.accuracy import Accuracy
+from iipm_cli.kkt._point import Point
+from iipm_cli.kkt._solver import Solver
+from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.linalg.system import analyse
 from iipm_cli.prepare.scaling import unit_factors
 from iipm_cli.prepare.standard import standard_form
@@ -20,16 +20,12 @@ def form_of(model, factors=None):
 
 
 def start(form, xi):
-    return Point(form, analyse(form.A, 1, Clock(), form="normal").system(Clock()), xi)
+    return Point(form, Solver(analyse(form.A, 1, Clock(), form="normal").system(Clock()), Clock()), xi)
 
 
-def refiner_of(point):
-    return Refiner(point.system, Clock())
-
-
-def accuracy_of(point):
+def keeping_the_factor():
     """For a run that keeps its Cholesky factor, whatever happens."""
-    return Accuracy(refiner_of(point), 1e-8, lambda _: None)
+    return Accuracy(1e-8, lambda _: None)
 
 
 def dense_matrix(matrix):
@@ -43,7 +39,7 @@ def paper_matrix(form):
     return np.block(
         [
             [A, np.zeros((len(A), boxed)), -A[:, boxed : boxed + free]],
-            [np.eye(boxed, A.shape[1]), np.diag(form.kappa), np.zeros((boxed, free))],
+            [np.eye(boxed, A.shape[1]), np.diag(form.sigma), np.zeros((boxed, free))],
         ]
     )
 

@@ -10,10 +10,11 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "src" / "iipm_cli"
 # A part is a module or a folder, less the parts that are named within it. It may import from the lines above.
 LAYERS = [
-    "__init__ errors text _arrays problem",
-    "_clock options validation exact.decimals exact.text",
+    "__init__ errors text _arrays problem control_groups",
+    "_clock _matrices options validation exact.decimals exact.text",
     "model result outcome progress",
     "start linalg proof prepare",
+    "kkt",
     "formats vertex ipm",
     "exact analysis._ranges",
     "analysis.ranging",

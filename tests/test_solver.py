@@ -197,7 +197,7 @@ PAIR = Model([1, 2], [[1, 1]], 1)
 
 
 def test_the_theorems_bound_is_the_default_iteration_limit(monkeypatch):
-    monkeypatch.setattr("iipm_cli.ipm.stopping._bound", lambda *_: 5)
+    monkeypatch.setattr("iipm_cli.ipm.loop._bound", lambda *_: 5)
     assert solve(PAIR, method="theory").status == "iteration_limit"
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from iipm_cli import Model, read, solve
+from iipm_cli import Model, options, read, solve
 from iipm_cli.options import available_cores
 
 
@@ -93,6 +93,7 @@ def test_the_default_count_of_threads_obeys_a_containers_quota(tmp_path, monkeyp
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
     for place in ("PROCESS", "CGROUPS"):
-        monkeypatch.setattr(f"iipm_cli.options.{place}", str(tmp_path))
+        monkeypatch.setattr(f"iipm_cli.control_groups.{place}", str(tmp_path))
+    monkeypatch.setattr(options, "_cpu_quota", options._cpu_quota.__wrapped__)
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
     assert available_cores() == cores

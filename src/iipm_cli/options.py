@@ -7,6 +7,7 @@ from functools import cache
 from numbers import Integral, Real
 from typing import Literal, TypeAlias, cast, get_args
 
+from iipm_cli import control_groups
 from iipm_cli.errors import OptionError
 
 Method: TypeAlias = Literal["arc", "adaptive", "theory"]
@@ -17,39 +18,19 @@ MOST_THREADS = 1024
 """Far more than a factorisation can keep busy."""
 TOLERANCES = (1e-9, 1e-2)
 """The least and the most that `tolerance` may be."""
-PROCESS = "/proc/self"
-CGROUPS = "/sys/fs/cgroup"
 
 
 def available_cores() -> int:
     """The cores that this process may run on, but no more than a container's CPU quota keeps busy."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, math.ceil(min(cores, _cpu_quota(PROCESS, CGROUPS))))
+    return max(1, math.ceil(min(cores, _cpu_quota())))
 
 
 @cache
-def _cpu_quota(process: str, cgroups: str) -> float:
-    """The least quota, in cores, of this process's control group and those above it, in version 2 or 1."""
-    least = math.inf
-    for line in _words(process, "cgroup", separator="\n"):
-        _, controllers, path = line.split(":", 2)
-        if controllers and "cpu" not in controllers.split(","):
-            continue
-        files = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
-        parts = [part for part in path.split("/") if part]
-        for depth in range(len(parts) + 1):
-            words = [word for file in files for word in _words(cgroups, controllers, *parts[:depth], file)]
-            if len(words) == 2 and all(word.isdigit() and int(word) for word in words):
-                least = min(least, int(words[0]) / int(words[1]))
-    return least
-
-
-def _words(*path: str, separator: str | None = None) -> list[str]:
-    try:
-        with open(os.path.join(*path), errors="replace") as file:
-            return [word for word in file.read().split(separator) if word]
-    except OSError:
-        return []
+def _cpu_quota() -> float:
+    """The least quota, in cores, of this process's control groups."""
+    quotas = control_groups.settings("cpu", "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    return min((each[0] / each[1] for each in quotas if len(each) == 2 and all(each)), default=math.inf)
 
 
 @dataclass(frozen=True)
@@ -76,6 +57,11 @@ class Options:
     @property
     def needs_basis(self) -> bool:
         return self.vertex or self.ranging or self.exact
+
+    @property
+    def keeps_bound(self) -> bool:
+        """Whether the rule holds δ(v) ≤ τ from one ξ, as the paper's theorem needs."""
+        return self.method == "theory" or self.tau is not None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

@@ -9,8 +9,9 @@ from random_models import any_status, highs_answer, planted
 
 from iipm_cli import Model, solve
 from iipm_cli._clock import Clock
-from iipm_cli.driver import run as running
 from iipm_cli.driver import runs
+from iipm_cli.ipm.loop import EMBEDDING, HOLDING
+from iipm_cli.kkt.choice import NEW_SYSTEM
 from iipm_cli.linalg import memory
 from iipm_cli.options import Options
 from iipm_cli.prepare.presolve import presolve
@@ -61,7 +62,7 @@ def seasonal_store(hours=100):
 def test_a_xi_that_is_too_small_grows_within_the_run():
     record = Record(seasonal_store(), presolve=False)
     assert record.result.objective == pytest.approx(45) and len(record.starts) == 1
-    assert running.HOLDING in record.notes
+    assert HOLDING in record.notes
     squares = [point.mu / point.nu for point in record.iterates]
     assert squares[-1] > 2 * squares[0] and (np.diff(squares) >= -1e-9 * squares[-1]).all()
     assert record.lag() < 1.01
@@ -77,14 +78,14 @@ def test_a_given_xi_and_the_rules_with_a_bound_never_hold_mu(options):
 
 
 def test_an_infeasible_model_gives_its_ray_from_the_first_run():
-    widened = 0
+    embedded = 0
     for seed in range(30):
         model = planted(np.random.default_rng(seed), 20, 45, 0.4)[0]
         cut = np.r_[model.row_lower, -INF], np.r_[model.row_upper, solve(model).objective - 1e-2]
         record = Record(Model(model.c, sp.vstack([model.A, model.c[None]]), *cut))
         assert (record.result.status, len(record.starts)) == ("infeasible", 1), seed
-        widened += running.WIDENING in record.notes
-    assert widened
+        embedded += EMBEDDING in record.notes
+    assert embedded
 
 
 def metabolic(seed):
@@ -112,10 +113,10 @@ def test_networks_with_no_interior_take_one_run():
 def test_a_factor_that_loses_its_accuracy_is_replaced_at_the_same_point(monkeypatch):
     model, ruined = mixed(np.random.default_rng(0), 30, 60), iter([False, False, True])
     usual = solve(model)
-    monkeypatch.setattr("iipm_cli.ipm.accuracy._is_accurate", lambda _: False)
-    monkeypatch.setattr("iipm_cli.ipm.accuracy._is_ruined", lambda _: next(ruined, False))
+    monkeypatch.setattr("iipm_cli.kkt.accuracy._is_accurate", lambda _: False)
+    monkeypatch.setattr("iipm_cli.kkt.accuracy._is_ruined", lambda _: next(ruined, False))
     record = Record(model)
-    assert record.notes == [running.NEW_SYSTEM] and len(record.starts) == 1
+    assert record.notes == [NEW_SYSTEM] and len(record.starts) == 1
     assert record.result.objective == pytest.approx(usual.objective, rel=1e-12)
     assert record.result.iterations <= usual.iterations + 3 and record.lag() < 1.01
 

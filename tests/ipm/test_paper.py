@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from iterating import accuracy_of, form_of, start
+from iterating import form_of, keeping_the_factor, start
 from numpy.testing import assert_allclose
 from random_models import planted
 
@@ -18,7 +18,7 @@ def scaled_steps(seed, theta, count):
     """For each step: the point's v, the scaled d_x and d_s, δ(v), θ, and the point after it."""
     model, _, _ = planted(np.random.default_rng(seed), 4, 10)
     point = start(form_of(model), XI)
-    rule = Theory(point, theta, None, accuracy_of(point))
+    rule = Theory(point, theta, None, keeping_the_factor())
     for _ in range(count):
         rule.newton.factor()
         step = rule.full_step()

@@ -4,19 +4,19 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from iterating import accuracy_of, centring_term, form_of, mixed, paper_matrix, refiner_of, start
+from iterating import centring_term, form_of, keeping_the_factor, mixed, paper_matrix, start
 from numpy.testing import assert_allclose
 
 from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import delta_at, longest_step
-from iipm_cli.ipm._newton import Newton
 from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.ipm.rules import Adaptive, Arc
+from iipm_cli.kkt._newton import Newton
 
 RULES = {
-    "arc": (lambda point: Arc(point, accuracy_of(point)), tuning.ARC_FLOOR),
-    "adaptive": (lambda point: Adaptive(point, None, accuracy_of(point)), tuning.ADAPTIVE_FLOOR),
-    "within τ": (lambda point: Adaptive(point, 0.5, accuracy_of(point)), 0.5),
+    "arc": (lambda point: Arc(point, keeping_the_factor()), tuning.ARC_FLOOR),
+    "adaptive": (lambda point: Adaptive(point, None, keeping_the_factor()), tuning.ADAPTIVE_FLOOR),
+    "within τ": (lambda point: Adaptive(point, 0.5, keeping_the_factor()), 0.5),
 }
 
 
@@ -81,7 +81,7 @@ def test_adaptive_within_tau_takes_the_largest_theta():
 def test_correctors_only_lengthen_the_arcs_step(n):
     gains = []
     for _, rule, step in steps("arc", 5, n):
-        newton = Newton(rule.newton.point, tuning.ORDER, refiner_of(rule.newton.point))
+        newton = Newton(rule.newton.point, tuning.ORDER)
         newton.factor()
         centring(newton, 1, -1)
         newton.solve(1)

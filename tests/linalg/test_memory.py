@@ -6,6 +6,7 @@ import pytest
 import scipy.sparse as sp
 from sparse_matrices import as_matrix, grid, system_of
 
+from iipm_cli import control_groups
 from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg.order._graph import Graph
@@ -24,8 +25,8 @@ def container(tmp_path, monkeypatch):
         (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / file).write_text(text + "\n")
 
-    monkeypatch.setattr(memory, "PROCESS", tmp_path)
-    monkeypatch.setattr(memory, "CGROUPS", tmp_path)
+    monkeypatch.setattr(control_groups, "PROCESS", tmp_path)
+    monkeypatch.setattr(control_groups, "CGROUPS", tmp_path)
     return limit
 
 

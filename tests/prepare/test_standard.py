@@ -16,7 +16,7 @@ def test_an_optimum_of_the_form_is_one_of_the_problem(seed):
     rng = np.random.default_rng(seed)
     model = mixed(rng, 6, 14).replace(offset=3.5)
     form = form_of(model, [2.0 ** rng.integers(-3, 4, size) for size in (6, 14)])
-    form = form.with_costs_times(8.0)._replace(kappa=rng.uniform(1, 3, form.boxed))
+    form = form.with_costs_times(8.0)._replace(sigma=rng.uniform(1, 3, form.boxed))
     found = linprog(form.c, A_eq=paper_matrix(form), b_eq=form.b)
     evidence = measure(model._minimization(False), form.values(found.x), form.duals(found.eqlin.marginals))
     assert evidence.error < 1e-9

@@ -8,12 +8,12 @@ from scipy import sparse
 
 from iipm_cli import Model
 from iipm_cli._clock import Clock
+from iipm_cli._matrices import transposed
 from iipm_cli.analysis._ranges import value_leeway
 from iipm_cli.errors import TimeLimitReached
-from iipm_cli.problem import Matrix
 from iipm_cli.vertex._digits import decimal_tails, shortened
 from iipm_cli.vertex._pushes import push_primals
-from iipm_cli.vertex._tableau import Tableau, transposed
+from iipm_cli.vertex._tableau import Tableau
 from iipm_cli.vertex.program import scaled
 from iipm_cli.vertex.solving import from_basis
 
@@ -21,7 +21,7 @@ from iipm_cli.vertex.solving import from_basis
 def tableau_of(A, clock=None):
     W = np.hstack([A, -np.eye(len(A))])
     matrix = Model(np.zeros(W.shape[1]), W)._matrix
-    tableau = Tableau(matrix, Matrix(A.shape[1], len(A), *transposed(matrix, A.shape[1])), clock or Clock())
+    tableau = Tableau(matrix, transposed(matrix._replace(columns=A.shape[1])), clock or Clock())
     ones = np.ones(W.shape[1])
     tableau.load(0 * ones, -ones, ones)
     tableau.guess_basis(variables(0), 1)

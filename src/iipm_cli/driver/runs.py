@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from iipm_cli.driver.method import run
 from iipm_cli.driver.plan import is_diagnosing
 from iipm_cli.driver.prepared import Prepared, prepare
-from iipm_cli.driver.run import run
 from iipm_cli.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.prepare.far_bounds import with_bounds_reached, without_far_bounds
 from iipm_cli.proof.optimality import measure

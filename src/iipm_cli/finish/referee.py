@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from iipm_cli.ipm._projection import Projection
+from iipm_cli.finish._projection import Projection
+from iipm_cli.finish.schedule import Move
 from iipm_cli.outcome import Finding, Reduced
 from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.proof.optimality import Evidence, measure
@@ -15,8 +16,10 @@ from iipm_cli.proof.rays import farkas, improving
 
 if TYPE_CHECKING:
     from iipm_cli.driver.prepared import Prepared
-    from iipm_cli.ipm._point import Point
+    from iipm_cli.ipm.loop import Loop
     from iipm_cli.ipm.rules import Rule
+    from iipm_cli.kkt._point import Point
+    from iipm_cli.options import Options
     from iipm_cli.prepare.standard import StandardForm
     from iipm_cli.problem import Floats
     from iipm_cli.progress import Progress
@@ -28,16 +31,23 @@ class Referee:
     Once it has accepted something, `finding` says what, and `point` or `ray` holds it.
     """
 
-    def __init__(self, prepared: Prepared, form: StandardForm, eps: float, progress: Progress) -> None:
-        self._prepared, self._form, self._eps, self._progress = prepared, form, eps, progress
+    def __init__(self, prepared: Prepared, form: StandardForm, options: Options, progress: Progress) -> None:
+        self._prepared, self._form, self._eps, self._progress = prepared, form, options.eps, progress
         self.finding = Finding.UNPROVED
         self.point: Evidence | None = None
         self.ray: Floats | None = None
         self._accepted: Evidence | None = None
 
     def gap(self, point: Point) -> float:
+        """The larger of ν and xᵀs as a share of the objective."""
         form = self._form
-        return point.complementarity / (max(1.0, abs(form.objective(point.primal_value))) * form.cost_scale)
+        size = max(1.0, abs(form.objective(point.primal_value))) * form.cost_scale
+        return max(point.complementarity / size, point.nu)
+
+    def accepts(self, check: Move, loop: Loop) -> bool:
+        return (
+            self.accepts_ray(loop.point) if check is Move.RAY else self.accepts_optimum(loop.point, loop.rule)
+        )
 
     def restored(self, point: Point) -> tuple[Floats, Floats]:
         return self._prepared.restored(self._form.values(point.x), self._form.duals(point.y))
@@ -53,7 +63,6 @@ class Referee:
     def accepts_optimum(self, point: Point, rule: Rule) -> bool:
         self._progress.charge("iterate")
         projection = Projection(self._form, point, rule.newton.ratios, self._progress.clock)
-        rule.newton.refiner.forget()
         if projection.primal():
             projection.dual()
             self.point = self._optimum(

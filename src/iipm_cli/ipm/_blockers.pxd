@@ -1,6 +1,6 @@
 from libc.stdint cimport int8_t, int32_t
 
-from iipm_cli.ipm._newton cimport Newton
+from iipm_cli.kkt._newton cimport Newton
 
 
 cdef struct Scan:

@@ -1,5 +1,5 @@
-from iipm_cli.ipm._newton import Newton
-from iipm_cli.ipm._point import Step
+from iipm_cli.kkt._newton import Newton
+from iipm_cli.kkt._point import Step
 
 def step_at(newton: Newton, first: int, theta: float) -> Step: ...
 def longest_step(newton: Newton, first: int, floor: float, least: float, most: float) -> Step | None: ...

@@ -1,9 +1,9 @@
 """Searches along the curve z + Σₖ θ^(first + k)·Δₖ over a Newton system's directions."""
 from libc.math cimport sqrt
 
-from iipm_cli.ipm._newton cimport Newton
-from iipm_cli.ipm._point cimport MOST_DIRECTIONS, MOST_PARTS, Point, Step, squared_p_sum
-from iipm_cli.ipm._vectors cimport BLOCK, Blocks, combine, vectorised
+from iipm_cli.kkt._newton cimport Newton
+from iipm_cli.kkt._point cimport MOST_DIRECTIONS, MOST_PARTS, Point, Step, squared_p_sum
+from iipm_cli.linalg._vectors cimport BLOCK, Blocks, combine, vectorised
 
 cdef enum:
     BISECTIONS = 7  # With the back-off below, these find the odds θ/(1 − θ) to within about 1%.

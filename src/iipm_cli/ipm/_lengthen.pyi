@@ -1,5 +1,5 @@
-from iipm_cli.ipm._newton import Newton
-from iipm_cli.ipm._point import Step
+from iipm_cli.kkt._newton import Newton
+from iipm_cli.kkt._point import Step
 
 class Lengthener:
     def __init__(self, newton: Newton, floor: float, intake: int) -> None: ...

@@ -8,9 +8,9 @@ from libc.math cimport fabs, sqrt
 
 from iipm_cli._arrays cimport own_doubles
 from iipm_cli.ipm._blockers cimport Blockers
-from iipm_cli.ipm._newton cimport Newton
-from iipm_cli.ipm._point cimport MOST_DIRECTIONS, MOST_PARTS, Step
-from iipm_cli.ipm._vectors cimport BLOCK, Blocks, combine, largest, next_block, vectorised
+from iipm_cli.kkt._newton cimport Newton
+from iipm_cli.kkt._point cimport MOST_DIRECTIONS, MOST_PARTS, Step
+from iipm_cli.linalg._vectors cimport BLOCK, Blocks, combine, largest, next_block, vectorised
 from iipm_cli.linalg.threads._team cimport Task
 
 from iipm_cli.ipm import tuning

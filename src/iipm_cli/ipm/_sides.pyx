@@ -1,8 +1,8 @@
 """The right-hand sides h of sΔx + xΔs = h. Each function writes `newton.h`."""
 from libc.string cimport memset
 
-from iipm_cli.ipm._newton cimport Newton
-from iipm_cli.ipm._vectors cimport Blocks, next_block, vectorised
+from iipm_cli.kkt._newton cimport Newton
+from iipm_cli.linalg._vectors cimport Blocks, next_block, vectorised
 
 
 cdef struct Centring:

@@ -1,18 +1,94 @@
-"""Algorithm 1 of the paper, with the choice of θ left to a rule."""
+"""Algorithm 1 of the paper, one step at a time, with the choice of θ left to a rule."""
 
+import math
 from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any, NamedTuple
 
-from iipm_cli.ipm._point import Point
-from iipm_cli.ipm.rules import Rule
-from iipm_cli.ipm.stopping import Ending, Stopping
+from iipm_cli.ipm.rules import rule_for
+from iipm_cli.ipm.watch import Signs, Trouble, Watch, is_finite, watch_from
+from iipm_cli.ipm.xi import Growth
+from iipm_cli.kkt._point import Point
+from iipm_cli.kkt.accuracy import Accuracy
+from iipm_cli.options import Options
+from iipm_cli.prepare.standard import StandardForm
+from iipm_cli.problem import Floats
+
+HOLDING = "The steps are short and ξ looks too small: for a while ν falls and μ stays, so that ξ grows."
+EMBEDDING = "There may be no optimum: from here on, the iterates are rescaled so that a ray can show."
 
 
-def follow(point: Point, rule: Rule, stopping: Stopping, report: Callable[[Point], None]) -> Ending:
-    """Take full steps until `stopping` ends the run. The point moves in place."""
-    while not (ending := stopping.judge(point, rule)):
+class State(NamedTuple):
+    """All that the next step depends on, besides the problem and the options."""
+
+    x: Floats
+    y: Floats
+    s: Floats
+    numbers: dict[str, Any]
+    """The rest, in the types of JSON."""
+
+
+class Loop:
+    """A run from the given start. It never ends by itself: `signs` tells the caller how it is going."""
+
+    def __init__(
+        self, start: Point, options: Options, accuracy: Accuracy, note: Callable[[str], None]
+    ) -> None:
+        self._options, self._accuracy, self._note = options, accuracy, note
+        self.may_embed = options.xi == "auto" and not options.keeps_bound
+        self._growth = Growth(start, lambda: note(HOLDING)) if self.may_embed else None
+        self.point, self.rule = start, rule_for(options, start, accuracy, self._growth)
+        self.watch, self.signs = watch_from(start), Signs(None if is_finite(start) else Trouble.OVERFLOW)
+        self.bound = _bound(start, self.rule.theta, options.eps)
+
+    def step(self) -> bool:
+        """Solve the Newton system, take the full step, and shrink μ and ν. False if there is no step."""
+        point, rule = self.point, self.rule
         rule.newton.factor()
         if not (step := rule.full_step()):
-            return stopping.no_step(point, rule)
+            self.signs = self.watch.without_step(point, rule.tau)
+            return False
         point.move(rule.newton, step)
-        report(point)
-    return ending
+        self.signs = self.watch.after_step(point, rule.tau, self.may_embed)
+        return True
+
+    def embed(self) -> None:
+        """Go on in the homogeneous problem, where the run either converges or shows a ray."""
+        self._note(EMBEDDING)
+        self._go_on_from(self.point.embedded())
+
+    def state(self) -> State:
+        """Its arrays are the point's own, and change with the next step."""
+        point = self.point
+        numbers = {
+            "point": [point.xi, point.mu, point.nu, point.theta, point.fall],
+            "homogeneous": point.homogeneous,
+            "holding": bool(self._growth and self._growth.holding),
+            "watch": asdict(self.watch),
+            "system": point.solver.system.form,
+            "habits": point.solver.habits,
+        }
+        return State(point.x, point.y, point.s, numbers)
+
+    def restore(self, state: State, form: StandardForm) -> None:
+        """Go on from a state of a loop that was made as this one was, with the same kind of system."""
+        numbers, solver = state.numbers, self.point.solver
+        if numbers["homogeneous"]:
+            self._go_on_from(Point(form, solver, self.point.xi, True))
+        elif self._growth:
+            self._growth.holding = numbers["holding"]
+        self.point.place(state.x, state.y, state.s, *numbers["point"])
+        self.watch, solver.habits = Watch(**numbers["watch"]), numbers["habits"]
+
+    def _go_on_from(self, embedded: Point) -> None:
+        del self.rule  # Frees its directions before the next are made.
+        self.point, self.rule = embedded, rule_for(self._options, embedded, self._accuracy, None)
+        self.may_embed, self._growth, self.signs = False, None, Signs()
+
+
+def _bound(point: Point, theta: float | None, eps: float) -> int | None:
+    """The theorem's (1/θ)·log(max(nξ², ‖r_b⁰‖, ‖r_c⁰‖)/ε)."""
+    start = max(point.complementarity, point.rb_norm, point.rc_norm, eps)
+    if theta is None or not math.isfinite(start):
+        return None
+    return math.ceil((math.log(start) - math.log(eps)) / theta)

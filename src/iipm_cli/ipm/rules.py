@@ -7,11 +7,11 @@ from functools import cached_property
 from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import delta_at, longest_step, step_at
 from iipm_cli.ipm._lengthen import Lengthener
-from iipm_cli.ipm._newton import Newton
-from iipm_cli.ipm._point import Point, Step
 from iipm_cli.ipm._sides import centring, series_term
-from iipm_cli.ipm.accuracy import Accuracy
 from iipm_cli.ipm.xi import Growth
+from iipm_cli.kkt._newton import Newton
+from iipm_cli.kkt._point import Point, Step
+from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.options import Options
 
 
@@ -115,10 +115,7 @@ class Arc(Rule):
     """
 
     def __init__(self, point: Point, accuracy: Accuracy, growth: Growth | None = None) -> None:
-        solve_cost = point.system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
-        wanted = round(tuning.CORRECTORS_PER_ROOT * math.sqrt(point.system.factor_cost / solve_cost))
-        self.correctors = min(max(wanted, 1), tuning.MOST_CORRECTORS)
-        self.newton, self._accuracy = accuracy.newton(point, tuning.ORDER + self.correctors), accuracy
+        self.newton, self._accuracy = accuracy.newton(point, tuning.ORDER + _correctors(point)), accuracy
         intake = max(tuning.FEWEST_BLOCKERS, math.isqrt(point.n) // 2)
         self._lengthener, self._growth = Lengthener(self.newton, tuning.ARC_FLOOR, intake), growth
 
@@ -136,13 +133,21 @@ class Arc(Rule):
             return None
 
         lengthener.start(step, step_at(newton, 1, _ambition(step.theta, most)))
-        for _ in range(self.correctors):
+        for _ in range(min(_correctors(newton.point), newton.capacity - tuning.ORDER)):
             if step.theta > tuning.ENOUGH_THETA * most:
                 break
             lengthener.aim(_ambition(step.theta, most))
             newton.solve(0)
             lengthener.advance()
         return step
+
+
+def _correctors(point: Point) -> int:
+    """The more a factorisation costs against a solve, the more solves should share it."""
+    system = point.solver.system
+    solve_cost = system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
+    wanted = round(tuning.CORRECTORS_PER_ROOT * math.sqrt(system.factor_cost / solve_cost))
+    return min(max(wanted, 1), tuning.MOST_CORRECTORS)
 
 
 def _ambition(theta: float, most: float) -> float:

@@ -6,11 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iipm_cli.ipm import tuning
-from iipm_cli.ipm._point import Point
-from iipm_cli.ipm._vectors import size_of
+from iipm_cli.kkt._point import Point
 from iipm_cli.linalg._system import WeightedSystem
+from iipm_cli.linalg._vectors import size_of
 from iipm_cli.prepare.standard import StandardForm
+
+PROVEN_MARGIN = 50.0
+"""ξ over its estimate, for the rules that carry the paper's bound, which needs ξ ≥ ‖(x*, s*)‖∞."""
+RESTART_MARGIN = 10.0
+"""A restart's ξ is this multiple of the size that the iterates reached."""
+MOST_RESTART_GROWTH = 1e3
+"""For a restart, iterates count up to this multiple of the old ξ: beyond it they were running away."""
+HOLDING_THETA = 0.25
+"""After a shorter step than this, `arc` asks whether ξ is too small."""
+LEAST_HOLDING_NU = 1e-8
+"""Below this ν, short steps come from rounding and not from ξ."""
+CROWDED = 0.3
+"""ξ is too small if the residuals move the objective by this share of nμ; μ is then held while ν falls."""
+ROOMY = 0.05
+"""μ falls with ν again once the residuals move the objective by less than this share of nμ."""
+MOST_GROWTH = 10.0
+"""Holding μ may grow ξ by this factor in a run. Without an interior it would never be content."""
 
 
 class Sizes(NamedTuple):
@@ -41,8 +57,8 @@ def estimated_sizes(form: StandardForm, system: WeightedSystem) -> Sizes:
 def larger_sizes(point: Point, form: StandardForm) -> Sizes:
     """Sizes for a new start, after the run that ended at this point."""
     x, s = (size if math.isfinite(size) else point.xi for size in (point.largest_x, point.largest_s))
-    x, s = (min(max(size, point.xi), tuning.MOST_RESTART_GROWTH * point.xi) for size in (x, s))
-    return Sizes(x, s / form.cost_scale).times(tuning.RESTART_MARGIN)
+    x, s = (min(max(size, point.xi), MOST_RESTART_GROWTH * point.xi) for size in (x, s))
+    return Sizes(x, s / form.cost_scale).times(RESTART_MARGIN)
 
 
 def fit(form: StandardForm, sizes: Sizes, scale: bool) -> tuple[StandardForm, float]:
@@ -51,7 +67,7 @@ def fit(form: StandardForm, sizes: Sizes, scale: bool) -> tuple[StandardForm, fl
         return form, max(sizes.x, sizes.s, size_of(form.b[form.A.rows :]))
     form = form.with_costs_times(2.0 ** round(math.log2(sizes.x / sizes.s)))
     if form.boxed:
-        form = form._replace(kappa=np.maximum(form.b[form.A.rows :] / sizes.x, 1.0))
+        form = form._replace(sigma=np.maximum(form.b[form.A.rows :] / sizes.x, 1.0))
     return form, sizes.x
 
 
@@ -63,23 +79,19 @@ class Growth:
     """
 
     def __init__(self, start: Point, announce: Callable[[], None]) -> None:
-        self._first_xi, self._announce, self._holding = start.xi, announce, False
+        self._first_xi, self._announce, self.holding = start.xi, announce, False
 
     def holds_mu(self, point: Point) -> bool:
         """Whether the next step should. Asked once at each point."""
-        asks = self._holding or (
-            0 < point.theta < tuning.HOLDING_THETA and point.nu > tuning.LEAST_HOLDING_NU
-        )
-        if not asks or point.xi > tuning.MOST_WIDENING * self._first_xi:
+        asks = self.holding or (0 < point.theta < HOLDING_THETA and point.nu > LEAST_HOLDING_NU)
+        if not asks or point.xi > MOST_GROWTH * self._first_xi:
             return False
         # The start's own share of x and s is νξ⁰, and does no harm.
         size = max(point.mean_x, point.mean_s) - point.nu * self._first_xi
-        self._holding = (
-            self._first_xi * size > (tuning.ROOMY if self._holding else tuning.CROWDED) * point.xi**2
-        )
-        if self._holding and point.xi == self._first_xi:
+        self.holding = self._first_xi * size > (ROOMY if self.holding else CROWDED) * point.xi**2
+        if self.holding and point.xi == self._first_xi:
             self._announce()
-        return self._holding
+        return self.holding
 
 
 def _usable(size: float) -> float:

@@ -4,6 +4,7 @@ from iipm_cli.problem import Floats
 class WeightedSystem:
     middle_weight: float
     tolerance: float
+    habits: list[float]
     @property
     def rows(self) -> int: ...
     @property

@@ -35,6 +35,15 @@ cdef class WeightedSystem:
         """Take larger pivots for noise, from the next factorisation on. Returns False if that cannot be done."""
         return False
 
+    @property
+    def habits(self):
+        """The numbers by which earlier factorisations affect later ones. A resumed run sets them again."""
+        return []
+
+    @habits.setter
+    def habits(self, habits):
+        pass
+
     def factor(self, d, Clock clock not None):
         cdef const double* weights = doubles(d, self.columns)
         with nogil:

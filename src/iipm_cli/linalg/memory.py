@@ -4,11 +4,10 @@ import os
 import sys
 from collections.abc import Iterator
 
+from iipm_cli import control_groups
+
 # Less than this is not worth the look at the system's caps; if it fails, the allocation says so.
 NEGLIGIBLE_BYTES = 32 * 2**20
-
-PROCESS = "/proc/self"
-CGROUPS = "/sys/fs/cgroup"
 
 _processes = 1
 
@@ -48,35 +47,12 @@ def _headrooms() -> Iterator[tuple[float, str]]:
     import resource
 
     page = os.sysconf("SC_PAGE_SIZE")
-    mapped, resident = (int(pages) * page for pages in (_read(PROCESS, "statm") or "0 0").split()[:2])
+    sizes = control_groups.process_file("statm") or "0 0"
+    mapped, resident = (int(pages) * page for pages in sizes.split()[:2])
     share = "this job's share of " if _processes > 1 else ""
     yield os.sysconf("SC_PHYS_PAGES") * page / _processes - resident, f"{share}this machine's memory"
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space != resource.RLIM_INFINITY:
         yield address_space - mapped, "the address-space cap (ulimit -v)"
-    for cap in _cgroup_caps():
+    for cap, *_ in control_groups.settings("memory", "memory.max", "memory.limit_in_bytes"):
         yield cap / _processes - resident, f"{share}the container's memory cap"
-
-
-def _cgroup_caps() -> Iterator[int]:
-    """The caps of this process's control group and of those above it, in version 2 or 1."""
-    from pathlib import Path  # Slow to import, and a small solve never comes here.
-
-    for line in _read(PROCESS, "cgroup").splitlines():
-        _, controllers, path = line.split(":", 2)
-        if controllers not in ("", "memory"):
-            continue
-        group = Path(path.lstrip("/"))
-        name = "memory.limit_in_bytes" if controllers else "memory.max"
-        for folder in (group, *group.parents):
-            text = _read(CGROUPS, controllers, str(folder), name)
-            if text.isdigit():
-                yield int(text)
-
-
-def _read(*path: str) -> str:
-    try:
-        with open(os.path.join(*path)) as file:
-            return file.read().strip()
-    except OSError:
-        return ""

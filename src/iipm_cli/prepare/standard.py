@@ -32,7 +32,7 @@ class StandardForm(NamedTuple):
     """Each column is scaled and measured from a bound, each inequality has a slack, fixed columns are gone.
 
     A's columns come in the order: `boxed` with two bounds, `free` with none, then the rest. A boxed column j
-    adds the row xⱼ + κⱼtⱼ = uⱼ and the variable tⱼ. A free one is xⱼ − xⱼ⁻. Neither is stored in A, but the
+    adds the row xⱼ + σⱼtⱼ = uⱼ and the variable tⱼ. A free one is xⱼ − xⱼ⁻. Neither is stored in A, but the
     vectors are the paper's: b ends with u, and x, s and c end with the entries for t and then for x⁻.
     """
 
@@ -42,7 +42,7 @@ class StandardForm(NamedTuple):
     boxed: int
     free: int
     offset: float
-    kappa: Floats
+    sigma: Floats
     origins: Origins
     unshifted: Unshifted
     problem_rows: int

@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 from iipm_cli._arrays cimport own_doubles
 from iipm_cli.linalg.lu._sparse cimport Vector, add, clear, own_vector
 from iipm_cli.vertex._pricing cimport Infeasibilities, note, own_infeasibilities, scattered, steepest
-from iipm_cli.vertex._tableau cimport DOWN, UP, Step, Tableau, set_move, wrong_sign
+from iipm_cli.vertex._tableau cimport DOWN, UP, Ratio, Tableau, set_move, wrong_sign
 
 # A smaller entry is never a pivot here, and one below DOUBTFUL_PIVOT only if fresh factors confirm it.
 cdef double SMALLEST_PIVOT = 1e-9
@@ -68,7 +68,7 @@ cdef class Dual:
         cdef int position, leaving, degenerate = 0
         cdef double sign
         cdef bint sound
-        cdef Step step
+        cdef Ratio step
         self.start()
         while self.t.pivots < last_pivot:
             self.t.clock.poll()
@@ -127,7 +127,7 @@ cdef class Dual:
                 self.t.c[j] = self.t.c[j] + (new - self.t.d[j])
                 self.t.d[j] = new
 
-    cdef Step long_step(self, double sign, double slope) noexcept nogil:
+    cdef Ratio long_step(self, double sign, double slope) noexcept nogil:
         """Pass the breakpoints, a group of Harris's near ties at a time, while the dual objective still rises.
 
         The first `flips` variables of the tableau's scratch are those passed, which go to their other bounds.
@@ -137,7 +137,7 @@ cdef class Dual:
         cdef const double* d = self.t.d
         cdef double rate, gap, longest = INFINITY, leeway = self.t.dual_tolerance, best_before = 0
         cdef int j, k, flips, passed = 0, count = 0
-        cdef Step group, best = Step(-1, INFINITY, 0)
+        cdef Ratio group, best = Ratio(-1, INFINITY, 0)
         # No step goes beyond the breakpoint of a variable whose flip alone would turn the slope.
         for k in range(self.t.row.count):
             j = self.t.row.index[k]
@@ -160,7 +160,7 @@ cdef class Dual:
                 gap = gap_of(d[j], sign * row[j]) + leeway
                 if gap < longest * fabs(row[j]):
                     longest = gap / fabs(row[j])
-            group, flips = Step(-1, 0, 0), passed
+            group, flips = Ratio(-1, 0, 0), passed
             for k in range(flips, count):
                 j = listed[k]
                 rate, gap = fabs(row[j]), gap_of(d[j], sign * row[j])
@@ -169,14 +169,14 @@ cdef class Dual:
                     passed += 1
                     slope -= rate * self.room(j, sign * row[j])
                     if rate > group.pivot:
-                        group = Step(j, gap / rate, rate)
+                        group = Ratio(j, gap / rate, rate)
             if group.blocker < 0:
                 break
             if group.pivot >= PIVOT_SHARE * best_before:
                 best, self.flips, best_before = group, flips, min(max(best_before, group.pivot), 1.0)
             if slope <= self.t.primal_tolerance:
                 return best
-        return Step(-1, INFINITY, 0)
+        return Ratio(-1, INFINITY, 0)
 
     cdef inline double room(self, int j, double rate) noexcept nogil:
         return self.t.upper[j] - self.t.x[j] if rate > 0 else self.t.x[j] - self.t.lower[j]
@@ -201,7 +201,7 @@ cdef class Dual:
             x[self.t.basic[i]] -= change.value[i]
             self.price(i)
 
-    cdef int pivot(self, int position, double sign, Step step) except -1 nogil:
+    cdef int pivot(self, int position, double sign, Ratio step) except -1 nogil:
         """Make the step, with Forrest and Goldfarb's update of the weights. Returns 1 if `refactor` must come next."""
         cdef double* x = self.t.x
         cdef Vector* products = &self.t.inverse_row

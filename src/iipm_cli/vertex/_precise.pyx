@@ -9,6 +9,7 @@ from libc.stdint cimport int8_t, int32_t
 from libc.string cimport memset
 
 from iipm_cli._arrays cimport Csc, doubles, own_codes, own_doubles, own_ints
+from iipm_cli.linalg._doubled cimport rounding_of_sum, subtract
 from iipm_cli.vertex._digits cimport decimal_tail
 from iipm_cli.vertex._tableau cimport Tableau, set_move, wrong_sign
 
@@ -245,20 +246,6 @@ cdef class Refiner:
             return tail
         self.queue[tail], self.queued[line] = line, True
         return tail + 1 if tail < self.t.size else 0
-
-
-cdef inline double rounding_of_sum(double a, double b, double total) noexcept nogil:
-    cdef double taken = total - a
-    return (a - (total - taken)) + (b - taken)
-
-
-cdef inline void subtract(
-    double* total, double* error, double entry, double entry_tail, double high, double low
-) noexcept nogil:
-    """total + error loses (entry + entry_tail)·(high + low), to about twice the working precision."""
-    cdef double product = entry * high, remainder = fma(entry, high, -product), new = fma(-1, product, total[0])
-    error[0] += rounding_of_sum(total[0], -product, new) - remainder - (entry * low + entry_tail * high)
-    total[0] = new
 
 
 cdef vectorised row_residuals(Refiner r, const double* shift) noexcept nogil:

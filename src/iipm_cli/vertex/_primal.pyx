@@ -4,7 +4,7 @@ from libc.stdint cimport int8_t, int64_t
 
 from iipm_cli._arrays cimport own_codes, own_doubles
 from iipm_cli.vertex._pricing cimport Infeasibilities, note, own_infeasibilities, scattered, steepest
-from iipm_cli.vertex._tableau cimport Step, Tableau, wrong_sign
+from iipm_cli.vertex._tableau cimport Ratio, Tableau, wrong_sign
 
 # A smaller entry is never a pivot here, and one below DOUBTFUL_PIVOT only if fresh factors confirm it.
 cdef double SMALLEST_PIVOT = 1e-9
@@ -50,7 +50,7 @@ cdef class Primal:
     cdef int run(self, int64_t last_pivot) except -2 nogil:
         cdef int entering, degenerate = 0
         cdef bint rising
-        cdef Step step
+        cdef Ratio step
         self.reset_weights()
         self.start()
         while self.t.pivots < last_pivot:

@@ -3,7 +3,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
 from iipm_cli._arrays cimport ints
-from iipm_cli.vertex._tableau cimport Step, Tableau
+from iipm_cli.vertex._tableau cimport Ratio, Tableau
 
 # A smaller pivot would spoil the basis. What ignoring it costs in feasibility, the simplex method mends.
 cdef double SMALLEST_PIVOT = 1e-6
@@ -40,7 +40,7 @@ cdef int push_dual(Tableau t, int j) except -1 nogil:
     cdef int position = t.position[j]
     cdef double sign = 1 if t.d[j] > 0 else -1
     t.load_row(position)
-    cdef Step step = t.dual_step(sign, SMALLEST_PIVOT, t.dual_tolerance)
+    cdef Ratio step = t.dual_step(sign, SMALLEST_PIVOT, t.dual_tolerance)
     if step.length >= fabs(t.d[j]):
         t.move_dual(j, t.d[j])
         return 0
@@ -59,7 +59,7 @@ cdef int push_primal(Tableau t, int j) except -1 nogil:
     cdef double below = t.x[j] - t.lower[j], above = t.upper[j] - t.x[j]
     cdef bint rising = above < below
     t.load_column(j)
-    cdef Step step = t.primal_step(j, rising, SMALLEST_PIVOT, t.primal_tolerance), opposite
+    cdef Ratio step = t.primal_step(j, rising, SMALLEST_PIVOT, t.primal_tolerance), opposite
     if step.length > FAR:
         opposite = t.primal_step(j, not rising, SMALLEST_PIVOT, t.primal_tolerance)
         if opposite.length < step.length:

@@ -12,7 +12,7 @@ cdef enum:
     DOWN = 2
 
 
-cdef struct Step:
+cdef struct Ratio:
     # What a ratio test found: the entry that blocks (−1 for none), after how long a step, and its size.
     int32_t blocker
     double length
@@ -51,11 +51,11 @@ cdef class Tableau:
     cdef void solve_reduced_costs(self) noexcept nogil
     cdef void load_column(self, int variable) noexcept nogil
     cdef void load_row(self, int position) noexcept nogil
-    cdef Step primal_step(self, int variable, bint rising, double smallest, double leeway) noexcept nogil
-    cdef Step dual_step(self, double sign, double smallest, double leeway) noexcept nogil
+    cdef Ratio primal_step(self, int variable, bint rising, double smallest, double leeway) noexcept nogil
+    cdef Ratio dual_step(self, double sign, double smallest, double leeway) noexcept nogil
     cdef void move_primal(self, int variable, double amount) noexcept nogil
     cdef void move_dual(self, int variable, double amount) noexcept nogil
-    cdef void take_step(self, int variable, bint rising, Step step) noexcept nogil
+    cdef void take_step(self, int variable, bint rising, Ratio step) noexcept nogil
     cdef int exchange(self, int position, int variable) except -1 nogil
 
 

@@ -4,8 +4,6 @@ from numpy.typing import NDArray
 from iipm_cli._clock import Clock
 from iipm_cli.problem import Basis, Floats, Ints, Matrix
 
-def transposed(matrix: Matrix, columns: int) -> tuple[Ints, Ints, Floats]: ...
-
 class Tableau:
     values: Floats
     reduced_costs: Floats

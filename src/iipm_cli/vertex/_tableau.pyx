@@ -25,26 +25,6 @@ cdef double LARGEST_INVERSE = 1e8
 cdef double BY_COLUMN = 0.4
 
 
-def transposed(matrix, int columns):
-    """The index pointers, indices and data of the first columns of a matrix, by row."""
-    cdef Csc A = csc(matrix)
-    cdef int i, j, k, count = A.indptr[columns]
-    cdef list arrays = []
-    cdef int32_t* start = own_ints(arrays, A.rows + 2)
-    cdef int32_t* index = own_ints(arrays, count)
-    cdef double* value = own_doubles(arrays, count)
-    for k in range(count):
-        start[A.indices[k] + 2] += 1
-    for i in range(A.rows):
-        start[i + 2] += start[i + 1]
-    for j in range(columns):
-        for k in range(A.indptr[j], A.indptr[j + 1]):
-            i = A.indices[k] + 1
-            index[start[i]], value[start[i]] = j, A.data[k]
-            start[i] += 1
-    return arrays[0][: A.rows + 1], arrays[1], arrays[2]
-
-
 cdef class Tableau:
     """Needs `load`, nonbasic values and then a basis. The arrays are the caller's to write between calls."""
 
@@ -251,14 +231,14 @@ cdef class Tableau:
             if self.move[self.n + i]:
                 add(&self.row, self.n + i, -inverse.value[i])
 
-    cdef Step primal_step(self, int variable, bint rising, double smallest, double leeway) noexcept nogil:
+    cdef Ratio primal_step(self, int variable, bint rising, double smallest, double leeway) noexcept nogil:
         """The position that blocks the loaded column's variable, or −1 if its own bound comes first.
 
         Harris's test: the largest pivot whose step takes no value past its bound by more than `leeway`.
         Entries up to `smallest` never block.
         """
         cdef double room = fabs((self.upper if rising else self.lower)[variable] - self.x[variable])
-        cdef Step best = Step(-1, room, 0)
+        cdef Ratio best = Ratio(-1, room, 0)
         cdef int i, j, k, count = 0
         cdef double rate, gap, longest = room, sign = 1 if rising else -1
         for k in range(self.column.count):
@@ -276,12 +256,12 @@ cdef class Tableau:
             j, rate = self.basic[i], sign * self.column.value[i]
             gap = max(self.x[j] - self.lower[j] if rate > 0 else self.upper[j] - self.x[j], 0.0)
             if fabs(rate) > best.pivot and gap / fabs(rate) <= longest:
-                best = Step(i, gap / fabs(rate), fabs(rate))
+                best = Ratio(i, gap / fabs(rate), fabs(rate))
         return best
 
-    cdef Step dual_step(self, double sign, double smallest, double leeway) noexcept nogil:
+    cdef Ratio dual_step(self, double sign, double smallest, double leeway) noexcept nogil:
         """The same test for the variable that blocks as the reduced costs lose `sign` times the loaded row."""
-        cdef Step best = Step(-1, INFINITY, 0)
+        cdef Ratio best = Ratio(-1, INFINITY, 0)
         cdef int j, k, count = 0
         cdef double rate, gap, longest = INFINITY
         for k in range(self.row.count):
@@ -298,7 +278,7 @@ cdef class Tableau:
             rate = sign * self.row.value[j]
             gap = max(self.d[j] if rate > 0 else -self.d[j], 0.0)
             if fabs(rate) > best.pivot and gap / fabs(rate) <= longest:
-                best = Step(j, gap / fabs(rate), fabs(rate))
+                best = Ratio(j, gap / fabs(rate), fabs(rate))
         return best
 
     cdef void move_primal(self, int variable, double amount) noexcept nogil:
@@ -315,7 +295,7 @@ cdef class Tableau:
             self.d[self.row.index[k]] -= amount * self.row.value[self.row.index[k]]
         self.d[variable] -= amount
 
-    cdef void take_step(self, int variable, bint rising, Step step) noexcept nogil:
+    cdef void take_step(self, int variable, bint rising, Ratio step) noexcept nogil:
         """Make a primal step, and leave whatever blocks it exactly on its bound."""
         cdef double* bound
         self.move_primal(variable, step.length if rising else -step.length)

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iipm_cli._clock import Clock
+from iipm_cli._matrices import transposed, with_activities
 from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.problem import Basis, Floats, Ints, Matrix, Problem
 from iipm_cli.vertex._digits import decimal_tails
 from iipm_cli.vertex._precise import Refiner
-from iipm_cli.vertex._tableau import Tableau, transposed
+from iipm_cli.vertex._tableau import Tableau
 
 Mask: TypeAlias = NDArray[np.bool_]
 
@@ -94,17 +95,10 @@ class Program:
 def scaled(A: Matrix) -> ScaledMatrix:
     row_factors, column_factors = scale_factors(_without_negligible(A))
     factors = row_factors.take(A.indices) * column_factors.repeat(A.indptr[1:] - A.indptr[:-1])
-    own = np.arange(A.rows, dtype=np.int32)
-    W = Matrix(
-        A.rows,
-        A.columns + A.rows,
-        np.concatenate((A.indptr, own + (len(factors) + 1))),
-        np.concatenate((A.indices, own)),
-        np.concatenate((A.data * factors, np.full(A.rows, -1.0))),
-    )
+    A_scaled = A._replace(data=A.data * factors)
     return ScaledMatrix(
-        W,
-        Matrix(A.columns, A.rows, *transposed(W, A.columns)),
+        with_activities(A_scaled),
+        transposed(A_scaled),
         np.concatenate((decimal_tails(A.data) * factors, np.zeros(A.rows))),
         np.concatenate((column_factors, 1 / row_factors)),
     )

@@ -78,6 +78,7 @@ cdef class FactoredSystem(WeightedSystem):
     cdef int32_t* node   # at each place of the factor
     cdef int kept, parts
     cdef readonly double raised_pivot
+    cdef double dropped_pivot
 
     def __init__(self, matrix, Supernodes supernodes not None, int threads, double factor_cost,
                  double solve_cost, Clock clock not None):
@@ -104,7 +105,7 @@ cdef class FactoredSystem(WeightedSystem):
             self.node[self.layout.place[j]] = j
         self.parts = parts_for(self.team, COST_PER_MOVE * self.layout.size)
         self.cholesky.pivots.indefinite = self.kept > 0
-        self.raised_pivot = RAISED_PIVOT
+        self.raised_pivot, self.dropped_pivot = RAISED_PIVOT, TINY_PIVOT
         self.set_floors()
         self.set_thresholds(TINY_PIVOT)
 
@@ -151,23 +152,37 @@ cdef class FactoredSystem(WeightedSystem):
         return self.layout.largest_below(j) * pivots.value[j] <= DEPENDENT_PIVOT * sqrt(pivots.magnitude[j])
 
     def distrust_small_pivots(self):
-        cdef double* tiny = self.cholesky.pivots.tiny
-        cdef bint changed = False
+        if not self.dropped_pivot < DEPENDENT_PIVOT:
+            return False
+        self.dropped_pivot *= FURTHER_DROP
+        return self.update_thresholds()
+
+    @property
+    def habits(self):
+        return [self.raised_pivot, self.dropped_pivot]
+
+    @habits.setter
+    def habits(self, habits):
+        self.raised_pivot, self.dropped_pivot = habits
+        self.update_thresholds()
+
+    cdef bint update_thresholds(self) noexcept nogil:
+        """For the rows that are not dropped for good. Returns whether any of them may be dropped at all."""
+        cdef Pivots* pivots = &self.cholesky.pivots
+        cdef bint droppable = False
         cdef int j
         for j in range(self.layout.size):
-            if self.cholesky.pivots.floor[j] == 0 and tiny[j] < DEPENDENT_PIVOT:
-                tiny[j], changed = tiny[j] * FURTHER_DROP, True
-        return changed
+            if pivots.tiny[j] != ANY_PIVOT and pivots.floor[j] >= 0:
+                pivots.tiny[j] = self.raised_pivot if pivots.floor[j] else self.dropped_pivot
+                droppable |= pivots.floor[j] == 0
+        return droppable
 
     cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
-        cdef int j
         memcpy(self.d, d, self.columns * sizeof(double))
         self.factor_weights(clock)
         while self.kept and self.raised_pivot * FURTHER_RAISE <= MOST_RAISED_PIVOT and self.has_blown_up():
             self.raised_pivot *= FURTHER_RAISE
-            for j in range(self.layout.size):
-                if self.cholesky.pivots.floor[j] > 0:
-                    self.cholesky.pivots.tiny[j] = self.raised_pivot
+            self.update_thresholds()
             self.factor_weights(clock)
         return 0
 

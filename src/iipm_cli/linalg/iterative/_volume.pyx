@@ -13,7 +13,7 @@ from libc.string cimport memcpy, memset
 from iipm_cli._arrays cimport csc, doubles, ints, own_doubles, own_ints
 from iipm_cli.linalg.lu._sparse cimport add, clear, own_vector
 
-from iipm_cli.problem import Matrix
+from iipm_cli._matrices import transposed, with_activities
 
 # An exchange must multiply the volume by this much. Smaller gains save fewer iterations than they cost.
 cdef double LEAST_GAIN = 2
@@ -38,11 +38,7 @@ cdef double UNSETTLED = 0.01
 cdef class WeightedBasis:
     def __init__(self, matrix, Clock clock):
         cdef int m = matrix.rows, n = matrix.columns
-        own = np.arange(m, dtype=np.int32)
-        with_identity = Matrix(
-            m, n + m, np.concatenate((matrix.indptr, own + (len(matrix.data) + 1))),
-            np.concatenate((matrix.indices, own)), np.concatenate((matrix.data, np.full(m, -1.0))),
-        )
+        with_identity = with_activities(matrix)
         self.owned, self.clock = [with_identity, transposed(matrix)], clock
         self.A, self.by_rows = csc(with_identity), csc(self.owned[1])
         self.factors, self.random = Factors(with_identity, clock), 1
@@ -186,10 +182,3 @@ cdef int list_largest(const double* values, int size, int most, double above, in
     places = places[np.argsort(-copy[places], kind="stable")[:most]]
     memcpy(out, ints(places, 0), len(places) * sizeof(int32_t))
     return len(places)
-
-
-cdef object transposed(matrix):
-    order = np.argsort(matrix.indices, kind="stable")
-    columns = np.arange(matrix.columns, dtype=np.int32).repeat(np.diff(matrix.indptr))
-    starts = np.concatenate(([0], np.bincount(matrix.indices, minlength=matrix.rows).cumsum()))
-    return Matrix(matrix.columns, matrix.rows, starts.astype(np.int32), columns[order], matrix.data[order])

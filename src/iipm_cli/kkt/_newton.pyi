@@ -1,12 +1,12 @@
 from typing import Final
 
-from iipm_cli.ipm._point import Directions, Point
-from iipm_cli.ipm._refine import Refiner
+from iipm_cli.kkt._point import Directions, Point
 from iipm_cli.problem import Floats
 
 class Newton(Directions):
     point: Final[Point]
     count: Final[int]
+    capacity: Final[int]
     dx: Final[Floats]
     dy: Final[Floats]
     ds: Final[Floats]
@@ -14,13 +14,10 @@ class Newton(Directions):
     relative_error: float
     absolute_error: float
     centring_error: float
-    middle_share: float
-    damping: float
-    refiner: Final[Refiner]
     ratios: Final[Floats]
     allowed_error: Final[float]
     error: Final[float]
     dual_error: Final[float]
-    def __init__(self, point: Point, capacity: int, refiner: Refiner) -> None: ...
+    def __init__(self, point: Point, capacity: int) -> None: ...
     def factor(self) -> None: ...
     def solve(self, residuals: float) -> None: ...

@@ -11,20 +11,20 @@ from libc.string cimport memcpy
 
 from iipm_cli._arrays cimport Csc, csc, doubles, own_codes, own_doubles
 from iipm_cli._clock cimport Clock
-from iipm_cli.ipm._point cimport Point
-from iipm_cli.ipm._vectors cimport largest, vectorised
+from iipm_cli.kkt._point cimport Point
+from iipm_cli.linalg._vectors cimport largest, vectorised
 from iipm_cli.linalg._system cimport WeightedSystem
 
-from iipm_cli.ipm import tuning
+from iipm_cli.kkt._solver cimport Solver
 
-cdef double ON_BOUND = tuning.WEIGHT_ON_BOUND
-cdef double EXACT = tuning.PROJECTED_ERROR
-cdef double VANISHING = tuning.VANISHING
-cdef double HEADWAY = tuning.PROJECTION_HEADWAY
-cdef int MOST_ROUNDS = tuning.MOST_PROJECTIONS
-cdef double NOISE = tuning.NOISE
-cdef double CLEAR = tuning.CLEAR_TREND
-cdef double DOUBTFUL_WEIGHT = tuning.DOUBTFUL_WEIGHT
+cdef double ON_BOUND = 1e-25
+cdef double EXACT = 1e-15
+cdef double VANISHING = 1e-4
+cdef double HEADWAY = 0.3
+cdef int MOST_ROUNDS = 7
+cdef double NOISE = 1e-11
+cdef double CLEAR = 0.5
+cdef double DOUBTFUL_WEIGHT = 1e-7
 
 cdef enum:
     ON_A_BOUND
@@ -109,7 +109,7 @@ cdef class Projection:
     def __init__(self, form, Point point, earlier_ratios, Clock clock):
         """`earlier_ratios` is x/s at the point before."""
         cdef int m = point.rows, n = point.columns
-        self.system, self.clock, self.A, self.owned = point.system, clock, csc(form.A), [form]
+        self.system, self.clock, self.A, self.owned = point.solver.system, clock, csc(form.A), [form]
         self.lower, self.upper = doubles(form.unshifted.lower, n), doubles(form.unshifted.upper, n)
         self.b, self.c = doubles(form.unshifted.b, m), doubles(form.c, n)
         self.W, self.Y = own_doubles(self.owned, n), own_doubles(self.owned, m)
@@ -117,11 +117,9 @@ cdef class Projection:
         self.weights, self.kind = own_doubles(self.owned, n), own_codes(self.owned, n)
         self.work = own_doubles(self.owned, 3 * <Py_ssize_t>(m + n))
         memcpy(self.Y, point.Y, m * sizeof(double))
-        self.guess_face(point, doubles(earlier_ratios, point.n - point.widening))
-        self.system.middle_weight = tuning.PROJECTION_MIDDLE
+        self.guess_face(point, doubles(earlier_ratios, point.n - point.homogeneous))
         with nogil:
-            self.system.refactor(self.weights, clock)
-        self.system.tolerance = 0
+            point.solver.factor(self.weights, 1e-4, 0)
 
     cdef void guess_face(self, Point z, const double* earlier) noexcept:
         cdef int j, n = z.columns

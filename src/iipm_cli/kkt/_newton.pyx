@@ -1,6 +1,6 @@
 """The Newton system at a point:  AΔx = α·r_b,  AᵀΔy + Δs = α·r_c,  sΔx + xΔs = h.
 
-With d = x/s and p = h/s − α·d·r_c it is Δx = p + d·AᵀΔy, AΔx = α·r_b. Each bound row x + κt = u and each
+With d = x/s and p = h/s − α·d·r_c it is Δx = p + d·AᵀΔy, AΔx = α·r_b. Each bound row x + σt = u and each
 second half of a free column is eliminated here, so the factorisation sees only the rows and columns of A.
 """
 cimport numpy as cnp
@@ -8,8 +8,8 @@ from libc.math cimport sqrt
 from libc.string cimport memcpy
 
 from iipm_cli._arrays cimport doubles, empty, own_doubles
-from iipm_cli.ipm._point cimport MOST_DIRECTIONS
-from iipm_cli.ipm._vectors cimport BLOCK, Blocks, add_multiple, dot, next_block, vectorised
+from iipm_cli.kkt._point cimport MOST_DIRECTIONS
+from iipm_cli.linalg._vectors cimport BLOCK, Blocks, add_multiple, dot, next_block, vectorised
 
 
 cdef struct Solve:
@@ -56,29 +56,29 @@ cdef vectorised complete(double* ds, const double* rc, double alpha, int n) noex
 
 cdef vectorised eliminate_bounds(
     double* p, double* leftover, const double* pt, const double* ru, double alpha,
-    const double* kappa, const double* d, const double* share, int n,
+    const double* sigma, const double* d, const double* share, int n,
 ) noexcept nogil:
     """Add to p its share of what the bound row still lacks, and leave the multiplier of that in `leftover`."""
     cdef Py_ssize_t j
     for j in range(n):
-        leftover[j] = (alpha * ru[j] - p[j] - kappa[j] * pt[j]) * share[j]
+        leftover[j] = (alpha * ru[j] - p[j] - sigma[j] * pt[j]) * share[j]
     for j in range(n):
         p[j] += d[j] * leftover[j]
 
 
 cdef vectorised restore_bounds(
     double* aty, double* eta, double* dt, double* at_t, const double* leftover, const double* dx, const double* ru,
-    double alpha, const double* kappa, const double* d, const double* d_t, const double* share, int n,
+    double alpha, const double* sigma, const double* d, const double* d_t, const double* share, int n,
 ) noexcept nogil:
     """The bound rows' Δy, which is η, and what follows from it, in forms that do not cancel."""
     cdef Py_ssize_t j
     for j in range(n):
         eta[j] = leftover[j] - d[j] * share[j] * aty[j]
     for j in range(n):
-        aty[j] = leftover[j] + kappa[j] * kappa[j] * d_t[j] * share[j] * aty[j]
+        aty[j] = leftover[j] + sigma[j] * sigma[j] * d_t[j] * share[j] * aty[j]
     for j in range(n):
-        at_t[j] = kappa[j] * eta[j]
-        dt[j] = (alpha * ru[j] - dx[j]) / kappa[j]
+        at_t[j] = sigma[j] * eta[j]
+        dt[j] = (alpha * ru[j] - dx[j]) / sigma[j]
 
 
 cdef class Newton(Directions):
@@ -89,17 +89,16 @@ cdef class Newton(Directions):
     cannot be made that accurate, they need be no better than it.
     `error` and `dual_error` are what the first leaves in the first two equations.
 
-    A `damping` ρ > 0 adds ρΔx to the right of the second equation, so that d = x/(s + ρx) stays below 1/ρ.
+    The solver's `damping` ρ > 0 adds ρΔx to the right of the second equation, so that d = x/(s + ρx) stays below 1/ρ.
     Small pivots then no longer drown in the large ones, and the next step removes what was added to r_c.
     """
 
-    def __init__(self, Point point, int capacity, Refiner refiner not None):
-        cdef Py_ssize_t n = point.n, m = point.m, room = capacity + point.widening
+    def __init__(self, Point point, int capacity):
+        cdef Py_ssize_t n = point.n, m = point.m, room = capacity + point.homogeneous
         if capacity > MOST_DIRECTIONS:
             raise ValueError("too many directions")
-        self.point, self.capacity, self.clock, self.owned = point, capacity, refiner.clock, []
-        self.usual_replaced = point.system.rows
-        self.refiner, self.middle_share, self.pace = refiner, 1, 1
+        self.point, self.capacity, self.clock, self.owned = point, capacity, point.solver.clock, []
+        self.solver, self.pace = point.solver, 1
         self.dx = empty(room * n, cnp.NPY_FLOAT64).reshape(room, n)
         self.dy = empty(room * m, cnp.NPY_FLOAT64).reshape(room, m)
         self.ds = empty(room * n, cnp.NPY_FLOAT64).reshape(room, n)
@@ -115,21 +114,20 @@ cdef class Newton(Directions):
     def factor(self):
         """Factor at the current point, and forget all directions."""
         cdef Point z = self.point
-        self.refiner.system.middle_weight = self.middle_share * z.mean_x / z.mean_s if z.n else 1
+        cdef double middle = self.solver.middle_share * z.mean_x / z.mean_s if z.n else 1
         with nogil:
             self.clock.poll()
             z.in_parts(weights_task, <void*>self)
-            self.refiner.factor(self.weight)
+            self.solver.factor(self.weight, middle, self.centring_error * sqrt(z.mu))
         self.count, self.refining = 0, True
-        self.refiner.system.tolerance = self.centring_error * sqrt(z.mu)
         self.allowed_error = self.relative_error * z.rb_norm + self.absolute_error
-        self.usual_replaced = min(self.usual_replaced, self.refiner.system.replaced_pivots)
+        self.solver.usual_replaced = min(self.solver.usual_replaced, self.solver.system.replaced_pivots)
 
     cdef double dual_residual(self, double alpha) noexcept nogil:
         """‖AᵀΔy + Δs − α·r_c‖ of the first direction, over A's columns."""
         cdef int n = self.point.columns
         cdef double* left = self.u
-        self.point.system.multiply_transposed(self.DY, left)
+        self.solver.system.multiply_transposed(self.DY, left)
         add_multiple(left, 1, self.DY + self.point.rows, self.point.boxed)
         add_multiple(left, 1, self.DS, n)
         add_multiple(left, -alpha, self.point.RC, n)
@@ -139,12 +137,12 @@ cdef class Newton(Directions):
         """Append the direction for α = residuals and the current h."""
         if self.count == self.capacity:
             raise ValueError("no room for another direction")
-        cdef bint dual_holds = self.refiner.system.form != "augmented" and not self.damping
+        cdef bint dual_holds = self.solver.system.form != "augmented" and not self.solver.damping
         with nogil:
             self.direction(self.count, self.H, residuals)
             if self.count == 0:
-                self.error, self.dual_error = self.refiner.error, 0 if dual_holds else self.dual_residual(residuals)
-            if self.point.widening:
+                self.error, self.dual_error = self.solver.error, 0 if dual_holds else self.dual_residual(residuals)
+            if self.point.homogeneous:
                 if self.count == 0:
                     self.solve_scaling()
                 self.add_scaling(self.count, residuals)
@@ -191,13 +189,13 @@ cdef class Newton(Directions):
         if alpha != 0 and alpha != 1:
             for i in range(self.point.rows):
                 g[i] = alpha * self.point.RB[i]
-        self.refiner.system.solve(self.u, g, job.dx, job.dy, job.ds)
+        self.solver.system.solve(self.u, g, job.dx, job.dy, job.ds)
         cdef double allowed = max(self.allowed_error, self.error) if self.count else self.allowed_error
-        if self.refining and not self.refiner.refine(g, job.dx, job.dy, job.ds, allowed):
-            self.refining = self.count > 0 or self.refiner.system.replaced_pivots > self.usual_replaced
+        if self.refining and not self.solver.refine(g, job.dx, job.dy, job.ds, allowed):
+            self.refining = self.count > 0 or self.solver.system.replaced_pivots > self.solver.usual_replaced
         self.point.in_parts(restore_task, &job)
-        if self.damping:
-            add_multiple(job.ds, self.damping, job.dx, n)
+        if self.solver.damping:
+            add_multiple(job.ds, self.solver.damping, job.dx, n)
         return 0
 
 
@@ -224,9 +222,9 @@ cdef void take_weights(Newton self, Point z, int part) noexcept nogil:
     while next_block(&own):
         for k in range(2):
             j = own.start + k * n
-            ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, self.damping, own.size)
+            ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, self.solver.damping, own.size)
         for j in range(own.start, min(own.start + own.size, z.boxed)):
-            other = z.kappa[j] * z.kappa[j] * d[n + j]
+            other = z.sigma[j] * z.sigma[j] * d[n + j]
             self.share[j] = 1 / (d[j] + other)
             self.weight[j] = d[j] * other * self.share[j]
         for j in range(max(own.start, z.boxed), own.start + own.size):
@@ -235,7 +233,7 @@ cdef void take_weights(Newton self, Point z, int part) noexcept nogil:
     own = z.blocks(split, n, part)
     while next_block(&own):
         j = own.start
-        ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, self.damping, own.size)
+        ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, self.solver.damping, own.size)
         if self.weight != d:
             memcpy(self.weight + j, d + j, own.size * sizeof(double))
 
@@ -253,7 +251,7 @@ cdef void eliminate(Newton self, Point z, const Solve* job, int part) noexcept n
         particular(mate, job.h + k, self.inverse_s + k, self.d + k, z.RC + k, job.alpha, own.size)
         if boxed:
             eliminate_bounds(
-                p + j, self.leftover + j, mate, z.RB + z.rows + j, job.alpha, z.kappa + j, self.d + j,
+                p + j, self.leftover + j, mate, z.RB + z.rows + j, job.alpha, z.sigma + j, self.d + j,
                 self.share + j, boxed,
             )
         for i in range(boxed, own.size):
@@ -277,7 +275,7 @@ cdef void restore(Newton self, Point z, const Solve* job, int part) noexcept nog
         if boxed:
             restore_bounds(
                 ds + j, job.dy + z.rows + j, dx + k, ds + k, self.leftover + j, dx + j, z.RB + z.rows + j,
-                job.alpha, z.kappa + j, self.d + j, self.d + k, self.share + j, boxed,
+                job.alpha, z.sigma + j, self.d + j, self.d + k, self.share + j, boxed,
             )
         for i in range(j + boxed, j + own.size):
             net = dx[i]

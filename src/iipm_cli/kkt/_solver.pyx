@@ -1,14 +1,14 @@
-"""Iterative refinement of x = u + D·Aᵀy, Ax = g.
+"""The one holder of a run's weighted system x = u + D·Aᵀy, Ax = g, with its regularisation and refinement.
 
-The first equation holds by construction, so only g − Ax needs mending. Each correction is made orthogonal
+The first equation holds by construction, so refinement mends only g − Ax. Each correction is made orthogonal
 to the earlier ones in its effect on Ax (the generalised conjugate residual method). The residual then never
 grows, and a few wrong pivots cost a few steps.
 """
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport own_doubles
-from iipm_cli.ipm._vectors cimport add_multiple, dot
+from iipm_cli._arrays cimport doubles, own_doubles
+from iipm_cli.linalg._vectors cimport add_multiple, dot
 
 cdef enum:
     MOST_STEPS = 6
@@ -17,23 +17,40 @@ cdef enum:
 cdef double STAGNATION = 0.7
 # Weights that differ by this share differ only by rounding, and have the same factor.
 cdef double SAME_WEIGHT = 1e-15
+# The factor's floors first follow this share of mean(x)/mean(s). A lower one moves their error from r_b to r_c.
+cdef double MIDDLE_SHARE = 0.01
 
 
-cdef class Refiner:
-    """A weighted system that knows which weights it holds, so that several users can share one factor."""
+cdef class Solver:
+    """Everyone else reaches `system` through this object, so that nobody keeps one that has been replaced.
+
+    It knows which weights the factor is for, so that several users can share it. `middle_share` and `damping`
+    are the regularisation of the Newton systems; `accuracy.py` adjusts them.
+    """
 
     def __init__(self, WeightedSystem system, Clock clock):
-        self.system, self.clock, self.owned = system, clock, []
+        self.system, self.clock, self.team, self.owned, self.corrections = system, clock, system.team, [], []
         self.residual = own_doubles(self.owned, system.rows)
         self.weights = own_doubles(self.owned, system.columns)
+        self.middle_share, self.usual_replaced = MIDDLE_SHARE, system.rows
 
     def use(self, WeightedSystem system not None):
         """Solve by another system for the same matrix, from the next factorisation on."""
-        self.system, self.factored = system, False
+        self.system, self.factored, self.damping = system, False, 0
 
     def forget(self):
-        """Note that someone else has factored the system."""
+        """Have the next factorisation made even if its weights are the same."""
         self.factored = False
+
+    @property
+    def habits(self):
+        """What the run has learnt of its regularisation, as plain numbers."""
+        return [self.middle_share, self.damping, self.usual_replaced, *self.system.habits]
+
+    @habits.setter
+    def habits(self, habits):
+        self.middle_share, self.damping, self.usual_replaced, *own = habits
+        self.system.habits, self.factored = own, False
 
     def drop_dependent_rows(self):
         """Factor with D = I, leaving out the rows that depend on others."""
@@ -43,9 +60,10 @@ cdef class Refiner:
             self.weights[j] = 1
         self.factored = True
 
-    cdef int factor(self, const double* d) except -1 nogil:
-        """Factor for D = diag(d), unless that is the factor already."""
+    cdef int factor(self, const double* d, double middle, double tolerance) except -1 nogil:
+        """Factor for D = diag(d), unless that is the factor already. `WeightedSystem` defines the other two."""
         cdef int j = 0, n = self.system.columns
+        self.system.middle_weight, self.system.tolerance = middle, tolerance
         while self.factored and j < n and fabs(d[j] - self.weights[j]) <= SAME_WEIGHT * d[j]:
             j += 1
         if j < n or not self.factored:
@@ -58,7 +76,6 @@ cdef class Refiner:
     cdef int refine(self, const double* g, double* x, double* y, double* aty, double allowed) except -1 nogil:
         """Improve (x, y, Aᵀy) until ‖g − Ax‖ ≤ allowed, if that can be done. Returns the steps taken."""
         cdef int i, k, step = 0, slow = 0, m = self.system.rows, n = self.system.columns
-        cdef Py_ssize_t size = 2 * (<Py_ssize_t>m + n)
         cdef double norms[MOST_STEPS]
         cdef double weight, before
         cdef double* r = self.residual
@@ -71,14 +88,11 @@ cdef class Refiner:
         self.error = sqrt(dot(r, r, m))
         while self.error > allowed and step < MOST_STEPS and slow < 2:
             self.clock.poll()
-            if not self.corrections:
-                with gil:
-                    self.corrections = own_doubles(self.owned, MOST_STEPS * size)
-            z = self.corrections + step * size
+            z = self.correction(step)
             self.system.solve(NULL, r, z + 2 * m, z + m, z + 2 * m + n)
             self.system.multiply(z + 2 * m, z)
             for k in range(step):
-                earlier = self.corrections + k * size
+                earlier = self.correction(k)
                 weight = -dot(z, earlier, m) / norms[k]
                 add_multiple(z, weight, earlier, 2 * m)
                 add_multiple(z + 2 * m, weight, earlier + 2 * m, 2 * n)
@@ -94,3 +108,10 @@ cdef class Refiner:
             slow = slow + 1 if self.error > STAGNATION * before else 0
             step += 1
         return step
+
+    cdef double* correction(self, int step) except NULL nogil:
+        """Room for one, made when it is first needed."""
+        with gil:
+            if step == len(self.corrections):
+                own_doubles(self.corrections, 2 * (<Py_ssize_t>self.system.rows + self.system.columns))
+            return doubles(self.corrections[step], 0)

@@ -3,9 +3,12 @@ from typing import Final
 from iipm_cli._clock import Clock
 from iipm_cli.linalg._system import WeightedSystem
 
-class Refiner:
+class Solver:
     system: Final[WeightedSystem]
     clock: Final[Clock]
+    middle_share: float
+    damping: float
+    habits: list[float]
     def __init__(self, system: WeightedSystem, clock: Clock) -> None: ...
     def use(self, system: WeightedSystem) -> None: ...
     def forget(self) -> None: ...

@@ -5,10 +5,11 @@ from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy, memset
 
 from iipm_cli._arrays cimport doubles, own_doubles
-from iipm_cli.ipm._vectors cimport BLOCK, combine, dot, largest, next_block, sum_of, vectorised
+from iipm_cli.linalg._vectors cimport BLOCK, combine, dot, largest, next_block, sum_of, vectorised
 from iipm_cli.linalg.threads._team cimport cut
 
-from iipm_cli.ipm import tuning
+# A pass over the vectors takes one more thread for this many variables.
+cdef int ENTRIES_PER_THREAD = 3000
 
 cdef enum:  # What each part of a pass adds up.
     RB_SQUARED
@@ -88,22 +89,21 @@ cdef class Point:
     Ax = τb, Aᵀy + s = τc, κ = bᵀy − cᵀx. Dividing by τ after each step makes it a point of the paper's again.
     """
 
-    def __init__(self, form, WeightedSystem system, double xi, bint widening=False):
+    def __init__(self, form, Solver solver, double xi, bint homogeneous=False):
         cdef int j
-        self.system, self.rows, self.columns = system, system.rows, system.columns
+        self.solver, self.rows, self.columns = solver, solver.system.rows, solver.system.columns
         self.boxed, self.free = form.boxed, form.free
-        self.m, self.n = self.rows + self.boxed, self.columns + self.boxed + self.free + widening
-        self.widening = widening
-        self.owned = [form, form.b, form.c, form.kappa]
-        self.b, self.c = doubles(form.b, self.m), doubles(form.c, self.n - widening)
-        self.kappa = doubles(form.kappa, self.boxed)
+        self.m, self.n = self.rows + self.boxed, self.columns + self.boxed + self.free + homogeneous
+        self.homogeneous = homogeneous
+        self.owned = [form, form.b, form.c, form.sigma]
+        self.b, self.c = doubles(form.b, self.m), doubles(form.c, self.n - homogeneous)
+        self.sigma = doubles(form.sigma, self.boxed)
         self.X, self.Y = own_doubles(self.owned, self.n), own_doubles(self.owned, self.m)
         self.S = own_doubles(self.owned, self.n)
         self.RB, self.RC = own_doubles(self.owned, self.m), own_doubles(self.owned, self.n)
         self.x, self.y, self.s, self.rb, self.rc = self.owned[4:]
         self.net = own_doubles(self.owned, self.columns if self.free else 0)
-        self.team = system.team
-        self.parts = min(max(self.n // tuning.ENTRIES_PER_THREAD, 1), self.team.size, <int>MOST_PARTS)
+        self.parts = min(max(self.n // ENTRIES_PER_THREAD, 1), self.solver.team.size, <int>MOST_PARTS)
         self.sums = own_doubles(self.owned, self.parts * SUMS)
         for j in range(self.n):
             self.X[j] = self.S[j] = xi
@@ -115,16 +115,16 @@ cdef class Point:
         return Blocks(first + cut(end - first, part, self.parts), first + cut(end - first, part + 1, self.parts), 0)
 
     cdef void in_parts(self, Task task, void* job) noexcept nogil:
-        self.team.run(task, job, self.parts)
+        self.solver.team.run(task, job, self.parts)
 
     cdef void measure(self) noexcept nogil:
         cdef double* sums = self.sums
-        cdef int part, k, pairs = max(self.n - self.widening, 1)
+        cdef int part, k, pairs = max(self.n - self.homogeneous, 1)
         memset(sums, 0, self.parts * SUMS * sizeof(double))
         if self.free:
             self.in_parts(net_task, <void*>self)
-        self.system.multiply(self.net if self.free else self.X, self.RB)
-        self.system.multiply_transposed(self.Y, self.RC)
+        self.solver.system.multiply(self.net if self.free else self.X, self.RB)
+        self.solver.system.multiply_transposed(self.Y, self.RC)
         if self.boxed + self.free:
             self.in_parts(own_rows_task, <void*>self)
         self.in_parts(sum_task, <void*>self)
@@ -155,9 +155,9 @@ cdef class Point:
         cdef Py_ssize_t j, rows = self.rows, n = self.columns
         cdef Blocks own = self.blocks(0, self.boxed, part)
         for j in range(own.start, own.end):
-            self.RB[rows + j] = self.X[j] + self.kappa[j] * self.X[n + j]
+            self.RB[rows + j] = self.X[j] + self.sigma[j] * self.X[n + j]
             self.RC[j] += self.Y[rows + j]
-            self.RC[n + j] = self.kappa[j] * self.Y[rows + j]
+            self.RC[n + j] = self.sigma[j] * self.Y[rows + j]
         own = self.blocks(self.boxed, self.boxed + self.free, part)
         for j in range(own.start, own.end):
             self.RC[n + j] = -self.RC[j]
@@ -173,7 +173,7 @@ cdef class Point:
                 self.RB[i] = self.b[i] - self.RB[i]
             sums[RB_SQUARED] += dot(self.RB + j, self.RB + j, own.size)
             sums[DUAL_VALUE] += dot(self.b + j, self.Y + j, own.size)
-        own = self.blocks(0, self.n - self.widening, part)
+        own = self.blocks(0, self.n - self.homogeneous, part)
         while next_block(&own):
             j = own.start
             subtract(self.RC + j, self.c + j, self.S + j, own.size)
@@ -186,25 +186,29 @@ cdef class Point:
             sums[LARGEST_S] = max(sums[LARGEST_S], largest(self.S + j, own.size))
 
     def copy(self):
-        return Point(self.owned[0], self.system, self.xi, self.widening).assign(self)
+        return Point(self.owned[0], self.solver, self.xi, self.homogeneous).assign(self)
 
-    def widened(self):
-        """The same point, from which on ξ follows the size that the iterates need."""
-        cdef Point wide = Point(self.owned[0], self.system, self.xi, True)
-        wide.x[:], wide.y[:], wide.s[:] = append(self.x, 1), self.y, append(self.s, self.mu)
-        wide.mu, wide.nu = self.mu, self.nu
-        wide.measure()
-        return wide
+    def embedded(self):
+        """The same point in the homogeneous problem, where ξ follows the size that the iterates need."""
+        cdef Point larger = Point(self.owned[0], self.solver, self.xi, True)
+        larger.x[:], larger.y[:], larger.s[:] = append(self.x, 1), self.y, append(self.s, self.mu)
+        larger.mu, larger.nu = self.mu, self.nu
+        larger.measure()
+        return larger
 
     def assign(self, Point other):
         """Stand where another point of the same problem does. Returns self."""
-        self.x[:], self.y[:], self.s[:] = other.x, other.y, other.s
-        self.xi, self.mu, self.nu, self.theta, self.fall = other.xi, other.mu, other.nu, other.theta, other.fall
+        return self.place(other.x, other.y, other.s, other.xi, other.mu, other.nu, other.theta, other.fall)
+
+    def place(self, x, y, s, double xi, double mu, double nu, double theta, double fall):
+        """Stand at a point that was reached before. Returns self."""
+        self.x[:], self.y[:], self.s[:] = x, y, s
+        self.xi, self.mu, self.nu, self.theta, self.fall = xi, mu, nu, theta, fall
         self.measure()
         return self
 
     def move(self, Directions directions, Step step):
-        """Take the whole step. Multiply ν by 1 − θ and μ by 1 − pace·θ, and if widening, ν and ξ² by 1/τ."""
+        """Take the whole step. Multiply ν by 1 − θ and μ by 1 − pace·θ, and if homogeneous, ν and ξ² by 1/τ."""
         cdef Move move = Move(<void*>self, <void*>directions, <void*>step)
         cdef double tau, before = self.complementarity
         with nogil:
@@ -213,7 +217,7 @@ cdef class Point:
             self.nu *= 1 - step.theta
             if directions.pace != 1:
                 self.xi *= sqrt((1 - directions.pace * step.theta) / (1 - step.theta))
-            if self.widening:
+            if self.homogeneous:
                 tau = self.X[self.n - 1]
                 divide(self.X, tau, self.n)
                 divide(self.Y, tau, self.m)

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import Final
 
-from iipm_cli.linalg._system import WeightedSystem
+from iipm_cli.kkt._solver import Solver
 from iipm_cli.prepare.standard import StandardForm
 from iipm_cli.problem import Floats
 
@@ -13,10 +13,10 @@ class Step:
     def __init__(self, theta: float, weights: Sequence[float]) -> None: ...
 
 class Point:
-    system: Final[WeightedSystem]
+    solver: Final[Solver]
     m: Final[int]
     n: Final[int]
-    widening: Final[bool]
+    homogeneous: Final[bool]
     x: Final[Floats]
     y: Final[Floats]
     s: Final[Floats]
@@ -26,6 +26,7 @@ class Point:
     mu: Final[float]
     nu: Final[float]
     theta: Final[float]
+    fall: Final[float]
     delta: Final[float]
     rb_norm: Final[float]
     rc_norm: Final[float]
@@ -36,8 +37,11 @@ class Point:
     mean_s: Final[float]
     largest_x: Final[float]
     largest_s: Final[float]
-    def __init__(self, form: StandardForm, system: WeightedSystem, xi: float) -> None: ...
+    def __init__(self, form: StandardForm, solver: Solver, xi: float, homogeneous: bool = False) -> None: ...
     def copy(self) -> Point: ...
-    def widened(self) -> Point: ...
+    def embedded(self) -> Point: ...
     def assign(self, other: Point) -> Point: ...
+    def place(
+        self, x: Floats, y: Floats, s: Floats, xi: float, mu: float, nu: float, theta: float, fall: float
+    ) -> Point: ...
     def move(self, directions: Directions, step: Step) -> None: ...

@@ -1,15 +1,20 @@
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg._system cimport WeightedSystem
+from iipm_cli.linalg.threads._team cimport Team
 
 
-cdef class Refiner:
+cdef class Solver:
     cdef readonly WeightedSystem system
     cdef readonly Clock clock
+    cdef readonly Team team
+    cdef public double middle_share, damping
+    cdef int usual_replaced
     cdef double* weights
     cdef bint factored
     cdef double* residual
-    cdef double* corrections
+    cdef list corrections
     cdef list owned
     cdef double error
-    cdef int factor(self, const double* d) except -1 nogil
+    cdef int factor(self, const double* d, double middle, double tolerance) except -1 nogil
     cdef int refine(self, const double* g, double* x, double* y, double* aty, double allowed) except -1 nogil
+    cdef double* correction(self, int step) except NULL nogil

@@ -1,7 +1,7 @@
 from typing import Final
 
 from iipm_cli._clock import Clock
-from iipm_cli.ipm._point import Point
+from iipm_cli.kkt._point import Point
 from iipm_cli.prepare.standard import StandardForm
 from iipm_cli.problem import Floats
 

@@ -2,27 +2,27 @@
 
 import numpy as np
 import pytest
-from iterating import centring_term, form_of, mixed, paper_matrix, refiner_of, start
+from iterating import centring_term, form_of, mixed, paper_matrix, start
 from numpy.testing import assert_allclose
 
 from iipm_cli import Model
-from iipm_cli.ipm._newton import Newton
-from iipm_cli.ipm._point import Step
 from iipm_cli.ipm._sides import centring, series_term
-from iipm_cli.ipm._vectors import size_of
-from iipm_cli.ipm.accuracy import Accuracy
+from iipm_cli.kkt._newton import Newton
+from iipm_cli.kkt._point import Step
+from iipm_cli.kkt.accuracy import Accuracy
+from iipm_cli.linalg._vectors import size_of
 
 
 def off_centre(seed, m=7, n=20):
     """A Newton system at a point with uneven x and s, its form, and the dense A."""
     rng = np.random.default_rng(seed)
     form = form_of(mixed(rng, m, n))
-    form = form._replace(kappa=rng.uniform(1, 5, form.boxed))
+    form = form._replace(sigma=rng.uniform(1, 5, form.boxed))
     point = start(form, 3.0)
     point.x[:] *= 10 ** rng.uniform(-2, 2, point.n)
     point.s[:] = point.mu * rng.uniform(0.7, 3, point.n) / point.x
     point.y[:] = rng.normal(size=point.m)
-    newton = Newton(point, 5, refiner_of(point))
+    newton = Newton(point, 5)
     point.move(newton, Step(0, []))
     newton.factor()
     return newton, form, paper_matrix(form)
@@ -65,14 +65,14 @@ def test_a_direction_solves_the_three_equations(seed, alpha):
 def test_damping_caps_the_weights_and_changes_only_the_dual_equation(seed):
     newton, _, A = off_centre(seed)
     z, largest = newton.point, newton.ratios.max()
-    newton.damping = 1e3 / largest
+    newton.point.solver.damping = 1e3 / largest
     newton.factor()
     newton.h[:] = np.random.default_rng(seed).normal(size=z.n)
     newton.solve(1)
     dx, dy, ds = newton.dx[0], newton.dy[0], newton.ds[0]
     assert newton.ratios.max() < largest / 1e3
     assert_allclose(A @ dx, z.rb, atol=1e-8)
-    assert_allclose(A.T @ dy + ds, z.rc + newton.damping * dx, atol=1e-8)
+    assert_allclose(A.T @ dy + ds, z.rc + newton.point.solver.damping * dx, atol=1e-8)
     assert_allclose(z.s * dx + z.x * ds, newton.h, atol=1e-8)
 
 
@@ -81,7 +81,7 @@ def test_damping_saves_a_pivot_that_a_huge_weight_would_drown():
     A = np.array([[1.0, 1, 0], [1, 0, 1]])
     point = start(form_of(Model([1e-10, 1.001, 1.001], A, [1 + 2e-5, 1], [1 + 2e-5, 1])), 1.0)
     point.x[:], point.s[:] = [1, 1e-5, 1e-5], [1e-10, 1, 1]
-    accuracy = Accuracy(refiner_of(point), 1e-14, lambda _: pytest.fail("the factor was given up"))
+    accuracy = Accuracy(1e-14, lambda _: pytest.fail("the factor was given up"))
     newton = accuracy.newton(point, 2)
     point.move(newton, Step(0, []))
     newton.factor()
@@ -89,7 +89,7 @@ def test_damping_saves_a_pivot_that_a_huge_weight_would_drown():
     assert np.linalg.norm(A @ newton.dx[0] - point.rb) > 1e-6
     newton.factor()
     accuracy.solve_first(newton, 1)
-    assert newton.damping > 0 and np.linalg.norm(A @ newton.dx[0] - point.rb) < 1e-8
+    assert newton.point.solver.damping > 0 and np.linalg.norm(A @ newton.dx[0] - point.rb) < 1e-8
 
 
 def test_refinement_meets_a_tolerance_that_one_solve_misses():
@@ -100,7 +100,7 @@ def test_refinement_meets_a_tolerance_that_one_solve_misses():
     point, errors = start(form_of(Model(rng.random(20), A, b, b)), 3.0), []
     point.rb[:] = rng.normal(size=8)
     for allowed in (1.0, 1e-9):
-        newton = Newton(point, 1, refiner_of(point))
+        newton = Newton(point, 1)
         newton.absolute_error = allowed
         newton.factor()
         newton.solve(1)
@@ -139,10 +139,10 @@ def test_size_of(n):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_widening_direction_solves_the_homogeneous_equations(seed):
+def test_an_embedded_direction_solves_the_homogeneous_equations(seed):
     first, form, A = off_centre(seed)
-    z = first.point.widened()
-    newton = Newton(z, 2, refiner_of(z))
+    z = first.point.embedded()
+    newton = Newton(z, 2)
     newton.factor()
     newton.h[:] = np.random.default_rng(seed).normal(size=z.n)
     newton.solve(1)

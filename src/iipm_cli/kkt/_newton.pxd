@@ -1,18 +1,17 @@
 from iipm_cli._clock cimport Clock
-from iipm_cli.ipm._point cimport Directions, Point
-from iipm_cli.ipm._refine cimport Refiner
+from iipm_cli.kkt._point cimport Directions, Point
+from iipm_cli.kkt._solver cimport Solver
 
 
 cdef class Newton(Directions):
     cdef readonly Point point
-    cdef readonly Refiner refiner
+    cdef Solver solver
     cdef readonly int count, capacity
     cdef readonly object dx, dy, ds, h, ratios
-    cdef public double relative_error, absolute_error, centring_error, middle_share, damping
+    cdef public double relative_error, absolute_error, centring_error
     cdef readonly double allowed_error, error, dual_error
     cdef Clock clock
     cdef bint refining
-    cdef int usual_replaced
     cdef double* H
     cdef double* d
     cdef double* inverse_s

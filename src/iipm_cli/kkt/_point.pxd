@@ -1,6 +1,6 @@
-from iipm_cli.ipm._vectors cimport Blocks
-from iipm_cli.linalg._system cimport WeightedSystem
-from iipm_cli.linalg.threads._team cimport Task, Team
+from iipm_cli.kkt._solver cimport Solver
+from iipm_cli.linalg._vectors cimport Blocks
+from iipm_cli.linalg.threads._team cimport Task
 
 cdef enum:
     MOST_DIRECTIONS = 24
@@ -23,18 +23,18 @@ cdef class Step:
 
 
 cdef class Point:
-    cdef readonly WeightedSystem system
+    cdef readonly Solver solver
     cdef readonly int m, n
-    cdef readonly bint widening
+    cdef readonly bint homogeneous
     cdef readonly double xi, mu, nu, theta
-    cdef double fall  # xᵀs over what it was before the last step: more than 1 − θ if w grew.
+    cdef readonly double fall  # xᵀs over what it was before the last step: more than 1 − θ if w grew.
     cdef readonly double rb_norm, rc_norm, complementarity, primal_value, dual_value
     cdef readonly double mean_x, mean_s, largest_x, largest_s
     cdef readonly object x, y, s, rb, rc
     cdef int rows, columns, boxed, free
     cdef const double* b
     cdef const double* c
-    cdef const double* kappa
+    cdef const double* sigma
     cdef double* X
     cdef double* Y
     cdef double* S
@@ -42,7 +42,6 @@ cdef class Point:
     cdef double* RC
     cdef double* net
     cdef list owned
-    cdef Team team
     cdef int parts  # into which each pass over the vectors is cut
     cdef double* sums  # of each part
     cdef Blocks blocks(self, Py_ssize_t first, Py_ssize_t end, int part) noexcept nogil

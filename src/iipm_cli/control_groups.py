@@ -1,0 +1,33 @@
+"""The limits that a container or a job scheduler sets through Linux's control groups, version 2 or 1."""
+
+import os
+from collections.abc import Iterator
+
+PROCESS = "/proc/self"
+CGROUPS = "/sys/fs/cgroup"
+
+
+def settings(controller: str, version_2: str, *version_1: str) -> Iterator[list[int]]:
+    """The numbers in the named files, for this process's group and each above it that sets a limit."""
+    for line in _read(PROCESS, "cgroup").splitlines():
+        _, controllers, path = line.split(":", 2)
+        if controllers and controller not in controllers.split(","):
+            continue
+        parts, files = [part for part in path.split("/") if part], version_1 if controllers else (version_2,)
+        for depth in range(len(parts) + 1):
+            words = " ".join(_read(CGROUPS, controllers, *parts[:depth], file) for file in files).split()
+            if words and all(word.isdigit() for word in words):
+                yield [int(word) for word in words]
+
+
+def process_file(name: str) -> str:
+    """A file of /proc/self, or nothing where there is none."""
+    return _read(PROCESS, name)
+
+
+def _read(*path: str) -> str:
+    try:
+        with open(os.path.join(*path), errors="replace") as file:
+            return file.read()
+    except OSError:
+        return ""

@@ -1,0 +1,113 @@
+"""Keep the directions accurate late in a run, when the weights x/s span thirty orders of magnitude."""
+
+import math
+from collections.abc import Callable
+
+from iipm_cli.kkt._newton import Newton
+from iipm_cli.kkt._point import Point
+from iipm_cli.linalg._system import WeightedSystem
+
+RELATIVE_ERROR = 1e-3
+"""The error allowed in AΔx, as a share of the residual that the step removes."""
+ABSOLUTE_ERROR = 1e-4
+"""An error in AΔx below this share of eps is allowed however small the residual is."""
+RUINOUS = 500.0
+"""An error in AΔx this many times the allowed one is half of the residual that the step should remove."""
+RUINOUS_DUAL = 1e5
+"""The same multiple for AᵀΔy + Δs. Its error is ρΔx for a tiny ρ, which the next step removes."""
+BLOWN_UP = 100.0
+"""An error in AΔx this many times the whole residual comes from a pivot that was noise."""
+LAST_DIGITS = 1e-14
+"""An error below this share of ‖x‖∞, or of ‖s‖∞, is one that no factor could improve on."""
+CENTRING_ERROR = 0.1
+"""The basis-preconditioned system may leave an error of this share of μ in sΔx + xΔs = h."""
+IMBALANCE = 300.0
+"""Floors or damping move, by at most this factor, if one residual's error is this much the worse."""
+FIRST_DAMPING = 1e3
+"""When the normal equations first spoil r_b, damping lowers the largest weight x/s by this factor."""
+
+
+class Accuracy:
+    """Makes the Newton systems of one run, whose residuals matter down to `tolerance`.
+
+    `replacement` is asked at a point where the Cholesky factor fails, and gives a better system or None.
+    """
+
+    def __init__(self, tolerance: float, replacement: Callable[[Point], WeightedSystem | None]) -> None:
+        self._tolerance, self._replacement = tolerance, replacement
+
+    def newton(self, point: Point, capacity: int) -> Newton:
+        newton = Newton(point, capacity)
+        newton.relative_error = RELATIVE_ERROR
+        newton.absolute_error = ABSOLUTE_ERROR * self._tolerance
+        newton.centring_error = CENTRING_ERROR
+        return newton
+
+    def solve_first(self, newton: Newton, residuals: float) -> None:
+        """Solve for an iteration's first direction. If refinement cannot save it, solve by another system."""
+        newton.solve(residuals)
+        if _is_accurate(newton):
+            return
+        if _rebalance(newton):
+            self._solve_again(newton, residuals)
+        if _is_ruined(newton) and (system := self._replacement(newton.point)):
+            newton.point.solver.use(system)
+            self._solve_again(newton, residuals)
+        elif _is_blown_up(newton) and newton.point.solver.system.distrust_small_pivots():
+            self._solve_again(newton, residuals)
+
+    def _solve_again(self, newton: Newton, residuals: float) -> None:
+        newton.point.solver.forget()
+        newton.factor()
+        newton.solve(residuals)
+
+
+def _is_accurate(newton: Newton) -> bool:
+    return newton.error <= newton.allowed_error and newton.dual_error <= _allowed_dual_error(newton)
+
+
+def _rebalance(newton: Newton) -> bool:
+    """Move error from one residual to the other, if it suffers far more. Returns whether that was done."""
+    solver = newton.point.solver
+    form, shift = solver.system.form, _imbalance(newton)
+    if shift == 1 or form == "basis":
+        return False
+    if form == "augmented":
+        solver.middle_share *= shift
+    elif solver.damping * (largest := newton.ratios.max()) > 1 / 2:
+        solver.damping /= shift
+    else:
+        solver.damping = FIRST_DAMPING / largest if shift < 1 else 0
+    return True
+
+
+def _imbalance(newton: Newton) -> float:
+    """Below 1 if the primal residual's error is far the worse, above 1 if the dual one's is, and else 1."""
+    point = newton.point
+    primal = newton.error / max(newton.allowed_error, LAST_DIGITS * point.largest_x)
+    dual = newton.dual_error / max(_allowed_dual_error(newton), LAST_DIGITS * point.largest_s)
+    ratio = max(dual, 1) / max(primal, 1)
+    if not (ratio > IMBALANCE or ratio < 1 / IMBALANCE):
+        return 1
+    return min(max(math.sqrt(ratio), 1 / IMBALANCE), IMBALANCE)
+
+
+def _allowed_dual_error(newton: Newton) -> float:
+    return newton.relative_error * newton.point.rc_norm + newton.absolute_error
+
+
+def _is_blown_up(newton: Newton) -> bool:
+    """Whether the error dwarfs the residual itself, as when noise was taken for a pivot."""
+    floor = max(newton.point.rb_norm, newton.allowed_error, LAST_DIGITS * newton.point.largest_x)
+    return not newton.error <= BLOWN_UP * floor
+
+
+def _is_ruined(newton: Newton) -> bool:
+    """Whether a step along the first direction would part a residual from ν·r⁰."""
+    point, form = newton.point, newton.point.solver.system.form
+    if form == "basis":
+        return False
+    if not newton.error <= max(RUINOUS * newton.allowed_error, LAST_DIGITS * point.largest_x):
+        return True
+    allowed = RUINOUS_DUAL * _allowed_dual_error(newton)
+    return not newton.dual_error <= max(allowed, LAST_DIGITS * point.largest_s)
