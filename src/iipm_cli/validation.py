@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,6 +42,36 @@ def fields(A: Matrix, **given: Any) -> dict[str, Any]:
             value.flags.writeable = False
         checked[name] = value
     return checked
+
+
+def rounded(**given: Any) -> dict[str, str]:
+    """For each of these valid arguments, its first number that is not what its double means, as text."""
+    firsts = {name: next(_inexact(values), None) for name, values in given.items()}
+    return {name: text for name, text in firsts.items() if text is not None}
+
+
+def _inexact(values: Any) -> Iterator[str]:
+    """A double means its shortest decimal, so Fraction(1, 10) is kept, and Fraction(1, 3) is not."""
+    if values is None or isinstance(values, float):
+        return
+    array = np.asarray(values.tocoo().data if hasattr(values, "tocoo") else values)
+    if array.dtype.kind in "biu" or (array.dtype.kind == "f" and array.itemsize <= 8):
+        if not (large := abs(array.astype(np.float64, copy=False)) >= 2**53).any():
+            return
+        # In a list that also holds floats, NumPy has rounded the integers already.
+        array = (np.array(values, dtype=object) if isinstance(values, list | tuple) else array)[large]
+        if array.dtype.kind == "f":
+            return
+    from fractions import Fraction
+
+    for number in array.ravel().tolist():
+        if isinstance(number, float) or not math.isfinite(double := float(number)):
+            continue
+        try:
+            if Fraction(str(number)) != Fraction(repr(double)):
+                yield f"{number!s:.40} became {double!r}"
+        except ValueError:
+            continue  # A truth value, or a type whose text is not its value.
 
 
 def _numbers(values: Any, what: str) -> Floats:

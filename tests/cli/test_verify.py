@@ -207,3 +207,31 @@ def test_a_malformed_file_gets_one_clear_line(old, new, complaint):
 def test_a_number_that_is_not_finite_proves_nothing(number):
     text = (VERSION_1 / "optimal.json").read_text().replace('"value": 3.0', f'"value": {number}')
     assert iipm("verify", VERSION_1 / "optimal.lp", "-", input=text).returncode == 7
+
+
+def a_little_dear(share, **fields):
+    """A file for min x with x ≥ 10, whose point is this share above the optimum."""
+    Path("m.lp").write_text("Minimize\n x\nSubject To\n load: x >= 10\nEnd\n")
+    solution, value = solved("m.lp"), 10 * (1 + share)
+    solution["columns"]["x"]["value"] = solution["rows"]["load"]["activity"] = value
+    return solution | {"objective": value, **fields}
+
+
+def test_a_file_cannot_loosen_its_own_check_and_the_message_names_the_flag():
+    solution = a_little_dear(1e-4, tolerance=1e-3, finished_by="tolerance")
+    done = verified("m.lp", solution)
+    assert done.returncode == 7 and "pass --tolerance 0.001" in " ".join(done.stdout.split())
+    assert "pass --tolerance 0.001" in json.loads(verified("m.lp", solution, "--json").stdout)["message"]
+    assert verified("m.lp", solution, "--tolerance", 0.001).returncode == 0
+    assert (
+        "pass --tol" not in verified("m.lp", a_little_dear(0.1, tolerance=1e-3), "--tolerance", 0.01).stdout
+    )
+
+
+def test_what_the_first_objective_gave_up_is_checked_and_said():
+    ranked = {"objectives": [11, 0], "then_tolerance": 0.1}
+    done = verified("m.lp", a_little_dear(0.1, **ranked))
+    assert done.returncode == 0 and "need not be optimal" in " ".join(done.stdout.split())
+    assert verified("m.lp", a_little_dear(0.1, **ranked), "--tolerance", 0).returncode == 7
+    assert verified("m.lp", a_little_dear(0.101, **ranked)).returncode == 7
+    assert verified("m.lp", a_little_dear(0.1, objectives=[11, 0])).returncode == 7

@@ -82,9 +82,15 @@ def _content(path: str) -> bytes:
         return file.read()
 
 
-def _reason(finding: Finding) -> str:
+def _reason(claim: Claim | None, finding: Finding, tolerance: float) -> str:
     failed = [f"{m.name} at {m.where}" if m.where else m.name for m in finding.measures if not m.holds]
-    return finding.objection or (f"over the tolerance: {', '.join(failed)}" if failed else "")
+    if finding.objection or not failed:
+        return finding.objection
+    reason = f"over the tolerance: {', '.join(failed)}"
+    if claim and claim.status == "optimal" and tolerance < claim.tolerance < 1:
+        stated = claim.tolerance
+        reason += f". The file was solved within {stated!r}; to check it to that, pass --tolerance {stated!r}"
+    return reason
 
 
 def _shown(claim: Claim, finding: Finding, tolerance: float) -> str:
@@ -97,7 +103,9 @@ def _shown(claim: Claim, finding: Finding, tolerance: float) -> str:
     if (violation := finding.violation) is not None:
         broken = f"breaks {violation.where} by {rounded(violation.value):.1e} and nothing by more"
         parts.append(f"the point {broken if violation.value else 'is feasible'}")
-    if claim.status == "optimal":
+    if claim.status == "optimal" and claim.given_up:
+        parts.append(f"it need not be optimal, but gives up at most {claim.given_up:g} of the optimum")
+    elif claim.status == "optimal":
         parts.append("it is optimal for a model close to this one")
     else:
         stray = next(rounded(m.value) for m in finding.measures if m.name == "stray against terms")
@@ -123,7 +131,8 @@ def _print_json(claim: Claim | None, finding: Finding, tolerance: float) -> None
             "sense": claim and ("maximize" if claim.maximize else "minimize"),
             "relaxed": claim and claim.relaxed,
             "tolerance": tolerance,
-            "message": _reason(finding),
+            "then_tolerance": (claim and claim.given_up) or None,
+            "message": _reason(claim, finding, tolerance),
             "measures": measures,
             "exact": finding.exact,
             "violation": violation and _finite(violation.value),
@@ -155,7 +164,7 @@ def _print_finding(
     if claim is not None and finding.proved:
         common.say(console, _shown(claim, finding, tolerance), "bold green")
         return
-    line = f"Not verified; {_reason(finding)}."
+    line = f"Not verified; {_reason(claim, finding, tolerance)}."
     if finding.violation and not finding.measures[0].holds:
         line += f" The point breaks {finding.violation.where} by {rounded(finding.violation.value):.1e}."
     common.say(console, line, "bold red")
@@ -171,6 +180,8 @@ def _statement(model: Model, claim: Claim) -> str:
         parts.append(
             f"as the bounds of {kind} {(model.row_names if kind == 'row' else model.col_names)[index]} cross"
         )
+    if claim.status == "optimal" and claim.given_up:
+        parts.append(f"with up to {claim.given_up:g} of the optimum given up to later objectives")
     if claim.widened:
         parts.append("with rows widened by a hair")
     if claim.maximize != model.maximize:

@@ -147,6 +147,18 @@ def residuals(problem, values, multipliers):
     return (arrays[0], arrays[1], arrays[2], arrays[3], objective, total, doubt), fields(&primal), fields(&dual)
 
 
+def reduced_costs(problem, multipliers):
+    """c − Aᵀy, to the same bits as in `residuals`."""
+    cdef Lp p = lp(problem)
+    cdef const double* y = doubles(multipliers, p.A.rows)
+    cdef list arrays = []
+    cdef double* z = own_doubles(arrays, p.A.columns)
+    cdef int j
+    for j in range(p.A.columns):
+        z[j] = p.c[j] - column_sum(&p.A, j, y)[0]
+    return arrays[0]
+
+
 cdef void clean(double* ray, const double* unit, int size, double noise) noexcept nogil:
     """Zero the entries that are noise when measured in their units, and make the largest one ±1."""
     cdef int i

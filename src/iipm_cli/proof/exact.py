@@ -47,7 +47,9 @@ def verify(model: Model, claim: Claim, tolerance: Fraction) -> Finding:
         finding.measures.append(max(setting.copy_errors.values(), key=lambda measure: measure.value))
     if any(measure.value for measure in finding.measures) or (finding.violation and finding.violation.value):
         return finding
-    excused = finding.violation is not None and tolerance and (setting.rounding or claim.widened)
+    excused = (
+        finding.violation is not None and tolerance and (setting.rounding or claim.widened or claim.given_up)
+    )
     return finding._replace(exact=not excused or verify(model, claim, Fraction(0)).proved)
 
 

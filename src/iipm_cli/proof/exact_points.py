@@ -125,9 +125,11 @@ class Optimum:
 
         # Rounding may excuse each part of an ill-conditioned model, yet the duals' bound is accurate.
         bound_terms = s.rounding * np.concatenate([self.y_sizes, self.terms * self.absorbed]) * sizes(bounds)
-        net = abs(self.objective - s.offset - total(self.multipliers * bounds))
-        net = _less(net, bound_terms.sum() + moved.sum() + self._offset_rounding())
-        return s.measure("gap", max(apart, net) / self.size, int(parts.argmax()) if parts.any() else None)
+        bound = s.offset + total(self.multipliers * bounds)
+        net = _less(abs(self.objective - bound), bound_terms.sum() + moved.sum() + self._offset_rounding())
+        given_up = s.given_up and s.given_up * max(1.0, rounded(abs(bound)))
+        gap = _less(max(apart, net), given_up)
+        return s.measure("gap", gap / self.size, int(parts.argmax()) if parts.any() else None)
 
     def stated_objective(self) -> Measure:
         s, point = self.setting, self.point

@@ -62,6 +62,11 @@ class Setting:
         """The share of its terms by which a sum may be off because the file's values are doubles."""
         return 0.0 if "x" in (self.claim.fractions or ()) else min(ROUNDING, float(self.tolerance))
 
+    @property
+    def given_up(self) -> float:
+        """The share of the optimum that the file says went to later objectives. An exact proof has none."""
+        return self.claim.given_up if self.tolerance else 0.0
+
     def stated(self, field: str, what: str, first: int | None) -> Rationals:
         """A field of the claim, as fractions where it gives them. `first` is its place in the stack."""
         doubles = getattr(self.claim, field)

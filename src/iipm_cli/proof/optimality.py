@@ -40,6 +40,7 @@ class Evidence(NamedTuple):
     """How far the residuals and the rounding of the data could move the objective, in the same unit."""
     primal: Errors
     dual: Errors
+    problem: Problem
 
     @property
     def primal_residual(self) -> float:
@@ -59,6 +60,14 @@ class Evidence(NamedTuple):
             return False
         return self.primal.are_rounding(restored) and self.dual.are_rounding(restored)
 
+    def is_within(self, tolerance: float) -> bool:
+        """Whether `iipm verify --tolerance` is sure to accept this point. Most refusals cost nothing."""
+        if not self.error <= tolerance:
+            return False
+        from iipm_cli.proof.within import largest_measure
+
+        return largest_measure(self) <= tolerance
+
     def is_last_bits(self, eps: float) -> bool:
         """Whether the point is optimal but for the last two bits of its terms, however large those are."""
         errors = max(self.primal.of_terms, self.dual.of_terms)
@@ -68,4 +77,4 @@ class Evidence(NamedTuple):
 def measure(problem: Problem, x: Floats, y: Floats) -> Evidence:
     """Clip x to its bounds, complete y with reduced costs z, and measure what is left."""
     point, primal, dual = residuals(problem, x, y)
-    return Evidence(*point, Errors(*primal), Errors(*dual))
+    return Evidence(*point, Errors(*primal), Errors(*dual), problem)

@@ -51,6 +51,10 @@ class Claim(NamedTuple):
     """Whether the file says that the model is infeasible by a hair."""
     fractions: dict[str, list[Any]] | None = None
     """By the name of a field above, the fractions that the file gives for it, with None for a missing one."""
+    tolerance: float = 0.0
+    """The tolerance that the file says it was solved within. It loosens no check."""
+    given_up: float = 0.0
+    """The share of its optimum that the file says the first objective gave up to later ones."""
 
 
 class _Fault(ValueError):
@@ -126,7 +130,17 @@ def _claim(document: dict[str, Any], model: Model) -> Claim:
         _crossed(certificate.get("crossed"), names),
         bool(document.get("widened_rows")),
         _fractions(document, certificate, names),
+        _share(document, "tolerance"),
+        _share(document, "then_tolerance") if document.get("objectives") else 0.0,
     )
+
+
+def _share(document: dict[str, Any], key: str) -> float:
+    if (value := document.get(key)) is None:
+        return 0.0
+    if not 0 <= _number(value, f'"{key}"') < math.inf:
+        raise _Fault(f'"{key}" is {_quote(value)}; give a number of at least 0, or null')
+    return float(value)
 
 
 def _fractions(
