@@ -8,7 +8,7 @@ from iterating import mixed
 from numpy.testing import assert_allclose
 from random_models import any_status, highs_answer, planted
 
-from iipm_cli import Model, ModelError, ModelWarning, read, solve
+from iipm_cli import Model, ModelError, ModelWarning, OptionError, read, solve
 from iipm_cli.options import METHODS
 
 INF = np.inf
@@ -227,3 +227,11 @@ def test_a_tau_too_small_is_blamed():
 
 def test_any_number_of_threads_is_only_a_limit():
     assert solve(PAIR, presolve=False, threads=10**12).status == "optimal"
+
+
+def test_a_tolerance_rules_out_what_needs_pivots():
+    model = Model([1, 2], [[1, 1]], row_lower=1)
+    with pytest.raises(OptionError, match="then needs a vertex"):
+        solve(model, tolerance=1e-4, then=[[1, 0]])
+    result = solve(model, tolerance=1e-4, start=solve(model, vertex=True))
+    assert (result.finished_by, result.pivots) == ("tolerance", 0) and "start was dropped" in result.message

@@ -107,6 +107,8 @@ def _search(model: Model, task: Task, start: Result | WarmStart | None) -> tuple
         start = from_result(start, model.rows, model.columns)
     elif not isinstance(start, WarmStart):
         raise TypeError(f"start needs a Result or a file's path, not {type(start).__name__}")
+    if task.options.tolerance is not None:
+        start = WarmStart(fault="it leads to pivots, which a tolerance rules out")
     from iipm_cli.driver.warm import search_from
     from iipm_cli.vertex.program import scaled
 

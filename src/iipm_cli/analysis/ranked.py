@@ -65,6 +65,10 @@ def checked_tolerances(given: Any, count: int, options: Options) -> list[float]:
     for each in tolerances:
         if not (isinstance(each, Real) and 0 <= float(each) < math.inf):
             raise OptionError(f"then_tolerance is {each!r}; give a number of at least 0")
+    if count and options.tolerance is not None:
+        raise OptionError(
+            "tolerance ends at an interior point, but then needs a vertex; leave one of them out"
+        )
     if any(tolerances) and not count:
         raise OptionError("then_tolerance has no use without further objectives; give some, or leave it out")
     if len(tolerances) not in (1, count):
