@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from iipm_cli.adapters.linprog import linprog
+    from iipm_cli.analysis.explanation import Explanation, explain
     from iipm_cli.analysis.repair import Repair, repair
     from iipm_cli.errors import ModelError, ModelWarning, OptionError
     from iipm_cli.formats.reading import read
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Explanation",
     "Iterate",
     "Model",
     "ModelError",
@@ -25,6 +27,7 @@ __all__ = [
     "OptionError",
     "Repair",
     "Result",
+    "explain",
     "linprog",
     "read",
     "repair",
@@ -32,6 +35,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Explanation": "analysis.explanation",
     "Iterate": "result",
     "Model": "model",
     "ModelError": "errors",
@@ -39,6 +43,7 @@ _HOMES = {
     "OptionError": "errors",
     "Repair": "analysis.repair",
     "Result": "result",
+    "explain": "analysis.explanation",
     "linprog": "adapters.linprog",
     "read": "formats.reading",
     "repair": "analysis.repair",

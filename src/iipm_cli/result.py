@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
     from collections.abc import Callable
     from fractions import Fraction
+    from os import PathLike
 
+    from iipm_cli.model import Model
     from iipm_cli.options import Method
     from iipm_cli.problem import Floats
 
@@ -86,12 +88,51 @@ class Result:
     pivots: int = 0
     objectives: tuple[float, ...] = ()
     """With ranked objectives, the value of each at x, the model's own first."""
+    then_tolerance: float | None = None
+    """The share of max(1, |optimum|) that the first of ranked objectives was allowed to give up."""
     objective_exact: Fraction | None = field(default=None, repr=False)
     x_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
     activities_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
     duals_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
     reduced_costs_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
     certificate_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
+    _model: Model | None = field(default=None, repr=False)
+
+    @property
+    def _solved(self) -> Model:
+        if self._model is None:
+            raise ValueError("this result does not know its model, and so no names; solve the model again")
+        return self._model
+
+    def value(self, name: str | int) -> float:
+        """Of the column with this name or index. Raises KeyError if there is none, as the next three do."""
+        return float(self.x[self._solved._index("column", name)])
+
+    def reduced_cost(self, name: str | int) -> float:
+        return float(self.reduced_costs[self._solved._index("column", name)])
+
+    def activity(self, name: str | int) -> float:
+        return float(self.activities[self._solved._index("row", name)])
+
+    def dual(self, name: str | int) -> float:
+        return float(self.duals[self._solved._index("row", name)])
+
+    def to_frames(self) -> tuple[Any, Any]:
+        """Two pandas frames, of the columns and of the rows, indexed by name."""
+        from iipm_cli.formats.solution.frames import frames
+
+        return frames(self._solved, self)
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write a solution file, by the extension, whole or not at all."""
+        from iipm_cli.formats.solution.writer import write_solution
+
+        write_solution(self._solved, self, path)
+
+    def _repr_html_(self) -> str:
+        from iipm_cli.views import result_view
+
+        return result_view(self, self._model)
 
 
 class Start(NamedTuple):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -62,6 +63,8 @@ def solve(
         from iipm_cli.analysis.ranked import checked_stages
 
         stages = checked_stages(then, then_tolerance, model.columns, checked)
+    if checked.exact and (text := rounding_text(model)):
+        warnings.warn(text, ModelWarning, stacklevel=2)
     result = run(model, checked, None if callback is None else _Callback(callback), origin, stages)
     if result.widened_rows:
         warnings.warn(widening_text(result, model.row_names.__getitem__), ModelWarning, stacklevel=2)
@@ -81,11 +84,23 @@ def run(
     task = Task(
         model._minimization(maximize), options, maximize, observer, Progress(Clock(options.time_limit))
     )
-    if not then:
-        return _search(model, task, start)[0]
-    from iipm_cli.analysis.ranked import solve_ranked
+    if then:
+        from iipm_cli.analysis.ranked import solve_ranked
 
-    return solve_ranked(task, then, lambda first: _search(model, first, start))
+        result = solve_ranked(task, then, lambda first: _search(model, first, start))
+    else:
+        result = _search(model, task, start)[0]
+    return replace(result, _model=model)
+
+
+def rounding_text(model: Model) -> str:
+    """The warning for an exact solve of a model that was given numbers that are no doubles; else empty."""
+    for name, text in model._rounded.items():
+        return (
+            f"a model holds doubles, so in {name}, {text}, and the exact answer is for the rounded model; "
+            "scale the row or the costs so that each number is a decimal of at most 15 digits"
+        )
+    return ""
 
 
 def widening_text(result: Result, row_name: Callable[[int], str]) -> str:
@@ -104,7 +119,7 @@ def _search(model: Model, task: Task, start: Result | WarmStart | None) -> tuple
     if start is None:
         return search(*task)
     if isinstance(start, Result):
-        start = from_result(start, model.rows, model.columns)
+        start = from_result(start, model)
     elif not isinstance(start, WarmStart):
         raise TypeError(f"start needs a Result or a file's path, not {type(start).__name__}")
     if task.options.tolerance is not None:

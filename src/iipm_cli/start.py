@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    from numpy.typing import NDArray
+
+    from iipm_cli.model import Model
     from iipm_cli.problem import Basis, Floats
     from iipm_cli.result import BasisStatus, Result
 
@@ -33,17 +36,38 @@ class WarmStart(NamedTuple):
     """A clause that begins with "it"."""
 
 
-def from_result(result: Result, rows: int, columns: int) -> WarmStart:
-    """For a model of this size, whose first rows and columns are those that the result is about."""
-    new_rows, new_columns = rows - len(result.duals), columns - len(result.x)
-    if new_rows < 0 or new_columns < 0:
+def from_result(result: Result, model: Model) -> WarmStart:
+    """What the result lacks is new: such a column starts at zero, and such a row is basic."""
+    columns = _sources("column", result._model, len(result.x), model)
+    rows = _sources("row", result._model, len(result.duals), model)
+    if columns is None or rows is None:
         return WarmStart(fault="it has more rows or columns than the model")
-    if result.col_basis is not None and result.row_basis is not None:
-        codes = _codes(result.col_basis) + bytes([AT_ZERO]) * new_columns
-        codes += _codes(result.row_basis) + bytes([BASIC]) * new_rows
-        return WarmStart(np.frombuffer(codes, np.int8))
+    if (basis := basis_of(result)) is not None:
+        of_columns, of_rows = basis[: len(result.x)], basis[len(result.x) :]
+        return WarmStart(np.concatenate((_taken(of_columns, columns, AT_ZERO), _taken(of_rows, rows, BASIC))))
     y = -result.duals if result.maximize else result.duals
-    return WarmStart(x=np.pad(result.x, (0, new_columns)), y=np.pad(y, (0, new_rows)))
+    return WarmStart(x=_taken(result.x, columns, 0), y=_taken(y, rows, 0))
+
+
+def _sources(
+    kind: Literal["row", "column"], old: Model | None, old_size: int, new: Model
+) -> NDArray[np.intp] | None:
+    """For each row or column of the new model, its index in the old one, or else `old_size`.
+
+    They match by name if the new model has names and the two share at least half of the shorter list.
+    Otherwise they match by position, and the old model must not be the larger.
+    """
+    size, names = new.rows if kind == "row" else new.columns, new._given_names(kind)
+    if old is not None and names is not None and names is not old._given_names(kind):
+        indices = old._row_indices if kind == "row" else old._col_indices
+        sources = np.array([indices.get(name, old_size) for name in names], np.intp)
+        if 2 * np.count_nonzero(sources < old_size) >= min(size, old_size):
+            return sources
+    return np.minimum(np.arange(size), old_size) if size >= old_size else None
+
+
+def _taken(values: NDArray[Any], sources: NDArray[np.intp], new: int) -> NDArray[Any]:
+    return np.concatenate((values, np.array([new], values.dtype)))[sources]
 
 
 def basis_of(result: Result) -> Basis | None:

@@ -4,7 +4,7 @@ from pivoting import awkward_model, highs_finds_optimum
 
 from iipm_cli import Model, read, solve
 from iipm_cli._clock import Clock
-from iipm_cli.analysis.explanation import Bound, as_model, explain
+from iipm_cli.analysis.diagnosis import Bound, as_model, diagnose
 from iipm_cli.analysis.search import Search
 from iipm_cli.analysis.subsystem import Subsystem, Verdict
 from iipm_cli.errors import TimeLimitReached
@@ -40,7 +40,7 @@ def test_neither_a_row_nor_a_bound_can_be_spared():
     sizes = []
     for seed in range(200):
         model = overconstrained(seed)
-        conflict = explain(model, Options()).conflict
+        conflict = diagnose(model, Options()).conflict
         assert (conflict is None) == highs_finds_optimum(model), seed
         if conflict is None:
             continue
@@ -58,14 +58,14 @@ def test_neither_a_row_nor_a_bound_can_be_spared():
 @pytest.mark.parametrize("name", ["bgdbg1", "forest6", "klein1", "refinery", "cplex2"])
 def test_public_models(public, name):
     model = read(public / "lp" / "infeasible" / f"{name}.mps.gz")
-    check_irreducible(model, explain(model, Options()).conflict)
+    check_irreducible(model, diagnose(model, Options()).conflict)
 
 
 def test_a_row_that_a_bound_can_stand_in_for_is_dropped():
     model = Model(
         [0, 0], [[1, 1], [1, 0], [0, 1]], [9, -np.inf, -np.inf], [np.inf, 2, 2], col_upper=[3, np.inf]
     )
-    conflict = explain(model, Options()).conflict
+    conflict = diagnose(model, Options()).conflict
     assert (conflict.rows, conflict.bounds) == ([0, 2], [Bound(0, "upper", 3)])
 
 
@@ -76,10 +76,10 @@ def test_a_conflict_by_a_hair():
 
 
 def test_limits_that_cross_are_the_whole_conflict():
-    row = explain(Model([1], [[1], [1]], [0, 3], [9, 2]), Options()).conflict
+    row = diagnose(Model([1], [[1], [1]], [0, 3], [9, 2]), Options()).conflict
     assert (row.rows, row.bounds, row.minimal) == ([1], [], True)
     model = Model([1, 1], [[1, 0]], 0, 9, [0, 3], [1, 2])
-    column = explain(model, Options()).conflict
+    column = diagnose(model, Options()).conflict
     assert (column.rows, column.bounds) == ([], [Bound(1, "lower", 3), Bound(1, "upper", 2)])
     assert as_model(model, column).col_names == ("x1",)
 
@@ -100,7 +100,7 @@ def test_a_search_cut_short_has_a_proved_set_that_is_not_called_minimal(
         return ask(self, rows)
 
     monkeypatch.setattr(Subsystem, "ask", ask_until_stopped)
-    found = explain(TWO_CONFLICTS, Options())
+    found = diagnose(TWO_CONFLICTS, Options())
     assert found.status == status and said in found.message and not found.conflict.minimal
     assert not holds(TWO_CONFLICTS, found.conflict.rows)
 
@@ -108,7 +108,7 @@ def test_a_search_cut_short_has_a_proved_set_that_is_not_called_minimal(
 def test_a_row_that_could_not_be_decided_is_kept_and_reported(monkeypatch):
     ask = Subsystem.ask
     monkeypatch.setattr(Subsystem, "ask", lambda self, rows: Verdict(False, ask(self, rows).ray))
-    found = explain(TWO_CONFLICTS, Options())
+    found = diagnose(TWO_CONFLICTS, Options())
     assert not found.conflict.minimal and "rounding" in found.message
     assert found.conflict.rows in ([0, 1], [2, 3, 4])
 

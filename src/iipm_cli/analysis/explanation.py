@@ -1,118 +1,99 @@
-"""What `iipm explain` finds out about a model, in the model's own terms."""
+"""`explain`: a diagnosis in the model's own names, with the fields of `iipm explain --json`."""
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from __future__ import annotations
 
-import numpy as np
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from iipm_cli import solver
-from iipm_cli._clock import Clock
-from iipm_cli.analysis.search import Search
-from iipm_cli.analysis.subsystem import restricted
+from iipm_cli.analysis.account import account
+from iipm_cli.analysis.diagnosis import Diagnosis, as_model, diagnose
+from iipm_cli.errors import OptionError
 from iipm_cli.model import Model
 from iipm_cli.options import Options
-from iipm_cli.problem import Floats, Problem
-from iipm_cli.proof.rays import farkas
-from iipm_cli.proof.tolerances import STRAY_TO_TERMS
 from iipm_cli.result import Result, Status
+from iipm_cli.text import safe
 
-SHORTFALLS = {
-    "undecided": "rounding left it open whether some of these rows are needed",
-    "time_limit": "the time limit came before every row was shown to be needed",
-    "interrupted": "interrupted before every row was shown to be needed",
-}
-BY_A_HAIR = "the rows conflict by a hair only, so iipm solve widens them and goes on"
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
+    from iipm_cli.problem import Floats
 
-class Bound(NamedTuple):
-    column: int
-    side: Literal["lower", "upper"]
-    value: float
+FIELDS = ("status", "message", "minimal", "rows", "bounds", "certificate")
 
 
 @dataclass(frozen=True, eq=False)
-class Conflict:
-    """Rows and bounds that no point meets."""
+class Explanation:
+    """Why a model has no optimum. `str` gives an account for people."""
 
-    rows: list[int]
-    bounds: list[Bound]
-    ray: Floats | None
-    """The proof, by row of the model. A row or column whose own bounds cross needs none."""
-    minimal: bool = True
-    """Whether, without any one of the rows, a point meets the others and all of the model's bounds."""
-
-
-class Explanation(NamedTuple):
     status: Status
     message: str
-    result: Result
-    conflict: Conflict | None = None
+    minimal: bool | None
+    """Whether every row was shown to be needed; None if there is no conflict."""
+    rows: list[str] = field(repr=False)
+    bounds: list[dict[str, Any]] = field(repr=False)
+    """Each with `column`, `side` and `value`."""
+    certificate: dict[str, dict[str, float]] | None = field(repr=False)
+    """The ray's nonzeros by name, under "rows" for a conflict and "columns" for an unbounded model."""
+    _model: Model = field(repr=False)
+    _diagnosis: Diagnosis = field(repr=False)
+
+    @property
+    def model(self) -> Model | None:
+        """The conflict as a model of its own, with no objective; None if there is none."""
+        conflict = self._diagnosis.conflict
+        return None if conflict is None else as_model(self._model, conflict)
+
+    def __str__(self) -> str:
+        verdict, passages = account("The model", self._model, self._diagnosis)
+        texts = ([passage.text, *(f"  {' '.join(line)}" for line in passage.lines)] for passage in passages)
+        return "\n\n".join([verdict, *("\n".join(map(safe, lines)) for lines in texts)])
+
+    def _repr_html_(self) -> str:
+        from iipm_cli.views import heading, listing, paragraph, view
+
+        verdict, passages = account("The model", self._model, self._diagnosis)
+        parts = (paragraph(text) + listing(map(" ".join, lines)) * bool(lines) for text, lines, _ in passages)
+        return view(heading(verdict), *parts)
 
 
-def explain(model: Model, options: Options) -> Explanation:
-    """Solve the model, and find a conflict if it has no feasible point. The time limit covers both."""
-    clock = Clock(options.time_limit)
-    result = solver.run(model, options)
-    if result.crossed is not None:
-        return Explanation(result.status, result.message, result, _crossed(model, *result.crossed))
-    # Where the interior method has stalled, pivoting may still find a proof.
-    if result.status not in ("infeasible", "stalled") and not result.widened_rows:
-        return Explanation(result.status, result.message, result)
-    problem = model._minimization(False)
-    search = Search(problem, None if result.widened_rows else result.certificate, clock)
-    search.run()
-    interrupted = search.outcome == "interrupted"
-    if search.ray is None:
-        return Explanation("interrupted" if interrupted else result.status, result.message, result)
-    rows = np.flatnonzero(search.ray).tolist()
-    conflict = Conflict(rows, _bounds_used(problem, search.ray), search.ray, search.outcome == "minimal")
-    message = SHORTFALLS.get(search.outcome, BY_A_HAIR if result.widened_rows else "")
-    return Explanation("interrupted" if interrupted else "infeasible", message, result, conflict)
+def explain(
+    model: Model | Result,
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    relax: bool = False,
+    maximize: bool | None = None,
+) -> Explanation:
+    """Find rows that conflict in an infeasible model, or the ray of an unbounded one.
+
+    Given the `Result` of a solve in place of its model, it does not solve again.
+    """
+    options = Options(time_limit=time_limit, threads=threads, relax=relax, maximize=maximize)
+    if isinstance(model, Result):
+        if maximize not in (None, model.maximize):
+            raise OptionError("maximize cannot change the sense of a result; give its model instead")
+        return named(model._solved, diagnose(model._solved, options, model))
+    if not isinstance(model, Model):
+        raise TypeError(
+            f"explain needs a Model or a Result, not {type(model).__name__}; use read() for a file"
+        )
+    return named(model, diagnose(model, options))
 
 
-def as_model(model: Model, conflict: Conflict) -> Model:
-    """The conflict's rows and bounds under their own names, with no other bound and no objective."""
-    rows = np.zeros(model.rows, bool)
-    rows[conflict.rows] = True
-    bounded = _with_only(model._minimization(False), conflict.bounds)
-    problem, columns = restricted(bounded, rows, also=[bound.column for bound in conflict.bounds])
-    return Model._trusted(
-        problem,
-        maximize=False,
-        integer=np.zeros(len(columns), bool),
-        name=model.name,
-        objective_name=model.objective_name,
-        row_names=tuple(model.row_names[row] for row in conflict.rows),
-        col_names=tuple(model.col_names[column] for column in columns.tolist()),
-    )
+def named(model: Model, found: Diagnosis) -> Explanation:
+    conflict, ray = found.conflict, found.result.certificate
+    if conflict is None:
+        certificate = None if ray is None else {"columns": _nonzeros(model.col_names, ray)}
+        return Explanation(found.status, found.message, None, [], [], certificate, model, found)
+    rows = [model.row_names[row] for row in conflict.rows]
+    bounds = [
+        {"column": model.col_names[column], "side": side, "value": value if math.isfinite(value) else None}
+        for column, side, value in conflict.bounds
+    ]
+    certificate = None if conflict.ray is None else {"rows": _nonzeros(model.row_names, conflict.ray)}
+    return Explanation(found.status, found.message, conflict.minimal, rows, bounds, certificate, model, found)
 
 
-def _crossed(model: Model, kind: str, index: int) -> Conflict:
-    if kind == "row":
-        return Conflict([index], [], None)
-    lower, upper = float(model.col_lower[index]), float(model.col_upper[index])
-    bounds = [Bound(index, "lower", lower)] if lower > -np.inf else []
-    if upper < np.inf:
-        bounds.append(Bound(index, "upper", upper))
-    return Conflict([], bounds, None)
-
-
-def _bounds_used(problem: Problem, ray: Floats) -> list[Bound]:
-    """The bounds that z = −Aᵀy leans on. An entry that is only rounding counts if the proof needs it."""
-    A = problem.A
-    columns, terms = np.repeat(np.arange(A.columns), np.diff(A.indptr)), A.data * ray[A.indices]
-    z, sizes = -np.bincount(columns, terms, A.columns), np.bincount(columns, abs(terms), A.columns)
-    sides = np.where(z > 0, problem.col_lower, problem.col_upper)
-    for noise in (STRAY_TO_TERMS, 0):
-        used = np.flatnonzero((abs(z) > noise * sizes) & np.isfinite(sides)).tolist()
-        bounds = [Bound(j, "lower" if z[j] > 0 else "upper", float(sides[j])) for j in used]
-        if farkas(_with_only(problem, bounds), ray) is not None:
-            break
-    return bounds
-
-
-def _with_only(problem: Problem, bounds: list[Bound]) -> Problem:
-    sides = {"lower": np.full(problem.A.columns, -np.inf), "upper": np.full(problem.A.columns, np.inf)}
-    for column, side, value in bounds:
-        sides[side][column] = value
-    return problem._replace(col_lower=sides["lower"], col_upper=sides["upper"])
+def _nonzeros(names: Sequence[str], ray: Floats) -> dict[str, float]:
+    return {name: entry for name, entry in zip(names, ray.tolist(), strict=True) if entry}

@@ -176,6 +176,7 @@ def _combined(task: Task, stages: Sequence[Stage], results: Sequence[Result]) ->
         status=status,
         message=message,
         objectives=tuple(values),
+        then_tolerance=stages[0].tolerance or None,
         pivots=sum(each.pivots for each in results),
         iterations=task.progress.iterations,
         xi=first.xi,

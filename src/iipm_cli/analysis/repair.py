@@ -21,6 +21,7 @@ from iipm_cli.options import Options
 from iipm_cli.problem import Floats
 from iipm_cli.result import Result, Status
 from iipm_cli.start import WarmStart, basis_of
+from iipm_cli.text import objective_text
 from iipm_cli.vertex._digits import shortened
 
 MARGIN = 2.0**-50
@@ -57,6 +58,17 @@ class Repair:
     @property
     def objective(self) -> float:
         return math.nan if self.result is None else self.result.objective
+
+    def _repr_html_(self) -> str:
+        from iipm_cli.views import MOST_LINES, heading, paragraph, table, view
+
+        title: str = self.status
+        if self.changes:
+            title += f", by a total change of {self.total:.10g}"
+        if self.result is not None:
+            title += f", objective {objective_text(self.objective, self.result.gap)}"
+        changes = table(Change._fields, self.changes[:MOST_LINES], len(self.changes))
+        return view(heading(title), paragraph(self.message), changes)
 
 
 def repair(

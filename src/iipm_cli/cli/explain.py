@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -13,11 +12,7 @@ from iipm_cli.errors import ModelError
 from iipm_cli.options import Options
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
-
     from iipm_cli.analysis.explanation import Explanation
-    from iipm_cli.model import Model
-    from iipm_cli.problem import Floats
 
 EPILOG = """\b
 Examples:
@@ -50,56 +45,32 @@ def command(file: str, format: str | None, as_json: bool, output: str | None, **
         check_model_name(output)
     common.check_outputs([output], [file])
     model, _ = common.load_model(file, format)
-    from iipm_cli.analysis.explanation import explain
+    from iipm_cli.analysis.diagnosis import diagnose
+    from iipm_cli.analysis.explanation import FIELDS, named
 
     try:
-        found = explain(model, options)
+        diagnosis = diagnose(model, options)
     except ModelError as error:
         raise ModelError(f"{common.source_name(file)}: {error}") from None
+    found = named(model, diagnosis)
     try:
         if output is not None:
-            _write(model, found, output)
+            _write(found, output)
     finally:
         # The search may have been long, so a file that cannot be written does not cost its outcome.
         if as_json:
-            common.print_json(_fields(model, found))
+            common.print_json({name: getattr(found, name) for name in FIELDS})
         else:
             from iipm_cli.cli.explain_report import print_explanation
 
-            print_explanation(common.make_console(), file, model, found)
+            print_explanation(common.make_console(), file, model, diagnosis)
     common.exit_with(found.status)
 
 
-def _write(model: Model, found: Explanation, path: str) -> None:
-    from iipm_cli.analysis.explanation import as_model
+def _write(found: Explanation, path: str) -> None:
     from iipm_cli.formats.writing import write
 
-    if found.conflict is None:
+    if (conflict := found.model) is None:
         common.warn(f"{path}: not written, as there is no conflict to show; the status is {found.status}")
     else:
-        write(as_model(model, found.conflict), path, warn=common.warn)
-
-
-def _fields(model: Model, found: Explanation) -> dict[str, Any]:
-    fields: dict[str, Any] = {"status": found.status, "message": found.message}
-    fields |= {"minimal": None, "rows": [], "bounds": [], "certificate": None}
-    if (conflict := found.conflict) is not None:
-        fields["minimal"] = conflict.minimal
-        fields["rows"] = [model.row_names[row] for row in conflict.rows]
-        fields["bounds"] = [
-            {
-                "column": model.col_names[column],
-                "side": side,
-                "value": value if math.isfinite(value) else None,
-            }
-            for column, side, value in conflict.bounds
-        ]
-        if conflict.ray is not None:
-            fields["certificate"] = {"rows": _nonzeros(model.row_names, conflict.ray)}
-    elif found.result.certificate is not None:
-        fields["certificate"] = {"columns": _nonzeros(model.col_names, found.result.certificate)}
-    return fields
-
-
-def _nonzeros(names: Sequence[str], ray: Floats) -> dict[str, float]:
-    return {name: entry for name, entry in zip(names, ray.tolist(), strict=True) if entry}
+        write(conflict, path, warn=common.warn)
