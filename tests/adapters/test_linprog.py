@@ -250,3 +250,30 @@ def test_the_callers_arrays_are_left_alone():
     linprog([-1, -1], A, [4])
     assert_array_equal(A.indices, [1, 0, 1])
     assert_array_equal(A.data, [2, 1, 0])
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"tolerance": 1e-4},
+        {"options": {"tolerance": 1e-4}},
+        {"options": {"run_crossover": "off", "ipm_optimality_tolerance": 1e-4}},
+    ],
+    ids=str,
+)
+def test_a_tolerance_turns_the_vertex_off(arguments, capsys):
+    options = {**arguments.get("options", {}), "disp": True, "presolve": False}
+    answer = linprog([-1, -1], [[1, 1]], [2], **{**arguments, "options": options})
+    assert answer.x == pytest.approx([1, 1], abs=1e-2) and answer.crossover_nit == 0
+    assert "optimal within 0.0001" in capsys.readouterr().out
+
+
+def test_a_tolerance_and_a_vertex_that_was_asked_for_conflict():
+    with pytest.raises(OptionError, match="needs a vertex"):
+        linprog(**PLAN, vertex=True, tolerance=1e-4)
+
+
+@pytest.mark.parametrize(("entry", "total"), [(True, 2), (np.int8(100), 200)])
+def test_repeated_entries_are_added_as_floats(entry, total):
+    A = sparse.coo_array((np.full(2, entry), ([0, 0], [0, 0])))
+    assert linprog([-1], A_ub=A, b_ub=[total]).x == [1]

@@ -160,3 +160,19 @@ def test_a_deep_copy_of_a_constraint_speaks_of_the_same_variables():
     problem += copy.deepcopy(x - y <= 0)
     problem.solve(IIPM(msg=False, vertex=True))
     assert (x.varValue, y.varValue) == (1, 1)
+
+
+@pytest.mark.parametrize(("lower", "upper", "value"), [(1.5, 7, 2), (None, -0.5, -1), (0.2, 0.8, None)])
+def test_an_integer_variable_that_nothing_depends_on_gets_a_whole_value(lower, upper, value):
+    problem, x, _ = small()
+    spare = getattr(problem, "add_variable", pulp.LpVariable)("spare", lower, upper, pulp.LpInteger)
+    problem += pulp.LpAffineExpression([(x, 1), (spare, 0)]) <= 100
+    problem.solve(IIPM(msg=False))
+    assert spare.varValue == value
+
+
+def test_gurobis_options_are_kept_with_one_warning(capsys):
+    problem, x, _ = small()
+    with pytest.warns(UserWarning, match="mean nothing to iipm: Seed, MIPGap") as caught:
+        problem.solve(IIPM(options=[("Seed", 1), ("OutputFlag", 0)], MIPGap=0.1, Method=1, threads=0))
+    assert x.varValue == 1.5 and len(caught) == 1 and not capsys.readouterr().out

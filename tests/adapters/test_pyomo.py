@@ -240,8 +240,8 @@ def test_wrong_arguments_are_named(model):
         solve(pyo.Block([1, 2]))
     with pytest.raises(OptionError, match="'vertex' has no value"):
         solve(model, options_string="vertex")
-    with pytest.raises(OptionError, match="'mipgap' is unknown"):
-        solve(model, options={"mipgap": 0.1})
+    with pytest.raises(OptionError, match="'mipgp' is unknown"):
+        solve(model, options={"mipgp": 0.1})
 
 
 @pytest.mark.parametrize(
@@ -267,3 +267,23 @@ def test_missing_data_is_reported_by_the_constraints_own_name(model, body, numbe
 def test_arguments_for_an_external_solvers_files_are_ignored(model, tmp_path):
     results = solve(model, keepfiles=True, logfile=tmp_path / "log", solnfile=tmp_path / "sol", io_options={})
     assert pyo.check_optimal_termination(results) and not list(tmp_path.iterdir())
+
+
+def test_the_slack_is_the_bound_less_the_body():
+    model = pyo.ConcreteModel()
+    model.x, model.slack = pyo.Var(bounds=(0, 4)), pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.gain = pyo.Objective(expr=model.x, sense=pyo.maximize)
+    model.rows = pyo.ConstraintList()
+    for row in (model.x + 1 <= 10, model.x >= 1, (3, model.x, 6), (-1, model.x, 6)):
+        model.rows.add(row)
+    solve(model, vertex=True)
+    assert [model.slack[row] for row in model.rows.values()] == [5, -3, 2, -5]
+
+
+def test_an_exception_can_be_asked_for_in_place_of_a_status(model):
+    solve(model, raise_exception_on_nonoptimal_result=True)
+    limited = solve(model, solver_options={"TimeLimit": "0"}, raise_exception_on_nonoptimal_result=False)
+    assert limited.solver.termination_condition == "maxTimeLimit"
+    with pytest.raises(Exception, match="optimal solution") as caught:
+        solve(model, timelimit=0, raise_exception_on_nonoptimal_result=True)
+    assert "time_limit" in caught.value.__notes__[0]

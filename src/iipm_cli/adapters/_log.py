@@ -22,18 +22,15 @@ if TYPE_CHECKING:
 FULLY_LOGGED = 100
 
 
-def console(shown: object) -> list[TextIO]:
-    return [sys.stdout] if shown else []
-
-
 @contextmanager
 def console_and_file(shown: object, path: str | PathLike[str] | None) -> Iterator[list[TextIO]]:
     """The file is opened before the solve and grows during it, so that it can be watched."""
+    console = [sys.stdout] if shown else []
     if path is None:
-        yield console(shown)
+        yield console
     else:
         with open(path, "w", encoding="utf-8") as file:
-            yield [*console(shown), file]
+            yield [*console, file]
 
 
 class Log(Observer):
@@ -72,6 +69,9 @@ class Log(Observer):
 
     def end(self, result: Result) -> None:
         work = f"{result.iterations} iterations" + (f" and {result.pivots} pivots" if result.pivots else "")
-        self._write(f"{result.status}: objective {objective_text(result.objective, result.gap)} after {work}")
+        status = result.status + (
+            f" within {result.tolerance:g}" if result.finished_by == "tolerance" else ""
+        )
+        self._write(f"{status}: objective {objective_text(result.objective, result.gap)} after {work}")
         if result.message:
             self._write(result.message)

@@ -1,4 +1,4 @@
-"""A solver for CVXPY: `problem.solve(solver=IIPM())`."""
+"""A solver for CVXPY: `problem.solve(solver=IIPM())`. Importing this module makes `solver="IIPM"` work."""
 
 from __future__ import annotations
 
@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from iipm_cli import __version__
-from iipm_cli.adapters._log import console
-from iipm_cli.adapters._running import ONLY_LINEAR, checked_options, integer_refusal, needing, run
+from iipm_cli.adapters._running import ONLY_LINEAR, integer_refusal, needing, run
+from iipm_cli.adapters.settings import settings_from
 from iipm_cli.model import Model
 
 with needing("CVXPY", "cvxpy"):
     from cvxpy import SolverError, settings
     from cvxpy.reductions.solution import Solution, failure_solution
+    from cvxpy.reductions.solvers import defines
     from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
     from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 
@@ -30,8 +31,8 @@ STATUSES = {
     "iteration_limit": settings.USER_LIMIT,
     "time_limit": settings.USER_LIMIT,
 }
-# CVXPY reads this keyword of `solve` itself, and then passes it on with the solver's.
-CVXPY_OPTIONS = frozenset({"use_quad_obj"})
+# CVXPY or its own interfaces read these keywords of `solve`, and pass them on with the solver's.
+CVXPY_OPTIONS = frozenset({"use_quad_obj", "reoptimize", "highs_options"})
 
 
 class IIPM(ConicSolver):  # type: ignore[misc]
@@ -47,7 +48,7 @@ class IIPM(ConicSolver):  # type: ignore[misc]
 
     def __init__(self, **options: Any) -> None:
         super().__init__()
-        checked_options(options)
+        settings_from(options)
         self._options = options
 
     def __eq__(self, other: object) -> bool:
@@ -80,16 +81,16 @@ class IIPM(ConicSolver):  # type: ignore[misc]
         solver_cache: dict[str, Any] | None = None,
     ) -> Result:
         given = {name: value for name, value in solver_opts.items() if name not in CVXPY_OPTIONS}
-        options = checked_options({**self._options, **given})
+        chosen = settings_from({**self._options, **solver_opts.get("highs_options", {}), **given})
         program = data[settings.PARAM_PROB]
-        if program.is_mixed_integer() and not options.relax:
+        if program.is_mixed_integer() and not chosen.options.relax:
             integer = next(v for v in program.variables if v.attributes["integer"] or v.attributes["boolean"])
             raise SolverError(integer_refusal(integer.name()))
         cache = {} if solver_cache is None else solver_cache
         result = run(
             _model(data),
-            options,
-            logs=console(verbose),
+            chosen,
+            shown=verbose,
             start=cache.get(self.name()) if warm_start else None,
             row_name=lambda row: _row_name(program, row),
         )
@@ -120,6 +121,10 @@ class IIPM(ConicSolver):  # type: ignore[misc]
         if status == settings.INFEASIBLE and result.certificate is not None:
             solution.dual_vars = duals(result.certificate)
         return solution
+
+
+# `solver_path` takes only names. The lists from which CVXPY picks a default solver stay as they are.
+defines.SOLVER_MAP_CONIC["IIPM"] = IIPM()
 
 
 def _model(data: dict[str, Any]) -> Model:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import functools
+import multiprocessing
 import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from iipm_cli.adapters._log import console_and_file
-from iipm_cli.adapters._running import ONLY_LINEAR, checked_options, integer_refusal, needing, run
+import iipm_cli
+from iipm_cli.adapters._running import ONLY_LINEAR, integer_refusal, needing, run
+from iipm_cli.adapters.settings import Settings, settings_from, switch
 from iipm_cli.errors import ModelError, ModelWarning
 from iipm_cli.formats.solution.basis import write_basis
 from iipm_cli.formats.solution.start import read_start
@@ -20,6 +23,7 @@ with needing("linopy", "linopy"):
     from linopy import constants, solvers
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from pathlib import Path
 
     from iipm_cli.problem import Floats
@@ -35,7 +39,8 @@ if not linopy.__version__.startswith(f"{KNOWN_SERIES}."):
         f"run `pip install 'linopy=={KNOWN_SERIES}.*'`"
     )
 
-# A limit is not "ok", as it is with other solvers: PyPSA would load a point that need not be feasible.
+# A limit is "ok" only on request, since PyPSA then loads a point that need not be feasible.
+LIMITS = ("iteration_limit", "time_limit")
 STATUSES = {
     "optimal": ("ok", "optimal"),
     "infeasible": ("warning", "infeasible"),
@@ -44,13 +49,16 @@ STATUSES = {
     "time_limit": ("warning", "time_limit"),
     "stalled": ("error", "internal_solver_error"),
 }
+LOAD_BEST = "load_best_point"
 
 
 class IIPM(solvers.Solver):  # type: ignore[misc]
     """Takes linopy's arrays, whatever `io_api` says. The options are the keywords of `iipm_cli.solve`."""
 
     display_name = "iipm"
-    features = frozenset({solvers.SolverFeature.DIRECT_API, solvers.SolverFeature.SOLUTION_FILE_NOT_NEEDED})
+    features = frozenset(
+        solvers.SolverFeature[name] for name in ("DIRECT_API", "SOLUTION_FILE_NOT_NEEDED", "IIS_COMPUTATION")
+    )
     result: Result | None = None
     """iipm's own account of the last solve, by position in `model.matrices`."""
 
@@ -67,7 +75,7 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
         if model.is_quadratic:
             raise ModelError(f"the objective is quadratic; {ONLY_LINEAR}")
         for name in (*model.binaries, *model.integers):
-            if not self.options.get("relax"):
+            if not self._settings().options.relax:
                 raise ModelError(integer_refusal(name))
         arrays = model.matrices
         self.solver_model = Model(
@@ -82,6 +90,10 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
         self.sense = model.sense
         self._cache_model_labels(model)
 
+    def _settings(self, **implied: Any) -> Settings:
+        given = {name: value for name, value in self.options.items() if name != LOAD_BEST}
+        return settings_from(given | implied)
+
     def _run_direct(
         self,
         solution_fn: Path | None = None,
@@ -90,24 +102,26 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
         basis_fn: Path | None = None,
         **arguments: Any,
     ) -> Any:
-        given = dict(self.options)
-        shown = given.pop("log_to_console", True)
-        options = checked_options({**given, "vertex": True} if basis_fn else given)
+        settings = self._settings(vertex=True) if basis_fn else self._settings()
+        load_best = switch(LOAD_BEST, self.options.get(LOAD_BEST))
         model = self._named() if solution_fn or warmstart_fn or basis_fn else self.solver_model
         start = read_start(warmstart_fn, model, _warn) if warmstart_fn else None
-        with console_and_file(shown, log_fn) as logs:
-            self.result = result = run(model, options, logs=logs, start=start, row_name=self._row_name)
+        self.result = result = run(
+            model, settings, shown=True, log_file=log_fn, start=start, row_name=self._row_name
+        )
         if solution_fn:
             write_solution(model, result, solution_fn)
         if basis_fn and result.col_basis is not None:
             write_basis(model, result, basis_fn)
 
         solution = constants.Solution()
-        if result.status == "optimal":
+        loaded = result.status == "optimal" or (load_best and result.status in LIMITS)
+        if loaded:
             primal = _by_label(result.x, self._vlabels, self._n_vars)
             dual = _by_label(result.duals, self._clabels, self._n_cons)
             solution = constants.Solution(primal, dual, result.objective)
-        status = constants.Status.process(*STATUSES[result.status])
+        level, condition = STATUSES[result.status]
+        status = constants.Status.process("ok" if loaded else level, condition)
         status.legacy_status = result.message
         report = constants.SolverReport(
             runtime=result.solve_seconds,
@@ -115,6 +129,13 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
             simplex_iterations=result.pivots,
         )
         return self._make_result(status, solution, solver_model=self.solver_model, report=report)
+
+    def infeasible_labels(self) -> list[int]:
+        """The constraints of one conflict; none if the last solve found the model feasible."""
+        if self.result is None:
+            raise ValueError("the model has not been solved; solve it first")
+        found = iipm_cli.explain(self.result, time_limit=self._settings().options.time_limit)
+        return sorted(int(self._clabels[self.result._solved._index("row", name)]) for name in found.rows)
 
     def _named(self) -> Any:
         """The model with the names that linopy's own files have."""
@@ -139,6 +160,20 @@ def _by_label(values: Floats, labels: Any, size: int) -> Floats:
     return array
 
 
+def _with_conflicts(compute: Callable[[Any], list[int]]) -> Callable[[Any], list[int]]:
+    """linopy's own `compute_infeasibilities` knows three solvers by their classes, and asks no other."""
+
+    @functools.wraps(compute)
+    def compute_infeasibilities(model: Any) -> list[int]:
+        return model.solver.infeasible_labels() if isinstance(model.solver, IIPM) else compute(model)
+
+    return compute_infeasibilities
+
+
+class _Inherited:
+    """Unpickling this imports the plugin."""
+
+
 def _register() -> None:
     """linopy finds a solver through a member of the enumeration `SolverName`, and a class of that name."""
     names = solvers.SolverName
@@ -150,6 +185,10 @@ def _register() -> None:
         names._member_names_.append("IIPM")
         # Last, so that linopy's default solver stays what it was.
         solvers._SOLVER_PROBE_ORDER += ("iipm",)
+        linopy.Model.compute_infeasibilities = _with_conflicts(linopy.Model.compute_infeasibilities)
+    # A spawned worker, as in PyPSA's parallel MGA, repeats a script's imports but not a notebook's.
+    # It does unpickle its parent's configuration.
+    vars(multiprocessing.current_process())["_config"][__name__] = _Inherited()
     solvers.IIPM = IIPM
     solvers.available_solvers.refresh()
     solvers.licensed_solvers.refresh()

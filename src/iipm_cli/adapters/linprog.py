@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from iipm_cli.adapters._log import console
-from iipm_cli.adapters._running import OPTION_NAMES, run
+from iipm_cli.adapters._running import run
+from iipm_cli.adapters.settings import Settings, is_known, settings_from
 from iipm_cli.errors import ModelError, OptionError
 from iipm_cli.model import Model
 from iipm_cli.options import METHODS, Options
@@ -66,13 +66,15 @@ def linprog(
     x0: ArrayLike | None = None,
     integrality: ArrayLike | None = None,
     *,
-    vertex: bool = True,
+    vertex: bool | None = None,
+    tolerance: float | None = None,
 ) -> Any:
     """Minimise cᵀx subject to A_ub·x ≤ b_ub, A_eq·x = b_eq and the bounds, as `scipy.optimize.linprog` does.
 
     Returns SciPy's `OptimizeResult`, with the fields and status codes of its default method. Each of SciPy's
     method names means "arc". `options` takes SciPy's options and the keywords of `iipm_cli.solve`.
-    `vertex=False` skips crossover and returns the interior solution. Integer variables raise ValueError.
+    The solution is a vertex, unless `vertex=False` or a `tolerance` asks for an interior one.
+    Integer variables raise ValueError.
     """
     given = {name: value for name, value in (options or {}).items() if value is not None}
     for name, value in list(given.items()):
@@ -81,8 +83,9 @@ def linprog(
         if not _is_valid(name, value):
             message = f"Invalid option value: {name} is {given.pop(name)!r}; using the default"
             warnings.warn(message, OptimizeWarning, stacklevel=2)
-    logs = console(given.pop("disp", False))
-    settings = _options(given, _method(method), vertex)
+    shown = given.pop("disp", False)
+    keywords = {"method": _method(method), "vertex": vertex, "tolerance": tolerance}
+    settings = _settings({name: value for name, value in keywords.items() if value is not None} | given)
     if integrality is not None and np.any(integrality):
         raise ModelError(
             "integrality asks for integer or semi-continuous variables, and iipm solves only linear "
@@ -100,7 +103,7 @@ def linprog(
     def row_name(row: int) -> str:
         return f"A_ub[{row}]" if row < inequalities else f"A_eq[{row - inequalities}]"
 
-    result = run(model, settings, logs=logs, row_name=row_name, visit=None if callback is None else visit)
+    result = run(model, settings, shown=shown, row_name=row_name, visit=None if callback is None else visit)
     return _answer(model, inequalities, result)
 
 
@@ -125,18 +128,26 @@ def _is_valid(name: str, value: Any) -> bool:
     return True
 
 
-def _options(given: dict[str, Any], method: str, vertex: bool) -> Options:
-    chosen: dict[str, Any] = {"method": method, "vertex": vertex}
+def _settings(given: dict[str, Any]) -> Settings:
+    chosen: dict[str, Any] = {}
     unknown = {}
     for name, value in given.items():
-        if (ours := SCIPY_OPTIONS.get(name, name)) in OPTION_NAMES:
-            # One tolerance stands for all of SciPy's, so the tightest of those given decides.
-            chosen[ours] = min(value, chosen[ours]) if ours == "eps" and ours in chosen else value
-        elif name not in IGNORED_OPTIONS:
+        ours = SCIPY_OPTIONS.get(name, name)
+        if name in IGNORED_OPTIONS:
+            continue
+        if not is_known(ours):
             unknown[name] = value
+            continue
+        # One tolerance stands for all of SciPy's, so the tightest of those given decides.
+        chosen[ours] = min(value, chosen[ours]) if ours == "eps" and ours in chosen else value
+        if name != ours and is_known(name):  # HiGHS's tolerances mean more where crossover is off.
+            chosen[name] = value
     if unknown:
         warnings.warn(f"Unrecognized options detected: {unknown}", OptimizeWarning, stacklevel=3)
-    return Options(**chosen)
+    settings = settings_from(chosen, {"vertex": True})
+    if settings.warning:
+        warnings.warn(settings.warning, OptimizeWarning, stacklevel=3)
+    return settings._replace(ignored=())
 
 
 def _model(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> tuple[Model, int]:
@@ -185,7 +196,9 @@ def _constraints(A: Any, b: Any, columns: int, kind: str) -> tuple[Any, Floats]:
         # SciPy's conversions trust the indices, so they are checked first, on a copy: the check can write.
         A = A.copy()
         A.check_format(full_check=True)
-    A = sparse.csr_array(A, dtype=np.float64)
+    # Repeated entries are added as floats, since a sum of bools or small integers would overflow.
+    entries: Any = sparse.coo_array(A)
+    A = sparse.csr_array((entries.data.astype(np.float64), entries.coords), shape=entries.shape)
     _require_finite(A.data, f"A_{kind}")
     sides = _vector([] if b is None else b, f"b_{kind}")
     if len(sides) != A.shape[0]:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from iipm_cli.adapters._log import console_and_file
 from iipm_cli.adapters._rows import Rows, lower_bound, upper_bound
-from iipm_cli.adapters._running import ONLY_LINEAR, checked_options, integer_refusal, needing, options_in, run
+from iipm_cli.adapters._running import ONLY_LINEAR, integer_refusal, needing, run
+from iipm_cli.adapters.settings import Settings, options_in, settings_from
 from iipm_cli.errors import ModelError
 from iipm_cli.model import Model
 from iipm_cli.start import WarmStart
@@ -20,7 +20,6 @@ with needing("PuLP", "pulp"):
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from iipm_cli.options import Options
     from iipm_cli.result import Result
 
 __all__ = ["IIPM"]
@@ -58,17 +57,19 @@ class IIPM(pulp.LpSolver):  # type: ignore[misc]
         msg: bool = True,
         timeLimit: float | None = None,
         *,
-        options: Sequence[str] | None = None,
+        options: Sequence[str | tuple[str, Any]] | None = None,
         **keywords: Any,
     ) -> None:
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, options=list(options or ()), **keywords)
-        self._checked_options()
+        self._settings()
 
-    def _checked_options(self) -> Options:
+    def _settings(self) -> Settings:
         """Read at each solve, since PuLP's users change `optionsDict` and the attributes in between."""
         given = {name: value for name, value in self.optionsDict.items() if name not in PULP_ARGUMENTS}
-        written = options_in(" ".join(self.options))
-        return checked_options({"relax": not self.mip, "time_limit": self.timeLimit, **written, **given})
+        # PuLP's interface to Gurobi takes (name, value) pairs.
+        texts = (each if isinstance(each, str) else "=".join(map(str, each)) for each in self.options)
+        limit = {} if self.timeLimit is None else {"time_limit": self.timeLimit}
+        return settings_from({**limit, **options_in(" ".join(texts)), **given}, {"relax": not self.mip})
 
     def available(self) -> bool:
         return True
@@ -89,24 +90,27 @@ class IIPM(pulp.LpSolver):  # type: ignore[misc]
         return int(lp.status)
 
     def _solve(self, lp: Any) -> Result:
-        options = self._checked_options()
+        settings = self._settings()
         if lp.has_sos() if hasattr(lp, "has_sos") else lp.sos1 or lp.sos2:
             raise pulp.PulpSolverError(f"the problem has SOS constraints; {ONLY_LINEAR}")
         variables = lp.variables()
-        integer = [variable.name for variable in variables if variable.cat == pulp.LpInteger]
-        if integer and not options.relax:
-            raise pulp.PulpSolverError(integer_refusal(integer[0], "use IIPM(relax=True)"))
         # A dictionary until PuLP 3.3, and a method since.
         constraints = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
         try:
             model = _model(lp, variables, constraints)
         except ModelError as error:
             raise pulp.PulpSolverError(str(error)) from error
+        if not settings.options.relax:
+            model = _without_integers(model, variables)
         start = _start(variables) if self.optionsDict.get("warmStart") else None
-        with console_and_file(self.msg, self.optionsDict.get("logPath")) as logs:
-            result = run(
-                model, options, logs=logs, start=start, row_name=lambda i: constraints[i].name or f"row {i}"
-            )
+        result = run(
+            model,
+            settings,
+            shown=self.msg,
+            log_file=self.optionsDict.get("logPath"),
+            start=start,
+            row_name=lambda i: constraints[i].name or f"row {i}",
+        )
         _assign(result, variables, constraints)
         return result
 
@@ -138,6 +142,22 @@ def _model(lp: Any, variables: list[Any], constraints: list[Any]) -> Model:
         [upper_bound(variable.upBound) for variable in variables],
         offset=offset,
         maximize=lp.sense == pulp.LpMaximize,
+    )
+
+
+def _without_integers(model: Model, variables: list[Any]) -> Model:
+    """Fix each integer variable that nothing depends on, or that has only one value. Any other is refused."""
+    integer = np.array([variable.cat == pulp.LpInteger for variable in variables], bool)
+    if not integer.any():
+        return model
+    lower, upper = np.ceil(model.col_lower), np.floor(model.col_upper)
+    used = (model.c != 0) | (np.diff(model._matrix.indptr) > 0)
+    for j in np.flatnonzero(integer & used & (lower < upper)):
+        raise pulp.PulpSolverError(integer_refusal(variables[j].name, "use IIPM(relax=True)"))
+    value = np.maximum(lower, np.minimum(upper, 0))
+    return model.replace(
+        col_lower=np.where(integer, value, model.col_lower),
+        col_upper=np.where(integer, np.minimum(value, upper), model.col_upper),
     )
 
 

@@ -93,3 +93,22 @@ def test_verbose_decides_whether_there_is_a_log(fit, capsys):
     assert capsys.readouterr().out == ""
     fit.solve(solver=IIPM(), verbose=True)
     assert "optimal: objective" in capsys.readouterr().out
+
+
+def test_the_name_serves_in_a_solver_path():
+    x = cp.Variable(2, bounds=[0, 3])
+    problem = cp.Problem(cp.Maximize(cp.sum(x)), [cp.sum(x) <= 4])
+    assert problem.solve(solver_path=[("IIPM", {"vertex": True}), "HIGHS"]) == 4
+    assert problem.solver_stats.solver_name == "IIPM"
+    curved = cp.Problem(cp.Minimize(cp.sum_squares(x - 1)))
+    curved.solve(solver_path=["IIPM", "CLARABEL"])
+    assert curved.solver_stats.solver_name == "CLARABEL"
+
+
+def test_a_tolerance_holds_in_every_solve():
+    x = cp.Variable(2, bounds=[0, 3])
+    problem = cp.Problem(cp.Maximize(cp.sum(x)), [cp.sum(x) <= 4])
+    for options in ({"tolerance": 1e-4}, {"highs_options": {"run_crossover": "off", "kkt_tolerance": 1e-4}}):
+        assert problem.solve(solver=IIPM(), **options) == pytest.approx(4, abs=1e-2)
+        result = problem.solver_stats.extra_stats
+        assert (result.finished_by, result.tolerance, result.pivots) == ("tolerance", 1e-4, 0)

@@ -1,4 +1,5 @@
 import importlib
+import subprocess
 import sys
 
 import linopy
@@ -70,8 +71,8 @@ def test_every_other_outcome():
     assert outcome() == ("warning", "unbounded")
     model.add_constraints(model["y"].sum() <= -1)
     assert outcome() == ("warning", "infeasible")
-    with pytest.raises(OptionError, match="'crossover' is unknown"):
-        outcome(crossover="off")
+    with pytest.raises(OptionError, match="'crosover' is unknown"):
+        outcome(crosover="off")
 
 
 def test_what_is_no_lp_is_refused():
@@ -119,3 +120,43 @@ def test_a_pypsa_network_gets_the_capacities_and_prices_that_highs_finds():
         return [network.objective, *network.generators.p_nom_opt, *network.buses_t.marginal_price.town]
 
     assert solved("iipm") == pytest.approx(solved("highs"), rel=1e-5, abs=1e-4)
+
+
+def test_the_best_point_is_loaded_after_a_limit_on_request():
+    model = plan()
+    outcome = model.solve(solver_name="iipm", presolve=False, max_iter=1, load_best_point=True)
+    assert outcome == ("ok", "iteration_limit")
+    assert model.objective.value == model.solver.result.objective and model["y"].solution.notnull().any()
+
+
+def test_the_constraints_in_conflict_are_found():
+    model = linopy.Model()
+    x = model.add_variables(0, 9, coords=[pd.RangeIndex(3, name="hour")], name="x")
+    caps = model.add_constraints(x <= 1, name="caps", mask=pd.Series([False, True, True], x.indexes["hour"]))
+    need = model.add_constraints(x.loc[2] >= 2, name="need")
+    model.add_objective(x.sum())
+    assert model.solve(solver_name="iipm")[1] == "infeasible"
+    assert model.compute_infeasibilities() == [caps.labels[2].item(), need.labels.item()]
+    assert "need" in model.format_infeasibilities()
+    model.solve(solver_name="highs")
+    assert model.compute_infeasibilities() == [caps.labels[2].item(), need.labels.item()]
+
+
+@pytest.mark.parametrize("io_api", ["lp", "direct"])
+@pytest.mark.parametrize(("argument", "file"), [("basis_fn", "a.bas"), ("solution_fn", "a.sol")])
+def test_a_start_from_highs_is_used(io_api, argument, file, tmp_path):
+    model = plan()
+    model.solve(solver_name="highs", io_api=io_api, keep_files=True, **{argument: tmp_path / file})
+    optimum = model.objective.value
+    model.solve(solver_name="iipm", warmstart_fn=tmp_path / file)
+    assert model.objective.value == pytest.approx(optimum) and model.solver.result.iterations == 0
+    assert argument == "solution_fn" or model.solver.result.pivots == 0
+
+
+def test_a_spawned_worker_has_the_plugin_without_importing_it():
+    code = """
+import multiprocessing, iipm_cli.adapters.linopy
+with multiprocessing.get_context("spawn").Pool(1) as pool:
+    assert pool.apply(eval, ["'iipm' in __import__('linopy').available_solvers"])
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)

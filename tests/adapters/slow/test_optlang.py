@@ -202,3 +202,20 @@ def test_a_cobra_study_agrees_with_glpk():
 def test_the_plugin_may_be_imported_before_cobra():
     code = "import iipm_cli.adapters.optlang as ours, cobra; m = cobra.Model(); m.solver = 'iipm'\n"
     subprocess.run([sys.executable, "-c", code + "assert m.problem is ours"], check=True)
+
+
+def test_cobra_knows_the_interface_by_its_short_name():
+    from cobra.util.solver import interface_to_str, solvers
+
+    assert interface_to_str(ours) == "iipm" and solvers["iipm"] is ours
+
+
+def test_a_tolerance_turns_the_vertex_and_the_warm_start_off(capsys):
+    model, x, y = ours.Model(), ours.Variable("x", 0, 3), ours.Variable("y", 0, 3)
+    model.add(ours.Constraint(x + y, ub=4))
+    model.objective = ours.Objective(x + y, direction="max")
+    assert model.optimize() == "optimal" and {x.primal, y.primal} == {1, 3}
+    model.configuration.options = {"tolerance": 1e-4, "presolve": False}
+    model.configuration.verbosity = 2
+    assert model.optimize() == "optimal" and x.primal + y.primal == pytest.approx(4, abs=1e-2)
+    assert "start was dropped" in capsys.readouterr().out

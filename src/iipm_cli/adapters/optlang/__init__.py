@@ -24,3 +24,7 @@ for _class in (Configuration, Constraint, Model, Objective, Variable):
 optlang.iipm_interface = sys.modules[__name__]
 if "cobra.util.solver" in sys.modules:
     sys.modules["cobra.util.solver"].solvers["iipm"] = sys.modules[__name__]
+
+# COBRApy takes the solver's short name from the module's. The classes keep the one that pickles can import.
+sys.modules["optlang.iipm_interface"] = sys.modules[__name__]
+__name__ = "optlang.iipm_interface"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from optlang import interface
 
-from iipm_cli.adapters._running import checked_options
+from iipm_cli.adapters.settings import Settings, settings_from
 from iipm_cli.errors import OptionError
 from iipm_cli.options import Options
 
@@ -63,15 +63,15 @@ class Configuration(interface.MathematicalProgrammingConfiguration):  # type: ig
         values = self._tolerances
         return {name: (partial(values.get, name), partial(values.__setitem__, name)) for name in values}
 
-    def _solve_options(self) -> Options:
+    def _settings(self) -> Settings:
         """A vertex is exact whatever the tolerance, so a looser one than iipm's own would gain nothing."""
-        settings = {
+        defaults = {
             "eps": min(Options.eps, self._tolerances["feasibility"], self._tolerances["optimality"]),
             "presolve": None if self.presolve == "auto" else self.presolve,
             "time_limit": self.timeout,
             "vertex": True,
         }
-        return checked_options(settings | self.options)
+        return settings_from(self.options, defaults)
 
     def __getstate__(self) -> dict[str, Any]:
         settings = {name: getattr(self, name) for name in ("presolve", "verbosity", "timeout", "options")}

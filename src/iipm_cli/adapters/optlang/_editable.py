@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
-    from iipm_cli.options import Options
+    from iipm_cli.adapters.settings import Settings
     from iipm_cli.result import Result
 
 # `value` and `dual` are those of the last solve, and zero for what was added since. `basis` is the code in
@@ -92,14 +92,14 @@ class EditableLP:
         return self._model
 
     def solve(
-        self, maximize: bool, options: Options, logs: Sequence[TextIO], row_name: Callable[[int], str]
+        self, maximize: bool, settings: Settings, shown: bool, row_name: Callable[[int], str]
     ) -> Result:
         start = (
             WarmStart(np.concatenate([self.columns["basis"], self.rows["basis"]]))
             if self._has_basis
             else None
         )
-        result = run(self.model(maximize), options, logs=logs, start=start, row_name=row_name)
+        result = run(self.model(maximize), settings, shown=shown, start=start, row_name=row_name)
         self.columns["value"], self.columns["dual"] = result.x, result.reduced_costs
         self.rows["value"], self.rows["dual"] = result.activities, result.duals
         self.objective = result.objective

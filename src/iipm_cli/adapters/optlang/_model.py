@@ -13,7 +13,6 @@ from optlang.container import Container
 from optlang.exceptions import SolverError
 
 import iipm_cli
-from iipm_cli.adapters._log import console
 from iipm_cli.adapters._running import integer_refusal
 from iipm_cli.adapters.optlang._editable import EditableLP
 from iipm_cli.adapters.optlang._elements import Constraint, Objective, Terms, Variable
@@ -144,7 +143,9 @@ class Model(interface.Model):  # type: ignore[misc]
     @property
     def is_integer(self) -> bool:
         self.update()
-        return bool(self.problem.columns["integer"].any()) and not self.configuration.options.get("relax")
+        return (
+            bool(self.problem.columns["integer"].any()) and not self.configuration._settings().options.relax
+        )
 
     def optimize(self) -> Any:
         self.update()
@@ -153,8 +154,8 @@ class Model(interface.Model):  # type: ignore[misc]
             raise ModelError(integer_refusal(name, 'set configuration.options["relax"] = True'))
         result = self.problem.solve(
             self._objective.direction == "max",
-            self.configuration._solve_options(),
-            console(self.configuration.verbosity >= LOGGED_VERBOSITY),
+            self.configuration._settings(),
+            self.configuration.verbosity >= LOGGED_VERBOSITY,
             lambda row: self._constraints[row].name,
         )
         self._status = STATUSES[result.status]

@@ -13,9 +13,8 @@ from pyomo.core.kernel.block import IBlock
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from iipm_cli import __version__
-from iipm_cli.adapters._log import console
-from iipm_cli.adapters._running import checked_options, options_in
 from iipm_cli.adapters.pyomo._translation import VERSION, Translation
+from iipm_cli.adapters.settings import options_in, settings_from
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
@@ -34,7 +33,7 @@ STATUSES = {
 # Arguments of Pyomo's `solve` that concern the files of an external solver, or a start that is only a hint.
 IGNORED_ARGUMENTS = frozenset(
     {"keepfiles", "logfile", "solnfile", "symbolic_solver_labels", "solver_io", "io_options"}
-    | {"suffixes", "report_timing", "warmstart", "executable", "validate"}
+    | {"suffixes", "report_timing", "warmstart", "executable", "validate", "writer_config"}
 )
 
 
@@ -82,19 +81,28 @@ class IIPM:
         timelimit: float | None = None,
         options: Mapping[str, Any] | None = None,
         options_string: str | None = None,
+        solver_options: Mapping[str, Any] | None = None,
+        raise_exception_on_nonoptimal_result: bool = False,
         **more: Any,
     ) -> Any:
         """Return Pyomo's `SolverResults`. Options given here hold for this call only.
 
-        An optimum is loaded into the variables and into the suffixes `dual` and `rc`, if the model imports
-        them; any other outcome leaves the model as it was. A model that is not an LP raises ModelError.
+        An optimum is loaded into the variables and into the suffixes `dual`, `slack` and `rc`, if the model
+        imports them; any other outcome leaves the model as it was. One that is not an LP raises ModelError.
         """
-        given = {**self.options, **(options or {}), **options_in(options_string or "")}
+        given = {
+            **self.options,
+            **(options or {}),
+            **(solver_options or {}),
+            **options_in(options_string or ""),
+        }
         given.update(_without_ignored(more))
         if timelimit is not None:
             given["time_limit"] = timelimit
-        translation = Translation(model, checked_options(given))
-        result = translation.solve(console(tee))
+        translation = Translation(model, settings_from(given))
+        result = translation.solve(shown=tee)
+        if raise_exception_on_nonoptimal_result and result.status != "optimal":
+            raise _no_optimum(result)
         results, optimal = _results(translation.model, result), result.status == "optimal"
         if isinstance(model, IBlock):
             # Pyomo counts a limit as a normal end, so callers such as Calliope then ask for the point.
@@ -116,6 +124,18 @@ class IIPM:
         return results
 
 
+def _no_optimum(result: Result) -> Exception:
+    """The error of Pyomo's newer interface, from the versions that have one."""
+    try:
+        from pyomo.contrib.solver.common.util import NoOptimalSolutionError
+    except ImportError:
+        error = RuntimeError("no optimal solution was found")
+    else:
+        error = NoOptimalSolutionError()
+    error.add_note(f"iipm's status is {result.status}. {result.message}")
+    return error
+
+
 def _without_ignored(arguments: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in arguments.items() if name not in IGNORED_ARGUMENTS}
 
@@ -129,9 +149,12 @@ def _solution(translation: Translation, result: Result) -> tuple[Any, Any]:
     for j, (variable, value, cost) in enumerate(values):
         symbols.addSymbol(variable, f"x{j}")
         solution.variable[f"x{j}"] = {"Value": value, "Rc": cost}
-    for i, (constraint, dual) in enumerate(zip(translation.constraints, result.duals.tolist(), strict=True)):
+    rows = zip(
+        translation.constraints, result.duals.tolist(), translation.slacks(result).tolist(), strict=True
+    )
+    for i, (constraint, dual, slack) in enumerate(rows):
         symbols.addSymbol(constraint, f"c{i}")
-        solution.constraint[f"c{i}"] = {"Dual": dual}
+        solution.constraint[f"c{i}"] = {"Dual": dual, "Slack": slack}
     for objective in translation.objectives:
         symbols.addSymbol(objective, "objective")
         solution.objective["objective"] = {"Value": result.objective}
@@ -142,6 +165,7 @@ def _fill_outer_suffixes(block: Any, translation: Translation, result: Result) -
     """The blocks around a solved one get its duals too, and keep those of their other parts."""
     entries = {
         "dual": (translation.constraints, result.duals),
+        "slack": (translation.constraints, translation.slacks(result)),
         "rc": (translation.variables, result.reduced_costs),
     }
     while (block := block.parent_block()) is not None:

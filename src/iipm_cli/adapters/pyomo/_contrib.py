@@ -13,8 +13,8 @@ from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.core.staleflag import StaleFlagManager
 
-from iipm_cli.adapters._running import checked_options
 from iipm_cli.adapters.pyomo._translation import VERSION, Translation
+from iipm_cli.adapters.settings import settings_from
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -48,11 +48,12 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
     def solve(self, model: Any, **keywords: Any) -> Any:
         began, timestamp = time.perf_counter(), datetime.now(UTC)
         config = self.config(value=keywords, preserve_implicit=True)
-        given = {"threads": config.threads, "time_limit": config.time_limit, **config.solver_options.value()}
-        translation = Translation(model, checked_options(given))
+        limits = {"threads": config.threads, "time_limit": config.time_limit}
+        given = {name: value for name, value in limits.items() if value is not None}
+        translation = Translation(model, settings_from(given | config.solver_options.value()))
         StaleFlagManager.mark_all_as_stale()
         log = io.StringIO()
-        result = translation.solve([log, *config.tee])
+        result = translation.solve(streams=[log, *config.tee])
         optimal = result.status == "optimal"
         if not optimal and config.raise_exception_on_nonoptimal_result:
             raise util.NoOptimalSolutionError()

@@ -24,7 +24,8 @@ from iipm_cli.model import Model
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from iipm_cli.options import Options
+    from iipm_cli.adapters.settings import Settings
+    from iipm_cli.problem import Floats
     from iipm_cli.result import Result
 
 VERSION = tuple(int(part) for part in __version__.split(".") if part.isdigit())
@@ -33,10 +34,10 @@ VERSION = tuple(int(part) for part in __version__.split(".") if part.isdigit())
 class Translation:
     """A block's active part as a `Model`, and the components behind its rows and columns."""
 
-    def __init__(self, block: Any, options: Options) -> None:
+    def __init__(self, block: Any, settings: Settings) -> None:
         _refuse_other_blocks(block)
         _refuse_other_components(block)
-        self._options = options
+        self._settings = settings
         self._column_of: dict[int, int] = {}
         self.variables: list[Any] = []
         self.constraints = list(block.component_data_objects(pyo.Constraint, active=True))
@@ -66,8 +67,23 @@ class Translation:
             maximize=maximize,
         )
 
-    def solve(self, logs: Sequence[TextIO]) -> Result:
-        return run(self.model, self._options, logs=logs, row_name=lambda row: self.constraints[row].name)
+    def solve(self, shown: bool = False, streams: Sequence[TextIO] = ()) -> Result:
+        return run(
+            self.model,
+            self._settings,
+            shown=shown,
+            streams=streams,
+            row_name=lambda row: self.constraints[row].name,
+        )
+
+    def slacks(self, result: Result) -> Floats:
+        """The bound less the body, as with Gurobi. Of two bounds the farther counts."""
+        to_lower, to_upper = (
+            self.model.row_lower - result.activities,
+            self.model.row_upper - result.activities,
+        )
+        has_lower, has_upper = np.isfinite(to_lower), np.isfinite(to_upper)
+        return np.where(has_lower & ~(has_upper & (to_upper > -to_lower)), to_lower, to_upper)
 
     def _linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
         """Columns, coefficients and constant. Fixed variables and parameters count as their values."""
@@ -92,7 +108,7 @@ class Translation:
             if not variable.is_continuous():
                 if not variable.is_integer():
                     raise ModelError(f"variable {variable.name} is discrete, and {ONLY_LINEAR}")
-                if not self._options.relax:
+                if not self._settings.options.relax:
                     raise ModelError(integer_refusal(variable.name))
             self._column_of[id(variable)] = len(self.variables)
             self.variables.append(variable)
