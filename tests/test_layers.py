@@ -11,7 +11,8 @@ PACKAGE = Path(__file__).parents[1] / "src" / "iipm_cli"
 # A part is a module or a folder, less the parts that are named within it. It may import from the lines above.
 LAYERS = [
     "__init__ errors text _arrays problem control_groups",
-    "_clock _matrices options validation exact.decimals exact.text",
+    "_clock _matrices options validation exact.decimals exact.text views",
+    "editing",
     "model result outcome progress",
     "start linalg proof prepare",
     "kkt",
@@ -27,8 +28,8 @@ LAYERS = [
     "__main__",
 ]
 HEIGHTS = {part: height for height, line in enumerate(LAYERS) for part in line.split()}
-# `Model.write` is public. The writers know the model by its attributes alone, so this closes no circle.
-ALLOWED = ["model imports formats.writing"]
+# Public methods that write. The writers know a model or a result by its attributes, so these close no circle.
+ALLOWED = ("model imports formats.", "result imports formats.")
 
 
 def module_name(path):
@@ -87,7 +88,7 @@ def test_imports_go_down_the_layers():
         for used in uses
         if part(used) != part(module) and HEIGHTS[part(used)] >= HEIGHTS[part(module)]
     ]
-    assert upward == ALLOWED
+    assert [each for each in upward if not each.startswith(ALLOWED)] == []
 
 
 def test_verify_shares_nothing_with_the_solver_but_the_meaning_of_a_number():
