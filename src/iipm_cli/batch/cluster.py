@@ -25,6 +25,8 @@ from iipm_cli import __version__
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.job import Job, Row, attempt, unreadable
 from iipm_cli.batch.worker import Worker
+from iipm_cli.errors import ModelError
+from iipm_cli.formats.files import gather
 from iipm_cli.options import available_cores
 
 if TYPE_CHECKING:
@@ -60,9 +62,8 @@ def run_on_cluster(
             if waiting and len(running) < min(room, most_at_once):
                 job = waiting.popleft()
                 try:
-                    with open(job.file, "rb") as file:
-                        content = file.read()
-                except OSError as error:
+                    content = gather(job.file, job.format).in_memory()
+                except (OSError, ModelError) as error:
                     yield job, unreadable(job.file, error)
                     continue
                 future = cluster.submit(replace(job, content=content), most_at_once)

@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
 from iipm_cli.errors import ModelError, OptionError
+from iipm_cli.formats.files import Files, gather
+from iipm_cli.formats.smps.shape import Sample
 from iipm_cli.options import Options
 
 Row: TypeAlias = dict[str, Any]
@@ -24,8 +26,10 @@ class Job:
     file: str
     options: Options
     format: str | None = None
-    content: bytes | None = None
-    """The file's bytes, for a machine that does not have the file."""
+    sample: Sample | None = None
+    """For a stochastic program; other models are solved as they are."""
+    content: Files | None = None
+    """The files' bytes, for a machine that does not have them."""
 
 
 def patience(time_limit: float | None) -> float | None:
@@ -53,8 +57,10 @@ def attempt(job: Job, worker: Worker, abandoned: Callable[[], bool], processes: 
     return outcome
 
 
-def unreadable(file: str, error: OSError) -> Row:
-    return {"status": "error", "message": f"{file}: {error.strerror}" if error.strerror else str(error)}
+def unreadable(file: str, error: OSError | ModelError) -> Row:
+    if isinstance(error, OSError) and error.strerror:
+        return {"status": "error", "message": f"{error.filename or file}: {error.strerror}"}
+    return {"status": "error", "message": str(error)}
 
 
 def _solve_or_report(job: Job, processes: int) -> Row | BatchError:
@@ -78,8 +84,8 @@ def _solve(job: Job, processes: int) -> Row:
     warnings: list[str] = []
     try:
         started = perf_counter()
-        source = job.file if job.content is None else job.content
-        model = load(source, format=job.format, warn=warnings.append, name=job.file)
+        files = job.content or gather(job.file, job.format)
+        model = load(files, warn=warnings.append, sample=job.sample if files.format == "smps" else None)
         read_seconds = perf_counter() - started
         row = summary(model, solver.run(model, job.options), read_seconds)
     except (ModelError, OptionError) as error:

@@ -9,7 +9,7 @@ from iipm_cli.batch.errors import BatchError
 from iipm_cli.text import safe
 
 COMPRESSION = r"(\.(gz|bz2|xz))?$"
-MODEL_EXTENSION = re.compile(r"\.(mps|lp)" + COMPRESSION, re.IGNORECASE)
+MODEL_EXTENSION = re.compile(r"\.(mps|lp|smps|nl)" + COMPRESSION, re.IGNORECASE)
 
 
 class ModelFile(NamedTuple):
@@ -36,7 +36,7 @@ def find_models(paths: Iterable[str]) -> list[ModelFile]:
             files = list(_models_below(path))
             if not files:
                 raise BatchError(
-                    f"{path}: no .mps or .lp file is in it; name files of other kinds one by one"
+                    f"{path}: no .mps, .lp, .smps or .nl file is in it; name files of other kinds one by one"
                 )
         elif path == "-":
             raise BatchError("a batch cannot read standard input; give files or folders")

@@ -52,6 +52,10 @@ FIELDS: dict[str, type] = {
     "options": str,
     "sha256": str,
     "tolerance": float,
+    "stages": int,
+    "scenarios": int,
+    "sample": int,
+    "seed": int,
 }
 """New fields go last, for the readers that count columns."""
 REQUIRED = ("file", "status", "path", "format_version")

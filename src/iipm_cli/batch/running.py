@@ -9,6 +9,7 @@ from iipm_cli.batch.local import run_locally, share_cores
 from iipm_cli.batch.models import ModelFile, identity
 from iipm_cli.batch.results import ResultsFile, complete
 from iipm_cli.batch.resuming import digest, options_text, outdated
+from iipm_cli.formats.smps.shape import Sample
 from iipm_cli.options import Options
 
 
@@ -19,10 +20,15 @@ class Batch:
     """
 
     def __init__(
-        self, models: Sequence[ModelFile], results: ResultsFile | None, options: Options, format: str | None
+        self,
+        models: Sequence[ModelFile],
+        results: ResultsFile | None,
+        options: Options,
+        format: str | None,
+        sample: Sample | None = None,
     ) -> None:
         self.models, self._results, self._options, self._format = models, results, options, format
-        self._options_text = options_text(options, format)
+        self._sample, self._options_text = sample, options_text(options, format, sample)
         self._stored: dict[str, list[Row]] = {model.path: [] for model in models}
         for row in results.rows if results else ():
             # If the recorded path is gone, the project may have moved, and the relative one still hold.
@@ -34,7 +40,7 @@ class Batch:
         for file, path in models:
             if results and (rows := self._stored[path]):
                 results.discard(rows[:-1])
-                if reason := outdated(rows[-1], file, self._options_text):
+                if reason := outdated(rows[-1], digest(file, format), self._options_text):
                     self.changed[file] = reason
                 else:
                     self.rows[path] = rows[-1]
@@ -52,7 +58,7 @@ class Batch:
             if not (paths := dict(self.left)):
                 return
             # Taken first, so that a file which changes during its solve is solved again on resuming.
-            digests = {file: digest(file) for file in paths} if self._results else {}
+            digests = {file: digest(file, self._format) for file in paths} if self._results else {}
             with closing(self._outcomes(list(paths), at_once, scheduler)) as outcomes:
                 for job, outcome in outcomes:
                     if outcome.pop("needs_all_memory", False):
@@ -68,7 +74,7 @@ class Batch:
     def _outcomes(
         self, files: list[str], at_once: int | None, scheduler: str | None
     ) -> Generator[tuple[Job, Row], None, None]:
-        jobs = [Job(file, self._options, self._format) for file in files]
+        jobs = [Job(file, self._options, self._format, self._sample) for file in files]
         if scheduler is None:
             return run_locally(jobs, *share_cores(len(jobs), at_once, self._options.threads))
         from iipm_cli.batch.cluster import run_on_cluster

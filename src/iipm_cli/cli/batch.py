@@ -24,6 +24,7 @@ from iipm_cli.cli.common import (
     solve_flags,
     warn,
 )
+from iipm_cli.cli.flags import given_sample
 from iipm_cli.options import available_cores
 from iipm_cli.text import counted
 
@@ -83,14 +84,14 @@ def command(
     format: str | None,
     options: Options,
 ) -> None:
-    """Solve many models. A PATH is a model, or a folder to search for .mps and .lp files."""
+    """Solve many models. A PATH is a model, or a folder to search for .mps, .lp, .smps and .nl files."""
     _check_usage(output, resume, scheduler)
     try:
         models = find_models(paths)
         answers = {} if expected is None else _answers(expected, models)
         check_outputs([output], [*filter(None, [expected]), *(model.file for model in models)])
         with ResultsFile(output, resume) if output else nullcontext() as results:
-            batch = Batch(models, results, options, format)
+            batch = Batch(models, results, options, format, given_sample())
             _warn_of_changes(batch)
             if scheduler is None:
                 _warn_if_oversubscribed(*share_cores(len(batch.left), jobs, options.threads))

@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING, Any, NoReturn
 
 import click
 
-from iipm_cli.cli.flags import format_flag, solve_flags
+from iipm_cli.cli.flags import format_flag, given_format, given_sample, solve_flags
 from iipm_cli.cli.streams import shown, warn
 from iipm_cli.text import safe
 
@@ -100,6 +100,10 @@ def suggestion(command: str, file: str, model: Model, maximize: bool) -> str:
     import shlex
 
     words = ["iipm", command, "FILE" if file == "-" else file]
+    if format := given_format():
+        words += ["--format", format]
+    if sample := given_sample():
+        words += ["--sample", str(sample.scenarios), "--seed", str(sample.seed)]
     if model.integer.any():
         words.append("--relax")
     if maximize != model.maximize:
@@ -112,7 +116,7 @@ def load_model(path: str, format: str | None = None) -> tuple[Model, float]:
     from iipm_cli.formats.reading import load
 
     started = time.perf_counter()
-    model = load(path, format=format, warn=warn)
+    model = load(path, format=format, warn=warn, sample=given_sample())
     return model, time.perf_counter() - started
 
 
@@ -122,8 +126,9 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     if not paths:
         return
     from iipm_cli.formats.atomic import check_writable
+    from iipm_cli.formats.files import companions
 
-    protected = list(inputs)
+    protected = [each for path in inputs for each in (path, *companions(path, given_format()))]
     taken = set()
     for path in paths:
         check_writable(path, protect=protected)

@@ -3,12 +3,15 @@
 import dataclasses
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from iipm_cli.errors import OptionError
+from iipm_cli.formats.smps.shape import Sample, checked_sample
 from iipm_cli.options import METHODS, Options
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 class Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
@@ -33,11 +36,58 @@ class Number(click.ParamType):  # type: ignore[type-arg,unused-ignore]
 # The checks of a path come later, with exit code 1. This type only makes the shell complete file names.
 PATH = click.Path(readable=False, allow_dash=True)
 
-format_flag = click.option(
-    "--format",
-    type=click.Choice(["mps", "lp"], case_sensitive=False),
-    help="The model's format, if its content should not decide.",
+
+def _keep(ctx: click.Context, param: click.Parameter, value: object) -> None:
+    ctx.meta[f"iipm.{param.name}"] = value
+
+
+_READING_FLAGS = (
+    click.option(
+        "--format",
+        type=click.Choice(["mps", "lp", "smps", "nl"], case_sensitive=False),
+        help="The model's format, if its name and content should not decide.",
+    ),
+    click.option(
+        "--sample",
+        type=click.IntRange(min=1),
+        metavar="N",
+        expose_value=False,
+        callback=_keep,
+        help="Draw N scenarios of a stochastic program.",
+    ),
+    click.option(
+        "--seed",
+        type=click.IntRange(min=0),
+        metavar="K",
+        expose_value=False,
+        callback=_keep,
+        help="Which sample to draw.  [default: 0]",
+    ),
 )
+
+
+def format_flag(command: Command) -> Command:
+    """Give a command the flags on how to read a model. It receives `format`; see also `given_sample`."""
+    for flag in reversed(_READING_FLAGS):
+        command = flag(command)
+    return command
+
+
+def given_format() -> str | None:
+    """The --format of the running command."""
+    return click.get_current_context().params.get("format")
+
+
+def given_sample() -> Sample | None:
+    """The --sample and --seed of the running command."""
+    meta = click.get_current_context().meta
+    try:
+        return checked_sample(meta.get("iipm.sample"), meta.get("iipm.seed"))
+    except OptionError:
+        raise click.UsageError(
+            "--seed has no use without --sample; give the number of scenarios too"
+        ) from None
+
 
 _VERTEX_FLAGS = ("vertex", "ranging", "exact", "basis", "then")
 _SOLVE_FLAGS = (

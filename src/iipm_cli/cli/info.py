@@ -1,13 +1,21 @@
 """`iipm info`: what is in a model, without solving it."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from iipm_cli.cli import common
-from iipm_cli.cli.flags import PATH
+from iipm_cli.cli.flags import PATH, given_sample
+from iipm_cli.formats.smps.shape import SIZES, Shape, count_text, tree_text
+from iipm_cli.text import counted
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from rich.console import Console
 
 EPILOG = """\b
 Examples:
@@ -35,20 +43,41 @@ DENSE_NAMED = 3
 def command(file: str, format: str | None, as_json: bool) -> None:
     """Show the size, kinds of bounds and scaling of the model in FILE.
 
-    FILE may be - for standard input.
+    FILE may be - for standard input. A stochastic program's tree is described without expanding it.
     """
-    from iipm_cli.formats.description import describe
+    from iipm_cli.formats.description import describe, describe_tree
+    from iipm_cli.formats.reading import load_unexpanded
 
-    facts = describe(common.load_model(file, format)[0])
+    model, shape = load_unexpanded(file, format=format, warn=common.warn, sample=given_sample())
+    facts = describe(model)
     if as_json:
-        common.print_json(facts)
+        common.print_json(facts | describe_tree(model, shape))
         return
     console = common.make_console()
     common.say(console, facts["name"] or common.source_name(file), "bold")
-    for label, text in _lines(facts):
-        common.say(console, f"  {label:17}{text}")
+    if shape:
+        _print_lines(console, _tree_lines(shape))
+        common.say(console, "Its core", "bold")
+    _print_lines(console, _lines(facts))
     for warning in facts["warnings"]:
         common.say(console, f"Warning: {warning}", "yellow")
+
+
+def _print_lines(console: Console, lines: Iterator[tuple[str, str]]) -> None:
+    for label, text in lines:
+        common.say(console, f"  {label:17}{text}")
+
+
+def _tree_lines(shape: Shape) -> Iterator[tuple[str, str]]:
+    yield "Tree", f"{tree_text(shape)}, {counted(shape.random_values, 'random value')}"
+    for number, stage in enumerate(shape.stages, 1):
+        nodes = f"{count_text(stage.nodes)} node{'s' * (stage.nodes != 1)}"
+        yield (
+            f"Stage {number}",
+            f"{stage.name}: {nodes} of {counted(stage.rows, 'row')} and {counted(stage.columns, 'column')}",
+        )
+    if shape.scenarios is not None:
+        yield "Equivalent", ", ".join(f"{count_text(shape.total(noun))} {noun}" for noun in SIZES)
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -10,6 +10,7 @@ from rich.text import Text
 
 from iipm_cli.cli.common import say, shown, source_name, suggestion
 from iipm_cli.cli.layout import print_fields, print_named_numbers
+from iipm_cli.formats.smps.shape import shape_of, tree_text
 from iipm_cli.text import counted, objective_text
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ NOISE = 1e-8
 HEAVIEST = 8
 """How many entries of a ray are named."""
 LONGEST_FRACTION = 60
+SOLUTION_ADVICE = "add --solution FILE, or --solution - to print them"
 STYLES = {"optimal": "bold green", "infeasible": "bold red", "unbounded": "bold red"}
 
 
@@ -38,6 +40,8 @@ def print_header(console: Console, file: str, model: Model, options: Options) ->
         f"{source_name(file)}: {', '.join(counted(count, noun) for noun, count in sizes.items())}",
         "bold",
     )
+    if shape := shape_of(model):
+        say(console, f"The deterministic equivalent of {tree_text(shape)}")
     maximize = model.maximize if options.maximize is None else options.maximize
     goal = f"{'Maximising' if maximize else 'Minimising'} by method {options.method}"
     if options.relax and (integers := int(model.integer.sum())):
@@ -68,6 +72,8 @@ def _point_fields(request: Request, result: Result) -> dict[str, str]:
     fields = {"Objective": objective_text(result.objective, gap)}
     if result.status != "optimal":
         fields["Objective"] += " at the best point found"
+    if (shape := shape_of(request.model)) and shape.sample:
+        fields["Objective"] += ", an estimate from the sample"
     if result.objective_exact is not None:
         from iipm_cli.exact.text import fraction_texts
 
@@ -145,11 +151,33 @@ def print_values(console: Console, model: Model, result: Result) -> None:
     if result.status != "optimal" or not model.columns:
         return
     console.print()
+    if shape_of(model):
+        _print_first_stage(console, model, result)
+        return
     if model.columns > SMALL_MODEL:
-        say(console, "For the values, add --solution FILE, or --solution - to print them.", "dim")
+        say(console, f"For the values, {SOLUTION_ADVICE}.", "dim")
         return
     numbers = {"value": _tidied(result.x), "reduced cost": _tidied(result.reduced_costs)}
     print_named_numbers(console, "column", model.col_names, numbers)
+
+
+def _print_first_stage(console: Console, model: Model, result: Result) -> None:
+    """The decisions to take now. Of many, only those that are not zero, and of those the first."""
+    from iipm_cli.formats.smps.equivalent import first_stage_columns
+
+    names = first_stage_columns(model)
+    values = _tidied(result.x[: len(names)]) if names else []
+    listed, which = list(range(len(names))), ""
+    if len(names) > SMALL_MODEL:
+        nonzero = np.flatnonzero(values).tolist()
+        listed, which = nonzero[:SMALL_MODEL], f", {len(nonzero):,} of {len(names):,} not zero"
+        which += f"; the first {SMALL_MODEL}" if len(nonzero) > SMALL_MODEL else ""
+    say(console, f"First-stage decisions{which}{':' if listed else '.' if names else ': none.'}")
+    if listed:
+        print_named_numbers(
+            console, "column", [names[j] for j in listed], {"value": [values[j] for j in listed]}
+        )
+    say(console, f"For all stages, {SOLUTION_ADVICE}.", "dim")
 
 
 def _tidied(numbers: Floats) -> list[float]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import click
 
 from iipm_cli.cli import common
-from iipm_cli.cli.flags import in_flags
+from iipm_cli.cli.flags import given_sample, in_flags
 from iipm_cli.errors import ModelError, OptionError
 
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ def read_request(
         except OptionError as error:
             raise click.UsageError(in_flags(str(error))) from None
         started = time.perf_counter()
-        model, objectives = load_ranked(file, names, format=format, warn=common.warn)
+        model, objectives = load_ranked(file, names, format=format, warn=common.warn, sample=given_sample())
         seconds = time.perf_counter() - started
         stages = [
             Stage(objective.c, objective.offset, SENSES.get(row[:4]), tolerance)

@@ -13,6 +13,7 @@ from iipm_cli.cli.flags import PATH, Number
 from iipm_cli.cli.forecast import Forecast
 from iipm_cli.cli.outputs import Outputs
 from iipm_cli.cli.request import Request, read_request
+from iipm_cli.formats.smps.shape import shape_of, tree_text
 from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ Examples:
   iipm solve model.lp --ranging --solution answer.csv
   iipm solve model.mps.gz --json --time-limit 60
   iipm solve changed.mps --start old.bas --then emissions
+  iipm solve stochastic.smps --sample 1000 --seed 7
   iipm solve small.lp --method theory --plot run.png
 
 \b
@@ -74,7 +76,8 @@ def command(
 ) -> None:
     """Solve the linear program in FILE, and prove the verdict.
 
-    FILE is MPS or CPLEX LP, plain or compressed with gzip, bzip2 or xz; - reads standard input.
+    FILE is MPS, CPLEX LP, SMPS or AMPL's .nl, plain or compressed with gzip, bzip2 or xz;
+    - reads standard input.
     """
     if start == file == "-":
         raise click.UsageError("FILE and --start cannot both be standard input; give one a file name")
@@ -159,6 +162,8 @@ def _print_line(model: Model, result: Result, options: Options, with_solution: b
         print(result.status, *objective)
     from iipm_cli.start import DROPPED
 
+    if (shape := shape_of(model)) and shape.sample:
+        common.warn(f"this is the answer for {tree_text(shape)}")
     lacks_basis = options.vertex and result.status == "optimal" and result.col_basis is None
     if result.status == "stalled" or lacks_basis or result.message.startswith(DROPPED):
         common.warn(result.message)

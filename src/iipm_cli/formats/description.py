@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from iipm_cli.formats.scanning.messages import quoted
+from iipm_cli.formats.smps.shape import SIZES, Shape, stored, tree_fields
 from iipm_cli.model import Model
 from iipm_cli.problem import Floats
 from iipm_cli.text import counted
@@ -50,6 +51,19 @@ def describe(model: Model) -> dict[str, Any]:
         "ranges": ranges,
         "dense_columns": {model.col_names[j]: int(column_sizes[j]) for j in dense.tolist()},
         "warnings": [*_bound_warnings(model), *_scaling_warnings(ranges)],
+    }
+
+
+def describe_tree(core: Model, shape: Shape | None) -> dict[str, Any]:
+    """What a stochastic program adds to the description of its core. The sizes become the equivalent's."""
+    if shape is None:
+        return {}
+    return {
+        **{size: stored(shape.total(size)) for size in SIZES},
+        **tree_fields(shape),
+        "random_values": shape.random_values,
+        "periods": [stage._replace(nodes=stored(stage.nodes))._asdict() for stage in shape.stages],
+        "core": {size: getattr(core, size) for size in SIZES},
     }
 
 

@@ -1,26 +1,26 @@
-"""Read a model from an MPS or LP file. docs/formats.md gives the dialect."""
+"""Read a model from its files. docs/formats.md gives the dialects."""
 
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from iipm_cli.errors import ModelError, ModelWarning
+from iipm_cli.errors import ModelWarning, OptionError
+from iipm_cli.formats.files import Files, Text, gather
 from iipm_cli.formats.lp import _lp, words
 from iipm_cli.formats.mps import _mps
 from iipm_cli.formats.scanning.caps import Caps, from_environment
 from iipm_cli.formats.scanning.messages import ParseError, Warnings, quoted
-from iipm_cli.formats.source import Source, check_lines, content, normalised
+from iipm_cli.formats.smps.shape import Sample, Shape, checked_sample
+from iipm_cli.formats.source import Source
 from iipm_cli.model import Model
 from iipm_cli.problem import Floats
 from iipm_cli.text import safe
 
-FORMATS = ("mps", "lp")
 # The format is told from this much of the text after the opening comments.
 HEAD_BYTES = 1 << 16
 USUAL_OPENINGS = {"mps": (b"NAME ", b"NAME\n"), "lp": (b"Minimize\n", b"Maximize\n", b"min\n", b"max\n")}
@@ -40,6 +40,10 @@ DIALECTS = {
 }
 MOST_ROWS_LISTED = 5
 
+Warn: TypeAlias = Callable[[str], None]
+Scan: TypeAlias = Callable[[bytes | None], tuple[Model, tuple[str, ...]]]
+"""From the N row to take as the objective, if not the file's own, to the model and its N rows."""
+
 
 class Objective(NamedTuple):
     """The value of a row without bounds, cᵀx + offset."""
@@ -49,62 +53,115 @@ class Objective(NamedTuple):
     offset: float
 
 
-def read(path: str | os.PathLike[str], format: str | None = None) -> Model:
-    """The model in an MPS or CPLEX LP file, plain or compressed; "-" is standard input.
+def read(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    sample: int | None = None,
+    seed: int | None = None,
+) -> Model:
+    """The model in an MPS, CPLEX LP, SMPS or AMPL .nl file, plain or compressed; "-" is standard input.
 
-    The content decides the format, unless `format` is "mps" or "lp". What is ambiguous gives a
-    ModelWarning, what is malformed or not linear a ModelError, and a file that cannot be opened an OSError.
+    The extension tells SMPS and the content the others, unless `format` is "mps", "lp", "smps" or "nl".
+    A stochastic program comes as its deterministic equivalent, of `sample` drawn scenarios if that is given.
+    What is ambiguous gives a ModelWarning, what is malformed or not linear a ModelError, and a file that
+    cannot be opened an OSError.
     """
     messages: list[str] = []
-    model = load(os.fsdecode(path) if isinstance(path, bytes) else path, format=format, warn=messages.append)
+    path = os.fsdecode(path) if isinstance(path, bytes) else path
+    model = load(path, format=format, warn=messages.append, sample=checked_sample(sample, seed))
     for message in messages:
         warnings.warn(message, ModelWarning, stacklevel=2)
     return model
 
 
 def load(
-    source: Source, *, format: str | None = None, warn: Callable[[str], None], name: str | None = None
+    source: Source | Files,
+    *,
+    format: str | None = None,
+    warn: Callable[[str], None],
+    name: str | None = None,
+    sample: Sample | None = None,
 ) -> Model:
     """Like `read`, for a path or a file's bytes. Warnings go to `warn`, and messages call the file `name`."""
-    return load_ranked(source, (), format=format, warn=warn, name=name)[0]
+    return load_ranked(source, (), format=format, warn=warn, name=name, sample=sample)[0]
 
 
 def load_ranked(
-    source: Source,
+    source: Source | Files,
     then: Sequence[str],
     *,
     format: str | None = None,
     warn: Callable[[str], None],
     name: str | None = None,
+    sample: Sample | None = None,
 ) -> tuple[Model, list[Objective]]:
     """Like `load`, and also the free rows named in `then`: N rows of MPS, or rows that have no bound."""
-    if format is not None and format.lower() not in FORMATS:
-        raise ValueError(f"the format {format!r} is unknown; use 'mps' or 'lp'")
-    if name is None:
-        name = "<bytes>" if isinstance(source, bytes) else "<stdin>" if source == "-" else os.fspath(source)
-    name, caps = safe(name), from_environment()
-    with _located(name, b""):
-        text = normalised(content(source, caps))
-    with _located(name, text):
-        check_lines(text, caps)
-        model, noted, n_rows = _scanned(text, format, caps)
-        objectives, found = [], dict.fromkeys(noted.in_order())
+    files, caps = source if isinstance(source, Files) else gather(source, format, name), from_environment()
+    found = list(files.warnings)
+    text, scan = (_stochastic if files.format == "smps" else _plain)(files, caps, sample, found.append)
+    with text.located():
+        model, n_rows = scan(None)
+        objectives = []
         for row in then:
             if row in n_rows:
                 # The model leaves N rows out. Reading again gives one the checks that an objective gets.
-                other, noted, _ = _mps.scan(text, caps, row.encode())
+                other, _ = scan(row.encode())
                 objectives.append(Objective(row, other.c, other.offset))
-                found |= dict.fromkeys(noted.in_order())
             else:
                 objectives.append(_free_row(model, row, n_rows))
-    for offset, message in found:
-        warn(f"{_place(name, text, offset)}: {message}")
+    for message in dict.fromkeys(found):
+        warn(message)
     return model, objectives
+
+
+def load_unexpanded(
+    source: Source, *, format: str | None, warn: Warn, sample: Sample | None
+) -> tuple[Model, Shape | None]:
+    """Like `load`, but a stochastic program comes as its core and its shape."""
+    if (files := gather(source, format)).format != "smps":
+        return load(files, warn=warn, sample=sample), None
+    from iipm_cli.formats.smps.program import read_program
+
+    caps = from_environment()
+    program = read_program({role: part.text(caps) for role, part in files.parts.items()}, caps, warn)
+    return program.core.model, program.shape(sample)
+
+
+def _stochastic(files: Files, caps: Caps, sample: Sample | None, warn: Warn) -> tuple[Text, Scan]:
+    from iipm_cli.formats.smps.program import read_program
+
+    texts = {role: part.text(caps) for role, part in files.parts.items()}
+
+    def scan(objective: bytes | None) -> tuple[Model, tuple[str, ...]]:
+        program = read_program(texts, caps, warn, objective)
+        return program.equivalent(sample, caps), tuple(program.core.n_rows)
+
+    return texts["core"], scan
+
+
+def _plain(files: Files, caps: Caps, sample: Sample | None, warn: Warn) -> tuple[Text, Scan]:
+    if sample:
+        name = safe(files.parts["model"].name)
+        raise OptionError(
+            f"{name} is not read as a stochastic program, so there is nothing to sample; give its .smps file"
+        )
+    text = files.parts["model"].text(caps)
+
+    def scan(objective: bytes | None) -> tuple[Model, tuple[str, ...]]:
+        model, noted, n_rows = (
+            _mps.scan(text.data, caps, objective) if objective else _scanned(text.data, files.format, caps)
+        )
+        for offset, message in noted.in_order():
+            warn(f"{text.place(offset)}: {message}")
+        return model, n_rows
+
+    return text, scan
 
 
 def _scanned(text: bytes, format: str | None, caps: Caps) -> tuple[Model, Warnings, tuple[str, ...]]:
     try:
-        format = format.lower() if format else _format_of(text)
+        format = format or _format_of(text)
         return _mps.scan(text, caps) if format == "mps" else (*_lp.scan(text, caps), ())
     except ParseError as fault:
         sample = text if len(text) <= 2 * HEAD_BYTES else text[:HEAD_BYTES] + text[-HEAD_BYTES:]
@@ -131,26 +188,6 @@ def _free_row(model: Model, row: str, n_rows: tuple[str, ...]) -> Objective:
         raise ParseError(None, f"{problem}; add an N row in MPS, or one like `cost2: x + y >= -inf` in LP")
     more = ", ..." if len(others) > MOST_ROWS_LISTED else ""
     raise ParseError(None, f"{problem}; name one of {', '.join(others[:MOST_ROWS_LISTED])}{more}")
-
-
-@contextmanager
-def _located(name: str, text: bytes) -> Iterator[None]:
-    try:
-        yield
-    except ParseError as fault:
-        raise ModelError(f"{_place(name, text, fault.offset)}: {fault.message}") from None
-    except MemoryError:
-        raise MemoryError(
-            f"{name}: the model is too large to read; free some memory or use a larger machine"
-        ) from None
-
-
-def _place(name: str, text: bytes, offset: int | None) -> str:
-    """FILE:LINE. The very end of the text belongs to its last line."""
-    if offset is None:
-        return name
-    line = text.count(b"\n", 0, min(offset, len(text) - 1)) + 1
-    return f"{name}:{line}"
 
 
 def _format_of(text: bytes) -> str:

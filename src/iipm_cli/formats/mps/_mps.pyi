@@ -5,3 +5,6 @@ from iipm_cli.model import Model
 def scan(
     text: bytes, caps: Caps, objective: bytes | None = None
 ) -> tuple[Model, Warnings, tuple[str, ...]]: ...
+def scan_records(
+    text: bytes, caps: Caps, objective: bytes | None = None
+) -> tuple[object, tuple[Model, Warnings, tuple[str, ...]]]: ...

@@ -50,17 +50,26 @@ cdef dict SECTIONS = {
 
 
 def scan(bytes text not None, caps, bytes objective=None):
-    """The model, the warnings about it and the names of the N rows, in the first layout that reads it all.
+    """The model, the warnings about it and the names of the N rows.
 
     `objective` is the N row to take as the objective, whatever the file says.
+    """
+    return scan_records(text, caps, objective)[1]
+
+
+def scan_records(bytes text not None, caps, bytes objective=None):
+    """The `MpsRecords` of the first layout that reads it all, and what `scan` returns.
+
     Free comes first, since it also reads every fixed file that has no blanks in its names.
     If none does, the fault raised is that of the layout that got furthest.
     """
+    cdef Scanner scanner
     faults = []
     for layout in (FREE, FIXED, FIXED_BYTES):
         if layout != FIXED_BYTES or not text.isascii():
             try:
-                return Scanner(text, caps, layout, objective).run()
+                scanner = Scanner(text, caps, layout, objective)
+                return scanner.data, scanner.run()
             except ParseError as fault:
                 faults.append((text.rfind(b"\n", 0, fault.offset), -layout, fault.args))
     raise ParseError(*max(faults)[2])
@@ -154,7 +163,7 @@ cdef class Scanner:
             split_free(line)
         else:
             split_fixed(line, self.data.layout)
-        if line.count == 0 or (not indented and self.header()):
+        if line.count == 0 or ((not indented or self.opens_file()) and self.header()):
             return 0
         if line.fields[0].text[0] == c'$' and self.is_remark(line.fields[0]):
             return 0
@@ -169,6 +178,13 @@ cdef class Scanner:
         if self.section == BOUNDS:
             return self.data.bound_line()
         return self.other_line()
+
+    cdef bint opens_file(self) noexcept:
+        """Whether the line is NAME or ROWS where no data can be, so that a stray blank before it is harmless."""
+        cdef Span word = self.line.fields[0]
+        if self.section == NONE and spells(word, "NAME"):
+            return True
+        return self.section <= NAME and self.line.count == 1 and spells(word, "ROWS")
 
     cdef int comment(self) except -1:
         cdef Span word = next_word(self.line.start, self.line.end)

@@ -178,6 +178,8 @@ cdef class MpsRecords(ModelBuilder):
             return 0
         cdef RowRecord* record = &self.objective_record if row == OBJECTIVE else &self.records[row]
         if record.has_range if is_range else record.has_rhs:
+            if as_bound(value) == (record.range if is_range else record.rhs):
+                return 0
             what = "ranges" if is_range else "right-hand sides"
             raise self.fault(word.text, f"row {shown(row_name)} has two {what}; keep one")
         if is_range:

@@ -10,6 +10,7 @@ import math
 import os
 from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
+from iipm_cli.formats.smps.shape import shape_of, tree_fields, tree_text
 from iipm_cli.text import inert, safe
 
 if TYPE_CHECKING:
@@ -54,6 +55,7 @@ def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]
         "iteration_bound": result.iteration_bound,
         "message": result.message,
         **_how_proved(model, result),
+        **tree_fields(shape_of(model)),
     }
 
 
@@ -78,6 +80,8 @@ def write_json(model: Model, result: Result, file: IO[str]) -> None:
         "message": result.message,
         **_how_proved(model, result),
     }
+    if shape := shape_of(model):
+        head |= tree_fields(shape)
     if (certificate := _certificate(model, result)) is not None:
         head["certificate"] = certificate
     out = _printer(file, "json")
@@ -148,6 +152,8 @@ def write_text(model: Model, result: Result, file: IO[str]) -> None:
     out = _printer(file, "python")
     out.lines(f"status     {result.status}", f"objective  {result.objective + 0.0!r}")
     out.lines(f"sense      {_sense(result)}")
+    if shape := shape_of(model):
+        out.lines(f"tree       {tree_text(shape)}")
     if result.finished_by == "tolerance":
         out.lines(f"within     {result.tolerance:g}")
     if result.objective_exact is not None:

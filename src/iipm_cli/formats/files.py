@@ -1,0 +1,172 @@
+"""Which files make up a model: a stochastic program has three, and an AMPL model may have names beside it.
+
+Importing this loads no NumPy.
+"""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, Self
+
+from iipm_cli.errors import ModelError
+from iipm_cli.formats.scanning.caps import Caps, from_environment
+from iipm_cli.formats.scanning.messages import ParseError, quoted
+from iipm_cli.formats.source import Source, check_lines, content, normalised
+from iipm_cli.text import safe
+
+FORMATS = ("mps", "lp", "smps", "nl")
+PACKINGS = ("", ".gz", ".bz2", ".xz")
+SMPS_PARTS = {"core": (".cor", ".core", ".mps"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
+NL_PARTS = {"rows": (".row",), "columns": (".col",)}
+SMPS_ROLES = {extension: role for role, extensions in SMPS_PARTS.items() for extension in extensions}
+FORMATS_BY_EXTENSION = {".nl": "nl"} | dict.fromkeys(
+    (".smps", *SMPS_PARTS["time"], *SMPS_PARTS["stoch"]), "smps"
+)
+
+
+class Text(NamedTuple):
+    """A file's content, and what messages call the file."""
+
+    name: str
+    data: bytes
+
+    def place(self, offset: int | None) -> str:
+        """FILE:LINE. The very end of the text belongs to its last line."""
+        if offset is None:
+            return self.name
+        line = self.data.count(b"\n", 0, min(offset, len(self.data) - 1)) + 1
+        return f"{self.name}:{line}"
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Turn a ParseError about this text into a ModelError that names the file and line."""
+        try:
+            yield
+        except ParseError as fault:
+            raise ModelError(f"{self.place(fault.offset)}: {fault.message}") from None
+        except MemoryError:
+            raise MemoryError(
+                f"{self.name}: the model is too large to read; free some memory or use a larger machine"
+            ) from None
+
+    def normalised(self, caps: Caps) -> "Text":
+        """As the scanners take it."""
+        with self.located():
+            text = Text(self.name, normalised(self.data))
+        with text.located():
+            check_lines(text.data, caps)
+        return text
+
+
+class Part(NamedTuple):
+    """One file."""
+
+    name: str
+    source: Source
+
+    def raw(self, caps: Caps) -> Text:
+        """Decompressed, and otherwise as it is."""
+        with Text(safe(self.name), b"").located():
+            return Text(safe(self.name), content(self.source, caps))
+
+    def text(self, caps: Caps) -> Text:
+        return self.raw(caps).normalised(caps)
+
+
+class Files(NamedTuple):
+    format: str | None
+    """None if the content must decide."""
+    parts: dict[str, Part]
+    """By role: "model", perhaps with those of NL_PARTS; or those of SMPS_PARTS."""
+    warnings: tuple[str, ...] = ()
+
+    def in_memory(self) -> Self:
+        """For a machine that does not have the files."""
+        parts = {}
+        for role, part in self.parts.items():
+            with open(part.source, "rb") as file:
+                parts[role] = Part(part.name, file.read())
+        return self._replace(parts=parts)
+
+
+def gather(source: Source, format: str | None = None, name: str | None = None) -> Files:
+    """The files of the model at a path, or in these bytes. Messages call the given one `name`."""
+    if format is not None and (format := format.lower()) not in FORMATS:
+        raise ValueError(f"the format {format!r} is unknown; use 'mps', 'lp', 'smps' or 'nl'")
+    path = "" if isinstance(source, bytes) or source == "-" else os.fspath(source)
+    given = Part(name or path or ("<stdin>" if source == "-" else "<bytes>"), source)
+    stem, extension = _split(path)
+    named = FORMATS_BY_EXTENSION.get(extension)
+    if (format or named) == "smps":
+        role = SMPS_ROLES.get(extension)
+        return Files("smps", _of_stem(given, role, stem) if role else _listed(given, os.path.dirname(path)))
+    parts, warnings = {"model": given}, []
+    if path and (format or named) == "nl":
+        parts |= {role: part for role, ends in NL_PARTS.items() if (part := _beside(stem, ends))}
+    elif format is None and extension in SMPS_ROLES and (stoch := _beside(stem, SMPS_PARTS["stoch"])):
+        warnings.append(
+            f"{safe(given.name)}: only the core is read, without the randomness in {safe(stoch.name)}; "
+            "add --format smps for the stochastic program, or --format mps for the core"
+        )
+    return Files(format or named, parts, tuple(warnings))
+
+
+def companions(path: str, format: str | None) -> list[str]:
+    """The other files that reading the model would open. Whatever is wrong with them shows only then."""
+    if not os.path.isfile(path):
+        return []
+    try:
+        return [part.name for part in gather(path, format).parts.values() if part.name != path]
+    except (ModelError, OSError):
+        return []
+
+
+def _split(path: str) -> tuple[str, str]:
+    """The stem and the lower-case extension, less that of a compression."""
+    stem, extension = os.path.splitext(path)
+    if extension.lower() in PACKINGS:
+        stem, extension = os.path.splitext(stem)
+    return stem, extension.lower()
+
+
+def _beside(stem: str, extensions: tuple[str, ...]) -> Part | None:
+    spellings = (spelling for extension in extensions for spelling in (extension, extension.upper()))
+    paths = (stem + spelling + packing for spelling in spellings for packing in PACKINGS)
+    return next((Part(path, path) for path in paths if os.path.isfile(path)), None)
+
+
+def _of_stem(given: Part, given_role: str, stem: str) -> dict[str, Part]:
+    os.stat(given.source)
+    parts = {}
+    for role, extensions in SMPS_PARTS.items():
+        if (part := given if role == given_role else _beside(stem, extensions)) is None:
+            raise ModelError(
+                f"{safe(given.name)}: its {role} file, {safe(stem + extensions[0])}, is missing; "
+                "put it there, or list the three files in a .smps file"
+            )
+        parts[role] = part
+    return parts
+
+
+def _listed(given: Part, folder: str) -> dict[str, Part]:
+    """The files that a .smps file names: by their extensions if these tell them apart, or else in order."""
+    text, paths = given.text(from_environment()), list[str]()
+    advice = "list the core, time and stoch files, one to a line"
+    with text.located():
+        for line in re.finditer(rb"(?m)^[ \t]*+([^*#\s].*+)", text.data):
+            if len(paths) == len(SMPS_PARTS):
+                raise ParseError(line.start(), f"this is a fourth file; {advice}")
+            written = line[1].decode().strip()
+            spellings = (written, written.replace("\\", "/"))
+            places = (os.path.join(folder, each + packing) for each in spellings for packing in PACKINGS)
+            if (path := next(filter(os.path.isfile, places), None)) is None:
+                raise ParseError(
+                    line.start(), f"there is no file {quoted(written)}; {advice}, from this folder"
+                )
+            paths.append(path)
+        if len(paths) < len(SMPS_PARTS):
+            raise ParseError(None, f"it names {len(paths)} of 3 files; {advice}")
+    roles = [SMPS_ROLES.get(_split(path)[1], "") for path in paths]
+    roles = roles if set(roles) == set(SMPS_PARTS) else list(SMPS_PARTS)
+    return {role: Part(path, path) for role, path in zip(roles, paths, strict=True)}
