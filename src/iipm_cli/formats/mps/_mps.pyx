@@ -101,6 +101,7 @@ cdef class Scanner:
     cdef Line* line
     cdef Section section
     cdef Span heading
+    cdef Py_ssize_t margin  # by which the whole file is indented
     cdef bint numbered, has_rows, has_columns, has_sense, has_given_objective, awaits_value
     cdef const char* title
     cdef const char* sense_comment
@@ -155,6 +156,8 @@ cdef class Scanner:
 
     cdef int take_line(self) except -1:
         cdef Line* line = self.line
+        if self.margin and next_word(line.start, line.end).text - line.start >= self.margin:
+            line.start += self.margin
         cdef bint indented = is_blank(line.start[0])
         if line.start[0] == c'*':
             return self.comment()
@@ -180,7 +183,7 @@ cdef class Scanner:
         return self.other_line()
 
     cdef bint opens_file(self) noexcept:
-        """Whether the line is NAME or ROWS where no data can be, so that a stray blank before it is harmless."""
+        """Whether the line is NAME or ROWS where no data can be, and so a header even if indented."""
         cdef Span word = self.line.fields[0]
         if self.section == NONE and spells(word, "NAME"):
             return True
@@ -234,6 +237,8 @@ cdef class Scanner:
         if self.section == ROWS:
             if self.has_columns:
                 raise self.data.fault(heading.text, f"{shown(heading)} comes too late; put it before COLUMNS")
+            if not self.has_rows:
+                self.margin = heading.text - self.line.start
             self.has_rows = True
             return 0
         if not self.has_rows:
