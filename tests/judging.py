@@ -11,14 +11,14 @@ from iipm_cli._clock import Clock
 from iipm_cli.exact.solving import solve_exactly
 from iipm_cli.formats.solution.claim import read_claim
 from iipm_cli.formats.solution.writer import write_json
-from iipm_cli.proof.exact import verify
+from iipm_cli.proof.claims import judge
 
 
 def verified(model, result, tolerance=Fraction(1, 10**6)):
     """What `iipm verify` finds in the result's solution file."""
     file = io.StringIO()
     write_json(model, result, file)
-    return verify(model, read_claim(file.getvalue().encode(), "solution", model), tolerance)
+    return judge(model, read_claim(file.getvalue().encode(), "solution", model), tolerance)
 
 
 def certified_verdict(model, widening=Fraction(0)):

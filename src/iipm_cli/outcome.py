@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from iipm_cli.prepare.presolve import Presolved
     from iipm_cli.problem import Basis, Floats, Problem
     from iipm_cli.progress import Progress
+    from iipm_cli.proof.chains import Chain
     from iipm_cli.proof.optimality import Evidence
     from iipm_cli.result import Observer
     from iipm_cli.vertex.solving import Pivoted
@@ -116,6 +117,8 @@ class Outcome(NamedTuple):
     pivoted: Pivoted | None = None
     exact: ExactAnswer | None = None
     pivots: int = 0
+    chain: Chain | None = None
+    """Why evidence that passed the check is unproved all the same."""
 
     @property
     def basis(self) -> Basis | None:

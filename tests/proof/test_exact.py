@@ -36,7 +36,9 @@ def check(model, status="optimal", tolerance=Fraction(1, 10**6), **fields):
         "maximize": model.maximize,
         "relaxed": False,
     }
-    claim = Claim(**{**dict.fromkeys(Claim._fields), "status": status, **derived, **fields})
+    claim = Claim(
+        **{**dict.fromkeys(Claim._fields), **Claim._field_defaults, "status": status, **derived, **fields}
+    )
     return verify(model, claim, tolerance)
 
 

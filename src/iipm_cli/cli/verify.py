@@ -56,13 +56,14 @@ def command(model_file: str, solution_file: str, format: str | None, tolerance: 
     if model_file == solution_file == "-":
         raise click.UsageError("standard input can hold only one of MODEL and SOLUTION")
     from iipm_cli.formats.solution.claim import MalformedSolution, OtherModel, read_claim
-    from iipm_cli.proof.exact import Finding, verify
+    from iipm_cli.proof.claims import judge
+    from iipm_cli.proof.exact import Finding
 
     content = _content(solution_file)
     model, _ = common.load_model(model_file, format)
     try:
         claim = read_claim(content, common.source_name(solution_file), model)
-        finding = verify(model, claim, Fraction(repr(tolerance)))
+        finding = judge(model, claim, Fraction(repr(tolerance)))
     except OtherModel as error:
         claim, finding = None, Finding([], f"this is a solution of another model: {error}")
     except MalformedSolution as error:

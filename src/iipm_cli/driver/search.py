@@ -8,8 +8,9 @@ from iipm_cli.driver.plan import is_diagnosing, next_run
 from iipm_cli.driver.report import best, result_of
 from iipm_cli.driver.runs import Runs
 from iipm_cli.finish.plan import FINISHES, next_finish
-from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
+from iipm_cli.outcome import HALTS, VERDICTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
+from iipm_cli.proof.chains import Chain, in_multipliers, in_values
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from iipm_cli.progress import Progress
     from iipm_cli.result import Observer, Result
     from iipm_cli.vertex.solving import Pivoted
+
+CHAIN = "A chain of rows could multiply the rounding errors"
 
 
 def search(
@@ -63,25 +66,42 @@ def _outcome(
         return Outcome(attempt, halt_finding(error))
     if outcome.finding is Finding.OPTIMAL and is_diagnosing(history, attempt):
         return Outcome(attempt, Finding.HAS_OPTIMUM)
+    if chain := _chain_behind(outcome, task):
+        return outcome._replace(finding=Finding.UNPROVED, ray=None, hair=None, chain=chain)
     return outcome
+
+
+def _chain_behind(outcome: Outcome, task: Task) -> Chain | None:
+    """Every verdict passes here, so none from doubles rests on an error that a chain multiplies."""
+    problem, point, ray, tolerance = task.problem, outcome.point, outcome.ray, task.options.tolerance
+    if outcome.exact or outcome.finding not in VERDICTS:
+        return None
+    assert point is not None
+    if ray is None:
+        chain = point.chain(tolerance)
+    else:
+        chain = (in_multipliers if outcome.finding is Finding.INFEASIBLE else in_values)(problem, ray, None)
+    task.progress.charge("prove")
+    return chain
 
 
 def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Pivoted | None) -> Outcome:
     """These modules load only now, since most solves need neither."""
     needed = bool(history) and history[-1].finding is Finding.UNPROVED
+    why = CHAIN if history and history[-1].chain else ""
     try:
         if attempt is Attempt.EXACT:
             from iipm_cli.finish.rational import settle_exactly
 
             if needed:
-                task.note("Doubles cannot prove a verdict; going on in rational arithmetic.")
+                task.note(f"{why or 'Doubles cannot prove a verdict'}; going on in rational arithmetic.")
             return settle_exactly(task, history[-1])
         from iipm_cli.finish.pivoting import checked, pivot
 
         if attempt is Attempt.WARM and first:
             return checked(attempt, task, first)
         if needed:
-            task.note("The iterates prove no verdict to rounding; finishing with simplex pivots.")
+            task.note(f"{why or 'The iterates prove no verdict to rounding'}; finishing with simplex pivots.")
         return pivot(task, history[-1])
     finally:
         task.progress.charge("exact" if attempt is Attempt.EXACT else "crossover")

@@ -33,7 +33,7 @@ def pivot(task: Task, last: Outcome) -> Outcome:
     earlier_pivots, finished = small.pivots, small.status != "failed"
     if not task.options.needs_basis and measure(presolved.problem, small.x, small.y).is_optimal(eps):
         point = measure(problem, x, y)
-        if point.is_optimal(eps, restored=True):
+        if point.is_optimal(eps, restored=True) and not point.chain():
             return Outcome(Attempt.PIVOT, Finding.OPTIMAL, point, pivots=earlier_pivots)
     del small
     if finished:

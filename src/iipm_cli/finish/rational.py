@@ -31,7 +31,7 @@ def settle_exactly(task: Task, last: Outcome) -> Outcome:
     if answer and answer.status == "infeasible" and not asked:
         answer, hair = _unless_by_a_hair(task, answer)
     if answer is None:
-        return _without_answer(task, last)
+        return Outcome(Attempt.EXACT, Finding.UNPROVED)
     x, y, z, activities, ray, objective = answer.floats()
     point = measure(problem, x, y)._replace(y=y, z=z, activities=activities, objective=objective)
     return Outcome(Attempt.EXACT, FINDINGS[answer.status], point, ray, hair, exact=answer, pivots=pivots)
@@ -52,11 +52,3 @@ def _unless_by_a_hair(task: Task, answer: ExactAnswer) -> tuple[ExactAnswer | No
         if (answer := narrow).status != "infeasible":
             return answer, hair
     return wide, hair
-
-
-def _without_answer(task: Task, last: Outcome) -> Outcome:
-    """A vertex may fail the check only because its terms, and so their last bits, are huge."""
-    point = last.point
-    if last.pivoted and last.pivoted.status == "optimal" and point and point.is_last_bits(task.options.eps):
-        return last._replace(attempt=Attempt.EXACT, finding=Finding.OPTIMAL, pivots=0)
-    return Outcome(Attempt.EXACT, Finding.UNPROVED)

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from iipm_cli.proof import exact_rays
-from iipm_cli.proof.exact_points import Optimum, Point
+from iipm_cli.proof.exact_points import HAIR, Optimum, Point
 from iipm_cli.proof.exact_setting import Measure, Setting, Unproved
 
 if TYPE_CHECKING:
     from iipm_cli.formats.solution.claim import Claim
     from iipm_cli.model import Model
+    from iipm_cli.problem import Floats
 
 
 class Finding(NamedTuple):
@@ -28,6 +29,10 @@ class Finding(NamedTuple):
     """The most by which the point, if any, passes a bound: in the model's units, with nothing excused."""
     exact: bool = False
     """Whether the evidence holds with no error at all."""
+    inexact_values: Floats | None = None
+    """An optimum's values or an improving ray, unless they meet every row exactly."""
+    inexact_multipliers: Floats | None = None
+    """The same for its duals or a Farkas ray, as those of a minimisation, and for the columns."""
 
     @property
     def proved(self) -> bool:
@@ -56,7 +61,10 @@ def verify(model: Model, claim: Claim, tolerance: Fraction) -> Finding:
 def _measured(s: Setting) -> Finding:
     claim = s.claim
     if claim.status == "infeasible":
-        return Finding(exact_rays.farkas(s) if claim.crossed is None else _crossed(s, *claim.crossed))
+        if claim.crossed is not None:
+            return Finding(_crossed(s, *claim.crossed))
+        strays = exact_rays.farkas(s)
+        return Finding(strays, inexact_multipliers=s.doubles["row_ray"] if strays[-1].value else None)
     if claim.status not in ("optimal", "unbounded"):
         raise Unproved(f"{claim.status} is not a verdict, so the file claims nothing")
     if s.model.integer.any() and not claim.relaxed:
@@ -68,10 +76,17 @@ def _measured(s: Setting) -> Finding:
     if claim.status == "optimal":
         optimum = Optimum(point)
         evidence = [optimum.dual_violation(), optimum.gap(), optimum.stated_objective()]
+        # Fractions in a file that declares a hair are exact for the widened model, which is all it claims.
+        excused = HAIR if claim.widened and "x" in (claim.fractions or ()) else 0
+        inexact = (point.violations > excused * (1 + 1e-9)).any()
+        x = s.doubles["x"].clip(s.model.col_lower, s.model.col_upper) if inexact else None
+        y = s.sense * s.doubles["duals"] if optimum.residual.any() else None
     else:
         evidence = exact_rays.improving(s)
+        x, y = s.doubles["column_ray"] if evidence[-1].value else None, None
     violation = s.worst("violation", point.violations, np.ones(s.m + s.n))
-    return Finding([point.primal_violation(), *evidence, point.stated_activities()], violation=violation)
+    measures = [point.primal_violation(), *evidence, point.stated_activities()]
+    return Finding(measures, violation=violation, inexact_values=x, inexact_multipliers=y)
 
 
 def _crossed(s: Setting, kind: str, index: int) -> list[Measure]:

@@ -54,6 +54,8 @@ class Setting:
         self._lower, self._upper = (
             decimals(np.where(np.isfinite(b), b, 0)) for b in (self.lower, self.upper)
         )
+        self.doubles: dict[str, Floats] = {}
+        """Each field that was read, as doubles."""
         self.copy_errors: dict[str, Measure] = {}
         """For each field that was read as fractions, how far its doubles are from being their roundings."""
 
@@ -79,6 +81,7 @@ class Setting:
         )
         if not (given | np.isfinite(doubles)).all():
             raise Unproved(f"the file lacks {what}, in whole or in part")
+        self.doubles[field] = doubles = doubles.copy()
         numbers = decimals(np.where(np.isfinite(doubles), doubles, 0))
         if fractions is None:
             return numbers
@@ -88,6 +91,7 @@ class Setting:
                 errors[index] = abs(fractions[index] - numbers[index]) or 1
             numbers[index] = fractions[index]
         self.copy_errors[field] = self.worst("stated doubles", errors, 1 + abs(np.nan_to_num(doubles)), first)
+        doubles[given] = [rounded(number) for number in numbers[given].tolist()]
         return numbers
 
     def bounds_met(self, signs: NDArray[np.int8] | int) -> tuple[Rationals, Mask]:

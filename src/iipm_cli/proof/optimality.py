@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from iipm_cli.problem import Floats, Problem
 from iipm_cli.proof._sums import residuals
-from iipm_cli.proof.tolerances import DOUBT, RESTORED, ROUNDING, UNIT
+from iipm_cli.proof.chains import Chain, in_multipliers, in_values
+from iipm_cli.proof.tolerances import DOUBT, RESTORED, ROUNDING
 
 
 class Errors(NamedTuple):
@@ -66,12 +67,12 @@ class Evidence(NamedTuple):
             return False
         from iipm_cli.proof.within import largest_measure
 
-        return largest_measure(self) <= tolerance
+        return largest_measure(self) <= tolerance and not self.chain(tolerance)
 
-    def is_last_bits(self, eps: float) -> bool:
-        """Whether the point is optimal but for the last two bits of its terms, however large those are."""
-        errors = max(self.primal.of_terms, self.dual.of_terms)
-        return self.gap <= eps and self.doubt <= max(eps, DOUBT) and errors <= 4 * UNIT
+    def chain(self, tolerance: float | None = None) -> Chain | None:
+        """A chain of rows that could turn the errors of this optimum into a wrong answer."""
+        rest = self.objective, tolerance
+        return in_values(self.problem, self.x, *rest) or in_multipliers(self.problem, self.y, *rest)
 
 
 def measure(problem: Problem, x: Floats, y: Floats) -> Evidence:

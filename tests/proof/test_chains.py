@@ -1,0 +1,90 @@
+"""No verdict rests on rounding that a chain of rows multiplies, and harmless chains cost nothing."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from chained import FAMILIES, INF, commission, growth, model, residue_forbidden, residue_required, walk
+from judging import Judge, certified_verdict, verified
+from treacherous import inside
+
+from iipm_cli import solve
+from iipm_cli.proof.optimality import measure
+
+pytestmark = pytest.mark.filterwarnings("error::iipm_cli.ModelWarning")
+CHAINS = [(2, 17), (10, 13), (10, 19), (1000, 15), (1e4, 16), (1e6, 40)]
+"""A factor, and the power of ten that the whole chain multiplies by."""
+
+
+def length_of(factor, digits):
+    return math.ceil(digits / math.log10(factor))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_each_family_gets_its_verdict_and_a_file_that_verifies(family):
+    for factor, digits in CHAINS:
+        chained, status, optimum = FAMILIES[family](factor, length_of(factor, digits))
+        for options in ({}, {"presolve": False}, {"vertex": True}):
+            result = solve(chained, threads=1, **options)
+            assert result.status == status, (factor, digits, options)
+            assert optimum is None or result.objective == pytest.approx(optimum, rel=1e-6)
+        assert verified(chained, result).proved, (factor, digits)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_so_it_does_inside_a_larger_model(family):
+    larger = inside(FAMILIES[family](100, 9)[0], np.random.default_rng(0), 40, coupled=False)
+    assert Judge(larger, certified_verdict).fault(solve(larger, threads=1)) == ""
+
+
+def forged(chained, status, x=None, y=None, ray=None):
+    """A result that makes this claim with these vectors, in the sense of a minimisation."""
+    sign = -1 if chained.maximize else 1
+    x, y = np.zeros(chained.columns) if x is None else x, np.zeros(chained.rows) if y is None else y
+    point = measure(chained._minimization(chained.maximize), np.array(x, float), np.array(y, float))
+    true = solve(chained)
+    blank = {name: None for name in vars(true) if name.endswith("_exact")}
+    vectors = {"x": point.x, "activities": point.activities, "duals": sign * point.y}
+    vectors |= {"reduced_costs": sign * point.z, "certificate": None if ray is None else np.array(ray, float)}
+    return replace(true, status=status, objective=sign * point.objective, **vectors, **blank)
+
+
+def false_claims():
+    grown = growth(1e6, 3)[0]  # Its columns are link 0, a, b, and the links 3, 1 and 2.
+    yield grown, forged(grown, "optimal", [70, 15, 0, 7e-17, 7e-5, 7e-11], [-0.5, 0, 0, 0, 0])
+    paid = commission(1e6, 3)[0]
+    yield paid, forged(paid, "optimal", [2, 0, 0, 4, 0, 0, 0], [7, -45, -4.5e-17, -4.5e-11, -4.5e-5])
+    kept = residue_forbidden(1e6, 3)[0]  # Link 0, side, in, out, and the links 3, 1 and 2.
+    yield kept, forged(kept, "unbounded", ray=[1, 0, 1, 1, 1e-18, 1e-6, 1e-12])
+    needed = residue_required(1e6, 3)[0]
+    yield needed, forged(needed, "infeasible", ray=[-1e-18, -1, 1, -1e-18, -1e-12, -1e-6])
+    walked = walk(999, 6)[0]  # Steps 6, 0, 12, 1 to 5 and 7 to 11.
+    yield walked, forged(walked, "optimal", [0, 0, 1, *[0] * 5, *upper_half(0.001, 5)])
+
+
+def upper_half(away, count):
+    return np.cumsum((away / (1 - away)) ** np.arange(count, -1, -1.0))[:-1] * (1 - 2 * away) / (1 - away)
+
+
+def test_verify_confirms_no_false_claim_that_passes_every_measure():
+    for chained, claim in false_claims():
+        finding = verified(chained, claim)
+        assert all(each.holds for each in finding.measures), (claim.status, finding)
+        assert not finding.proved and not finding.exact and "a chain of rows" in finding.objection
+
+
+def test_a_chain_that_rationals_cannot_afford_is_no_verdict(monkeypatch):
+    monkeypatch.setattr("iipm_cli.finish.rational.EFFORT", 0.0)
+    result = solve(residue_required(100, 9)[0])
+    assert result.status == "stalled" and "a chain of rows" in result.message
+
+
+def test_a_store_that_leaks_away_to_nothing_needs_no_pivot():
+    """Its last drop is lost in the row that refills it, where the purchase can take up any error."""
+    idle = 300
+    rows = [(0, {hour + 1: 1, hour: -0.9}, 0) for hour in range(idle)]
+    rows += [(0, {"end": 1, idle: -0.9, "bought": -1}, 0), (50, {"end": 1, "spare": 1}, INF)]
+    result = solve(model({"bought": 2, "spare": 3}, rows, {0: (80, 80), "end": (0, 40)}))
+    assert (result.status, result.finished_by) == ("optimal", "iteration")
+    assert result.objective == pytest.approx(110) and 0 < result.x[result.x > 0].min() < 1e-11
