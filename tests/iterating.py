@@ -57,6 +57,20 @@ def mixed(rng, m, n):
     return Model(c, A, row_lower, row_upper, col_lower, col_upper)
 
 
+def metabolic(seed):
+    """Balances with no interior: loops that run up to 1000, beside a drain of trace amounts."""
+    rng, m, n = np.random.default_rng(seed), 120, 200
+    A = np.zeros((m, n))
+    for j in range(n - 1):
+        A[rng.choice(m, 4, replace=False), j] = -1, 1, *rng.choice([0, 0, 1, -1, 2], 2)
+    A[rng.choice(m, 25, replace=False), -1] = -(10 ** rng.uniform(-6, 1, 25))
+    A = np.c_[A, np.eye(m)[:, :30]]
+    lower = np.r_[np.where(rng.random(n - 1) < 0.4, -1000, 0), 0, np.full(30, -1000)]
+    return Model(
+        np.eye(n + 30)[n - 1], A, 0, 0, lower, np.r_[np.full(n, 1000), np.full(30, 10)], maximize=True
+    )
+
+
 def centring_term(point):
     v = np.sqrt(point.x * point.s / point.mu)
     return point.mu * v * (v - v**3) / (2 * v**2 - 1)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from iterating import mixed
+from iterating import metabolic, mixed
 from judging import verified
 from random_models import any_status, highs_answer, planted
 
@@ -88,20 +88,6 @@ def test_an_infeasible_model_gives_its_ray_from_the_first_run():
     assert embedded
 
 
-def metabolic(seed):
-    """Balances with no interior: loops that run up to 1000, beside a drain of trace amounts."""
-    rng, m, n = np.random.default_rng(seed), 120, 200
-    A = np.zeros((m, n))
-    for j in range(n - 1):
-        A[rng.choice(m, 4, replace=False), j] = -1, 1, *rng.choice([0, 0, 1, -1, 2], 2)
-    A[rng.choice(m, 25, replace=False), -1] = -(10 ** rng.uniform(-6, 1, 25))
-    A = np.c_[A, np.eye(m)[:, :30]]
-    lower = np.r_[np.where(rng.random(n - 1) < 0.4, -1000, 0), 0, np.full(30, -1000)]
-    return Model(
-        np.eye(n + 30)[n - 1], A, 0, 0, lower, np.r_[np.full(n, 1000), np.full(30, 10)], maximize=True
-    )
-
-
 def test_networks_with_no_interior_take_one_run():
     for seed in range(12):
         model = metabolic(seed)
@@ -145,7 +131,7 @@ def test_running_out_of_memory_in_crossover_keeps_the_proved_point(monkeypatch):
 
 def test_running_out_of_memory_in_a_later_attempt_keeps_the_best_point(monkeypatch):
     model = mixed(np.random.default_rng(0), 20, 40)
-    monkeypatch.setattr("iipm_cli.finish.referee.Referee.accepts_optimum", lambda *_: False)
+    monkeypatch.setattr("iipm_cli.finish.referee.Referee.accepts", lambda *_: False)
     monkeypatch.setattr("iipm_cli.finish.pivoting.pivot", out_of_memory)
     result = solve(model)
     assert result.status == "stalled" and "memory ran out" in result.message and result.gap < 1e-6

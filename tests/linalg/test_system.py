@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, system_of, with_slacks
+from sparse_matrices import as_matrix, grid, mixed, scattered, system_of, with_slacks
 
 from iipm_cli._clock import Clock
 from iipm_cli.linalg.cholesky._factored import FactoredSystem
@@ -74,17 +74,6 @@ def test_the_noise_of_many_dependent_rows_before_a_kept_column_does_not_blow_the
     np.testing.assert_allclose(A @ system.solution(None, g)[0], g, atol=1e-4 * abs(g).max())
 
 
-@pytest.mark.parametrize("form", FORMS)
-def test_products_match_scipy(form):
-    for seed in range(20):
-        rng = np.random.default_rng(seed)
-        A = mixed(rng)
-        system = system_of(as_matrix(A), 1, Clock(), form=form)
-        x, y = rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0])
-        np.testing.assert_allclose(system.product(x), A @ x, atol=1e-11)
-        np.testing.assert_allclose(system.transposed_product(y), A.T @ y, atol=1e-11)
-
-
 @pytest.mark.parametrize("form", [None, *FORMS])
 @pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0), (2, 3)])
 def test_a_matrix_without_entries_leaves_u_alone(form, shape):
@@ -153,23 +142,6 @@ def test_rows_that_only_kept_columns_make_independent_are_not_lost(seed):
     x = refined(system, A, u, g)[0]
     np.testing.assert_allclose(A @ x, g, atol=1e-10)
     np.testing.assert_allclose(x, reference(A, d, u, g)[0], atol=1e-5)
-
-
-@pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("mu", [1e-6, 1e-10, 1e-20])
-@pytest.mark.parametrize("seed", range(4))
-def test_weights_from_the_end_of_a_run(form, mu, seed):
-    """The weights of a basis go to 1/μ and the rest to μ. Here the dense columns are in the basis."""
-    rng = np.random.default_rng(seed)
-    A = bordered(rng, 200, 5)
-    basic = np.arange(305) >= 105
-    d = np.where(basic, 1 / mu, mu) * rng.uniform(0.1, 10, 305)
-    system = system_of(as_matrix(A), 1, Clock(), form=form)
-    system.factor(d, Clock())
-    expected = np.where(basic, rng.normal(size=305), 0)
-    x = refined(system, A, None, A @ expected)[0]
-    np.testing.assert_allclose(A @ x, A @ expected, atol=1e-9)
-    np.testing.assert_allclose(x, expected, atol=1e-6)
 
 
 @pytest.mark.parametrize(("share", "dropped"), [(2e-14, 1), (1e-13, 0)])

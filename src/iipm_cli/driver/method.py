@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from iipm_cli.finish.referee import Referee
-from iipm_cli.finish.schedule import Move, Standing, next_move
+from iipm_cli.finish.schedule import CHECKS, Move, Standing, next_move
 from iipm_cli.ipm import xi
 from iipm_cli.ipm.loop import Loop
 from iipm_cli.kkt._point import Point
@@ -67,7 +67,7 @@ class _Running:
             sizes = xi.estimated_sizes(prepared.form, solver.system)
             sizes = sizes.times(xi.PROVEN_MARGIN if options.keeps_bound else 1)
         self.form, fitted = xi.fit(prepared.form, sizes, prepared.scaled)
-        self.referee = referee = Referee(prepared, self.form, options, progress)
+        self.referee = referee = Referee(prepared, self.form, choice, options, progress)
         tolerance = options.eps * min(1.0, size_of(self.form.b) or 1.0)
         accuracy = Accuracy(tolerance, lambda point: choice.replacement(referee.gap(point)))
         start = Point(self.form, solver, fitted if options.xi == "auto" else options.xi)
@@ -99,12 +99,11 @@ class _Running:
         at = Standing(
             gap if point.n else 0, point.theta, loop.signs, at_limit, loop.may_embed, self._failed_gap
         )
-        while (move := next_move(at, options)) in (Move.CHECK, Move.CORRECT, Move.RAY):
+        while (move := next_move(at, options)) in CHECKS:
             if referee.accepts(move, loop):
                 break
-            if move is Move.CORRECT:
-                self._failed_gap = at.gap
-            at = at._replace(failed_gap=self._failed_gap, made=(*at.made, move))
+            at = at.after_failed(move)
+        self._failed_gap = at.failed_gap
         return move
 
     def _report(self) -> None:

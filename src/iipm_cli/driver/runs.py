@@ -11,7 +11,7 @@ from iipm_cli.driver.plan import is_diagnosing
 from iipm_cli.driver.prepared import Prepared, prepare
 from iipm_cli.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.prepare.far_bounds import with_bounds_reached, without_far_bounds
-from iipm_cli.proof.optimality import measure
+from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.rays import improving, least_widening
 from iipm_cli.proof.tolerances import HAIR
 
@@ -69,6 +69,10 @@ class Runs:
             self._relaxed = problem if far_matter else without_far_bounds(problem)
         return self._relaxed
 
+    def _holds(self, point: Evidence) -> bool:
+        eps, tolerance = self._task.options.eps, self._task.options.tolerance
+        return point.is_optimal(eps, restored=True) if tolerance is None else point.is_within(tolerance)
+
     def _on_the_model(self, outcome: Outcome, solved: Problem, history: Sequence[Outcome]) -> Outcome:
         problem, found, ray = self._task.problem, outcome.point, outcome.ray
         assert found is not None
@@ -76,9 +80,7 @@ class Runs:
             outcome = outcome._replace(point=(point := measure(problem, found.x, found.y)))
             if outcome.finding is Finding.RAY and ray is not None and improving(problem, ray) is None:
                 found = measure(solved, found.x + FAR_ALONG_RAY * ray, found.y)
-            elif outcome.finding is not Finding.OPTIMAL or point.is_optimal(
-                self._task.options.eps, restored=True
-            ):
+            elif outcome.finding is not Finding.OPTIMAL or self._holds(point):
                 found = None
             if found:
                 again = any(past.attempt is Attempt.WITH_BOUNDS for past in history)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from iipm_cli.finish._projection import Projection
+from iipm_cli.finish.correction import Correction
 from iipm_cli.finish.schedule import Move
 from iipm_cli.outcome import Finding, Reduced
 from iipm_cli.prepare.scaling import scale_factors
@@ -17,8 +17,8 @@ from iipm_cli.proof.rays import farkas, improving
 if TYPE_CHECKING:
     from iipm_cli.driver.prepared import Prepared
     from iipm_cli.ipm.loop import Loop
-    from iipm_cli.ipm.rules import Rule
     from iipm_cli.kkt._point import Point
+    from iipm_cli.kkt.choice import Choice
     from iipm_cli.options import Options
     from iipm_cli.prepare.standard import StandardForm
     from iipm_cli.problem import Floats
@@ -31,23 +31,34 @@ class Referee:
     Once it has accepted something, `finding` says what, and `point` or `ray` holds it.
     """
 
-    def __init__(self, prepared: Prepared, form: StandardForm, options: Options, progress: Progress) -> None:
-        self._prepared, self._form, self._eps, self._progress = prepared, form, options.eps, progress
+    def __init__(
+        self, prepared: Prepared, form: StandardForm, choice: Choice, options: Options, progress: Progress
+    ) -> None:
+        self._prepared, self._form, self._options, self._progress = prepared, form, options, progress
         self.finding = Finding.UNPROVED
         self.point: Evidence | None = None
         self.ray: Floats | None = None
         self._accepted: Evidence | None = None
+        self._correction = Correction(form, choice)
 
     def gap(self, point: Point) -> float:
         """The larger of ν and xᵀs as a share of the objective."""
-        form = self._form
-        size = max(1.0, abs(form.objective(point.primal_value))) * form.cost_scale
-        return max(point.complementarity / size, point.nu)
+        return max(point.complementarity / self._size(point), point.nu)
 
     def accepts(self, check: Move, loop: Loop) -> bool:
-        return (
-            self.accepts_ray(loop.point) if check is Move.RAY else self.accepts_optimum(loop.point, loop.rule)
-        )
+        """Make one of the schedule's checks at the loop's point."""
+        self._progress.charge("iterate")
+        point = loop.point
+        if check is Move.RAY:
+            self._find_ray(point)
+        elif check is Move.CHECK:
+            self._check(*self.restored(point))
+        elif check is Move.FACE:
+            self._prove(self._correction.on_face(point, self._size(point), loop.rule.newton.ratios))
+        else:
+            self._prove(self._correction.inside(point, self._size(point)))
+        self._progress.charge("prove")
+        return self.finding is not Finding.UNPROVED
 
     def restored(self, point: Point) -> tuple[Floats, Floats]:
         return self._prepared.restored(self._form.values(point.x), self._form.duals(point.y))
@@ -60,30 +71,35 @@ class Referee:
             return Reduced(presolved, self._accepted.x, self._accepted.y)
         return Reduced(presolved, self._form.values(point.x), self._form.duals(point.y))
 
-    def accepts_optimum(self, point: Point, rule: Rule) -> bool:
-        self._progress.charge("iterate")
-        projection = Projection(self._form, point, rule.newton.ratios, self._progress.clock)
-        if projection.primal():
-            projection.dual()
-            self.point = self._optimum(
-                self._form.unshifted_values(projection.w), self._form.duals(projection.y)
-            )
-        self._progress.charge("prove")
-        self.finding = Finding.OPTIMAL if self.point else Finding.UNPROVED
-        return self.point is not None
+    def _size(self, point: Point) -> float:
+        """max(1, |objective|) in the working units."""
+        return max(1.0, abs(self._form.objective(point.primal_value))) * self._form.cost_scale
 
-    def _optimum(self, x: Floats, y: Floats) -> Evidence | None:
-        prepared = self._prepared
+    def _check(self, x: Floats, y: Floats) -> None:
+        """Against a stated tolerance, on the problem itself."""
+        assert self._options.tolerance is not None
+        evidence = measure(self._prepared.problem, x, y)
+        if evidence.is_within(self._options.tolerance):
+            self.finding, self.point = Finding.OPTIMAL, evidence
+
+    def _prove(self, corrected: tuple[Floats, Floats] | None) -> None:
+        if corrected is None:
+            return
+        prepared, eps = self._prepared, self._options.eps
+        x, y = self._form.unshifted_values(corrected[0]), self._form.duals(corrected[1])
+        if self._options.tolerance is not None:
+            return self._check(*prepared.restored(x, y))
         evidence = measure(prepared.reduced, x, y)
-        if not evidence.is_optimal(self._eps):
-            return None
+        if not evidence.is_optimal(eps):
+            return
         self._accepted = evidence
-        if prepared.presolved is None:
-            return evidence
-        evidence = measure(prepared.problem, *prepared.restored(evidence.x, evidence.y))
-        return evidence if evidence.is_optimal(self._eps, restored=True) else None
+        if prepared.presolved:
+            evidence = measure(prepared.problem, *prepared.restored(evidence.x, evidence.y))
+            if not evidence.is_optimal(eps, restored=True):
+                return
+        self.finding, self.point = Finding.OPTIMAL, evidence
 
-    def accepts_ray(self, point: Point) -> bool:
+    def _find_ray(self, point: Point) -> None:
         """Without an optimum, y or x runs off along a ray."""
         prepared, presolved, form = self._prepared, self._prepared.presolved, self._form
         largest_x, largest_s = point.largest_x, point.largest_s
@@ -93,15 +109,13 @@ class Referee:
                 ray = farkas(prepared.problem, presolved.restore_farkas(ray))
             if ray is not None:
                 self.finding, self.ray = Finding.INFEASIBLE, ray
-                return True
+                return
         if largest_x > np.sqrt(point.mu):
             ray = improving(prepared.reduced, form.direction(point.x), self._units[1], strict=True)
             if ray is not None and presolved:
                 ray = improving(prepared.problem, presolved.restore_ray(ray))
             if ray is not None:
                 self.finding, self.ray = Finding.RAY, ray
-                return True
-        return False
 
     @cached_property
     def _units(self) -> tuple[Floats, Floats]:

@@ -1,6 +1,7 @@
 """What to do at each point of a run: step on, try for a verdict, or stop. `plan.py` takes over after that."""
 
 import math
+from collections.abc import Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -8,14 +9,20 @@ from iipm_cli.ipm.tuning import SHORT_THETA
 from iipm_cli.ipm.watch import Signs, Trouble
 from iipm_cli.options import Options
 
+NEAR_TOLERANCE = 30.0
+"""From this multiple of a stated tolerance on, each iterate is checked. The gap is only an estimate."""
 EARLY_THETA = 0.9
-"""After a step this long the optimal face is usually plain, so the correction may be tried early."""
+"""After a step this long the optimal face is usually plain, so it may be tried early."""
 EARLY_GAP = 1e-7
 """An early try also needs a relative gap that one more such step would bring below this."""
 BETWEEN_TRIES = 10.0
-"""The gap must fall by this factor before the correction is tried again."""
+"""The gap must fall by this factor before a face is tried again."""
 FINEST = 1e-8
-"""The correction is tried from this relative gap on, also for a smaller eps: it closes the rest."""
+"""A face is tried from this relative gap on, also for a smaller eps: it closes the rest."""
+INSIDE_GAP = 1.3
+"""A corrected point has a little less gap than the iterate, which may thus be this multiple of eps."""
+LAST_CHANCE = 1e-4
+"""A run that must stop within this relative gap tries both corrections first."""
 FALTERING_THETA = 0.7
 """After a failed try, a shorter step than this ends the run, if a residual also lags behind ν."""
 LAST_GAP = 1e-11
@@ -26,8 +33,10 @@ class Move(Enum):
     STEP = auto()
     CHECK = auto()
     """See whether the iterate itself is within the stated tolerance."""
-    CORRECT = auto()
-    """Correct the iterate until it is feasible to rounding, and check that."""
+    FACE = auto()
+    """Correct the iterate onto the face that the last step points at, and check that."""
+    INSIDE = auto()
+    """Correct the iterate where it is, and check that."""
     RAY = auto()
     """See whether x or y is a ray."""
     EMBED = auto()
@@ -38,6 +47,9 @@ class Move(Enum):
     """Stop: ξ is too small, or there is no optimum."""
     GIVE_UP = auto()
     """Stop: more steps would not help."""
+
+
+CHECKS = (Move.CHECK, Move.FACE, Move.INSIDE, Move.RAY)
 
 
 class Standing(NamedTuple):
@@ -51,9 +63,13 @@ class Standing(NamedTuple):
     at_limit: bool
     may_embed: bool
     failed_gap: float = math.inf
-    """The gap at which the correction last failed."""
+    """The gap at which a face last failed."""
     made: tuple[Move, ...] = ()
     """The checks that have failed at this point."""
+
+    def after_failed(self, check: Move) -> "Standing":
+        failed_gap = self.gap if check is Move.FACE else self.failed_gap
+        return self._replace(failed_gap=failed_gap, made=(*self.made, check))
 
 
 def next_move(at: Standing, options: Options) -> Move:
@@ -61,25 +77,38 @@ def next_move(at: Standing, options: Options) -> Move:
     trouble = at.signs.trouble
     if trouble is Trouble.OVERFLOW:
         return Move.GIVE_UP
-    if Move.CORRECT not in at.made and _is_due(at, options):
-        return Move.CORRECT
-    if at.signs.running_off and Move.RAY not in at.made:
-        return Move.RAY
-    if at.at_limit and not (Move.CORRECT in at.made and _is_spent(at, options)):
+    spent = trouble is Trouble.ROUNDING or _is_spent(at, options)
+    for check in _checks_due(at, options, spent):
+        if check not in at.made:
+            return check
+    if at.at_limit and not (spent and at.made):
         return Move.LIMIT
-    if trouble is Trouble.ROUNDING or _is_spent(at, options):
+    if spent:
         return Move.GIVE_UP
     if trouble is Trouble.OUTGROWN:
         return Move.EMBED if at.may_embed else Move.OUTGROWN
     return Move.STEP
 
 
-def _is_due(at: Standing, options: Options) -> bool:
-    """A try costs a factorisation, so early ones come only after a long step, when they tend to pass."""
+def _checks_due(at: Standing, options: Options, spent: bool) -> Iterator[Move]:
+    """A correction costs factorisations, so early tries come only after a long step, and mostly pass."""
+    gap, eps, tolerance = at.gap, options.eps, options.tolerance
+    if tolerance is not None and gap <= NEAR_TOLERANCE * tolerance:
+        yield Move.CHECK
     if options.method == "theory":
-        return at.gap <= options.eps
-    due = max(options.eps, FINEST, EARLY_GAP / (1 - at.theta) if at.theta >= EARLY_THETA else 0)
-    return at.gap <= min(due, at.failed_gap / BETWEEN_TRIES) and (at.theta > 0 or at.gap == 0)
+        face = inside = gap <= eps
+    else:
+        early = EARLY_GAP / (1 - at.theta) if at.theta >= EARLY_THETA and tolerance is None else 0
+        stepped = at.theta > 0 or gap == 0
+        face = stepped and gap <= min(max(eps, FINEST, early), at.failed_gap / BETWEEN_TRIES)
+        inside = stepped and gap <= INSIDE_GAP * eps
+    last_chance = spent and gap <= LAST_CHANCE and at.theta > 0
+    if face or last_chance:
+        yield Move.FACE
+    if inside or last_chance:
+        yield Move.INSIDE
+    if at.signs.running_off:
+        yield Move.RAY
 
 
 def _is_spent(at: Standing, options: Options) -> bool:

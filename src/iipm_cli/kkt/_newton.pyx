@@ -118,7 +118,7 @@ cdef class Newton(Directions):
         with nogil:
             self.clock.poll()
             z.in_parts(weights_task, <void*>self)
-            self.solver.factor(self.weight, middle, self.centring_error * sqrt(z.mu))
+            self.solver.factor(self.weight, NULL, middle, self.centring_error * sqrt(z.mu))
         self.count, self.refining = 0, True
         self.allowed_error = self.relative_error * z.rb_norm + self.absolute_error
         self.solver.usual_replaced = min(self.solver.usual_replaced, self.solver.system.replaced_pivots)

@@ -15,6 +15,6 @@ cdef class Solver:
     cdef list corrections
     cdef list owned
     cdef double error
-    cdef int factor(self, const double* d, double middle, double tolerance) except -1 nogil
+    cdef int factor(self, const double* d, const double* give, double middle, double tolerance) except -1 nogil
     cdef int refine(self, const double* g, double* x, double* y, double* aty, double allowed) except -1 nogil
     cdef double* correction(self, int step) except NULL nogil

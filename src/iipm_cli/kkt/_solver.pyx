@@ -60,17 +60,17 @@ cdef class Solver:
             self.weights[j] = 1
         self.factored = True
 
-    cdef int factor(self, const double* d, double middle, double tolerance) except -1 nogil:
-        """Factor for D = diag(d), unless that is the factor already. `WeightedSystem` defines the other two."""
+    cdef int factor(self, const double* d, const double* give, double middle, double tolerance) except -1 nogil:
+        """Factor for D = diag(d), unless that is the factor already. `WeightedSystem` defines the rest."""
         cdef int j = 0, n = self.system.columns
         self.system.middle_weight, self.system.tolerance = middle, tolerance
         while self.factored and j < n and fabs(d[j] - self.weights[j]) <= SAME_WEIGHT * d[j]:
             j += 1
-        if j < n or not self.factored:
+        if j < n or not self.factored or give != NULL:
             self.factored = False
-            self.system.refactor(d, self.clock)
+            self.system.refactor(d, give, self.clock)
             memcpy(self.weights, d, n * sizeof(double))
-            self.factored = True
+            self.factored = give == NULL
         return 0
 
     cdef int refine(self, const double* g, double* x, double* y, double* aty, double allowed) except -1 nogil:

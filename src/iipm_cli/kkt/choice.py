@@ -19,6 +19,7 @@ NEW_SYSTEM = (
 class Choice:
     def __init__(self, analysis: Analysis, clock: Clock, note: Callable[[str], None]) -> None:
         self._analysis, self._clock, self._note = analysis, clock, note
+        self._factored: Solver | None = None
 
     def first(self) -> Solver:
         """Factored with D = I, and without the rows that depend on others."""
@@ -35,6 +36,13 @@ class Choice:
             return None
         self._note(NEW_SYSTEM)
         return self.without_factor()
+
+    def factored(self, solver: Solver) -> Solver:
+        """For milder weights than an iterate's: a factor again, if this solver has had to give its own up."""
+        if solver.system.form != "basis" or not self._analysis.fits:
+            return solver
+        self._factored = self._factored or self.first()
+        return self._factored
 
     def without_factor(self) -> WeightedSystem:
         from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem

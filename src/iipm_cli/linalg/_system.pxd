@@ -5,7 +5,7 @@ from iipm_cli.linalg.threads._team cimport Team
 cdef class WeightedSystem:
     # Solves   x = u + D·Aᵀy,   A·x = g   for x and y, where D = diag(d) > 0.
     cdef readonly int rows, columns
-    cdef int refactor(self, const double* d, Clock clock) except -1 nogil
+    cdef int refactor(self, const double* d, const double* give, Clock clock) except -1 nogil
     cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil
     cdef void multiply(self, const double* x, double* ax) noexcept nogil
     cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil

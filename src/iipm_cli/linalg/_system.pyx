@@ -10,8 +10,12 @@ cdef class WeightedSystem:
     Compiled callers use the four C methods, and Python the wrappers below them.
     """
 
-    cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
-        """Factor for D = diag(d). If this raises, there is no factor until it is called again."""
+    cdef int refactor(self, const double* d, const double* give, Clock clock) except -1 nogil:
+        """Factor for D = diag(d). If this raises, there is no factor until it is called again.
+
+        Unless it is null, `give` says where errors may be left: row i becomes (A·x)ᵢ + giveᵢ·yᵢ = gᵢ, also if it
+        depends on others. A solver that has no use for this may take it for zero.
+        """
         with gil:
             raise NotImplementedError
 
@@ -44,10 +48,11 @@ cdef class WeightedSystem:
     def habits(self, habits):
         pass
 
-    def factor(self, d, Clock clock not None):
+    def factor(self, d, Clock clock not None, give=None):
         cdef const double* weights = doubles(d, self.columns)
+        cdef const double* by_row = NULL if give is None else doubles(give, self.rows)
         with nogil:
-            self.refactor(weights, clock)
+            self.refactor(weights, by_row, clock)
 
     def solution(self, u, g):
         """(x, y, Aᵀy), where None stands for a zero u or g."""

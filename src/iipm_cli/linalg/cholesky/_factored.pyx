@@ -1,10 +1,10 @@
 """The weighted system, solved by one L·D·Lᵀ factorisation of its partly eliminated augmented matrix."""
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
-from libc.stdint cimport INT32_MAX, int32_t, int64_t
+from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport own_doubles, own_ints
+from iipm_cli._arrays cimport own_codes, own_doubles, own_ints
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg.cholesky._assembly cimport Assembly
 from iipm_cli.linalg.cholesky._cholesky cimport Cholesky
@@ -76,7 +76,9 @@ cdef class FactoredSystem(WeightedSystem):
     cdef double* work    # in the factor's order
     cdef double* shift   # u/d for the kept columns
     cdef int32_t* node   # at each place of the factor
-    cdef int kept, parts
+    cdef int8_t* dependent  # at each place
+    cdef int kept, parts, dependent_count
+    cdef bint usual_rules  # whether the pivots' rules would serve the next factorisation
     cdef readonly double raised_pivot
     cdef double dropped_pivot
 
@@ -106,43 +108,39 @@ cdef class FactoredSystem(WeightedSystem):
         self.parts = parts_for(self.team, COST_PER_MOVE * self.layout.size)
         self.cholesky.pivots.indefinite = self.kept > 0
         self.raised_pivot, self.dropped_pivot = RAISED_PIVOT, TINY_PIVOT
-        self.set_floors()
-        self.set_thresholds(TINY_PIVOT)
+        self.dependent = own_codes(self.owned, self.layout.size)
 
-    cdef void set_floors(self) noexcept nogil:
+    cdef void set_rules(self, double dropping, bint with_dependent) noexcept nogil:
+        """Give each pivot its floor, and the share of its terms at which it is raised or dropped."""
         cdef double* floor = self.cholesky.pivots.floor
-        cdef int j, parent
-        for j in range(self.rows, self.layout.size):
-            floor[self.layout.place[j]] = -COLUMN_FLOOR / self.middle_weight
-        for j in range(self.layout.size - 1, -1, -1):
+        cdef double* tiny = self.cholesky.pivots.tiny
+        cdef int j, parent, size = self.layout.size
+        cdef double of_row = ROW_FLOOR * self.middle_weight, of_column = -COLUMN_FLOOR / self.middle_weight
+        for j in range(size - 1, -1, -1):
             parent = self.layout.parent[j]
-            if floor[j] >= 0 and parent < self.layout.size and floor[parent]:
-                floor[j] = ROW_FLOOR * self.middle_weight
-        for j in range(self.layout.size):
-            if self.cholesky.pivots.tiny[j] == ANY_PIVOT:
-                floor[j] = 0
-
-    cdef void set_thresholds(self, double dropping) noexcept:
-        cdef int j
-        for j in range(self.layout.size):
-            self.cholesky.pivots.tiny[j] = self.raised_pivot if self.cholesky.pivots.floor[j] else dropping
+            if self.node[j] >= self.rows:
+                floor[j], tiny[j] = of_column, RAISED_PIVOT
+            elif parent < size and floor[parent]:
+                floor[j], tiny[j] = of_row, self.raised_pivot
+            else:
+                floor[j], tiny[j] = 0, dropping
+        for j in range(size if self.dependent_count else 0):
+            if self.dependent[j]:
+                floor[j], tiny[j] = 0, DEPENDENT_PIVOT if with_dependent else ANY_PIVOT
 
     def drop_dependent_rows(self, Clock clock not None):
         """Factor with D = I, and count the dependent rows. In all later factors they get y = 0."""
-        cdef int j, dropped = 0
+        cdef int j
         for j in range(self.columns):
             self.d[j] = 1
-        self.set_thresholds(DEPENDENT_PIVOT)
-        try:
-            with nogil:
-                self.factor_weights(clock)
-        finally:
-            self.set_thresholds(TINY_PIVOT)
+        with nogil:
+            self.set_rules(DEPENDENT_PIVOT, False)
+            self.factor_weights(NULL, clock)
+        self.dependent_count, self.usual_rules = 0, False
         for j in range(self.layout.size):
-            if self.cholesky.pivots.inverse[j] == 0 or self.has_vanished(j):
-                self.cholesky.pivots.tiny[j] = ANY_PIVOT
-                dropped += 1
-        return dropped
+            self.dependent[j] = self.cholesky.pivots.inverse[j] == 0 or self.has_vanished(j)
+            self.dependent_count += self.dependent[j]
+        return self.dependent_count
 
     cdef bint has_vanished(self, int j) noexcept:
         """Whether a row that kept columns follow has cancelled in them too. Else it only seems dependent."""
@@ -154,8 +152,8 @@ cdef class FactoredSystem(WeightedSystem):
     def distrust_small_pivots(self):
         if not self.dropped_pivot < DEPENDENT_PIVOT:
             return False
-        self.dropped_pivot *= FURTHER_DROP
-        return self.update_thresholds()
+        self.dropped_pivot, self.usual_rules = self.dropped_pivot * FURTHER_DROP, False
+        return True
 
     @property
     def habits(self):
@@ -163,28 +161,18 @@ cdef class FactoredSystem(WeightedSystem):
 
     @habits.setter
     def habits(self, habits):
-        self.raised_pivot, self.dropped_pivot = habits
-        self.update_thresholds()
+        (self.raised_pivot, self.dropped_pivot), self.usual_rules = habits, False
 
-    cdef bint update_thresholds(self) noexcept nogil:
-        """For the rows that are not dropped for good. Returns whether any of them may be dropped at all."""
-        cdef Pivots* pivots = &self.cholesky.pivots
-        cdef bint droppable = False
-        cdef int j
-        for j in range(self.layout.size):
-            if pivots.tiny[j] != ANY_PIVOT and pivots.floor[j] >= 0:
-                pivots.tiny[j] = self.raised_pivot if pivots.floor[j] else self.dropped_pivot
-                droppable |= pivots.floor[j] == 0
-        return droppable
-
-    cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
+    cdef int refactor(self, const double* d, const double* give, Clock clock) except -1 nogil:
         memcpy(self.d, d, self.columns * sizeof(double))
-        self.factor_weights(clock)
-        while self.kept and self.raised_pivot * FURTHER_RAISE <= MOST_RAISED_PIVOT and self.has_blown_up():
+        while True:
+            if give != NULL or not self.usual_rules:
+                self.set_rules(self.dropped_pivot, give != NULL)
+                self.usual_rules = give == NULL and not self.kept
+            self.factor_weights(give, clock)
+            if not (self.kept and self.raised_pivot * FURTHER_RAISE <= MOST_RAISED_PIVOT and self.has_blown_up()):
+                return 0
             self.raised_pivot *= FURTHER_RAISE
-            self.update_thresholds()
-            self.factor_weights(clock)
-        return 0
 
     cdef bint has_blown_up(self) noexcept nogil:
         cdef const Pivots* pivots = &self.cholesky.pivots
@@ -195,15 +183,19 @@ cdef class FactoredSystem(WeightedSystem):
                     return True
         return False
 
-    cdef int factor_weights(self, Clock clock) except -1 nogil:
+    cdef int factor_weights(self, const double* give, Clock clock) except -1 nogil:
         cdef Pivots* pivots = &self.cholesky.pivots
         cdef int j, replaced = 0
+        cdef double* values = self.layout.values
+        cdef const int64_t* diagonal = self.layout.diagonal
+        cdef const int32_t* place = self.layout.place
         cdef bint complete = False
-        if self.kept:
-            self.set_floors()
         try:
             clock.poll()
             self.assembly.assemble(self.d, pivots.magnitude, clock)
+            for j in range(self.rows if give else 0):
+                values[diagonal[place[j]]] += give[j]
+                pivots.magnitude[place[j]] += give[j]
             self.cholesky.factor(clock)
             complete = True
         finally:

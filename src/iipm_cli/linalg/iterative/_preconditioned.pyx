@@ -58,11 +58,12 @@ cdef class PreconditionedSystem(WeightedSystem):
         for j in range(self.columns):
             self.d[j] = 1
         with nogil:
-            self.refactor(self.d, clock)
+            self.refactor(self.d, NULL, clock)
         return self.replaced_pivots
 
-    cdef int refactor(self, const double* d, Clock clock) except -1 nogil:
+    cdef int refactor(self, const double* d, const double* give, Clock clock) except -1 nogil:
         cdef int i, j, k, at = 0
+        clock.poll()
         if d != self.d:
             memcpy(self.d, d, self.columns * sizeof(double))
         self.basis.adapt(d)

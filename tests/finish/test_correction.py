@@ -1,0 +1,64 @@
+"""The correction ends a solve with no pivot, from either start; and a stated tolerance needs none."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from iterating import metabolic, mixed
+from judging import verified
+from random_models import planted
+
+from iipm_cli import Model, solve
+from iipm_cli.finish.correction import Correction
+
+
+@pytest.fixture(params=["on_face", "inside"])
+def start(request, monkeypatch):
+    """Leaves only the named start."""
+    monkeypatch.setattr(Correction, "inside" if request.param == "on_face" else "on_face", lambda *_: None)
+    return request.param
+
+
+def network(seed, nodes=150):
+    """Its rows sum to zero, and its flows differ widely in size."""
+    rng = np.random.default_rng(seed)
+    tails = np.r_[np.arange(nodes), rng.integers(nodes, size=2 * nodes)]
+    heads = (tails + np.r_[np.ones(nodes, int), rng.integers(1, nodes, 2 * nodes)]) % nodes
+    arcs = np.arange(len(tails))
+    A = sp.coo_array((np.repeat([1.0, -1.0], len(arcs)), (np.r_[tails, heads], np.r_[arcs, arcs])))
+    b = np.zeros(nodes)
+    b[rng.choice(nodes, 4, replace=False)] = 1e4 / 3, -1e4 / 3, 1 / 7, -1 / 7
+    return Model(rng.uniform(1, 9, len(arcs)), A, b, b)
+
+
+@pytest.mark.parametrize("make", [lambda seed: mixed(np.random.default_rng(seed), 25, 60), network])
+def test_either_start_is_a_proof(start, make):
+    for seed in range(8):
+        result = solve(model := make(seed), presolve=False)
+        assert (result.status, result.finished_by, result.pivots) == ("optimal", "iteration", 0), seed
+        assert verified(model, result).proved, seed
+
+
+def test_only_the_face_gives_clean_zeros(start):
+    model, x, _ = planted(np.random.default_rng(3), 40, 90, 0.3)
+    result = solve(model, presolve=False)
+    assert result.finished_by == "iteration" and result.violation < 1e-12
+    assert ((result.x == 0) == (x == 0)).all() == (start == "on_face")
+
+
+def test_a_model_with_no_interior_needs_no_pivot(start):
+    results = [solve(metabolic(seed), presolve=False) for seed in range(10)]
+    assert {result.status for result in results} == {"optimal"}
+    assert sum(result.finished_by != "iteration" for result in results) <= 1
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-5, 1e-7])
+def test_a_stated_tolerance_ends_sooner_with_no_correction(tolerance, monkeypatch):
+    models = [mixed(np.random.default_rng(seed), 25, 60) for seed in range(5)]
+    optima = [solve(model) for model in models]
+    for name in ("on_face", "inside"):
+        monkeypatch.setattr(Correction, name, lambda *_: pytest.fail("corrected"))
+    for model, optimum in zip(models, optima, strict=True):
+        result = solve(model, tolerance=tolerance)
+        assert (result.status, result.finished_by, result.tolerance) == ("optimal", "tolerance", tolerance)
+        assert result.objective == pytest.approx(optimum.objective, rel=2 * tolerance, abs=tolerance)
+        assert tolerance < 1e-2 or result.iterations < optimum.iterations

@@ -1,0 +1,12 @@
+"""Every solver that can stand behind `kkt/`, by name, as a function of the matrix."""
+
+from sparse_matrices import system_of
+
+from iipm_cli._clock import Clock
+from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
+
+SYSTEMS = {
+    "normal": lambda A: system_of(A, 1, Clock(), form="normal"),
+    "augmented": lambda A: system_of(A, 1, Clock(), form="augmented"),
+    "basis": lambda A: PreconditionedSystem(A, Clock()),
+}
