@@ -68,6 +68,8 @@ def solve(
     result = run(model, checked, None if callback is None else _Callback(callback), origin, stages)
     if result.widened_rows:
         warnings.warn(widening_text(result, model.row_names.__getitem__), ModelWarning, stacklevel=2)
+    if text := missing_ranges_text(checked, result):
+        warnings.warn(text, ModelWarning, stacklevel=2)
     return result
 
 
@@ -100,6 +102,13 @@ def rounding_text(model: Model) -> str:
             f"a model holds doubles, so in {name}, {text}, and the exact answer is for the rounded model; "
             "scale the row or the costs so that each number is a decimal of at most 15 digits"
         )
+    return ""
+
+
+def missing_ranges_text(options: Options, result: Result) -> str:
+    """The warning for an optimum that lacks the ranges that were asked for; else empty."""
+    if options.ranging and result.status == "optimal" and result.cost_ranges is None:
+        return f"the ranges are missing: {result.message[:1].lower()}{result.message[1:].removesuffix('.')}"
     return ""
 
 

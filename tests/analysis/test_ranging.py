@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 from pivoting import awkward_model, generic_model, highs_simplex
 
-from iipm_cli import Model, solve
+from iipm_cli import Model, ModelWarning, solve
+from iipm_cli.analysis import ranging
 from iipm_cli.analysis.ranging import nearest_bounds
+from iipm_cli.errors import TimeLimitReached
 
 INF = np.inf
 
@@ -105,3 +107,32 @@ def test_a_redundant_equation_cannot_move():
 def test_each_kind_of_nonbasic_column():
     model = Model([2, -3, 5, 0], col_lower=[0, 0, 1, -INF], col_upper=[1, 1, 1, INF])
     assert solve(model, ranging=True).cost_ranges.tolist() == [[0, INF], [-INF, 0], [-INF, INF], [0, 0]]
+
+
+@pytest.mark.parametrize("leak", [1e-5, 1e-7, 1e-8])
+def test_a_repeated_row_limits_no_other(leak):
+    """The rows are nearly dependent, so the rates are large, and the copy's is their rounding."""
+    a, b = 0.7 * (1 - leak), 0.3 * (1 - leak)
+    A = np.array([[1, -a, -b], [-b, 1, -a], [-a, -b, 1]])
+    once = solve(Model([1, 1, 1], A, row_lower=[2, 3, 5], col_lower=-INF), ranging=True)
+    twice = solve(Model([1, 1, 1], A[[0, 1, 2, 2]], row_lower=[2, 3, 5, 5], col_lower=-INF), ranging=True)
+    assert twice.rhs_ranges[:2].tolist() == once.rhs_ranges[:2].tolist() == [[-INF, INF]] * 2
+
+
+def test_the_ranges_of_a_long_chain():
+    """Each level is a step above the one before, and the first is as low as it can be."""
+    n, rng = 500, np.random.default_rng(0)
+    steps, costs = rng.integers(1, 4, n - 1) * 1.0, rng.integers(1, 9, n) * 1.0
+    result = solve(Model(costs, np.diff(np.eye(n), axis=0), steps, steps, 0, 1e4), ranging=True)
+    assert result.rhs_ranges.tolist() == np.c_[steps - result.x[1:], steps + 1e4 - result.x[-1]].tolist()
+    assert result.cost_ranges.tolist() == [[cost - costs.sum(), INF] for cost in costs]
+
+
+def test_ranges_that_a_limit_cuts_short_are_missed_aloud(monkeypatch):
+    def late(*arguments):
+        raise TimeLimitReached
+
+    monkeypatch.setattr(ranging, "value_leeway", late)
+    with pytest.warns(ModelWarning, match="ranges are missing: .*time limit"):
+        result = solve(generic_model(0), ranging=True)
+    assert result.status == "optimal" and result.rhs_ranges is None

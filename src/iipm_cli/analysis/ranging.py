@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from iipm_cli.analysis._ranges import cost_leeway, value_leeway
+from iipm_cli.analysis.leeway import cost_leeway, own_cost_leeway, value_leeway
 from iipm_cli.problem import Floats
 from iipm_cli.result import Result
 from iipm_cli.vertex._digits import shortened
-from iipm_cli.vertex.program import DOWN, UP, Program, listed
+from iipm_cli.vertex.program import Program, listed
 from iipm_cli.vertex.solving import Pivoted
 
 DOWN_AND_UP = np.array([-1.0, 1.0])
@@ -38,12 +38,7 @@ def nearest_bounds(activities: Floats, lowers: Floats, uppers: Floats) -> Floats
 def _cost_ranges(program: Program) -> Floats:
     """A cost can move until a reduced cost changes sign: its column's own or, if that is basic, another's."""
     t, n = program.tableau, program.columns
-    leeway = np.column_stack(
-        (
-            np.where(t.moves & UP, np.maximum(t.reduced_costs, 0), np.inf),
-            np.where(t.moves & DOWN, np.maximum(-t.reduced_costs, 0), np.inf),
-        )
-    )[:n]
+    leeway = own_cost_leeway(t)[:n]
     basic = listed(t.positions[:n] >= 0)
     leeway[basic] = cost_leeway(t, basic)
     return _around(program.costs[:n], leeway)
