@@ -15,6 +15,7 @@ from iipm_cli.problem import Floats, Matrix, Problem
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Sequence
+    from decimal import Decimal
     from os import PathLike
 
     from numpy.typing import ArrayLike, NDArray
@@ -121,6 +122,10 @@ class Model:
     def _rounded(self) -> dict[str, str]:
         """For each argument that held a number that is no double, what became of the first such."""
         return dict(vars(self).get("_rounded", ()))
+
+    def _digits(self) -> dict[str, dict[int, Decimal]]:
+        """By field and index, the numbers that a file gave with more digits than a double holds."""
+        return {}
 
     def _from_matrix(self, function: Callable[[Matrix], T]) -> T:
         """A pure function's value for the matrix, computed once for all the copies that `replace` makes."""
