@@ -9,6 +9,7 @@ from random_models import any_status
 from rational import exact_verdict
 
 from iipm_cli import Model, OptionError, read, repair, solve
+from iipm_cli.analysis import ranked
 
 INF = np.inf
 ORDERS = Model(
@@ -91,3 +92,22 @@ def test_the_command(tmp_path):
     assert "needs no change" in iipm("repair", mended).stdout
     done = iipm("repair", broken, "--protect", "*", "--output", tmp_path / "none.lp")
     assert done.returncode == 3 and not (tmp_path / "none.lp").exists()
+
+
+def test_a_large_bound_moves_no_further_than_doubles_need():
+    found = repair(Model([1], [[3], [7]], [-np.inf, 7e10 + 0.001], [3e10, np.inf]), protect="r1")
+    assert found.least == pytest.approx(0.003 / 7, rel=1e-9)
+    assert found.least < found.total <= found.least + 2 * np.spacing(3e10)
+    assert solve(found.model, exact=True).status == "optimal"
+
+
+def test_a_wide_face_is_searched_by_the_iteration(monkeypatch):
+    rng = np.random.default_rng(0)
+    model = Model(-rng.random(60), rng.random((40, 60)), row_upper=1).with_rows(np.zeros(60), lower=2)
+    by_pivots, stages, search = repair(model), [], ranked.search
+    monkeypatch.setattr(ranked, "FEW_PIVOTS", 1)
+    monkeypatch.setattr(ranked, "PIVOT_WORK", 0)
+    monkeypatch.setattr(ranked, "search", lambda *given: stages.append(search(*given)) or stages[-1])
+    found = repair(model)
+    assert found.total == found.least == by_pivots.total == 2
+    assert found.objective == pytest.approx(by_pivots.objective) and stages[0][0].finished_by == "iteration"

@@ -30,12 +30,13 @@ class Elastic(NamedTuple):
         padded = np.concatenate((c, np.zeros(self.problem.A.rows)))
         return np.concatenate((c, self.signs * padded[self.variables]))
 
-    def values(self, x: Floats, activities: Floats) -> Floats:
-        """Each variable of the original at this problem's point."""
+    def parts(self, x: Floats, activities: Floats) -> tuple[Floats, Floats]:
+        """Each variable of the original at this problem's point: its part within its bounds, and the rest."""
         rows = np.clip(activities, self.problem.row_lower, self.problem.row_upper)
-        values = np.concatenate((x[: self.columns], rows))
-        np.add.at(values, self.variables, self.signs * x[self.columns :])
-        return values
+        within = np.concatenate((x[: self.columns], rows))
+        beyond = np.zeros(len(within))
+        np.add.at(beyond, self.variables, self.signs * x[self.columns :])
+        return within, beyond
 
     def basis(self, basis: Basis) -> Basis:
         """For the original: a variable is basic if its added column is."""

@@ -15,8 +15,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from iipm_cli import validation
-from iipm_cli.driver.warm import search_from
+from iipm_cli.driver.report import result_of
+from iipm_cli.driver.search import search
+from iipm_cli.driver.warm import LEAST_PIVOTS, search_from
 from iipm_cli.errors import OptionError
+from iipm_cli.outcome import HALTS, Attempt, Outcome, halt_finding
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC, Basis, Floats, Matrix, Problem
 from iipm_cli.proof.optimality import measure
 from iipm_cli.start import WarmStart, basis_of
@@ -30,9 +33,14 @@ if TYPE_CHECKING:
     from iipm_cli.options import Options
     from iipm_cli.outcome import Task
     from iipm_cli.result import Result
+    from iipm_cli.vertex.program import ScaledMatrix
 
 SAME_POINT = 1e-12
 """Two values of an objective that differ by this share of its terms are those of one point."""
+FEW_PIVOTS = 200
+PIVOT_WORK = 10**7
+"""A pivot may pass over the whole problem. A stage gets FEW_PIVOTS, which then cost about as much as the
+iteration, or as many as pass over PIVOT_WORK entries, which takes no time to speak of."""
 
 
 class Stage(NamedTuple):
@@ -103,11 +111,32 @@ def solve_ranked(
         sign = -1 if maximize else 1
         problem = problem._replace(c=sign * stage.c, offset=sign * stage.offset)
         matrix = pivoted.program.matrix if pivoted and not stage.tolerance else None
-        result, pivoted = search_from(
-            WarmStart(basis), task._replace(problem=problem, options=options, maximize=maximize), matrix
+        result, pivoted = _solve_stage(
+            task._replace(problem=problem, options=options, maximize=maximize), basis, matrix
         )
         results.append(result)
     return _combined(task, stages, results)
+
+
+def _solve_stage(task: Task, basis: Basis, matrix: ScaledMatrix | None) -> tuple[Result, Pivoted | None]:
+    """By pivots if the optimum is near the last one, and otherwise by the iteration."""
+    A = task.problem.A
+    few = max(FEW_PIVOTS, PIVOT_WORK // (1 + A.rows + A.columns + len(A.data)))
+    few = min(few, LEAST_PIVOTS + A.rows)
+    try:
+        task.begin("Pivoting from the start")
+        near = from_basis(task.problem, basis, task.progress.clock, few, matrix)
+    except tuple(HALTS) as error:
+        return result_of(task, [Outcome(Attempt.WARM, halt_finding(error))], None, None), None
+    finally:
+        task.progress.charge("crossover")
+    if near.status != "failed":
+        return search(*task, near)
+    result, pivoted = search(*task)
+    if result.status in ("infeasible", "stalled") or result.widened_rows:
+        # The face is not empty, so rounding is to blame. Pivots never leave it.
+        return search_from(WarmStart(near.basis), task, matrix)
+    return replace(result, pivots=result.pivots + near.pivots), pivoted
 
 
 def _held(

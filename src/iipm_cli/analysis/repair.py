@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from decimal import Context, Decimal, localcontext
 from fnmatch import fnmatchcase
 from numbers import Real
 from typing import Literal, NamedTuple
@@ -24,8 +25,10 @@ from iipm_cli.start import WarmStart, basis_of
 from iipm_cli.text import objective_text
 from iipm_cli.vertex._digits import shortened
 
-MARGIN = 2.0**-50
-"""A bound that is no short decimal moves on by this share of itself, lest its rounding fall short."""
+MARGIN = Decimal(2.0**-50)
+"""A computed number that is no short decimal may be off by this share of itself."""
+SAME_TOTAL = 1e-6
+"""A total that is above the least by a larger share than this is not called least."""
 
 
 class Change(NamedTuple):
@@ -48,12 +51,19 @@ class Repair:
     """With the changes made. None if no least change was found."""
     result: Result | None = field(default=None, repr=False)
     """Of solving that model."""
+    _unrounded: float = field(default=math.inf, repr=False)
+    """The total before each new bound was rounded outwards to a double."""
 
     @property
     def total(self) -> float:
         """The weighted sum of the changes; NaN without a model."""
         amounts = (change.weight * abs(change.new - change.old) for change in self.changes)
         return math.nan if self.model is None else float(shortened(math.fsum(amounts)))
+
+    @property
+    def least(self) -> float:
+        """No change has a smaller total. It is `total`, unless the bounds are too large to move so finely."""
+        return self._unrounded if self.total > (1 + SAME_TOTAL) * self._unrounded else self.total
 
     @property
     def objective(self) -> float:
@@ -97,7 +107,10 @@ def repair(
             options if time_limit is None else replace(options, time_limit=max(time_limit - clock.elapsed, 0))
         )
 
-    result = solver.run(model, options)
+    # Without costs, a conflict is found much sooner.
+    result = solver.run(model.replace(c=np.zeros(model.columns)), options)
+    if result.status == "optimal" and not result.widened_rows:
+        result = solver.run(model, remaining())
     if result.status in ("optimal", "unbounded") and not result.widened_rows:
         return Repair("feasible", "The model is feasible, and needs no change.", (), model, result)
     if result.status in ("time_limit", "interrupted"):
@@ -109,22 +122,29 @@ def repair(
         return Repair("infeasible", "The bounds that may not move conflict among themselves.")
     if not least.objectives:
         return Repair(least.status, least.message)
-    values = posed.values(least.x, least.activities)
-    repaired, changes = _moved(model, values, prices)
+    within, beyond = posed.parts(least.x, least.activities)
+    repaired, changes = _moved(model, within, beyond, prices)
+    unrounded = _total(model, within, beyond, prices)
     if least.status not in ("optimal", "unbounded"):
         message = "The total change is least, but the search for the best objective among such was cut short."
-        return Repair(least.status, message, changes, repaired)
+        return Repair(least.status, message, changes, repaired, None, unrounded)
     basis = basis_of(least)
-    start = WarmStart(x=values[: model.columns]) if basis is None else WarmStart(posed.basis(basis))
+    start = (
+        WarmStart(x=(within + beyond)[: model.columns]) if basis is None else WarmStart(posed.basis(basis))
+    )
     result = solver.run(repaired, remaining(), start=start)
     if result.status not in ("optimal", "unbounded"):
         status: Status = "stalled" if result.status == "infeasible" else result.status
-        return Repair(status, f"The changed model was not solved. {result.message}", changes, repaired)
+        return Repair(
+            status, f"The changed model was not solved. {result.message}", changes, repaired, None, unrounded
+        )
     if not changes:
         return Repair(
             "feasible", "The model is feasible but for rounding, and needs no change.", (), model, result
         )
-    return Repair("repaired", "The changed model was solved and checked.", changes, repaired, result)
+    return Repair(
+        "repaired", "The changed model was solved and checked.", changes, repaired, result, unrounded
+    )
 
 
 def _weights(model: Model, protect: Iterable[str], weights: Mapping[str, float]) -> Floats:
@@ -159,17 +179,39 @@ def _as_model(posed: Elastic) -> Model:
     return Model._trusted(posed.problem, maximize=False, integer=integer, name="", objective_name="")
 
 
-def _moved(model: Model, values: Floats, weights: Floats) -> tuple[Model, tuple[Change, ...]]:
+def _bounds(model: Model, side: str) -> Floats:
+    return np.concatenate((getattr(model, f"col_{side}"), getattr(model, f"row_{side}")))
+
+
+def _total(model: Model, within: Floats, beyond: Floats, weights: Floats) -> float:
+    """Of the changes before they are added to the bounds. Only bounds that cross are broken from within."""
+    below, above = _bounds(model, "lower") - within, within - _bounds(model, "upper")
+    amounts = np.maximum(below - beyond, 0) + np.maximum(above + beyond, 0)
+    movable = np.isfinite(weights)
+    return float(shortened(math.fsum(amounts[movable] * weights[movable])))
+
+
+def _outwards(within: float, beyond: float, old: float, sign: int) -> float:
+    """The first double whose decimal is at or past the sum of the two, on the side that the sign gives."""
+    with localcontext(Context(prec=40)):
+        doubt = MARGIN * Decimal(abs(beyond) + abs(within) * (within != old))
+        needed = Decimal(repr(within)) + Decimal(repr(beyond)) + sign * doubt
+        new = float(needed)
+        return new if sign * (Decimal(repr(new)) - needed) >= 0 else math.nextafter(new, sign * math.inf)
+
+
+def _moved(model: Model, within: Floats, beyond: Floats, weights: Floats) -> tuple[Model, tuple[Change, ...]]:
     """The model with each bound that these values of its columns and rows break moved to meet them."""
+    values = within + beyond
     n, short, changes = model.columns, shortened(values), []
     fields: dict[str, Floats] = {}
     side: Literal["lower", "upper"]
     for side, sign in (("lower", -1), ("upper", 1)):
-        bounds = np.concatenate((getattr(model, f"col_{side}"), getattr(model, f"row_{side}")))
+        bounds = _bounds(model, side)
         for k in np.flatnonzero((sign * values > sign * bounds) & np.isfinite(weights)).tolist():
             old, new = float(bounds[k]), float(short[k])
             if float(f"{new:.10g}") != new or sign * new <= sign * old:
-                new = float(values[k] + sign * MARGIN * max(abs(values[k]), abs(old)))
+                new = _outwards(float(within[k]), float(beyond[k]), old, sign)
             bounds[k] = new
             if k < n:
                 changes.append(Change("column", model.col_names[k], side, old, new, float(weights[k])))

@@ -116,6 +116,7 @@ def _fields(found: Repair) -> dict[str, Any]:
         "status": found.status,
         "message": found.message,
         "total": found.total if math.isfinite(found.total) else None,
+        "least": found.least if math.isfinite(found.least) else None,
         "changes": [change._asdict() for change in found.changes],
         "repaired_status": found.result and found.result.status,
         "objective": found.objective if math.isfinite(found.objective) else None,
@@ -135,9 +136,13 @@ def _print(console: Console, source: str, found: Repair) -> None:
         _print_changes(console, found.changes)
         console.print()
         weighted = any(change.weight != 1 for change in found.changes)
-        common.say(
-            console, f"The total {'weighted ' * weighted}change is {found.total:.10g}, and none is less."
-        )
+        total = f"The total {'weighted ' * weighted}change is {found.total:.10g}"
+        if found.least == found.total:
+            common.say(console, f"{total}, and none is less.")
+        else:
+            common.say(
+                console, f"{total}. The least is {found.least:.10g}, but doubles cannot move so finely."
+            )
     if found.result is None:
         common.say(console, found.message, "yellow")
     elif found.result.status == "unbounded":
