@@ -21,7 +21,7 @@ COMMANDS = {
     "repair": "Make an infeasible model feasible by the least change.",
     "batch": "Solve many models, on this machine or a cluster.",
     "info": "Show a model's size, coefficient ranges and warnings.",
-    "convert": "Convert between MPS and LP.",
+    "convert": "Write a model as MPS or LP.",
 }
 
 EPILOG = """\b
@@ -30,6 +30,7 @@ Examples:
   iipm solve model.lp --solution answer.json
   iipm verify model.lp answer.json
   iipm batch models/ --output results.csv
+  iipm stub -AMPL time_limit=60     (as a solver for AMPL, Pyomo or JuMP)
 
 \b
 Exit codes:
@@ -102,6 +103,11 @@ class _Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _faults_as_exits():
+            if args[1:2] == ["-AMPL"] and not ctx.resilient_parsing:
+                from iipm_cli.cli.ampl import answer
+
+                answer(args[0], args[2:])
+                ctx.exit()
             return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -110,6 +116,6 @@ class _Commands(click.Group):
 
 
 @click.group("iipm", cls=_Commands, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, "-V", "--version", message="iipm %(version)s")
+@click.version_option(__version__, "-V", "-v", "--version", message="iipm %(version)s")
 def cli() -> None:
     """Solve linear programs by a full-Newton-step infeasible interior-point method."""

@@ -20,9 +20,7 @@ PACKINGS = ("", ".gz", ".bz2", ".xz")
 SMPS_PARTS = {"core": (".cor", ".core", ".mps"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
 NL_PARTS = {"rows": (".row",), "columns": (".col",)}
 SMPS_ROLES = {extension: role for role, extensions in SMPS_PARTS.items() for extension in extensions}
-FORMATS_BY_EXTENSION = {".nl": "nl"} | dict.fromkeys(
-    (".smps", *SMPS_PARTS["time"], *SMPS_PARTS["stoch"]), "smps"
-)
+STOCHASTIC_EXTENSIONS = (".smps", *SMPS_PARTS["time"], *SMPS_PARTS["stoch"])
 
 
 class Text(NamedTuple):
@@ -97,19 +95,18 @@ def gather(source: Source, format: str | None = None, name: str | None = None) -
     path = "" if isinstance(source, bytes) or source == "-" else os.fspath(source)
     given = Part(name or path or ("<stdin>" if source == "-" else "<bytes>"), source)
     stem, extension = _split(path)
-    named = FORMATS_BY_EXTENSION.get(extension)
-    if (format or named) == "smps":
+    if format == "smps" or (format is None and extension in STOCHASTIC_EXTENSIONS):
         role = SMPS_ROLES.get(extension)
         return Files("smps", _of_stem(given, role, stem) if role else _listed(given, os.path.dirname(path)))
     parts, warnings = {"model": given}, []
-    if path and (format or named) == "nl":
+    if path and (format == "nl" or extension == ".nl"):
         parts |= {role: part for role, ends in NL_PARTS.items() if (part := _beside(stem, ends))}
     elif format is None and extension in SMPS_ROLES and (stoch := _beside(stem, SMPS_PARTS["stoch"])):
         warnings.append(
             f"{safe(given.name)}: only the core is read, without the randomness in {safe(stoch.name)}; "
             "add --format smps for the stochastic program, or --format mps for the core"
         )
-    return Files(format or named, parts, tuple(warnings))
+    return Files(format, parts, tuple(warnings))
 
 
 def companions(path: str, format: str | None) -> list[str]:

@@ -13,6 +13,7 @@ from iipm_cli.errors import ModelWarning, OptionError
 from iipm_cli.formats.files import Files, Text, gather
 from iipm_cli.formats.lp import _lp, words
 from iipm_cli.formats.mps import _mps
+from iipm_cli.formats.nl.header import is_nl
 from iipm_cli.formats.scanning.caps import Caps, from_environment
 from iipm_cli.formats.scanning.messages import ParseError, Warnings, quoted
 from iipm_cli.formats.smps.shape import Sample, Shape, checked_sample
@@ -140,15 +141,26 @@ def _stochastic(files: Files, caps: Caps, sample: Sample | None, warn: Warn) -> 
     return texts["core"], scan
 
 
+def model_text(files: Files, caps: Caps) -> Text:
+    """Of a model in one file. A binary .nl file stays as it is."""
+    raw = files.parts["model"].raw(caps)
+    is_binary = files.format in (None, "nl") and raw.data.startswith(b"b") and is_nl(raw.data)
+    return raw if is_binary else raw.normalised(caps)
+
+
 def _plain(files: Files, caps: Caps, sample: Sample | None, warn: Warn) -> tuple[Text, Scan]:
     if sample:
         name = safe(files.parts["model"].name)
         raise OptionError(
             f"{name} is not read as a stochastic program, so there is nothing to sample; give its .smps file"
         )
-    text = files.parts["model"].text(caps)
+    text = model_text(files, caps)
 
     def scan(objective: bytes | None) -> tuple[Model, tuple[str, ...]]:
+        if files.format == "nl" or (files.format is None and is_nl(text.data)):
+            from iipm_cli.formats.nl.reader import read_nl
+
+            return read_nl(text, files, caps, warn), ()
         model, noted, n_rows = (
             _mps.scan(text.data, caps, objective) if objective else _scanned(text.data, files.format, caps)
         )

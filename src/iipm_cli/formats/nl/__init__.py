@@ -1,0 +1,1 @@
+"""AMPL's .nl model files and .sol answers. See docs/ampl.md."""
