@@ -87,6 +87,8 @@ def _solve(job: Job, processes: int) -> Row:
         files = job.content or gather(job.file, job.format)
         model = load(files, warn=warnings.append, sample=job.sample if files.format == "smps" else None)
         read_seconds = perf_counter() - started
+        if job.options.exact and (rounding := solver.rounding_text(model)):
+            warnings.append(f"{job.file}: {rounding}")
         row = summary(model, solver.run(model, job.options), read_seconds)
     except (ModelError, OptionError) as error:
         row = {"status": "error", "message": str(error)}

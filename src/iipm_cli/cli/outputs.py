@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import sys
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,7 @@ import click
 
 from iipm_cli.cli import common
 from iipm_cli.cli.recorders import Recorder, Trace
+from iipm_cli.formats.solution import writer
 from iipm_cli.result import Iterate, Observer, Start
 
 if TYPE_CHECKING:
@@ -32,6 +34,8 @@ class Outputs:
         trace: str | None,
         plot: str | None,
         basis: str | None,
+        solution_format: str | None = None,
+        nonzeros: bool = False,
     ) -> None:
         """Raise now if an output could not be written later. A solution or basis may replace the start."""
         for flag, path in (("--trace", trace), ("--plot", plot), ("--basis", basis)):
@@ -41,6 +45,7 @@ class Outputs:
             raise click.UsageError("--solution does not compress; end the name in .json, .csv or .txt")
         self.prints_solution = solution == "-"
         self._solution = None if self.prints_solution else solution
+        self._format, self._nonzeros = _solution_format(solution, solution_format, nonzeros), nonzeros
         self._basis = basis
         self._recorders: list[Recorder] = []
         self._failures: list[OSError] = []
@@ -64,10 +69,8 @@ class Outputs:
 
     def write(self, model: Model, result: Result) -> None:
         if self._solution is not None:
-            from iipm_cli.formats.solution.writer import write_solution
-
             with self.deferring_failure():
-                write_solution(model, result, self._solution)
+                writer.write_solution(model, result, self._solution, self._format, nonzeros=self._nonzeros)
         if self._basis is not None and result.col_basis is None:
             why = (
                 "crossover did not finish" if result.status == "optimal" else f"the status is {result.status}"
@@ -81,6 +84,9 @@ class Outputs:
         for recorder in self._recorders:
             with self.deferring_failure():
                 recorder.save()
+
+    def print_solution(self, model: Model, result: Result) -> None:
+        writer.write_as(self._format, model, result, sys.stdout, self._nonzeros)
 
     @contextmanager
     def deferring_failure(self) -> Iterator[None]:
@@ -106,6 +112,22 @@ class Outputs:
             raise common.Failure(last)
         if self._failures:
             raise BrokenPipeError
+
+
+def _solution_format(path: str | None, format: str | None, nonzeros: bool) -> str:
+    if path is None:
+        if format or nonzeros:
+            flag = "--solution-format" if format else "--nonzeros"
+            raise click.UsageError(f"{flag} needs --solution, a file or - for standard output")
+        return "text"
+    if format is None and (warning := writer.misnamed(path)):
+        common.warn(f"{warning} with --solution-format")
+    format = writer.format_for(path, format)
+    if nonzeros and format in writer.WHOLE_FORMATS:
+        common.warn(
+            f"--nonzeros is ignored, as readers of the {format} format need every value; use csv or text"
+        )
+    return format
 
 
 class _Followers(Observer):

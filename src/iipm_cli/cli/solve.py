@@ -14,6 +14,7 @@ from iipm_cli.cli.forecast import Forecast
 from iipm_cli.cli.outputs import Outputs
 from iipm_cli.cli.request import Request, read_request
 from iipm_cli.formats.smps.shape import shape_of, tree_text
+from iipm_cli.formats.solution.writer import FORMATS, summary, write_json
 from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
@@ -46,6 +47,13 @@ Exit codes:
 @click.option(
     "--solution", type=PATH, metavar="FILE", help="Write the solution as .json, .csv or text; - prints it."
 )
+@click.option(
+    "--solution-format",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    metavar="FORMAT",
+    help=f"One of {', '.join(FORMATS)}.  [default: by the extension]",
+)
+@click.option("--nonzeros", is_flag=True, help="Leave zero values out of the solution, unless json or highs.")
 @click.option("--trace", type=PATH, metavar="FILE.csv", help="Write a row for each iterate.")
 @click.option("--plot", type=PATH, metavar="FILE.png|svg", help="Draw the convergence.")
 @click.option("--basis", type=PATH, metavar="FILE.bas", help="Write the optimal basis; implies --vertex.")
@@ -72,6 +80,8 @@ def command(
     start: str | None,
     then: tuple[str, ...],
     then_tolerance: tuple[float, ...],
+    solution_format: str | None,
+    nonzeros: bool,
     **paths: str | None,
 ) -> None:
     """Solve the linear program in FILE, and prove the verdict.
@@ -81,10 +91,21 @@ def command(
     """
     if start == file == "-":
         raise click.UsageError("FILE and --start cannot both be standard input; give one a file name")
-    outputs = Outputs(file, start, **paths)
+    if as_json and paths["solution"] == "-":
+        if solution_format not in (None, "json"):
+            raise click.UsageError(
+                f"--json prints nothing but JSON; give --solution a file for {solution_format}"
+            )
+        solution_format = "json"
+    outputs = Outputs(file, start, solution_format=solution_format, nonzeros=nonzeros, **paths)
     options = outputs.completed(options)
     request = read_request(file, format, options, start, then, then_tolerance)
     model, read_seconds = request.model, request.read_seconds
+    if options.exact:
+        from iipm_cli.solver import rounding_text
+
+        if rounding := rounding_text(model):
+            common.warn(f"{common.source_name(file)}: {rounding}")
     if quiet or as_json:
         forecasts = [Forecast(options)] if options.method == "theory" else []
         result = request.solve(outputs.observer(*forecasts))
@@ -95,9 +116,9 @@ def command(
         if as_json:
             _print_json(model, result, read_seconds, outputs.prints_solution or options.ranging)
         elif quiet:
-            _print_line(model, result, options, outputs.prints_solution)
+            _print_line(model, result, options, outputs)
         else:
-            _print_report(request, result, outputs.prints_solution)
+            _print_report(request, result, outputs)
         if result.widened_rows:
             from iipm_cli.solver import widening_text
 
@@ -121,7 +142,7 @@ def _solve_with_table(request: Request, outputs: Outputs) -> Result:
             table.close()
 
 
-def _print_report(request: Request, result: Result, with_solution: bool) -> None:
+def _print_report(request: Request, result: Result, outputs: Outputs) -> None:
     from iipm_cli.cli import report
 
     console, model = common.make_console(), request.model
@@ -132,17 +153,15 @@ def _print_report(request: Request, result: Result, with_solution: bool) -> None
 
         console.print()
         sensitivity.print_report(console, model, result)
-    elif not with_solution:
+    elif not outputs.prints_solution:
         report.print_values(console, model, result)
-    if with_solution:
+    if outputs.prints_solution:
         console.print()
-        _print_solution(model, result)
+        outputs.print_solution(model, result)
 
 
 def _print_json(model: Model, result: Result, read_seconds: float, with_solution: bool) -> None:
     import json
-
-    from iipm_cli.formats.solution.writer import summary, write_json
 
     fields = summary(model, result, read_seconds)
     if not with_solution:
@@ -154,9 +173,9 @@ def _print_json(model: Model, result: Result, read_seconds: float, with_solution
     print("}")
 
 
-def _print_line(model: Model, result: Result, options: Options, with_solution: bool) -> None:
-    if with_solution:
-        _print_solution(model, result)
+def _print_line(model: Model, result: Result, options: Options, outputs: Outputs) -> None:
+    if outputs.prints_solution:
+        outputs.print_solution(model, result)
     else:
         objective = [] if math.isnan(result.objective) else [objective_text(result.objective, result.gap)]
         print(result.status, *objective)
@@ -167,9 +186,3 @@ def _print_line(model: Model, result: Result, options: Options, with_solution: b
     lacks_basis = options.vertex and result.status == "optimal" and result.col_basis is None
     if result.status == "stalled" or lacks_basis or result.message.startswith(DROPPED):
         common.warn(result.message)
-
-
-def _print_solution(model: Model, result: Result) -> None:
-    from iipm_cli.formats.solution.writer import write_text
-
-    write_text(model, result, sys.stdout)

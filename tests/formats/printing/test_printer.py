@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-from scipy import sparse
 
-from iipm_cli import Model
-from iipm_cli.formats.printing._printer import Printer, transposed, widest
+from iipm_cli.formats.printing._printer import Printer, widest
 
 
 def printed(values, style):
@@ -51,9 +49,3 @@ def test_a_table_pads_by_characters_and_checks_its_lengths():
     assert b"".join(pieces).decode() == "é  |a 1.0\nlong|  2.5\n"
     with pytest.raises(ValueError, match="too few"):
         out.table((["a"],), 2)
-
-
-def test_the_transpose_is_scipys():
-    A = sparse.random_array((30, 20), density=0.05, random_state=1)
-    ours, theirs = transposed(Model(np.ones(20), A)._matrix), Model(np.ones(30), A.T)._matrix
-    assert all(map(np.array_equal, ours, theirs))

@@ -8,12 +8,13 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
+from iipm_cli._matrices import transposed
 from iipm_cli.formats.lp import words
 from iipm_cli.formats.printing import fitting
-from iipm_cli.formats.printing._printer import Printer, transposed
+from iipm_cli.formats.printing._printer import Printer
 from iipm_cli.formats.printing.fitting import PlainModel, Warn, taken
 from iipm_cli.formats.scanning.messages import quoted
-from iipm_cli.problem import Floats, Matrix
+from iipm_cli.problem import Floats
 from iipm_cli.text import counted
 
 # Readers take 255 characters; the rest is room for the endings that keep names apart.
@@ -50,7 +51,7 @@ def write(model: PlainModel, put: Callable[[bytes], object], warn: Warn) -> None
     out.lp_rows(costs, (model.objective_name,), model.col_names, [""], np.array([np.nan]))
     out.lines("Subject To")
     relations, rhs = _one_side(model.row_lower, model.row_upper)
-    by_row = Matrix(*transposed(model._matrix))
+    by_row = transposed(model._matrix)
     out.lp_rows(by_row, model.row_names, model.col_names, taken(RELATIONS, relations), rhs)
     _bounds(out, model)
     if len(integer := np.flatnonzero(model.integer)):

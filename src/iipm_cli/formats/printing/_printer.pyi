@@ -1,10 +1,9 @@
 from collections.abc import Callable
 from typing import Literal
 
-from iipm_cli.problem import Floats, Ints, Matrix
+from iipm_cli.problem import Floats, Matrix
 
 def widest(values: Floats) -> int: ...
-def transposed(matrix: Matrix) -> tuple[int, int, Ints, Ints, Floats]: ...
 
 class Printer:
     def __init__(

@@ -1,6 +1,5 @@
 """Print names and numbers as lines of UTF-8: the loops of the model and solution writers."""
 cimport cython
-cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.math cimport fabs, isfinite, isnan
@@ -8,7 +7,7 @@ from libc.stdint cimport int32_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset, strlen
 
-from iipm_cli._arrays cimport Csc, csc, doubles, empty, ints, zeros
+from iipm_cli._arrays cimport Csc, csc, doubles
 
 cdef extern from "_shortest.h":
     enum:
@@ -129,28 +128,6 @@ def widest(values):
     for k in range(count):
         most = max(most, spell(space, value[k], PYTHON))
     return most
-
-
-def transposed(matrix):
-    """The fields of the transpose of a `problem.Matrix`."""
-    cdef Csc A = csc(matrix)
-    cdef int32_t i, j, k, count = A.indptr[A.columns]
-    indptr = zeros(A.rows + 1, cnp.NPY_INT32)
-    indices, data = empty(count, cnp.NPY_INT32), empty(count, cnp.NPY_FLOAT64)
-    cdef int32_t* starts = ints(indptr, 0)
-    cdef int32_t* columns = ints(indices, 0)
-    cdef double* values = doubles(data, 0)
-    for k in range(count):
-        starts[A.indices[k]] += 1
-    for i in range(A.rows):
-        starts[i + 1] += starts[i]
-    # Filling from the back turns each row's end into its start.
-    for j in reversed(range(A.columns)):
-        for k in range(A.indptr[j], A.indptr[j + 1]):
-            i = A.indices[k]
-            starts[i] -= 1
-            columns[starts[i]], values[starts[i]] = j, A.data[k]
-    return A.columns, A.rows, indptr, indices, data
 
 
 @cython.final

@@ -92,13 +92,18 @@ def _wishes(names: Names, legal: Legal) -> Names:
     return names if changed == text else tuple(changed[1:-1].split("\n"))
 
 
+def legal_names(names: Names, legal: Legal) -> Names:
+    """Different legal names. One that is legal already never changes."""
+    wishes = _wishes(names, legal)
+    if wishes == names or len(set(wishes)) == len(wishes):
+        return wishes
+    unused = UnusedNames(names)
+    return tuple(old if old == new else unused.like(new) for old, new in zip(names, wishes, strict=True))
+
+
 def _renamed(names: Names, legal: Legal, noun: str, format: str, warn: Warn) -> Names:
-    final = wishes = _wishes(names, legal)
-    if wishes == names:
+    if (final := legal_names(names, legal)) == names:
         return names
-    if len(set(wishes)) < len(wishes):
-        unused = UnusedNames(names)
-        final = tuple(old if old == new else unused.like(new) for old, new in zip(names, wishes, strict=True))
     changed = list(map(str.__ne__, names, final))
     count, first = counted(sum(changed), f"{noun} name"), changed.index(True)
     example = f"{quoted(names[first])} to {quoted(final[first])}"

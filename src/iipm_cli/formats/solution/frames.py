@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from iipm_cli.formats.solution.writer import _flat_fields
+from iipm_cli.formats.solution.writer import flat_fields
 
 if TYPE_CHECKING:
     from iipm_cli.model import Model
@@ -19,6 +19,6 @@ def frames(model: Model, result: Result) -> tuple[Any, Any]:
         raise ModuleNotFoundError("frames need pandas; run `pip install pandas`", name="pandas") from error
 
     def frame(kind: str, names: tuple[str, ...]) -> Any:
-        return pandas.DataFrame(_flat_fields(model, result, kind), pandas.Index(names, name=kind))
+        return pandas.DataFrame(flat_fields(model, result, kind), pandas.Index(names, name=kind))
 
     return frame("column", model.col_names), frame("row", model.row_names)

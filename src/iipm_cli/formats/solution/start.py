@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from iipm_cli.errors import ModelError
+from iipm_cli.formats.files import Text
 from iipm_cli.formats.scanning.caps import from_environment
 from iipm_cli.formats.scanning.messages import ParseError, quoted
 from iipm_cli.formats.solution.basis import Statuses, read_basis
+from iipm_cli.formats.solution.highs_start import OPENINGS, read_highs_start
 from iipm_cli.formats.source import content, normalised
 from iipm_cli.model import Model
 from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, Floats
@@ -29,22 +31,19 @@ def read_start(path: str | os.PathLike[str], model: Model, warn: Callable[[str],
         raw = normalised(content(path, from_environment()))
         if raw.lstrip().startswith(b"{"):
             start, known, unknown = _from_solution(raw, model)
+        elif raw.startswith(OPENINGS):
+            start, known, unknown = read_highs_start(raw, model)
         else:
             statuses = read_basis(raw, model.col_names, model.row_names)
             start, known, unknown = WarmStart(_basis(statuses, model)), statuses.known, statuses.unknown
     except ParseError as fault:
-        line = "" if fault.offset is None else f":{_line_at(raw, fault.offset)}"
-        raise ModelError(f"{source}{line}: {fault.message}") from None
+        raise ModelError(f"{Text(source, raw).place(fault.offset)}: {fault.message}") from None
     if len(unknown) > known:
         return WarmStart(fault="most of its names are not in the model")
     if unknown:
         count = counted(len(unknown), "name")
         warn(f"{source}: left out {count} that the model lacks, such as {quoted(unknown[0])}")
     return start
-
-
-def _line_at(text: bytes, offset: int) -> int:
-    return text.count(b"\n", 0, min(offset, len(text) - 1)) + 1
 
 
 def _basis(statuses: Statuses, model: Model) -> Basis:

@@ -8,8 +8,10 @@ from __future__ import annotations
 import json
 import math
 import os
+import warnings
 from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
+from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import shape_of, tree_fields, tree_text
 from iipm_cli.text import inert, safe
 
@@ -28,6 +30,14 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 """Rises only when a reader of the old version would misread a file. Added fields leave it as it is."""
+FORMATS = ("json", "csv", "text", "highs", "highs-pretty", "gurobi", "cbc")
+WHOLE_FORMATS = ("json", "highs")
+"""Their readers need every row and column."""
+_FOREIGN_EXTENSIONS = (
+    *(".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq", ".feather", ".arrow", ".nc", ".h5", ".hdf5"),
+    *(".mat", ".npy", ".npz", ".pkl", ".pickle", ".db", ".sqlite", ".gdx", ".xml", ".html", ".pdf"),
+    *(".yaml", ".yml", ".tsv", ".jsonl", ".zip", ".gz", ".bz2", ".xz", ".zst"),
+)
 # One very long name should not widen every line.
 _WIDEST_PADDING = 60
 _CSV_HEADINGS = {"activity": "value", "reduced_cost": "dual", "activity_exact": "value_exact"}
@@ -59,14 +69,55 @@ def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]
     }
 
 
-def write_solution(model: Model, result: Result, path: str | os.PathLike[str]) -> None:
-    """Write JSON or CSV if the extension says so and text otherwise, whole or not at all."""
+def write_solution(
+    model: Model,
+    result: Result,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    nonzeros: bool = False,
+) -> None:
+    """Write one of FORMATS, or else by the extension, whole or not at all. Raises OptionError or OSError."""
     from iipm_cli.formats.atomic import replacing
 
-    extension = os.path.splitext(path)[1].lower()
-    write = {".json": write_json, ".csv": write_csv}.get(extension, write_text)
+    if format is None and (warning := misnamed(path)):
+        warnings.warn(warning, stacklevel=3)
+    format = format_for(path, format)
     with replacing(path) as file:
-        write(model, result, file)
+        write_as(format, model, result, file, nonzeros)
+
+
+def format_for(path: str | os.PathLike[str], format: str | None) -> str:
+    if format is None:
+        return {".json": "json", ".csv": "csv"}.get(os.path.splitext(path)[1].lower(), "text")
+    if not isinstance(format, str) or format.lower() not in FORMATS:
+        raise OptionError(f"format is {format!r}; use one of {', '.join(FORMATS)}")
+    return format.lower()
+
+
+def misnamed(path: str | os.PathLike[str]) -> str | None:
+    """A warning if the extension promises a format that the file will not have."""
+    if (extension := os.path.splitext(path)[1].lower()) not in _FOREIGN_EXTENSIONS:
+        return None
+    return (
+        f"{safe(os.fspath(path))}: this will be plain text, as iipm writes no {extension} files; "
+        f"end the name in .json, .csv or .txt, or choose a format from {', '.join(FORMATS)}"
+    )
+
+
+def write_as(format: str, model: Model, result: Result, file: IO[str], nonzeros: bool = False) -> None:
+    """With `nonzeros`, the formats that are not in WHOLE_FORMATS leave out zero values."""
+    if format == "json":
+        write_json(model, result, file)
+        return
+    out = _printer(file, "python")
+    if format in ("csv", "text"):
+        (_write_csv if format == "csv" else _write_text)(model, result, out, nonzeros)
+    else:
+        from iipm_cli.formats.solution.layouts import LAYOUTS
+
+        LAYOUTS[format](model, result, out, nonzeros)
+    out.flush()
 
 
 def write_json(model: Model, result: Result, file: IO[str]) -> None:
@@ -80,6 +131,8 @@ def write_json(model: Model, result: Result, file: IO[str]) -> None:
         "message": result.message,
         **_how_proved(model, result),
     }
+    if result.then_tolerance is not None:
+        head["then_tolerance"] = float(result.then_tolerance)
     if shape := shape_of(model):
         head |= tree_fields(shape)
     if (certificate := _certificate(model, result)) is not None:
@@ -111,27 +164,27 @@ def _json_entries(out: Printer, names: Texts, fields: Fields) -> None:
         out.table((*parts, ["},"] * (len(names) - 1) + ["}"]), len(names))
 
 
-def write_csv(model: Model, result: Result, file: IO[str]) -> None:
+def _write_csv(model: Model, result: Result, out: Printer, nonzeros: bool) -> None:
     """One table: the status, the objective, then each column and each row."""
+    (col_names, columns), (row_names, rows) = (
+        _table(model, result, kind, nonzeros) for kind in ("column", "row")
+    )
     columns, rows = (
-        {_CSV_HEADINGS.get(key, key): values for key, values in _flat_fields(model, result, kind).items()}
-        for kind in ("column", "row")
+        {_CSV_HEADINGS.get(key, key): each for key, each in fields.items()} for fields in (columns, rows)
     )
     headings = list(columns | rows)
     objective = {"value": repr(result.objective + 0.0) if math.isfinite(result.objective) else ""}
     if result.objective_exact is not None:
         objective["value_exact"] = _fractions([result.objective_exact])[0]
-    out = _printer(file, "python")
     out.lines(",".join(["kind", "name", *headings]))
     for kind, names, fields in (
         ("status", [result.status], {}),
         ("objective", [model.objective_name], objective),
-        ("column", model.col_names, columns),
-        ("row", model.row_names, rows),
+        ("column", col_names, columns),
+        ("row", row_names, rows),
     ):
         cells = (part for heading in headings for part in (",", fields.get(heading, "")))
         out.table((f"{kind},", _csv_names(names), *cells), len(names))
-    out.flush()
 
 
 def _csv_names(names: Sequence[str]) -> Texts:
@@ -145,11 +198,10 @@ def _csv_names(names: Sequence[str]) -> Texts:
     return cells
 
 
-def write_text(model: Model, result: Result, file: IO[str]) -> None:
+def _write_text(model: Model, result: Result, out: Printer, nonzeros: bool) -> None:
     """Aligned tables, for people."""
     from iipm_cli.formats.printing._printer import widest
 
-    out = _printer(file, "python")
     out.lines(f"status     {result.status}", f"objective  {result.objective + 0.0!r}")
     out.lines(f"sense      {_sense(result)}")
     if shape := shape_of(model):
@@ -160,8 +212,9 @@ def write_text(model: Model, result: Result, file: IO[str]) -> None:
         out.lines(f"exactly    {_fractions([result.objective_exact])[0]}")
     if result.objectives:
         out.lines(f"ranked     {'  '.join(repr(float(value) + 0.0) for value in result.objectives)}")
-    for kind, names in (("column", model.col_names), ("row", model.row_names)):
-        fields: Fields = {kind: _printable(names), **_flat_fields(model, result, kind)}
+    for kind in ("column", "row"):
+        names, fields = _table(model, result, kind, nonzeros)
+        fields = {kind: _printable(names), **fields}
         widths: list[int] = []
         for key, values in fields.items():
             most = max(map(len, values), default=0) if isinstance(values, (list, tuple)) else widest(values)
@@ -169,7 +222,6 @@ def write_text(model: Model, result: Result, file: IO[str]) -> None:
         out.lines("")
         for cells, count in ((fields, 1), (fields.values(), len(names))):
             out.table(tuple(part for cell in cells for part in (cell, "  ")), count, tuple(widths))
-    out.flush()
 
 
 def _printer(file: IO[str], style: Literal["python", "json"]) -> Printer:
@@ -243,7 +295,7 @@ def _present(**fields: Any) -> Fields:
     }
 
 
-def _flat_fields(model: Model, result: Result, kind: str) -> Fields:
+def flat_fields(model: Model, result: Result, kind: str) -> Fields:
     """The fields of the columns or the rows for a table: a range is two fields, and the certificate one."""
     fields: Fields = {}
     for key, values in _fields(result, kind).items():
@@ -258,6 +310,27 @@ def _flat_fields(model: Model, result: Result, kind: str) -> Fields:
     elif (kind == "row") == (result.status == "infeasible"):
         fields |= _present(certificate=result.certificate, certificate_exact=result.certificate_exact)
     return fields
+
+
+def _table(model: Model, result: Result, kind: str, nonzeros: bool) -> tuple[Texts, Fields]:
+    """The names and the flat fields. A row's dual and an entry of the certificate are no zero values."""
+    names, fields = model.col_names if kind == "column" else model.row_names, flat_fields(model, result, kind)
+    if not nonzeros:
+        return names, fields
+    import numpy as np
+
+    from iipm_cli.formats.printing.fitting import taken
+
+    telling = [
+        np.asarray(fields[key]) for key in ("value", "activity", "dual", "certificate") if key in fields
+    ]
+    kept = np.flatnonzero(
+        np.any([each != "" if each.dtype.kind == "U" else abs(each) > 0 for each in telling], axis=0)
+    )
+    return taken(names, kept), {
+        key: taken(values, kept) if isinstance(values, (list, tuple)) else values[kept]
+        for key, values in fields.items()
+    }
 
 
 def _fractions(values: Iterable[Fraction]) -> list[str]:
