@@ -185,6 +185,13 @@ cdef class Duals(Half):
             self.signs[j] = POSITIVE * is_near(w - values.lower[j], w, cost, size)
             self.signs[j] |= NEGATIVE * is_near(values.upper[j] - w, w, cost, size)
 
+    def pin(self, double share):
+        """Take each reduced cost that has cancelled to this share of its terms for one that should be zero."""
+        cdef int j
+        for j in range(self.A.columns):
+            if fabs(self.reduced[j]) <= share * self.terms[j] and self.signs[j] != POSITIVE | NEGATIVE:
+                self.signs[j] = 0
+
     def measure(self, double noise):
         """The largest reduced cost of a wrong sign that is more than rounding, or 0."""
         with nogil:
@@ -195,6 +202,7 @@ cdef class Duals(Half):
         """A reduced cost weighs the less, the more room it has for a change of about this size."""
         cdef int j
         cdef double room
+        cdef bint firm
         with nogil:
             for j in range(self.A.columns):
                 room = GIVE * self.terms[j]
@@ -202,9 +210,9 @@ cdef class Duals(Half):
                     room += fabs(self.reduced[j]) + scale
                 elif self.signs[j] and not self.errors[j]:
                     room += fabs(self.reduced[j])
-                self.weights[j] = squared(scale / (scale + room))
-                if room > 2 * GIVE * self.terms[j]:
-                    self.weights[j] = max(SOFT * self.weights[j], LEAST_WEIGHT)
+                # One that was pressed to zero in the last round stays firm, or two of them could take turns.
+                firm = room <= 2 * GIVE * self.terms[j] or self.weights[j] > SOFT
+                self.weights[j] = max(squared(scale / (scale + room)) * (1 if firm else SOFT), LEAST_WEIGHT)
             self.solver.factor(self.weights, NULL, MIDDLE_WEIGHT, 0)
 
     def correct(self):

@@ -62,10 +62,10 @@ class Correction:
         duals = Duals(self._form, point, solver, face)
         noise = FACE_NOISE * size_of(duals.vector)
         _mend(duals, noise, noise, 0)
-        if values.failing and not _settle(values, FACE_FACTORS):
+        if values.failing and not settle(values, FACE_FACTORS):
             return None
         duals.take_signs(values, size)
-        _settle(duals, FACE_FACTORS, noise)
+        settle(duals, FACE_FACTORS, noise)
         self._on_face = point.nu, values
         return values.vector, duals.vector
 
@@ -75,16 +75,16 @@ class Correction:
         (nu, values), self._on_face = self._on_face or (None, None), None
         if values is None or nu != point.nu:
             values = Values(self._form, point, solver, None)
-        if not _settle(values, MOST_FACTORS):
+        if not settle(values, MOST_FACTORS):
             return None
         duals = Duals(self._form, point, solver, None)
         duals.measure(0)
         duals.take_signs(values, size)
-        _settle(duals, MOST_FACTORS)
+        settle(duals, MOST_FACTORS)
         return values.vector, duals.vector
 
 
-def _settle(half: Half, most_factors: int, most_error: float = math.inf) -> bool:
+def settle(half: Half, most_factors: int, most_error: float = math.inf) -> bool:
     """Whether the half is feasible, after at most so many factorisations, each of which must do some good."""
     least_error = fewest = math.inf
     for _ in range(most_factors):

@@ -39,7 +39,7 @@ class Referee:
         self.point: Evidence | None = None
         self.ray: Floats | None = None
         self._accepted: Evidence | None = None
-        self._correction = Correction(form, choice)
+        self._choice, self._correction = choice, Correction(form, choice)
 
     def gap(self, point: Point) -> float:
         """The larger of ν and xᵀs as a share of the objective."""
@@ -100,22 +100,38 @@ class Referee:
         self.finding, self.point = Finding.OPTIMAL, evidence
 
     def _find_ray(self, point: Point) -> None:
-        """Without an optimum, y or x runs off along a ray."""
+        """Without an optimum, y or x runs off along a ray, and the dual objective passes the primal one."""
+        form, least = self._form, np.sqrt(point.mu)
+        of_y, of_x = point.largest_s > least, point.largest_x > least
+        if (of_y and self._is_farkas(point.y)) or (of_x and self._is_improving(point.x)):
+            return
+        if point.dual_value > point.primal_value:
+            from iipm_cli.finish.rays import corrected_direction, corrected_farkas
+
+            if not (of_y and self._is_farkas(corrected_farkas(form, point, self._choice))) and of_x:
+                self._is_improving(corrected_direction(form, point, self._choice))
+
+    def _is_farkas(self, y: Floats | None) -> bool:
+        prepared, presolved = self._prepared, self._prepared.presolved
+        ray = (
+            None if y is None else farkas(prepared.reduced, self._form.duals(y), self._units[0], strict=True)
+        )
+        if ray is not None and presolved:
+            ray = farkas(prepared.problem, presolved.restore_farkas(ray))
+        if ray is not None:
+            self.finding, self.ray = Finding.INFEASIBLE, ray
+        return ray is not None
+
+    def _is_improving(self, x: Floats | None) -> bool:
         prepared, presolved, form = self._prepared, self._prepared.presolved, self._form
-        largest_x, largest_s = point.largest_x, point.largest_s
-        if largest_s > np.sqrt(point.mu):
-            ray = farkas(prepared.reduced, form.duals(point.y), self._units[0], strict=True)
-            if ray is not None and presolved:
-                ray = farkas(prepared.problem, presolved.restore_farkas(ray))
-            if ray is not None:
-                self.finding, self.ray = Finding.INFEASIBLE, ray
-                return
-        if largest_x > np.sqrt(point.mu):
-            ray = improving(prepared.reduced, form.direction(point.x), self._units[1], strict=True)
-            if ray is not None and presolved:
-                ray = improving(prepared.problem, presolved.restore_ray(ray))
-            if ray is not None:
-                self.finding, self.ray = Finding.RAY, ray
+        ray = (
+            None if x is None else improving(prepared.reduced, form.direction(x), self._units[1], strict=True)
+        )
+        if ray is not None and presolved:
+            ray = improving(prepared.problem, presolved.restore_ray(ray))
+        if ray is not None:
+            self.finding, self.ray = Finding.RAY, ray
+        return ray is not None
 
     @cached_property
     def _units(self) -> tuple[Floats, Floats]:
