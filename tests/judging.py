@@ -26,7 +26,9 @@ def certified_verdict(model, widening=Fraction(0)):
     if widening:
         start = np.ones(model.rows + model.columns, dtype=np.int8)
         answer = solve_exactly(model._minimization(model.maximize), start, Clock(), widening=float(widening))
-        return Verdict(answer.status, answer.fields(model.maximize).get("objective_exact"), widened=True)
+        return Verdict(
+            answer.status, answer.fields(model.maximize, Clock()).get("objective_exact"), widened=True
+        )
     result = solve(model, exact=True, threads=1)
     assert verified(model, result, Fraction(0)).exact
     return Verdict(result.status, result.objective_exact)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum, auto
+from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from iipm_cli.errors import TimeLimitReached
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from iipm_cli.problem import Basis, Floats, Problem
     from iipm_cli.progress import Progress
     from iipm_cli.proof.chains import Chain
+    from iipm_cli.proof.digits import Digits
     from iipm_cli.proof.optimality import Evidence
     from iipm_cli.result import Observer
     from iipm_cli.vertex.solving import Pivoted
@@ -29,6 +31,8 @@ class Task(NamedTuple):
     maximize: bool
     observer: Observer | None
     progress: Progress
+    digits: Digits = MappingProxyType({})
+    """For an exact solve, in the model's own sense."""
 
     def note(self, text: str) -> None:
         if self.observer:
@@ -116,6 +120,8 @@ class Outcome(NamedTuple):
     reduced: Reduced | None = None
     pivoted: Pivoted | None = None
     exact: ExactAnswer | None = None
+    fractions: dict[str, object] | None = None
+    """The exact answer in lowest terms, as fields of a `Result`."""
     pivots: int = 0
     chain: Chain | None = None
     """Why evidence that passed the check is unproved all the same."""

@@ -1,11 +1,14 @@
 """The rational solver, against a reference that shares nothing with it."""
 
 import json
+import random
 from fractions import Fraction
 
+import chained
 import numpy as np
 import pytest
 from command_line import iipm
+from gmpy2 import mpz
 from judging import verified
 from random_models import any_status, planted
 from rational import exact_verdict
@@ -15,8 +18,10 @@ from iipm_cli import Model, solve
 from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.exact.solving import solve_exactly
+from iipm_cli.exact.vectors import nearest
 from iipm_cli.problem import AT_LOWER, BASIC
 
+INF = np.inf
 THIRDS = Model([0.1, 1], [[3, 0], [1, 7]], [1, 0.5], [np.inf, 0.5], -1, offset=0.2)
 
 
@@ -46,7 +51,9 @@ def test_any_basis_will_do_even_a_singular_one():
             solve_exactly(model._minimization(model.maximize), basis, Clock()),
             exact_verdict(model),
         )
-        assert (answer.status, answer.fields(model.maximize).get("objective_exact")) == expected[:2], seed
+        assert (answer.status, answer.fields(model.maximize, Clock()).get("objective_exact")) == expected[
+            :2
+        ], seed
 
 
 def test_a_number_means_its_shortest_decimal():
@@ -101,3 +108,49 @@ def test_a_file_verifies_with_no_tolerance_until_a_digit_is_off(tmp_path):
         entry[field] = str(Fraction(entry[field]) + Fraction(1, 10**40))
         file.write_text(json.dumps(document))
         assert iipm("verify", model, file, "--tolerance", "0").returncode == 7
+
+
+def test_an_empty_model_has_its_constant():
+    assert solve(Model([], offset=3), exact=True).objective_exact == 3
+
+
+def test_long_fractions_round_to_the_nearest_double():
+    rng, odd = random.Random(0), 3**400
+    halfway = (2**53 + 1) * odd
+    pairs = [(sign * halfway + nudge, odd) for sign in (1, -1) for nudge in (-1, 0, 1)]
+    pairs += [(rng.getrandbits(rng.randrange(1, 1900)) - 2**40, rng.getrandbits(1200)) for _ in range(300)]
+    assert [nearest(mpz(top), mpz(bottom)) for top, bottom in pairs] == [a / b for a, b in pairs]
+
+
+def stock(periods):
+    """A stock that keeps 99.9% needs long fractions, and a row on huge times needs rationals."""
+    rows = [(1, {t + 1: 1, t: -0.999}, 1) for t in range(periods)] + [(1.1, {"end": 1, "start": -1}, INF)]
+    return chained.model({periods: 1, "end": 1}, rows, {"start": (1.7e13, INF)})
+
+
+def test_a_plain_solve_gives_fractions_only_if_they_are_short():
+    short, long = solve(stock(10)), solve(stock(900))
+    assert (short.finished_by, long.finished_by, long.status) == ("exact", "exact", "optimal")
+    assert float(short.objective_exact) == short.objective and long.x_exact is None
+    assert verified(stock(900), long).proved
+
+
+def test_the_time_limit_holds_while_fractions_are_reduced():
+    model, clock = stock(50), Clock()
+    answer = solve_exactly(model._minimization(False), np.ones(model.rows + model.columns, np.int8), clock)
+    clock.stop()
+    with pytest.raises(TimeLimitReached):
+        answer.fields(False, clock)
+
+
+def test_a_lack_of_memory_is_found_before_gmp_meets_it(monkeypatch):
+    monkeypatch.setattr("iipm_cli.exact.effort.shortfall", lambda size: "no room")
+    with pytest.raises(MemoryError, match="fractions"):
+        solve(stock(2000), exact=True)
+    result = solve(stock(2000))
+    assert result.status == "stalled" and "memory ran out" in result.message
+
+
+def test_a_plain_solve_gives_up_on_fractions_that_outgrow_its_allowance(monkeypatch):
+    monkeypatch.setattr("iipm_cli.exact.effort.BYTES_PER_SECOND", 1e4)
+    assert solve(stock(2000)).status == "stalled"

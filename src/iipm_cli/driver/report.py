@@ -125,9 +125,7 @@ def _evidence(
     if basis is not None and (options.needs_basis or history[0].attempt is Attempt.WARM):
         statuses, columns = tuple(BASIS_STATUSES[basis].tolist()), task.problem.A.columns
         fields |= {"col_basis": statuses[:columns], "row_basis": statuses[columns:]}
-    if outcome.exact:
-        fields |= outcome.exact.fields(task.maximize)
-    return fields
+    return fields | (outcome.fractions or {})
 
 
 def _tidied(point: Evidence, pivoted: Pivoted) -> Evidence:

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 from iipm_cli.driver.plan import is_diagnosing, next_run
 from iipm_cli.driver.report import best, result_of
 from iipm_cli.driver.runs import Runs
+from iipm_cli.finish.doubt import unless_chained
 from iipm_cli.finish.plan import FINISHES, next_finish
-from iipm_cli.outcome import HALTS, VERDICTS, Attempt, Finding, Outcome, Task, halt_finding
+from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
-from iipm_cli.proof.chains import Chain, in_multipliers, in_values
+from iipm_cli.proof.digits import Digits, crossed_digits
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -30,15 +31,17 @@ def search(
     maximize: bool,
     observer: Observer | None,
     progress: Progress,
+    digits: Digits,
     first: Pivoted | None = None,
 ) -> tuple[Result, Pivoted | None]:
     """The result in the model's own sense, and the pivots' last state if it rests on them.
 
     `first` is where a warm start's pivots ended. It is checked like any other answer.
     """
-    task = Task(problem, options, maximize, observer, progress)
+    task = Task(problem, options, maximize, observer, progress, digits)
     history: list[Outcome] = []
     runs, crossed = Runs(task), crossed_bounds(problem)
+    crossed = crossed or next(iter(crossed_digits(problem, digits)), None)
     attempt = None if crossed else Attempt.WARM if first else next_attempt(history, options)
     while attempt:
         history.append(_outcome(attempt, task, history, runs, first))
@@ -61,28 +64,15 @@ def _outcome(
         else:
             outcome = runs.make(attempt, history)
     except tuple(HALTS) as error:
-        if isinstance(error, MemoryError) and not history:
+        # With no point at all, or none of the kind that was asked for, there is nothing to report.
+        if isinstance(error, MemoryError) and (
+            not history or (attempt is Attempt.EXACT and task.options.exact)
+        ):
             raise
         return Outcome(attempt, halt_finding(error))
     if outcome.finding is Finding.OPTIMAL and is_diagnosing(history, attempt):
         return Outcome(attempt, Finding.HAS_OPTIMUM)
-    if chain := _chain_behind(outcome, task):
-        return outcome._replace(finding=Finding.UNPROVED, ray=None, hair=None, chain=chain)
-    return outcome
-
-
-def _chain_behind(outcome: Outcome, task: Task) -> Chain | None:
-    """Every verdict passes here, so none from doubles rests on an error that a chain multiplies."""
-    problem, point, ray, tolerance = task.problem, outcome.point, outcome.ray, task.options.tolerance
-    if outcome.exact or outcome.finding not in VERDICTS:
-        return None
-    assert point is not None
-    if ray is None:
-        chain = point.chain(tolerance)
-    else:
-        chain = (in_multipliers if outcome.finding is Finding.INFEASIBLE else in_values)(problem, ray, None)
-    task.progress.charge("prove")
-    return chain
+    return unless_chained(outcome, task)
 
 
 def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Pivoted | None) -> Outcome:

@@ -167,10 +167,14 @@ cdef class Lines:
         cdef const int32_t* equation = ints(equations, len(pivots))
         cdef const int32_t* line = ints(lines, len(pivots))
         cdef Py_ssize_t step
+        cdef double held = 0
         for step in steps:
             top, pivot = tops[equation[step]], pivots[step]
             if top:
                 shared = gcd(top, pivot) if pivot > 0 else -gcd(top, pivot)
                 top, bottom = top // shared, bottoms[equation[step]] * (pivot // shared)
                 values.tops[line[step]], values.bottoms[line[step]] = top, bottom
+                held += (top.bit_length() + bottom.bit_length()) / 8.0
+                if held > 1e6:
+                    self.effort.hold(held)
                 self.take(tops, bottoms, line[step], top, bottom)

@@ -9,6 +9,9 @@ from gmpy2 import mpz
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from decimal import Decimal
+
     from iipm_cli.problem import Floats
 
 Integers: TypeAlias = NDArray[Any]
@@ -18,8 +21,16 @@ _EXACT_POWERS = np.array([float(10**power) for power in range(23)])
 _WHOLE_POWERS = 10 ** np.arange(17, dtype=np.int64)
 
 
-def decimal_parts(doubles: Floats) -> tuple[Integers, NDArray[np.int64]]:
-    """Significands and exponents of ten for finite doubles."""
+def decimal_parts(
+    doubles: Floats, written: Mapping[int, Decimal] | None = None
+) -> tuple[Integers, NDArray[np.int64]]:
+    """Significands and exponents of ten for finite doubles, or for the longer decimals `written` for some."""
+    if written:
+        tops, powers = decimal_parts(doubles)
+        for index, number in written.items():
+            sign, figures, last = number.as_tuple()
+            tops[index], powers[index] = mpz("-" * sign + "".join(map(str, figures)), 10), last
+        return tops, powers
     distinct, places = np.unique(doubles, return_inverse=True)
     # No two decimals of 15 digits read as the same double, so one that reads back is the one sought.
     shifts = (14 - np.floor(np.log10(np.maximum(abs(distinct), 1e-30)))).clip(0, 22).astype(np.int64)
@@ -38,7 +49,8 @@ def decimal_parts(doubles: Floats) -> tuple[Integers, NDArray[np.int64]]:
 
 def powers_of_ten(exponents: NDArray[np.int64]) -> Integers:
     """For exponents of 0 or more."""
-    return integers([mpz(10) ** power for power in range(int(exponents.max(initial=0)) + 1)])[exponents]
+    used = np.bincount(exponents).tolist()
+    return integers([count and mpz(10) ** power for power, count in enumerate(used)])[exponents]
 
 
 def integers(values: list[Any]) -> Integers:

@@ -6,22 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from iipm_cli._matrices import with_activities
 from iipm_cli.exact.decimals import decimal_parts, powers_of_ten
 from iipm_cli.exact.vectors import Vector
 
 if TYPE_CHECKING:
-    from iipm_cli.problem import Ints, Matrix, Problem
-
-
-def with_activities(A: Matrix) -> Matrix:
-    """[A, −I]."""
-    own = np.arange(A.rows, dtype=np.int32)
-    return A._replace(
-        columns=A.columns + A.rows,
-        indptr=np.concatenate((A.indptr, own + (len(A.data) + 1))),
-        indices=np.concatenate((A.indices, own)),
-        data=np.concatenate((A.data, np.full(A.rows, -1.0))),
-    )
+    from iipm_cli.problem import Ints, Problem
+    from iipm_cli.proof.digits import Digits
 
 
 class RationalProgram:
@@ -31,10 +22,10 @@ class RationalProgram:
     then y. A missing bound is stored as 0.
     """
 
-    def __init__(self, problem: Problem, widening: float) -> None:
+    def __init__(self, problem: Problem, widening: float, digits: Digits) -> None:
         self.m, self.n = problem.A.rows, problem.A.columns
         self.matrix = matrix = with_activities(problem.A)
-        significands, exponents = decimal_parts(matrix.data)
+        significands, exponents = decimal_parts(matrix.data, digits.get("data"))
         least = np.zeros(self.m, dtype=np.int64)
         np.minimum.at(least, matrix.indices, exponents)
         self.entries = significands * powers_of_ten(exponents - least[matrix.indices])
@@ -46,10 +37,24 @@ class RationalProgram:
         lower = np.concatenate((problem.col_lower, problem.row_lower))
         upper = np.concatenate((problem.col_upper, problem.row_upper))
         size = matrix.columns
-        numbers = Vector.of(np.concatenate((lower, upper, problem.c, np.zeros(self.m))))
+        starts = {
+            "col_lower": 0,
+            "row_lower": self.n,
+            "col_upper": size,
+            "row_upper": size + self.n,
+            "c": 2 * size,
+        }
+        written = {
+            at + k: number for name, at in starts.items() for k, number in digits.get(name, {}).items()
+        }
+        numbers = Vector.of(np.concatenate((lower, upper, problem.c, np.zeros(self.m))), written)
+        self.offset = Vector.of(np.array([problem.offset]), digits.get("offset"))
         self.lowers, self.uppers, self.costs = (numbers.part(k * size, (k + 1) * size) for k in range(3))
         self.has_lower, self.has_upper = np.isfinite(lower), np.isfinite(upper)
         self.fixed = lower == upper
+        for k in {place % size for place in written}:
+            (low, under), (high, beneath) = self.lowers[k], self.uppers[k]
+            self.fixed[k] &= low * beneath == high * under
         if widening:
             margins = Vector.of(np.concatenate((np.zeros(self.n), np.full(self.m, widening))))
             self.lowers, self.uppers = self.lowers - margins, self.uppers - -margins

@@ -65,6 +65,7 @@ def _magnification(errors: Vector, wrong: Indices, otherwise: int) -> int:
 def _magnified(simplex: Simplex, primal_exponent: int, dual_exponent: int) -> Problem:
     """The problem in the steps from the basic solution. Activities are columns, since they have costs."""
     program = simplex.program
+    simplex.effort.reserve(2 * simplex.values.nbytes())
     below = -(simplex.values - program.lowers).floats(primal_exponent)
     above = -(simplex.values - program.uppers).floats(primal_exponent)
     lowers = np.where(program.has_lower & (below > -FAR_BOUND), below, -np.inf)

@@ -39,7 +39,7 @@ class Simplex:
 
     def adopt(self, basis: Basis) -> None:
         """Move to a basis, mending it if it is singular, of the wrong size or at a bound that is missing."""
-        if np.array_equal(basis, self.basis):
+        if len(basis) and np.array_equal(basis, self.basis):
             return
         program = self.program
         at_upper = program.has_upper & ((basis == AT_UPPER) | ~program.has_lower)
@@ -64,8 +64,10 @@ class Simplex:
             (1, program.uppers, program.has_upper),
         ):
             for index in np.flatnonzero((self.basis == BASIC) & present).tolist():
+                self.effort.poll()
                 top = values.tops[index] * bounds.bottoms[index] - bounds.tops[index] * values.bottoms[index]
                 if top * sign > 0:
+                    self.effort.spend(0, top.bit_length() / 4)
                     self.violations[index] = top, values.bottoms[index] * bounds.bottoms[index]
         self.infeasible: Indices = np.flatnonzero(self.violations.signs())
         self.effort.spend(10 * len(values))
@@ -136,6 +138,7 @@ class Simplex:
             direction = self.direction(entering)
             if not len(candidates := self.blocking(direction)):
                 return direction
+            self.effort.reserve(self.values.nbytes())
             gaps = []
             for index in candidates.tolist():
                 top, bottom = (self.program.uppers if direction.tops[index] > 0 else self.program.lowers)[

@@ -17,6 +17,7 @@ from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
 if TYPE_CHECKING:
     from iipm_cli._clock import Clock
     from iipm_cli.problem import Basis, Floats, Problem
+    from iipm_cli.proof.digits import Digits
 
 
 class ExactAnswer(NamedTuple):
@@ -40,31 +41,52 @@ class ExactAnswer(NamedTuple):
         ray = None if self.ray is None else self.ray.floats()
         return x, y, z, activities, ray, float(self.objective.floats()[0])
 
-    def fields(self, maximize: bool) -> dict[str, Any]:
+    def nbytes(self) -> int:
+        """About the memory of `fields`."""
+        return sum(vector.nbytes() for vector in self._vectors().values())
+
+    def fields(self, maximize: bool, clock: Clock) -> dict[str, Any]:
         """The exact fields of a `Result` that the verdict rests on, in the model's own sense."""
+        effort, fields = Effort(clock), {}
+        for name, vector in self._vectors().items():
+            fractions = vector.fractions(effort)
+            if maximize and name in ("duals_exact", "reduced_costs_exact", "objective_exact"):
+                fractions = tuple(-fraction for fraction in fractions)
+            fields[name] = fractions[0] if name == "objective_exact" else fractions
+        return fields
+
+    def _vectors(self) -> dict[str, Vector]:
         vectors = {} if self.ray is None else {"certificate_exact": self.ray}
         if self.status != "infeasible":
             vectors |= {"x_exact": self.x, "activities_exact": self.activities}
-        if self.status != "optimal":
-            return {name: vector.fractions() for name, vector in vectors.items()}
-        y, z, objective = (-vector if maximize else vector for vector in (self.y, self.z, self.objective))
-        vectors |= {"duals_exact": y, "reduced_costs_exact": z}
-        fields = {name: vector.fractions() for name, vector in vectors.items()}
-        return {**fields, "objective_exact": objective.fractions()[0]}
+        if self.status == "optimal":
+            vectors |= {
+                "duals_exact": self.y,
+                "reduced_costs_exact": self.z,
+                "objective_exact": self.objective,
+            }
+        return vectors
 
 
 def solve_exactly(
-    problem: Problem, basis: Basis, clock: Clock, *, widening: float = 0.0, effort: float = math.inf
+    problem: Problem,
+    basis: Basis,
+    clock: Clock,
+    *,
+    widening: float = 0.0,
+    effort: float = math.inf,
+    digits: Digits | None = None,
 ) -> ExactAnswer | None:
     """Solve a problem whose bounds do not cross, from any basis, even a singular one.
 
-    Each number is its shortest decimal, and each row's bounds are moved outwards by `widening`.
+    Each number is its shortest decimal, unless it is in `digits`. Rows' bounds move outwards by `widening`.
     The answer is None once `effort` is spent: about seconds, but counted from operations and digits.
     """
     try:
-        meter = Effort(effort, clock)
+        meter = Effort(clock, effort)
         meter.spend(10 * len(problem.A.data) + 30 * len(basis))
-        simplex = Simplex(RationalProgram(problem, widening), basis, meter)
+        meter.reserve(200 * len(problem.A.data) + 800 * len(basis))
+        simplex = Simplex(RationalProgram(problem, widening, digits or {}), basis, meter)
         if widening:
             # An equation now has two sides, and its dual says which of them holds it.
             rows = simplex.attractive() - problem.A.columns
@@ -91,10 +113,10 @@ def _answer(
     # A fixed variable is at both bounds, and its reduced cost says which of them holds it.
     held = simplex.program.fixed & (basis != BASIC)
     basis[held] = np.where(reduced_costs.signs()[held] < 0, AT_UPPER, AT_LOWER)
-    objective = Vector.of(np.array([problem.offset]))
-    objective.add(0, *simplex.program.costs.dot(values))
+    objective = simplex.program.offset.part()
+    objective.add(0, *simplex.program.costs.dot(values, simplex.effort))
     x, z = values.part(0, n), reduced_costs.part(0, n)
-    ray = None if ray is None else ray.normalized()
+    ray = None if ray is None else ray.normalized(simplex.effort)
     return ExactAnswer(
         status, basis, simplex.pivots, x, reduced_costs.part(n), z, values.part(n), ray, objective
     )

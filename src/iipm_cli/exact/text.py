@@ -15,12 +15,18 @@ _RATIO = re.compile(r"([-+]?)([0-9]+)(?:/([0-9]+))?")
 # The exponent is short, so that a few characters cannot ask for a gigabyte.
 _DECIMAL = re.compile(r"([-+]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([-+]?[0-9]{1,4}))?")
 
+LONG = 10_000
+"""From this many bits, the memory to convert a fraction is tried first."""
+SPARE_BYTES = 1 << 18
+
 
 def fraction_texts(fractions: Iterable[Fraction]) -> list[str]:
     """What `str` would give for each."""
     endings = {1: ""}
     texts = []
     for fraction in fractions:
+        if (bits := fraction.numerator.bit_length() + fraction.denominator.bit_length()) > LONG:
+            bytes(SPARE_BYTES + 2 * bits)  # Python raises MemoryError here, where GMP would end the process.
         if (ending := endings.get(fraction.denominator)) is None:
             ending = endings[fraction.denominator] = f"/{mpz(fraction.denominator).digits()}"
         texts.append(mpz(fraction.numerator).digits() + ending)

@@ -20,10 +20,12 @@ from iipm_cli.exact._blocks import subtract
 from iipm_cli.exact.decimals import decimal_parts, integers, powers_of_ten
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Iterable, Mapping
+    from decimal import Decimal
 
     from numpy.typing import NDArray
 
+    from iipm_cli.exact.effort import Effort
     from iipm_cli.problem import Floats
 
 Ratio: TypeAlias = tuple[Any, Any]
@@ -33,6 +35,9 @@ ZERO, ONE = mpz(0), mpz(1)
 
 LONG_DENOMINATOR = 300
 """From this many bits, one gcd for all the fractions over a denominator is quicker than one for each."""
+
+QUOTIENT_BITS = 64
+"""Enough of a quotient to round it to a double."""
 
 
 class Vector:
@@ -48,9 +53,9 @@ class Vector:
         return cls([ZERO] * size, [ONE] * size)
 
     @classmethod
-    def of(cls, doubles: Floats) -> Vector:
+    def of(cls, doubles: Floats, written: Mapping[int, Decimal] | None = None) -> Vector:
         """The shortest decimals of the doubles, with 0 for an infinite one."""
-        significands, exponents = decimal_parts(np.where(np.isfinite(doubles), doubles, 0))
+        significands, exponents = decimal_parts(np.where(np.isfinite(doubles), doubles, 0), written)
         tops = significands * powers_of_ten(np.maximum(exponents, 0))
         return cls(tops.tolist(), powers_of_ten(np.maximum(-exponents, 0)).tolist())
 
@@ -79,10 +84,16 @@ class Vector:
     def add(self, index: int, top: Any, bottom: Any) -> None:
         subtract(self.tops, self.bottoms, index, -1, top, bottom)
 
-    def dot(self, other: Vector) -> Ratio:
+    def nbytes(self) -> int:
+        """The memory that the digits would take if no two entries shared a denominator."""
+        pairs = zip(self.tops, self.bottoms, strict=True)
+        return sum(top.bit_length() + bottom.bit_length() for top, bottom in pairs if top) // 8
+
+    def dot(self, other: Vector, effort: Effort) -> Ratio:
         total = Vector.zeros(1)
         for a, b, c, d in zip(self.tops, self.bottoms, other.tops, other.bottoms, strict=True):
             if a and c:
+                effort.poll()
                 total.add(0, a * c, b * d)
         return total[0]
 
@@ -96,29 +107,29 @@ class Vector:
 
     def floats(self, exponent: int = 0) -> Floats:
         """The nearest double to each entry times 2^exponent."""
-        tops, bottoms = self.tops, self.bottoms
-        if exponent > 0:
-            tops = [top << exponent for top in tops]
-        elif exponent < 0:
-            bottoms = [bottom << -exponent for bottom in bottoms]
-        return np.array([nearest(a, b) if a else 0.0 for a, b in zip(tops, bottoms, strict=True)])
+        pairs, up, down = zip(self.tops, self.bottoms, strict=True), max(exponent, 0), max(-exponent, 0)
+        return np.array([nearest(a << up, b << down) if a else 0.0 for a, b in pairs])
 
-    def normalized(self) -> Vector:
+    def normalized(self, effort: Effort) -> Vector:
         """This nonzero vector, scaled so that its largest entry has size 1."""
+        effort.reserve(2 * self.nbytes())
         top, bottom = ZERO, ONE
         nonzero = np.flatnonzero(self.signs())
         exponents = self.exponents(nonzero.tolist())
         for index in nonzero[exponents >= exponents.max() - 1].tolist():
+            effort.poll()
             if abs(self.tops[index]) * bottom > top * self.bottoms[index]:
                 top, bottom = abs(self.tops[index]), self.bottoms[index]
         scaled = Vector.zeros(len(self))
         for index in nonzero.tolist():
+            effort.poll()
             shared = gcd(bottom, self.bottoms[index])
             scaled[index] = self.tops[index] * (bottom // shared), top * (self.bottoms[index] // shared)
         return scaled
 
-    def fractions(self, poll: Callable[[], None] = lambda: None) -> tuple[Fraction, ...]:
-        """In lowest terms. `poll` is called between long operations."""
+    def fractions(self, effort: Effort) -> tuple[Fraction, ...]:
+        """In lowest terms."""
+        effort.reserve(self.nbytes())
         groups = defaultdict(list)
         for index, top in enumerate(self.tops):
             if top:
@@ -127,16 +138,17 @@ class Vector:
         for bottom, members in groups.items():
             if bottom.bit_length() < LONG_DENOMINATOR:
                 for index in members:
+                    effort.poll()
                     fractions[index] = Fraction(int(self.tops[index]), int(bottom))
                 continue
             # Any factor that a numerator shares with the denominator, the product of them all shares too.
             product = ONE
             for index in members:
-                poll()
+                effort.poll()
                 product = product * self.tops[index] % bottom
             suspect = gcd(product, bottom)
             for index in members:
-                poll()
+                effort.poll()
                 shared = suspect if len(members) == 1 else gcd(self.tops[index], suspect)
                 lowest: Any = _LowestTerms(int(self.tops[index] // shared), int(bottom // shared))
                 fractions[index] = Fraction(lowest)
@@ -155,6 +167,11 @@ numbers.Rational.register(_LowestTerms)
 
 def nearest(top: Any, bottom: Any) -> float:
     """The double nearest to top/bottom, or ±inf past their range."""
+    if bottom.bit_length() > LONG_DENOMINATOR:
+        # Only the quotient's first digits matter, and whether anything is left over.
+        shift = max(QUOTIENT_BITS + bottom.bit_length() - top.bit_length(), 0)
+        quotient, rest = divmod(top << shift, bottom)
+        top, bottom = 2 * quotient + bool(rest), 2 << shift
     try:
         return int(top) / int(bottom)
     except OverflowError:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
+from iipm_cli.errors import TimeLimitReached
 from iipm_cli.exact.solving import ExactAnswer, solve_exactly
+from iipm_cli.finish.doubt import chain_behind
 from iipm_cli.finish.hair import Hair, no_hair
 from iipm_cli.outcome import Attempt, Finding, Outcome, Task
+from iipm_cli.proof.digits import minimizing
 from iipm_cli.proof.optimality import measure
 from iipm_cli.proof.tolerances import HAIR
 
@@ -14,6 +18,8 @@ EFFORT = 20.0
 """Without `exact`, a rational solve may take about this many seconds, by its own count of operations."""
 MOST_WIDENINGS = 12
 """After this many Farkas rays, the optimum with every row widened by the whole hair is the answer."""
+UNASKED_BYTES, BYTES_EACH = 1 << 20, 64
+"""Without `exact`, fractions are reported if they fit in this much, and so much more for each variable."""
 
 FINDINGS = {"optimal": Finding.OPTIMAL, "infeasible": Finding.INFEASIBLE, "unbounded": Finding.UNBOUNDED}
 
@@ -23,10 +29,8 @@ def settle_exactly(task: Task, last: Outcome) -> Outcome:
     problem, asked, basis = task.problem, task.options.exact, last.basis
     assert basis is not None
     task.begin("Solving in rational arithmetic")
-    answer, hair = (
-        solve_exactly(problem, basis, task.progress.clock, effort=math.inf if asked else EFFORT),
-        None,
-    )
+    effort, digits = math.inf if asked else EFFORT, minimizing(task.digits, task.maximize)
+    answer, hair = solve_exactly(problem, basis, task.progress.clock, effort=effort, digits=digits), None
     pivots = answer.pivots if answer else 0
     if answer and answer.status == "infeasible" and not asked:
         answer, hair = _unless_by_a_hair(task, answer)
@@ -34,7 +38,21 @@ def settle_exactly(task: Task, last: Outcome) -> Outcome:
         return Outcome(Attempt.EXACT, Finding.UNPROVED)
     x, y, z, activities, ray, objective = answer.floats()
     point = measure(problem, x, y)._replace(y=y, z=z, activities=activities, objective=objective)
-    return Outcome(Attempt.EXACT, FINDINGS[answer.status], point, ray, hair, exact=answer, pivots=pivots)
+    outcome = Outcome(Attempt.EXACT, FINDINGS[answer.status], point, ray, hair, exact=answer, pivots=pivots)
+    return outcome._replace(fractions=_fractions(task, outcome, answer))
+
+
+def _fractions(task: Task, outcome: Outcome, answer: ExactAnswer) -> dict[str, Any] | None:
+    """Reducing long fractions can take longer than finding them, so a plain solve does it only with cause."""
+    if task.options.exact:
+        return answer.fields(task.maximize, task.progress.clock)
+    try:
+        # Doubles cannot show `verify` that an answer holds along a chain.
+        if answer.nbytes() <= UNASKED_BYTES + BYTES_EACH * len(answer.basis) or chain_behind(outcome, task):
+            return answer.fields(task.maximize, task.progress.clock)
+    except (TimeLimitReached, MemoryError):
+        pass  # The verdict stands without them.
+    return None
 
 
 def _unless_by_a_hair(task: Task, answer: ExactAnswer) -> tuple[ExactAnswer | None, Hair | None]:

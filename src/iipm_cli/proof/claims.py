@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from iipm_cli.proof.chains import in_multipliers, in_values
+from iipm_cli.proof.digits import Digits, minimizing
 from iipm_cli.proof.exact import Finding, verify
 
 if TYPE_CHECKING:
@@ -17,8 +18,12 @@ if TYPE_CHECKING:
     from iipm_cli.model import Model
 
 
-def judge(model: Model, claim: Claim, tolerance: Fraction) -> Finding:
-    finding = verify(model, claim, tolerance)
+def judge(model: Model, claim: Claim, tolerance: Fraction, digits: Digits | None = None) -> Finding:
+    """`digits` are the model's numbers that are longer than doubles, in its own sense."""
+    finding = verify(model, claim, tolerance, minimizing(digits or {}, claim.maximize))
+    # A plain solve works on the rounded numbers, which make a model close to this one.
+    if digits and tolerance and not finding.proved and (rounded := verify(model, claim, tolerance)).proved:
+        finding = rounded._replace(exact=False)
     if not finding.proved:
         return finding
     problem = model._minimization(claim.maximize)

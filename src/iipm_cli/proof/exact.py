@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from iipm_cli.formats.solution.claim import Claim
     from iipm_cli.model import Model
     from iipm_cli.problem import Floats
+    from iipm_cli.proof.digits import Digits
 
 
 class Finding(NamedTuple):
@@ -39,9 +40,9 @@ class Finding(NamedTuple):
         return not self.objection and all(measure.holds for measure in self.measures)
 
 
-def verify(model: Model, claim: Claim, tolerance: Fraction) -> Finding:
-    """Measure the evidence that the claim's status calls for."""
-    setting = Setting(model, claim, tolerance)
+def verify(model: Model, claim: Claim, tolerance: Fraction, digits: Digits | None = None) -> Finding:
+    """Measure the evidence that the claim's status calls for. `digits` are those of its minimisation."""
+    setting = Setting(model, claim, tolerance, digits or {})
     try:
         # Only scales are doubles, and those that overflow are cut.
         with np.errstate(over="ignore"):
@@ -55,7 +56,7 @@ def verify(model: Model, claim: Claim, tolerance: Fraction) -> Finding:
     excused = (
         finding.violation is not None and tolerance and (setting.rounding or claim.widened or claim.given_up)
     )
-    return finding._replace(exact=not excused or verify(model, claim, Fraction(0)).proved)
+    return finding._replace(exact=not excused or verify(model, claim, Fraction(0), digits).proved)
 
 
 def _measured(s: Setting) -> Finding:

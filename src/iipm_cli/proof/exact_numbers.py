@@ -13,11 +13,16 @@ from numpy.typing import NDArray
 from iipm_cli.exact.decimals import decimal_parts, integers, powers_of_ten
 
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from decimal import Decimal
+
     from iipm_cli.problem import Floats, Ints, Matrix
 
 Rational: TypeAlias = Any
 """One of gmpy2's fractions, or an integer."""
 Rationals: TypeAlias = NDArray[Any]
+Written: TypeAlias = "Mapping[int, Decimal] | None"
+"""By index, the numbers that have more digits than their doubles."""
 Mask: TypeAlias = NDArray[np.bool_]
 
 ZERO = mpq(0)
@@ -26,11 +31,11 @@ CHUNK = 20_000
 """Products are made this many at a time, since each may be thousands of digits long."""
 
 
-def decimals(doubles: Floats) -> Rationals:
+def decimals(doubles: Floats, written: Written = None) -> Rationals:
     """The shortest decimals that read as these finite doubles."""
     if not np.isfinite(doubles).all():
         raise ValueError("only finite numbers are rational")
-    significands, exponents = decimal_parts(doubles)
+    significands, exponents = decimal_parts(doubles, written)
     tops = significands * powers_of_ten(np.maximum(exponents, 0))
     return integers(list(map(mpq, tops, powers_of_ten(np.maximum(-exponents, 0)))))
 
@@ -104,9 +109,9 @@ class ExactMatrix:
         self.magnitudes, self._tops, self._bottom = abs(doubles), tops, bottom
 
     @classmethod
-    def with_transpose(cls, A: Matrix) -> tuple[ExactMatrix, ExactMatrix]:
+    def with_transpose(cls, A: Matrix, written: Written = None) -> tuple[ExactMatrix, ExactMatrix]:
         columns = np.arange(A.columns, dtype=np.int32).repeat(np.diff(A.indptr))
-        significands, exponents = decimal_parts(A.data)
+        significands, exponents = decimal_parts(A.data, written)
         least = int(exponents.min(initial=0))
         entries = A.data, significands * powers_of_ten(exponents - least), mpz(10) ** -least
         return cls(A.rows, A.indices, columns, *entries), cls(A.columns, columns, A.indices, *entries)

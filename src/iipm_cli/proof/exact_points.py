@@ -116,7 +116,7 @@ class Optimum:
         moved = np.zeros(s.m + s.n)
         moved[: s.m] = weights[: s.m] * (min(HAIR, float(s.tolerance)) if s.claim.widened else 0)
         excused = finite(weights * (s.rounding * point.terms) + moved)
-        equation = s.lower == s.upper
+        equation = s.equation
         parts = beyond(abs(slackness), excused)
         leftover = beyond(abs(self.residual * point.x), s.rounding * self.terms * point.terms[s.m :])
         equations = _less(abs(total(slackness[equation])), excused[equation].sum())

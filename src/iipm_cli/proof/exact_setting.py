@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from iipm_cli.formats.solution.claim import Claim
     from iipm_cli.model import Model
     from iipm_cli.problem import Floats
+    from iipm_cli.proof.digits import Digits
     from iipm_cli.proof.exact_numbers import Mask, Rational, Rationals
 
 ROUNDING = 1e-15
@@ -41,23 +42,32 @@ class Unproved(Exception):
 
 
 class Setting:
-    def __init__(self, model: Model, claim: Claim, tolerance: Fraction) -> None:
+    def __init__(self, model: Model, claim: Claim, tolerance: Fraction, digits: Digits) -> None:
+        """`digits` are those of the minimisation."""
         problem = model._minimization(claim.maximize)
         self.model, self.claim, self.tolerance = model, claim, tolerance
         self.m, self.n = model.rows, model.columns
         self.sense = -1 if claim.maximize else 1
-        self.A, self.transpose = ExactMatrix.with_transpose(problem.A)
-        self.c, self.offset = decimals(problem.c), decimals(np.array([problem.offset]))[0]
+        self.A, self.transpose = ExactMatrix.with_transpose(problem.A, digits.get("data"))
+        self.c = decimals(problem.c, digits.get("c"))
+        self.offset = decimals(np.array([problem.offset]), digits.get("offset"))[0]
         self.lower = np.concatenate([model.row_lower, model.col_lower])
         self.upper = np.concatenate([model.row_upper, model.col_upper])
         self.crossed = (self.lower > self.upper) | (self.lower == np.inf) | (self.upper == -np.inf)
-        self._lower, self._upper = (
-            decimals(np.where(np.isfinite(b), b, 0)) for b in (self.lower, self.upper)
-        )
+        self._lower, self._upper = self._bounds("lower", digits), self._bounds("upper", digits)
+        self.equation = self.lower == self.upper
+        if digits:
+            self.crossed |= self.equation & (self._lower > self._upper)
+            self.equation &= self._lower == self._upper
         self.doubles: dict[str, Floats] = {}
         """Each field that was read, as doubles."""
         self.copy_errors: dict[str, Measure] = {}
         """For each field that was read as fractions, how far its doubles are from being their roundings."""
+
+    def _bounds(self, side: str, digits: Digits) -> Rationals:
+        doubles, columns = getattr(self, side), digits.get(f"col_{side}", {})
+        written = {**digits.get(f"row_{side}", {}), **{self.m + j: number for j, number in columns.items()}}
+        return decimals(np.where(np.isfinite(doubles), doubles, 0), written)
 
     @property
     def rounding(self) -> float:
