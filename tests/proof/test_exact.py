@@ -58,11 +58,12 @@ def test_the_measures_are_exact_and_the_limit_is_inclusive():
     claim = {**OPTIMUM, "fractions": {"x": [mpq(3), 1 - mpq(tiny), mpq(0)]}}
     finding = check(PLAN, **claim)
     primal, _, gap, *_ = finding.measures
-    assert (finding.violation.value, primal.value, primal.where) == (tiny, tiny / (1 + 4 + 4), "row r0")
-    assert gap.value == 2 * tiny / (8 - 2 * tiny)
+    values = [finding.violation.value, primal.value, gap.value]
+    assert values == pytest.approx([1e-40, 1e-40 / (1 + 4 + 4), 2e-40 / 8], rel=1e-13, abs=0)
+    assert primal.where == "row r0"
     assert finding.proved and not finding.exact
-    assert check(PLAN, tolerance=primal.value, **claim).measures[0].holds
-    assert not check(PLAN, tolerance=primal.value * (1 - tiny), **claim).measures[0].holds
+    assert check(PLAN, tolerance=tiny / 9, **claim).measures[0].holds
+    assert not check(PLAN, tolerance=tiny / 9 * (1 - 1e-14), **claim).measures[0].holds
 
 
 def test_a_number_means_its_shortest_decimal():

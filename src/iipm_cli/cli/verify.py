@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
-import sys
-from fractions import Fraction
+import dataclasses
 from typing import TYPE_CHECKING
 
 import click
@@ -13,6 +11,7 @@ from iipm_cli.cli import common
 from iipm_cli.cli.flags import PATH, Number
 
 if TYPE_CHECKING:
+    from iipm_cli.analysis.verification import Verification
     from iipm_cli.formats.solution.claim import Claim
     from iipm_cli.model import Model
     from iipm_cli.proof.exact import Finding
@@ -55,119 +54,62 @@ def command(model_file: str, solution_file: str, format: str | None, tolerance: 
         raise click.UsageError(f"--tolerance is {tolerance!r}; give a number of at least 0 and below 1")
     if model_file == solution_file == "-":
         raise click.UsageError("standard input can hold only one of MODEL and SOLUTION")
-    from iipm_cli.formats.solution.claim import MalformedSolution, OtherModel, read_claim
-    from iipm_cli.proof.claims import judge
-    from iipm_cli.proof.exact import Finding
+    from iipm_cli.analysis.verification import judged, verification_of
+    from iipm_cli.formats.solution.claim import MalformedSolution, read_content
 
-    content = _content(solution_file)
-    model, _ = common.load_model(model_file, format)
+    source = common.source_name(solution_file)
     try:
-        claim = read_claim(content, common.source_name(solution_file), model)
-        finding = judge(model, claim, Fraction(repr(tolerance)))
-    except OtherModel as error:
-        claim, finding = None, Finding([], f"this is a solution of another model: {error}")
+        content = read_content(solution_file, source)
+        model, _ = common.load_model(model_file, format)
+        claim, finding = judged(model, content, source, tolerance)
     except MalformedSolution as error:
         raise common.Failure(str(error)) from None
+    verification = verification_of(claim, finding, tolerance)
     if as_json:
-        _print_json(claim, finding, tolerance)
+        common.print_json(dataclasses.asdict(verification))
     else:
-        _print_finding(common.source_name(solution_file), model, claim, finding, tolerance)
+        _print_finding(source, model, claim, finding, verification)
     if not finding.proved:
         raise click.exceptions.Exit(common.EXIT_NOT_VERIFIED)
 
 
-def _content(path: str) -> bytes:
-    if path == "-":
-        return sys.stdin.buffer.read() if sys.stdin else b""
-    with open(path, "rb") as file:
-        return file.read()
-
-
-def _reason(claim: Claim | None, finding: Finding, tolerance: float) -> str:
-    failed = [f"{m.name} at {m.where}" if m.where else m.name for m in finding.measures if not m.holds]
-    if finding.objection or not failed:
-        return finding.objection
-    reason = f"over the tolerance: {', '.join(failed)}"
-    if claim and claim.status == "optimal" and tolerance < claim.tolerance < 1:
-        stated = claim.tolerance
-        reason += f". The file was solved within {stated!r}; to check it to that, pass --tolerance {stated!r}"
-    return reason
-
-
 def _shown(claim: Claim, finding: Finding, tolerance: float) -> str:
     """What a file that passes has shown, and no more."""
-    from iipm_cli.proof.exact_numbers import rounded
-
     if finding.exact:
         return f"Verified exactly, with no tolerance: {_VERDICTS[claim.status]}."
     parts = []
     if (violation := finding.violation) is not None:
-        broken = f"breaks {violation.where} by {rounded(violation.value):.1e} and nothing by more"
+        broken = f"breaks {violation.where} by {violation.value:.1e} and nothing by more"
         parts.append(f"the point {broken if violation.value else 'is feasible'}")
     if claim.status == "optimal" and claim.given_up:
         parts.append(f"it need not be optimal, but gives up at most {claim.given_up:g} of the optimum")
     elif claim.status == "optimal":
         parts.append("it is optimal for a model close to this one")
     else:
-        stray = next(rounded(m.value) for m in finding.measures if m.name == "stray against terms")
+        stray = next(m.value for m in finding.measures if m.name == "stray against terms")
         changed = f" once entries of the matrix change by up to {stray:.1e} of themselves" if stray else ""
         parts.append(f"the ray holds{changed}")
     return f"Verified to a tolerance of {tolerance:g}, not exactly: {'; '.join(parts)}."
 
 
-def _print_json(claim: Claim | None, finding: Finding, tolerance: float) -> None:
-    violation = finding.violation
-    measures = {
-        name.replace(" ", "_"): {
-            "value": _finite(value),
-            "limit": float(limit),
-            "where": where or None,
-        }
-        for name, value, limit, where in finding.measures
-    }
-    common.print_json(
-        {
-            "verified": finding.proved,
-            "status": claim and claim.status,
-            "sense": claim and ("maximize" if claim.maximize else "minimize"),
-            "relaxed": claim and claim.relaxed,
-            "tolerance": tolerance,
-            "then_tolerance": (claim and claim.given_up) or None,
-            "message": _reason(claim, finding, tolerance),
-            "measures": measures,
-            "exact": finding.exact,
-            "violation": violation and _finite(violation.value),
-            "violated": (violation and violation.where) or None,
-        }
-    )
-
-
-def _finite(value: Fraction) -> float | None:
-    from iipm_cli.proof.exact_numbers import rounded
-
-    return number if math.isfinite(number := rounded(value)) else None
-
-
 def _print_finding(
-    source: str, model: Model, claim: Claim | None, finding: Finding, tolerance: float
+    source: str, model: Model, claim: Claim | None, finding: Finding, verification: Verification
 ) -> None:
-    from iipm_cli.proof.exact_numbers import rounded
-
     console = common.make_console()
     if claim is not None:
         common.say(console, f"{source} claims: {_statement(model, claim)}", "bold")
     if finding.measures:
         common.say(console, f"{'':19}  {'worst':>8}  {'limit':>8}", "bold")
         for measure in finding.measures:
-            figures = f"{rounded(measure.value):8.1e}  {float(measure.limit):8.1e}"
+            figures = f"{measure.value:8.1e}  {measure.limit:8.1e}"
             line = f"{measure.name:19}  {figures}  {'ok   ' if measure.holds else 'FAILS'}  {measure.where}"
             common.say(console, line.rstrip(), None if measure.holds else "red")
     if claim is not None and finding.proved:
-        common.say(console, _shown(claim, finding, tolerance), "bold green")
+        common.say(console, _shown(claim, finding, verification.tolerance), "bold green")
         return
-    line = f"Not verified; {_reason(claim, finding, tolerance)}."
+    line = f"Not verified; {verification.message}."
     if finding.violation and not finding.measures[0].holds:
-        line += f" The point breaks {finding.violation.where} by {rounded(finding.violation.value):.1e}."
+        line += f" The point breaks {finding.violation.where} by {finding.violation.value:.1e}."
     common.say(console, line, "bold red")
 
 

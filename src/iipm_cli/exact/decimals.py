@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -18,7 +19,6 @@ Integers: TypeAlias = NDArray[Any]
 """An array of objects, each an integer of any length."""
 
 _EXACT_POWERS = np.array([float(10**power) for power in range(23)])
-_WHOLE_POWERS = 10 ** np.arange(17, dtype=np.int64)
 
 
 def decimal_parts(
@@ -37,13 +37,16 @@ def decimal_parts(
     scaled = np.rint(distinct * _EXACT_POWERS[shifts])
     short = (abs(scaled) < 1e15) & (scaled / _EXACT_POWERS[shifts] == distinct)
     significands, exponents = np.where(short, scaled, 0).astype(np.int64), -shifts
-    for index in np.flatnonzero(~short).tolist():
-        digits, _, power = repr(float(distinct[index])).partition("e")
-        whole, _, part = digits.partition(".")
-        significands[index], exponents[index] = int(whole + part), int(power or 0) - len(part)
-    zeros = (significands[:, None] % _WHOLE_POWERS == 0).sum(axis=1) - 1
-    significands //= _WHOLE_POWERS[zeros]
-    exponents = np.where(significands, exponents + zeros, 0)
+    if len(long := distinct[~short]):
+        # Python prints the digits. The power of ten is then the quotient of the number and those.
+        printed = re.sub(r"e[-+]\d+", "", repr(long.tolist())[1:-1].replace(".", ""))
+        significands[~short] = np.fromstring(printed, np.int64, sep=",")
+        exponents[~short] = np.rint(np.log10(abs(long)) - np.log10(abs(significands[~short])))
+    for zeros in (16, 8, 4, 2, 1):
+        ending = significands % 10**zeros == 0
+        significands[ending] //= 10**zeros
+        exponents[ending] += zeros
+    exponents[significands == 0] = 0
     return integers(list(map(mpz, significands.tolist())))[places], exponents[places]
 
 

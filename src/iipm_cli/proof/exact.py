@@ -44,8 +44,8 @@ def verify(model: Model, claim: Claim, tolerance: Fraction, digits: Digits | Non
     """Measure the evidence that the claim's status calls for. `digits` are those of its minimisation."""
     setting = Setting(model, claim, tolerance, digits or {})
     try:
-        # Only scales are doubles, and those that overflow are cut.
-        with np.errstate(over="ignore"):
+        # A scale that overflows is cut, and an error that does fails its measure.
+        with np.errstate(all="ignore"):
             finding = _measured(setting)
     except Unproved as objection:
         return Finding([], str(objection))
@@ -81,7 +81,7 @@ def _measured(s: Setting) -> Finding:
         excused = HAIR if claim.widened and "x" in (claim.fractions or ()) else 0
         inexact = (point.violations > excused * (1 + 1e-9)).any()
         x = s.doubles["x"].clip(s.model.col_lower, s.model.col_upper) if inexact else None
-        y = s.sense * s.doubles["duals"] if optimum.residual.any() else None
+        y = optimum.y if optimum.residual.any() else None
     else:
         evidence = exact_rays.improving(s)
         x, y = s.doubles["column_ray"] if evidence[-1].value else None, None

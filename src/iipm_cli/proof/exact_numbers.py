@@ -1,56 +1,125 @@
-"""Arrays of rational numbers, and their products with a sparse matrix."""
+"""Arrays of rational numbers, their products with a sparse matrix, and the doubles that measure them.
+
+Whatever can cancel is computed exactly. Only then is it rounded, and never to zero.
+"""
 
 from __future__ import annotations
 
 import math
 import sys
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import lcm, mpq, mpz
 from numpy.typing import NDArray
 
-from iipm_cli.exact.decimals import decimal_parts, integers, powers_of_ten
+from iipm_cli.exact.decimals import Integers, decimal_parts, integers, powers_of_ten
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Mapping, Sequence
     from decimal import Decimal
 
     from iipm_cli.problem import Floats, Ints, Matrix
 
 Rational: TypeAlias = Any
 """One of gmpy2's fractions, or an integer."""
-Rationals: TypeAlias = NDArray[Any]
 Written: TypeAlias = "Mapping[int, Decimal] | None"
 """By index, the numbers that have more digits than their doubles."""
 Mask: TypeAlias = NDArray[np.bool_]
 
-ZERO = mpq(0)
+TINY = math.ulp(0.0)
+"""What stands for a number that is too small for a double."""
 
 CHUNK = 20_000
 """Products are made this many at a time, since each may be thousands of digits long."""
 
 
-def decimals(doubles: Floats, written: Written = None) -> Rationals:
-    """The shortest decimals that read as these finite doubles."""
-    if not np.isfinite(doubles).all():
-        raise ValueError("only finite numbers are rational")
-    significands, exponents = decimal_parts(doubles, written)
-    tops = significands * powers_of_ten(np.maximum(exponents, 0))
-    return integers(list(map(mpq, tops, powers_of_ten(np.maximum(-exponents, 0)))))
+class Rationals(NamedTuple):
+    """The numbers tops[i]/bottom. The tops are integers, which add without a gcd, wherever that is short."""
+
+    tops: Integers
+    bottom: Any
+
+    @classmethod
+    def of(cls, doubles: Floats, written: Written = None) -> Rationals:
+        """The shortest decimals that read as these finite doubles."""
+        if not np.isfinite(doubles).all():
+            raise ValueError("only finite numbers are rational")
+        tops, exponents = decimal_parts(doubles, written)
+        least = int(exponents.min(initial=0))
+        shifted = np.flatnonzero((exponents > least) & (doubles != 0))
+        tops[shifted] *= powers_of_ten(exponents[shifted] - least)
+        return cls(tops, mpz(10) ** -least)
+
+    @classmethod
+    def of_fractions(cls, numbers: Sequence[Rational]) -> Rationals:
+        """Denominators with little in common are left as they are, over 1."""
+        bottoms = {number.denominator for number in numbers}
+        common, most_bits = mpz(1), 4 * int(max(bottoms, default=1)).bit_length() + 2000
+        for bottom in bottoms:
+            if (common := lcm(common, bottom)).bit_length() > most_bits:
+                return cls(integers(list(numbers)), mpz(1))
+        factors = {bottom: common // bottom for bottom in bottoms}
+        return cls(integers([number.numerator * factors[number.denominator] for number in numbers]), common)
+
+    def at(self, index: int) -> Rational:
+        return self.tops[index] / mpq(self.bottom)
+
+    def part(self, which: Mask | slice) -> Rationals:
+        return Rationals(self.tops[which], self.bottom)
+
+    def only(self, kept: Mask) -> Rationals:
+        """With zero in the other places."""
+        return Rationals(np.where(kept, self.tops, mpz(0)), self.bottom)
+
+    def negated(self) -> Rationals:
+        return Rationals(-self.tops, self.bottom)
+
+    def minus(self, other: Rationals) -> Rationals:
+        mine, theirs, bottom = self._aligned(other)
+        return Rationals(mine - theirs, bottom)
+
+    def replaced(self, where: Mask, other: Rationals) -> Rationals:
+        if not where.any():
+            return self
+        mine, theirs, bottom = self._aligned(other)
+        return Rationals(np.where(where, theirs, mine), bottom)
+
+    def dot(self, other: Rationals) -> Rational:
+        return (self.tops @ other.tops if len(self.tops) else 0) / mpq(self.bottom * other.bottom)
+
+    def floats(self) -> Floats:
+        """Within two units in the last place, and ±inf past the range of doubles. Only a zero gives zero."""
+        nonzero = np.flatnonzero(self.tops)
+        tops, doubles = self.tops[nonzero], np.zeros(len(self.tops))
+        try:
+            values = tops.astype(float) / float(self.bottom)
+        except OverflowError:
+            values = np.array([rounded(top, self.bottom) for top in tops.tolist()])
+        vanished = np.flatnonzero(values == 0)
+        values[vanished] = np.where(tops[vanished] > 0, TINY, -TINY)
+        doubles[nonzero] = values
+        return doubles
+
+    def _aligned(self, other: Rationals) -> tuple[Integers, Integers, Any]:
+        bottom = lcm(self.bottom, other.bottom)
+        mine, theirs = (
+            tops if own == bottom else tops * integers([bottom // own]) for tops, own in (self, other)
+        )
+        return mine, theirs, bottom
 
 
-def rounded(number: Rational) -> float:
-    """The nearest double, or ±inf past their range."""
+def rounded(number: Rational, divisor: Any = 1) -> float:
+    """The double nearest to the number over a positive integer, or ±inf past their range."""
     try:
-        return int(number.numerator) / int(number.denominator)
+        return int(number.numerator) / int(number.denominator * divisor)
     except OverflowError:
         return math.inf if number > 0 else -math.inf
 
 
-def sizes(numbers: Rationals) -> Floats:
-    """Absolute values as finite doubles, for scales."""
-    return finite(abs(np.array([rounded(number) if number else 0.0 for number in numbers.tolist()])))
+def size_of(number: Rational) -> float:
+    """Its absolute value as a double, which is zero only if the number is."""
+    return max(abs(rounded(number)), TINY) if number else 0.0
 
 
 def finite(scales: Floats) -> Floats:
@@ -58,72 +127,42 @@ def finite(scales: Floats) -> Floats:
     return np.minimum(scales, sys.float_info.max)
 
 
-def signs(numbers: Rationals) -> NDArray[np.int8]:
-    return (numbers > 0).astype(np.int8) - (numbers < 0).astype(np.int8)
+def product(first: Floats, second: Floats) -> Floats:
+    """Zero exactly where a factor is, whatever underflows or overflows."""
+    sign = np.sign(first) * np.sign(second)
+    return np.where(sign == 0, 0.0, sign * np.maximum(abs(first * second), TINY))
 
 
-def only(numbers: Rationals, kept: Mask) -> Rationals:
-    return np.where(kept, numbers, ZERO)
+def ratio(errors: Floats, scales: Floats) -> Floats:
+    """For positive scales. It is positive exactly where the error is."""
+    return np.where(errors > 0, np.maximum(errors / finite(scales), TINY), 0.0)
 
 
-def beyond(errors: Rationals, allowances: Floats) -> Rationals:
+def beyond(errors: Floats, allowances: Floats) -> Floats:
     """What is left of each error after its allowance."""
-    left = errors.copy()
-    for index in np.flatnonzero((errors > 0) & (allowances > 0)).tolist():
-        left[index] = max(errors[index] - mpq(min(allowances[index], sys.float_info.max)), ZERO)
-    return left
-
-
-def total(numbers: Rationals) -> Rational:
-    tops, bottom = _over_one_denominator(numbers[numbers != 0])
-    return sum(tops.tolist(), mpz(0)) / mpq(bottom)
-
-
-def largest_ratio(errors: Rationals, scales: Floats) -> tuple[Rational, int | None]:
-    """The largest ratio of a positive error to its positive scale, and its index; or 0 and None."""
-    if not len(wrong := np.flatnonzero(errors > 0)):
-        return ZERO, None
-    ratios = errors[wrong] / integers(list(map(mpq, finite(scales[wrong]).tolist())))
-    place = ratios.argmax()
-    return ratios[place], int(wrong[place])
-
-
-def _over_one_denominator(numbers: Rationals) -> tuple[Rationals, Any]:
-    """Integers add without a gcd. But denominators with little in common are left as they are, over 1."""
-    bottoms = {number.denominator for number in numbers.tolist()}
-    common, most_bits = mpz(1), 4 * int(max(bottoms, default=1)).bit_length() + 2000
-    for bottom in bottoms:
-        if (common := lcm(common, bottom)).bit_length() > most_bits:
-            return numbers, mpz(1)
-    factors = {bottom: common // bottom for bottom in bottoms}
-    return integers([number.numerator * factors[number.denominator] for number in numbers.tolist()]), common
+    return np.maximum(errors - finite(np.nan_to_num(allowances)), 0.0)
 
 
 class ExactMatrix:
-    """A sparse matrix of decimals, as integers over one power of ten."""
+    """A sparse matrix of decimals."""
 
-    def __init__(
-        self, size: int, rows: Ints, columns: Ints, doubles: Floats, tops: Rationals, bottom: Any
-    ) -> None:
+    def __init__(self, size: int, rows: Ints, columns: Ints, magnitudes: Floats, entries: Rationals) -> None:
         self.size, self.rows, self.columns = size, rows, columns
-        self.magnitudes, self._tops, self._bottom = abs(doubles), tops, bottom
+        self.magnitudes, self._entries = magnitudes, entries
 
     @classmethod
     def with_transpose(cls, A: Matrix, written: Written = None) -> tuple[ExactMatrix, ExactMatrix]:
         columns = np.arange(A.columns, dtype=np.int32).repeat(np.diff(A.indptr))
-        significands, exponents = decimal_parts(A.data, written)
-        least = int(exponents.min(initial=0))
-        entries = A.data, significands * powers_of_ten(exponents - least), mpz(10) ** -least
+        entries = abs(A.data), Rationals.of(A.data, written)
         return cls(A.rows, A.indices, columns, *entries), cls(A.columns, columns, A.indices, *entries)
 
     def times(self, x: Rationals) -> Rationals:
-        tops, bottom = _over_one_denominator(x)
-        sums = np.zeros(self.size, dtype=object)
-        needed = np.flatnonzero((tops != 0)[self.columns])
+        sums = np.full(self.size, mpz(0), dtype=object)
+        needed = np.flatnonzero(x.tops.astype(bool)[self.columns])
         for start in range(0, len(needed), CHUNK):
             chunk = needed[start : start + CHUNK]
-            np.add.at(sums, self.rows[chunk], self._tops[chunk] * tops[self.columns[chunk]])
-        return sums / integers([mpq(bottom * self._bottom)])
+            np.add.at(sums, self.rows[chunk], self._entries.tops[chunk] * x.tops[self.columns[chunk]])
+        return Rationals(sums, x.bottom * self._entries.bottom)
 
     def terms(self, x: Floats) -> Floats:
         """|A|x in doubles, for x ≥ 0."""

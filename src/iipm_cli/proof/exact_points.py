@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 import numpy as np
-from gmpy2 import mpq
 
-from iipm_cli.proof.exact_numbers import ZERO, beyond, finite, only, rounded, signs, sizes, total
+from iipm_cli.proof.exact_numbers import beyond, finite, product, ratio, rounded, size_of
 
 if TYPE_CHECKING:
     from iipm_cli.problem import Floats
-    from iipm_cli.proof.exact_numbers import ExactMatrix, Rational
+    from iipm_cli.proof.exact_numbers import ExactMatrix
     from iipm_cli.proof.exact_setting import Measure, Setting
 
 LARGEST_SCALE = 100.0
@@ -26,24 +26,30 @@ CREDIBLE_RATIO = 1e3
 LONGEST_CHAIN = 1000
 """Credibility passes along chains of up to this many sums."""
 
+LOST_IN_SUMS = 1e-14
+"""A pairwise sum of rounded products is off by less than this share of their sizes."""
+
 
 class Point:
     """The file's values. Rows are evaluated with x inside its bounds, lest a large entry lever the slack."""
 
     def __init__(self, setting: Setting, *, optimal: bool) -> None:
         self.setting = s = setting
-        given = s.stated("x", "the values", s.m)
-        (lower, has_lower), (upper, has_upper) = s.bounds_met(1), s.bounds_met(-1)
-        x = np.where(has_lower[s.m :] & (given < lower[s.m :]), lower[s.m :], given)
-        self.x = x = np.where(has_upper[s.m :] & (x > upper[s.m :]), upper[s.m :], x)
-        activities = s.A.times(x)
-        self.position = np.concatenate([activities, x])
-        self.sizes = sizes(self.position)
-        self.cost = total(s.c * x)
+        x = s.stated("x", "the values", s.m)
+        given = inside = s.columns.distances(x)
+        if (given[0] < 0).any() or (given[1] > 0).any():
+            x = x.replaced(given[0] < 0, s.columns.lower).replaced(given[1] > 0, s.columns.upper)
+            inside = s.columns.distances(x)
+        self.activities = s.A.times(x)
+        rows = s.rows.distances(self.activities)
+        self.distances = np.hstack([rows, inside])
+        self.position = np.concatenate([self.activities.floats(), x.floats()])
+        self.sizes = finite(abs(self.position))
+        self.cost = s.c.dot(x)
 
-        stated = np.concatenate([activities, given])
-        self.below, above = has_lower & (stated < lower), has_upper & (stated > upper)
-        self.violations = abs(stated - np.where(self.below, lower, np.where(above, upper, stated)))
+        over_lower, over_upper = np.hstack([rows, given])
+        self.below = over_lower < 0
+        self.violations = np.maximum(np.maximum(-over_lower, over_upper), 0.0)
 
         # A bound of 1e18 that the point stays far from says nothing about the model's size.
         bounds = abs(np.stack([s.lower, s.upper]))
@@ -51,7 +57,7 @@ class Point:
         self.bound_size = float(self.reached.max(initial=1.0))
         self.cost_size = float(abs(s.model.c).max(initial=1.0))
         # The cost vouches for large values and duals, since the gap ties it to a proved bound.
-        self.proved_size = rounded(abs(self.cost)) if optimal else 0.0
+        self.proved_size = size_of(self.cost) if optimal else 0.0
         largest = max(self.bound_size, self.proved_size / self.cost_size)
         values = _credible(s.A, self.sizes[s.m :], largest, self.reached[: s.m])
         self.terms = np.concatenate([s.A.terms(values), values])
@@ -66,7 +72,7 @@ class Point:
 
     def stated_activities(self) -> Measure:
         s = self.setting
-        errors = abs(s.stated("activities", "the activities", 0) - self.position[: s.m])
+        errors = s.misstated("activities", "the activities", 0, self.activities, self.position[: s.m])
         errors = beyond(errors, _summing(s) * s.A.terms(self.sizes[s.m :]))
         return s.worst("stated activities", errors, 1 + self.sizes[: s.m])
 
@@ -76,33 +82,39 @@ class Optimum:
 
     def __init__(self, point: Point) -> None:
         self.point, self.setting = point, (s := point.setting)
-        duals = s.stated("duals", "the duals", 0), s.stated("reduced_costs", "the reduced costs", s.m)
-        self.stated = stated = s.sense * np.concatenate(duals)
-        _, allowed = s.bounds_met(signs(stated))
-        y = only(stated, allowed)[: s.m]
-        self.reduced = s.c - s.transpose.times(y)
+        stated = s.stated("duals", "the duals", 0)
+        duals = s.sense * stated.floats()
+        allowed = np.isfinite(np.where(duals > 0, s.lower[: s.m], s.upper[: s.m]))
+        self.wrong_duals, self.y = np.where(allowed, 0, abs(duals)), np.where(allowed, duals, 0)
+        # In the model's own sense, as the file states them.
+        exact = (s.c.negated() if s.sense < 0 else s.c).minus(s.transpose.times(stated.only(allowed)))
+        reduced = s.sense * exact.floats()
+        self.misstated = s.misstated("reduced_costs", "the reduced costs", s.m, exact, s.sense * reduced)
         # The stated reduced cost chooses the bound, and the exact one is its multiplier.
-        self.absorbed = allowed[s.m :] & (signs(self.reduced) == signs(stated[s.m :]))
-        self.residual = only(self.reduced, ~self.absorbed)
-        self.multipliers = np.concatenate([y, only(self.reduced, self.absorbed)])
+        signs = np.where(self.misstated == 0, reduced, s.sense * s.doubles["reduced_costs"])
+        self.absorbed = np.isfinite(np.where(signs > 0, s.lower[s.m :], s.upper[s.m :]))
+        self.absorbed &= np.sign(reduced) == np.sign(signs)
+        self.residual = np.where(self.absorbed, 0, reduced)
+        self.multipliers = np.concatenate([self.y, np.where(self.absorbed, reduced, 0)])
 
-        self.y_sizes, costs = sizes(y), abs(s.model.c)
+        self.y_sizes, costs = finite(abs(self.y)), abs(s.model.c)
         self.largest_dual = max(point.cost_size, point.proved_size / point.bound_size)
         self.terms = finite(
             costs + s.transpose.terms(_credible(s.transpose, self.y_sizes, self.largest_dual, costs))
         )
-        self.objective: Rational = s.sense * s.stated("objective", "the objective", None)[0]
-        self.size = max(mpq(1), min(abs(self.objective), abs(point.cost + s.offset)))
+        objective = s.sense * s.stated("objective", "the objective", None).at(0)
+        self.objective, self.excess = rounded(objective), objective - s.offset - point.cost
+        self.size = max(1.0, min(abs(self.objective), size_of(point.cost + s.offset)))
 
     def dual_violation(self) -> Measure:
         s = self.setting
-        misstated = abs(self.reduced - self.stated[s.m :])
-        misstated = beyond(misstated, _summing(s) * (abs(s.model.c) + s.transpose.terms(self.y_sizes)))
+        misstated = beyond(self.misstated, _summing(s) * (abs(s.model.c) + s.transpose.terms(self.y_sizes)))
         errors = np.maximum(misstated, beyond(abs(self.residual), s.rounding * self.terms))
         scales = 1 + abs(s.model.c) + s.transpose.terms(np.minimum(self.y_sizes, self.largest_dual))
-        wrong_duals = abs(self.stated[: s.m] - self.multipliers[: s.m])
         return s.worst(
-            "dual violation", np.concatenate([wrong_duals, errors]), np.concatenate([np.ones(s.m), scales])
+            "dual violation",
+            np.concatenate([self.wrong_duals, errors]),
+            np.concatenate([np.ones(s.m), scales]),
         )
 
     def gap(self) -> Measure:
@@ -110,39 +122,49 @@ class Optimum:
 
         The equations make one part: their terms are errors of either sign, and not slack.
         """
-        s, point = self.setting, self.point
-        bounds, weights = s.bounds_met(signs(self.multipliers))[0], sizes(self.multipliers)
-        slackness = self.multipliers * only(point.position - bounds, self.multipliers != 0)
+        s, point, weights = self.setting, self.point, finite(abs(self.multipliers))
+        over_lower, over_upper = point.distances
+        slackness = product(self.multipliers, np.where(self.multipliers > 0, over_lower, over_upper))
         moved = np.zeros(s.m + s.n)
-        moved[: s.m] = weights[: s.m] * (min(HAIR, float(s.tolerance)) if s.claim.widened else 0)
+        moved[: s.m] = weights[: s.m] * (min(HAIR, s.tolerance) if s.claim.widened else 0)
         excused = finite(weights * (s.rounding * point.terms) + moved)
-        equation = s.equation
+        equation = np.concatenate([s.rows.equal, s.columns.equal])
         parts = beyond(abs(slackness), excused)
-        leftover = beyond(abs(self.residual * point.x), s.rounding * self.terms * point.terms[s.m :])
-        equations = _less(abs(total(slackness[equation])), excused[equation].sum())
-        apart = equations + total(parts[~equation]) + total(leftover)
+        unabsorbed = product(self.residual, point.position[s.m :])
+        leftover = beyond(abs(unabsorbed), s.rounding * self.terms * point.terms[s.m :])
+        equations = _less(_largest_sum(slackness[equation]), excused[equation].sum())
+        apart = equations + parts[~equation].sum() + leftover.sum()
         parts[s.m :] += leftover
 
         # Rounding may excuse each part of an ill-conditioned model, yet the duals' bound is accurate.
-        bound_terms = s.rounding * np.concatenate([self.y_sizes, self.terms * self.absorbed]) * sizes(bounds)
-        bound = s.offset + total(self.multipliers * bounds)
-        net = _less(abs(self.objective - bound), bound_terms.sum() + moved.sum() + self._offset_rounding())
-        given_up = s.given_up and s.given_up * max(1.0, rounded(abs(bound)))
-        gap = _less(max(apart, net), given_up)
-        return s.measure("gap", gap / self.size, int(parts.argmax()) if parts.any() else None)
+        bounds = np.nan_to_num(abs(s.bounds_met(self.multipliers)), posinf=0)
+        bound_terms = s.rounding * np.concatenate([self.y_sizes, self.terms * self.absorbed]) * bounds
+        above_bound = np.concatenate([slackness, unabsorbed, [rounded(self.excess)]])
+        net = _less(_largest_sum(above_bound), bound_terms.sum() + moved.sum() + self._offset_rounding())
+        given_up = s.given_up and s.given_up * max(1.0, abs(self.objective - above_bound.sum()))
+        gap = _less(np.max([apart, net]), given_up)
+        return s.measure("gap", self._share(gap), int(parts.argmax()) if parts.any() else None)
 
     def stated_objective(self) -> Measure:
         s, point = self.setting, self.point
         allowance = float((s.rounding * abs(s.model.c)) @ point.terms[s.m :]) + self._offset_rounding()
-        error = _less(abs(self.objective - s.offset - point.cost), allowance)
-        return s.measure("stated objective", error / self.size)
+        return s.measure("stated objective", self._share(_less(size_of(self.excess), allowance)))
+
+    def _share(self, error: float) -> float:
+        return float(ratio(np.array(error), np.array(self.size)))
 
     def _offset_rounding(self) -> float:
         return self.setting.rounding * abs(self.setting.model.offset)
 
 
-def _less(error: Rational, allowance: float) -> Rational:
-    return max(error - mpq(float(finite(np.array(allowance)))), ZERO)
+def _largest_sum(parts: Floats) -> float:
+    """The most that their sum can be in size, given that each of them is rounded."""
+    total = abs(parts.sum()) + LOST_IN_SUMS * abs(parts).sum()
+    return math.inf if math.isnan(total) else float(total)
+
+
+def _less(error: float, allowance: float) -> float:
+    return float(beyond(np.array(error), np.array(allowance)))
 
 
 def _summing(setting: Setting) -> float:

@@ -4,19 +4,27 @@ from __future__ import annotations
 
 import json
 import math
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 import numpy as np
 
+from iipm_cli.errors import ModelError
+from iipm_cli.formats.scanning.caps import from_environment
+from iipm_cli.formats.scanning.messages import ParseError
 from iipm_cli.formats.solution.writer import FORMAT_VERSION
+from iipm_cli.formats.source import content as file_content
 from iipm_cli.result import Status
 
 if TYPE_CHECKING:
+    import os
+
     from iipm_cli.model import Model
     from iipm_cli.problem import Floats
 
 REMEDY = "write one with `iipm solve MODEL --solution FILE.json`"
 LONGEST_QUOTE = 40
+LONG_SECTION = 100
 _EXACT_KEYS = {
     "x": ("column", "value_exact"),
     "reduced_costs": ("column", "reduced_cost_exact"),
@@ -25,7 +33,7 @@ _EXACT_KEYS = {
 }
 
 
-class MalformedSolution(ValueError):
+class MalformedSolution(ModelError):
     """The file is not a solution file that this version can read. The message starts with its name."""
 
 
@@ -61,11 +69,18 @@ class _Fault(ValueError):
     """What is malformed, before the file's name is put to it."""
 
 
+def read_content(path: str | os.PathLike[str], source: str) -> bytes:
+    """The bytes of a solution file, plain or compressed, within the cap on the size of a file."""
+    try:
+        return file_content(path, from_environment())
+    except ParseError as fault:
+        raise MalformedSolution(f"{source}: {fault.message}") from None
+
+
 def read_claim(content: bytes, source: str, model: Model) -> Claim:
     """The claim in the file's content. Fields that are not known are ignored."""
     try:
-        document = json.loads(content, parse_int=float, parse_constant=_constant, object_pairs_hook=_unique)
-        return _claim(_checked(document), model)
+        return _claim(_checked(_parsed(content)), model)
     except json.JSONDecodeError as error:
         raise MalformedSolution(f"{source}:{error.lineno}: not JSON ({error.msg}); {REMEDY}") from None
     except (UnicodeError, RecursionError):
@@ -73,6 +88,28 @@ def read_claim(content: bytes, source: str, model: Model) -> Claim:
     except _Fault as fault:
         advice = "" if "; " in str(fault) else f"; {REMEDY}"
         raise MalformedSolution(f"{source}: {fault}{advice}") from None
+
+
+def _parsed(content: bytes) -> Any:
+    """Keys that are given twice are sought one by one only if the colons do not add up."""
+    text = content.decode(json.detect_encoding(content), "surrogatepass")
+    document = json.loads(text, parse_int=float, parse_constant=_constant)
+    if "\\u003" not in text and text.count(":") == _colons(document):
+        return document
+    del document
+    return json.loads(text, parse_int=float, object_pairs_hook=_unique)
+
+
+def _colons(value: Any) -> int:
+    """No more than the text of this value has. The entries of a long section are not looked into."""
+    if isinstance(value, str):
+        return value.count(":")
+    if isinstance(value, list):
+        return sum(map(_colons, value))
+    if not isinstance(value, dict):
+        return 0
+    is_section = len(value) > LONG_SECTION and set(map(type, value.values())) == {dict}
+    return len(value) + "".join(value).count(":") + sum(map(len if is_section else _colons, value.values()))
 
 
 def _constant(word: str) -> float:
@@ -149,7 +186,8 @@ def _fractions(
     """For a document whose sections have been checked."""
     fractions = {"objective": [_fraction(document.get("objective_exact"), '"objective_exact"')]}
     for field, (kind, key) in _EXACT_KEYS.items():
-        if entries := document.get(f"{kind}s"):
+        entries = document.get(f"{kind}s")
+        if entries and any(map(dict.__contains__, entries.values(), repeat(key))):
             fractions[field] = [
                 _fraction(entries[name][key], f"the {key} of {kind} {name}") if key in entries[name] else None
                 for name in names[kind]
@@ -179,7 +217,12 @@ def _section(
 ) -> tuple[Floats | None, Floats | None]:
     if entries is None:
         return None, None
-    _known(_object(entries, f'"{kind}s"'), kind, names)
+    if tuple(_object(entries, f'"{kind}s"')) == names and set(map(type, entries.values())) == {dict}:
+        fields = [list(map(dict.get, entries.values(), repeat(key))) for key in keys]
+        if {*map(type, fields[0]), *map(type, fields[1])} == {float}:
+            return np.array(fields[0]), np.array(fields[1])
+    # The order differs, or something is missing or wrong and must be named.
+    _known(entries, kind, names)
     first, second = np.empty(len(names)), np.empty(len(names))
     for index, name in enumerate(names):
         if name not in entries:
