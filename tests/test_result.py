@@ -49,6 +49,8 @@ def test_a_result_writes_its_solution_file(tmp_path):
     result = solve(CAFE, vertex=True)
     result.write(tmp_path / "a.json")
     assert json.loads((tmp_path / "a.json").read_text())["columns"]["tea"]["value"] == 3
+    result.write(tmp_path / "a.json", "csv")
+    assert "column,tea,3" in (tmp_path / "a.json").read_text()
 
 
 def test_names_stay_text_in_every_view():

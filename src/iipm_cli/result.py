@@ -123,11 +123,11 @@ class Result:
 
         return frames(self._solved, self)
 
-    def write(self, path: str | PathLike[str]) -> None:
-        """Write a solution file, by the extension, whole or not at all."""
+    def write(self, path: str | PathLike[str], format: str | None = None) -> None:
+        """Write a solution file, by `format` or else by the extension, whole or not at all."""
         from iipm_cli.formats.solution.writer import write_solution
 
-        write_solution(self._solved, self, path)
+        write_solution(self._solved, self, path, format)
 
     def _repr_html_(self) -> str:
         from iipm_cli.views import result_view
