@@ -4,6 +4,8 @@ from pivoting import awkward_model, highs_finds_optimum
 
 from iipm_cli import Model, read, solve
 from iipm_cli._clock import Clock
+from iipm_cli.analysis import search as search_module
+from iipm_cli.analysis import subsystem
 from iipm_cli.analysis.diagnosis import Bound, as_model, diagnose
 from iipm_cli.analysis.search import Search
 from iipm_cli.analysis.subsystem import Subsystem, Verdict
@@ -118,3 +120,38 @@ def test_the_search_obeys_the_clock():
     search = Search(TWO_CONFLICTS._minimization(False), ray, Clock(0))
     search.run()
     assert search.outcome == "time_limit" and search.ray is ray
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_long_chain_is_not_filtered_row_by_row(sign, monkeypatch):
+    n, questions, ask = 700, [], Subsystem.ask
+    monkeypatch.setattr(Subsystem, "ask", lambda *given: questions.append(given) or ask(*given))
+    pivots, pivot = [], subsystem.from_basis
+
+    def counting(*given, **named):
+        pivots.append((done := pivot(*given, **named)).pivots)
+        return done
+
+    monkeypatch.setattr(subsystem, "from_basis", counting)
+    monkeypatch.setattr(subsystem, "LARGE", 0)
+    bounds = (3, np.inf) if sign > 0 else (-np.inf, -3)
+    model = Model(np.ones(n), 3 * sign * np.diff(np.eye(n), axis=0), *bounds, 0, n - 1.5)
+    conflict = diagnose(model, Options()).conflict
+    assert len(conflict.rows) == n - 1 and conflict.minimal and len(questions) < 40
+    assert sum(pivots) < n / 10
+
+
+def test_the_quick_test_calls_no_row_needed_that_is_not(monkeypatch):
+    monkeypatch.setattr(search_module, "FIRST_SWEEP", 1)
+    swept, needed = [], Subsystem.needed
+    monkeypatch.setattr(Subsystem, "needed", lambda *given: swept.append(needed(*given)) or swept[-1])
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        caps = rng.integers(1, 9, 12) * 1.0
+        # Without its own cap a column can still gain little, so some of the caps can be spared.
+        model = Model(np.zeros(12), np.eye(12), row_upper=caps, col_upper=caps + rng.integers(1, 9, 12))
+        model = model.with_rows(rng.integers(1, 3, 12))
+        total = model.A[[12]] @ caps + rng.integers(2, 12)
+        model = model.replace(row_lower=np.r_[model.row_lower[:12], total])
+        check_irreducible(model, diagnose(model, Options()).conflict)
+    assert sum(map(len, swept)) > 20

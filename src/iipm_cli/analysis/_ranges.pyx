@@ -293,10 +293,13 @@ cdef inline void shorten(Test* test, int way, double length, double rate) noexce
 
 
 cdef inline void meet(Test* test, double value, const double* room) noexcept nogil:
-    cdef double rate = fabs(value)
+    cdef double gap, rate = fabs(value)
+    cdef int way
     if rate > SMALLEST:
-        shorten(test, 0, room[value < 0] / rate, rate)
-        shorten(test, 1, room[value > 0] / rate, rate)
+        for way in range(2):
+            gap = room[(value < 0) ^ way]
+            if gap <= test.length[way] * rate:
+                shorten(test, way, gap / rate, rate)
     else:
         test.ignored = max(test.ignored, rate)
 

@@ -8,7 +8,7 @@ import numpy as np
 from iipm_cli import solver
 from iipm_cli._clock import Clock
 from iipm_cli.analysis.search import Search
-from iipm_cli.analysis.subsystem import restricted
+from iipm_cli.analysis.subsystem import leanings, restricted
 from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.problem import Floats, Problem
@@ -102,9 +102,7 @@ def _crossed(model: Model, kind: str, index: int) -> Conflict:
 
 def _bounds_used(problem: Problem, ray: Floats) -> list[Bound]:
     """The bounds that z = −Aᵀy leans on. An entry that is only rounding counts if the proof needs it."""
-    A = problem.A
-    columns, terms = np.repeat(np.arange(A.columns), np.diff(A.indptr)), A.data * ray[A.indices]
-    z, sizes = -np.bincount(columns, terms, A.columns), np.bincount(columns, abs(terms), A.columns)
+    z, sizes = leanings(problem.A, ray)
     sides = np.where(z > 0, problem.col_lower, problem.col_upper)
     for noise in (STRAY_TO_TERMS, 0):
         used = np.flatnonzero((abs(z) > noise * sizes) & np.isfinite(sides)).tolist()

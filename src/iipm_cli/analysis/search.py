@@ -13,6 +13,8 @@ from iipm_cli.vertex.program import Mask
 FIRST_ROWS = 8
 GROWTH = 2
 """The heaviest FIRST_ROWS rows are tried first, then GROWTH times as many, and so on."""
+FIRST_SWEEP = 16
+"""After this many rows were dropped in turn, then GROWTH times as many, all get a quicker test at once."""
 
 
 class Search:
@@ -42,7 +44,7 @@ class Search:
         count = FIRST_ROWS if self.ray is not None else len(ranks)
         while True:
             rows = ranks < count
-            ray = Subsystem(self._problem, rows, self._clock).ask(rows).ray
+            ray = Subsystem(self._problem, rows, self._clock, self.ray).ask(rows).ray
             if ray is not None:
                 self.ray = ray
                 return True
@@ -56,19 +58,25 @@ class Search:
         A row is needed if a point meets all the others, and that point still does when more are dropped.
         """
         rows, needed = self._support(), np.zeros(self._problem.A.rows, bool)
-        subsystem = Subsystem(self._problem, rows, self._clock)
+        subsystem = Subsystem(self._problem, rows, self._clock, self.ray)
+        asked, next_sweep = 0, FIRST_SWEEP
         for row in subsystem.rows[np.argsort(self._weights()[rows], kind="stable")]:
-            if not rows[row]:
+            if needed[row] or not rows[row]:
                 continue
             rows[row] = False
             needed[row], ray = subsystem.ask(rows)
+            asked += 1
             if ray is None:
                 rows[row] = True
+                if needed[row] and asked >= next_sweep:
+                    assert self.ray is not None
+                    needed[subsystem.needed(rows, row, self.ray[row] > 0)] = True
+                    next_sweep = GROWTH * asked
                 continue
             self.ray = ray
             rows = self._support()
             if GROWTH * np.count_nonzero(rows) < len(subsystem.rows):
-                subsystem = Subsystem(self._problem, rows, self._clock)
+                subsystem = Subsystem(self._problem, rows, self._clock, self.ray)
         return bool(needed[rows].all())
 
     def _support(self) -> Mask:

@@ -6,10 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from iipm_cli._clock import Clock
-from iipm_cli.problem import AT_ZERO, BASIC, Floats, Ints, Matrix, Problem
+from iipm_cli.analysis.leeway import value_leeway
+from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, Floats, Ints, Matrix, Problem
 from iipm_cli.proof.rays import farkas
 from iipm_cli.vertex.program import Mask, listed, scaled
 from iipm_cli.vertex.solving import from_basis
+
+LARGE = 500
+"""A subsystem with more rows starts from a ray's basis. Pivoting them in one by one takes quadratic time."""
+BALANCED = 1e-3
+"""A column whose terms in a ray cancel to this share leans on neither of its bounds."""
+TIE = 1e-12
+"""A move that falls short by this share of its length gets there but for rounding."""
 
 
 class Verdict(NamedTuple):
@@ -23,20 +31,18 @@ class Verdict(NamedTuple):
 class Subsystem:
     """Each question starts from the basis that answered the last one."""
 
-    def __init__(self, problem: Problem, rows: Mask, clock: Clock) -> None:
+    def __init__(self, problem: Problem, rows: Mask, clock: Clock, ray: Floats | None = None) -> None:
         self.rows = listed(rows)
         self._problem, _ = restricted(problem, rows)
         A = self._problem.A
         self._matrix, self._clock = scaled(A), clock
         self._basis = np.repeat(np.array([AT_ZERO, BASIC], np.int8), (A.columns, A.rows))
+        if ray is not None and A.rows > LARGE:
+            self._basis = _suggested_basis(A, ray[rows])
 
     def ask(self, rows: Mask) -> Verdict:
         """Whether these rows, all of which are in the subsystem, can hold together."""
-        asked = rows[self.rows]
-        problem = self._problem._replace(
-            row_lower=np.where(asked, self._problem.row_lower, -np.inf),
-            row_upper=np.where(asked, self._problem.row_upper, np.inf),
-        )
+        problem = self._with_only(rows[self.rows])
         pivoted = from_basis(problem, self._basis, self._clock, matrix=self._matrix)
         self._basis = pivoted.basis
         if pivoted.ray is None or (proved := farkas(problem, pivoted.ray)) is None:
@@ -44,6 +50,49 @@ class Subsystem:
         ray = np.zeros(len(rows))
         ray[self.rows] = proved
         return Verdict(False, ray)
+
+    def needed(self, rows: Mask, row: int, rising: bool) -> Ints:
+        """Some of these rows that the others can hold without. `row` is one, and must rise or else fall.
+
+        Take the vertex of the others at which `row` is nearest to its bound. A row is needed if letting it
+        go takes `row` all the way before any other row or bound is broken. One ratio test tells that.
+        """
+        A, own = self._problem.A, self.rows == row
+        entries = np.flatnonzero(own[A.indices])
+        c = np.zeros(A.columns)
+        c[np.searchsorted(A.indptr, entries, "right") - 1] = -A.data[entries] if rising else A.data[entries]
+        problem = self._with_only(rows[self.rows] & ~own)._replace(c=c)
+        nearest = from_basis(problem, self._basis, self._clock, matrix=self._matrix)
+        bound = (self._problem.row_lower if rising else self._problem.row_upper)[own]
+        shortfall = (bound - nearest.activities[own]).item() * (1 if rising else -1)
+        pressed = listed((nearest.y != 0) & rows[self.rows])
+        if nearest.status != "optimal" or not shortfall > 0:
+            return self.rows[:0]
+        variables, duals = pressed + np.int32(A.columns), nearest.y[pressed]
+        falls, rises = value_leeway(nearest.program.tableau, variables).T
+        with np.errstate(over="ignore"):
+            gains = np.where(duals > 0, falls, rises) * nearest.program.units[variables] * abs(duals)
+        return self.rows[pressed[listed(gains >= (1 - TIE) * shortfall)]]
+
+    def _with_only(self, rows: Mask) -> Problem:
+        return self._problem._replace(
+            row_lower=np.where(rows, self._problem.row_lower, -np.inf),
+            row_upper=np.where(rows, self._problem.row_upper, np.inf),
+        )
+
+
+def _suggested_basis(A: Matrix, ray: Floats) -> Basis:
+    """Each row and column on the bound that the ray leans on, and the others basic."""
+    z, sizes = leanings(A, ray)
+    pressures = np.concatenate((np.where(abs(z) > BALANCED * sizes, z, 0), ray))
+    return np.select([pressures > 0, pressures < 0], [AT_LOWER, AT_UPPER], BASIC).astype(np.int8)
+
+
+def leanings(A: Matrix, ray: Floats) -> tuple[Floats, Floats]:
+    """z = −Aᵀy, and the sum of the sizes of each entry's terms."""
+    columns, terms = np.repeat(np.arange(A.columns), np.diff(A.indptr)), A.data * ray[A.indices]
+    z, sizes = (np.bincount(columns, each, A.columns).astype(np.float64) for each in (-terms, abs(terms)))
+    return z, sizes
 
 
 def restricted(problem: Problem, rows: Mask, also: Sequence[int] = ()) -> tuple[Problem, Ints]:
