@@ -27,4 +27,4 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     assert (found["attempt"].status, found["mended"].total) == ("infeasible", 20)
     assert str(found["why"]).splitlines()[3].startswith("  emissions:")
     assert found["final"].dual("emissions") == -75 and found["final"].iterations == 0
-    assert json.loads((tmp_path / "town.json").read_text())["status"] == "optimal"
+    assert found["check"].verified and found["check"].status == "optimal"

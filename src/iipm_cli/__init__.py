@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from iipm_cli.adapters.linprog import linprog
     from iipm_cli.analysis.explanation import Explanation, explain
     from iipm_cli.analysis.repair import Repair, repair
+    from iipm_cli.analysis.verification import Verification, verify
     from iipm_cli.errors import ModelError, ModelWarning, OptionError
     from iipm_cli.formats.reading import read
     from iipm_cli.model import Model
@@ -27,11 +28,13 @@ __all__ = [
     "OptionError",
     "Repair",
     "Result",
+    "Verification",
     "explain",
     "linprog",
     "read",
     "repair",
     "solve",
+    "verify",
 ]
 
 _HOMES = {
@@ -43,11 +46,13 @@ _HOMES = {
     "OptionError": "errors",
     "Repair": "analysis.repair",
     "Result": "result",
+    "Verification": "analysis.verification",
     "explain": "analysis.explanation",
     "linprog": "adapters.linprog",
     "read": "formats.reading",
     "repair": "analysis.repair",
     "solve": "solver",
+    "verify": "analysis.verification",
 }
 
 if not TYPE_CHECKING:

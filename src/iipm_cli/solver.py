@@ -83,9 +83,8 @@ def run(
     """`solve` with its arguments checked already. It gives no warning."""
     refuse_unsupported(model, options)
     maximize = model.maximize if options.maximize is None else bool(options.maximize)
-    task = Task(
-        model._minimization(maximize), options, maximize, observer, Progress(Clock(options.time_limit))
-    )
+    progress, digits = Progress(Clock(options.time_limit)), model._digits() if options.exact else {}
+    task = Task(model._minimization(maximize), options, maximize, observer, progress, digits)
     if then:
         from iipm_cli.analysis.ranked import solve_ranked
 

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -106,3 +107,14 @@ def test_the_command_takes_free_rows(row, values):
 def test_the_command_refuses_other_rows(row):
     done = iipm("solve", "-", "--then", row, input=TIE)
     assert done.returncode == 1 and row in done.stderr
+
+
+def test_an_exact_stage_keeps_the_long_bounds_of_a_file_and_not_its_costs():
+    long = Decimal("0.10000000000000000001")
+
+    class Read(Model):
+        def _digits(self):
+            return {"c": {0: -long}, "col_upper": {0: long, 1: long}}
+
+    result = solve(Read([-0.1, 0], col_upper=0.1), exact=True, then=[[1, -1]])
+    assert result.status == "optimal" and result.x_exact == (long, long)

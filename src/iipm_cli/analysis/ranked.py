@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
     from iipm_cli.options import Options
     from iipm_cli.outcome import Task
+    from iipm_cli.proof.digits import Digits
     from iipm_cli.result import Result
     from iipm_cli.vertex.program import ScaledMatrix
 
@@ -97,7 +98,7 @@ def solve_ranked(
 ) -> Result:
     """The last stage's point, with the first objective's value and duals, which prove it optimal."""
     options = replace(task.options, vertex=True, ranging=False)
-    problem = task.problem
+    problem, digits = task.problem, task.digits
     result, pivoted = solve_first(task._replace(options=options))
     if result.status != "optimal":
         return result
@@ -107,12 +108,13 @@ def solve_ranked(
             break
         task.note(f"Going on to objective {rank} of {len(stages) + 1}.")
         problem, basis = _held(problem, result, pivoted, stage.tolerance, task)
+        digits = _held_digits(digits, result)
         maximize = task.maximize if stage.maximize is None else stage.maximize
         sign = -1 if maximize else 1
         problem = problem._replace(c=sign * stage.c, offset=sign * stage.offset)
         matrix = pivoted.program.matrix if pivoted and not stage.tolerance else None
         result, pivoted = _solve_stage(
-            task._replace(problem=problem, options=options, maximize=maximize), basis, matrix
+            task._replace(problem=problem, options=options, maximize=maximize, digits=digits), basis, matrix
         )
         results.append(result)
     return _combined(task, stages, results)
@@ -164,6 +166,20 @@ def _held(
     rows = np.append(lowers[n:], -np.inf), np.append(uppers[n:], shortened(worst))
     held = Problem(_with_row(problem.A, problem.c), problem.c, problem.offset, *rows, lowers[:n], uppers[:n])
     return held, np.append(basis, np.int8(BASIC))
+
+
+def _held_digits(digits: Digits, result: Result) -> Digits:
+    """A file's long numbers for the next stage: none for costs, and both bounds alike where one is held."""
+    held = {name: dict(numbers) for name, numbers in digits.items() if name not in ("c", "offset")}
+    for kind, prices in (("col", result.reduced_costs_exact), ("row", result.duals_exact)):
+        if digits and prices:
+            lower, upper = (held.setdefault(f"{kind}_{side}", {}) for side in ("lower", "upper"))
+            for k in {*lower, *upper}:
+                if prices[k]:
+                    kept, other = (lower, upper) if (prices[k] > 0) != result.maximize else (upper, lower)
+                    other.pop(k, None)
+                    other.update({k: kept[k]} if k in kept else {})
+    return held
 
 
 def _with_row(A: Matrix, row: Floats) -> Matrix:
