@@ -119,9 +119,11 @@ def command(
             _print_line(model, result, options, outputs)
         else:
             _print_report(request, result, outputs)
-        if result.widened_rows:
-            from iipm_cli.solver import widening_text
+        from iipm_cli.solver import missing_ranges_text, widening_text
 
+        if missing := missing_ranges_text(options, result):
+            common.warn(f"{common.source_name(file)}: {missing}")
+        if result.widened_rows:
             common.warn(f"{common.source_name(file)}: {widening_text(result, model.row_names.__getitem__)}")
     outputs.raise_failure()
     common.exit_with(result.status)

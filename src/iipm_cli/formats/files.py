@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 from iipm_cli.errors import ModelError
 from iipm_cli.formats.scanning.caps import Caps, from_environment
 from iipm_cli.formats.scanning.messages import ParseError, quoted
-from iipm_cli.formats.source import Source, check_lines, content, normalised
+from iipm_cli.formats.source import Source, check_lines, content, recoded
 from iipm_cli.text import safe
 
 FORMATS = ("mps", "lp", "smps", "nl")
@@ -48,10 +48,10 @@ class Text(NamedTuple):
                 f"{self.name}: the model is too large to read; free some memory or use a larger machine"
             ) from None
 
-    def normalised(self, caps: Caps) -> "Text":
-        """As the scanners take it."""
+    def recoded(self, caps: Caps) -> "Text":
+        """In UTF-8, with lines that end in LF."""
         with self.located():
-            text = Text(self.name, normalised(self.data))
+            text = Text(self.name, recoded(self.data))
         with text.located():
             check_lines(text.data, caps)
         return text
@@ -69,7 +69,7 @@ class Part(NamedTuple):
             return Text(safe(self.name), content(self.source, caps))
 
     def text(self, caps: Caps) -> Text:
-        return self.raw(caps).normalised(caps)
+        return self.raw(caps).recoded(caps)
 
 
 class Files(NamedTuple):

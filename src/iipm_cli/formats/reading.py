@@ -4,12 +4,14 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import inf
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from iipm_cli.errors import ModelWarning, OptionError
+from iipm_cli.errors import ModelError, ModelWarning, OptionError
+from iipm_cli.formats.encoding import with_plain_blanks
 from iipm_cli.formats.files import Files, Text, gather
 from iipm_cli.formats.lp import _lp, words
 from iipm_cli.formats.mps import _mps
@@ -42,8 +44,12 @@ DIALECTS = {
 MOST_ROWS_LISTED = 5
 
 Warn: TypeAlias = Callable[[str], None]
-Scan: TypeAlias = Callable[[bytes | None], tuple[Model, tuple[str, ...]]]
-"""From the N row to take as the objective, if not the file's own, to the model and its N rows."""
+Texts: TypeAlias = dict[str, Text]
+Read: TypeAlias = tuple[Model, tuple[str, ...]]
+"""A model and the names of its N rows."""
+Reader: TypeAlias = Callable[[Texts, bytes | None, Warn], Read]
+"""It also gets the N row to take as the objective, if not the file's own."""
+T = TypeVar("T")
 
 
 class Objective(NamedTuple):
@@ -99,21 +105,23 @@ def load_ranked(
 ) -> tuple[Model, list[Objective]]:
     """Like `load`, and also the free rows named in `then`: N rows of MPS, or rows that have no bound."""
     files, caps = source if isinstance(source, Files) else gather(source, format, name), from_environment()
-    found = list(files.warnings)
-    text, scan = (_stochastic if files.format == "smps" else _plain)(files, caps, sample, found.append)
-    with text.located():
-        model, n_rows = scan(None)
-        objectives = []
-        for row in then:
-            if row in n_rows:
-                # The model leaves N rows out. Reading again gives one the checks that an objective gets.
-                other, _ = scan(row.encode())
-                objectives.append(Objective(row, other.c, other.offset))
-            else:
-                objectives.append(_free_row(model, row, n_rows))
-    for message in dict.fromkeys(found):
+    if files.format == "smps":
+        read = partial(_stochastic, caps=caps, sample=sample)
+        return _in_either_reading(
+            _texts(files, caps), lambda texts, warn: _ranked(read, texts, then, warn), warn
+        )
+    if sample:
+        name = safe(files.parts["model"].name)
+        raise OptionError(
+            f"{name} is not read as a stochastic program, so there is nothing to sample; give its .smps file"
+        )
+    text = model_text(files, caps)
+    if files.format == "nl" or (files.format is None and is_nl(text.data)):
+        return _ranked(partial(_ampl, files=files, caps=caps), {"model": text}, then, warn)
+    for message in files.warnings:
         warn(message)
-    return model, objectives
+    read = partial(_plain, format=files.format, caps=caps)
+    return _in_either_reading({"model": text}, lambda texts, warn: _ranked(read, texts, then, warn), warn)
 
 
 def load_unexpanded(
@@ -124,51 +132,94 @@ def load_unexpanded(
         return load(files, warn=warn, sample=sample), None
     from iipm_cli.formats.smps.program import read_program
 
+    def attempt(texts: Texts, warn: Warn) -> tuple[Model, Shape]:
+        program = read_program(texts, caps, warn)
+        return program.core.model, program.shape(sample)
+
     caps = from_environment()
-    program = read_program({role: part.text(caps) for role, part in files.parts.items()}, caps, warn)
-    return program.core.model, program.shape(sample)
-
-
-def _stochastic(files: Files, caps: Caps, sample: Sample | None, warn: Warn) -> tuple[Text, Scan]:
-    from iipm_cli.formats.smps.program import read_program
-
-    texts = {role: part.text(caps) for role, part in files.parts.items()}
-
-    def scan(objective: bytes | None) -> tuple[Model, tuple[str, ...]]:
-        program = read_program(texts, caps, warn, objective)
-        return program.equivalent(sample, caps), tuple(program.core.n_rows)
-
-    return texts["core"], scan
+    return _in_either_reading(_texts(files, caps), attempt, warn)
 
 
 def model_text(files: Files, caps: Caps) -> Text:
     """Of a model in one file. A binary .nl file stays as it is."""
     raw = files.parts["model"].raw(caps)
     is_binary = files.format in (None, "nl") and raw.data.startswith(b"b") and is_nl(raw.data)
-    return raw if is_binary else raw.normalised(caps)
+    return raw if is_binary else raw.recoded(caps)
 
 
-def _plain(files: Files, caps: Caps, sample: Sample | None, warn: Warn) -> tuple[Text, Scan]:
-    if sample:
-        name = safe(files.parts["model"].name)
-        raise OptionError(
-            f"{name} is not read as a stochastic program, so there is nothing to sample; give its .smps file"
-        )
-    text = model_text(files, caps)
+def _texts(files: Files, caps: Caps) -> Texts:
+    return {role: part.text(caps) for role, part in files.parts.items()}
 
-    def scan(objective: bytes | None) -> tuple[Model, tuple[str, ...]]:
-        if files.format == "nl" or (files.format is None and is_nl(text.data)):
-            from iipm_cli.formats.nl.reader import read_nl
 
-            return read_nl(text, files, caps, warn), ()
-        model, noted, n_rows = (
-            _mps.scan(text.data, caps, objective) if objective else _scanned(text.data, files.format, caps)
-        )
-        for offset, message in noted.in_order():
-            warn(f"{text.place(offset)}: {message}")
-        return model, n_rows
+def _in_either_reading(
+    texts: Texts, attempt: Callable[[Texts, Warn], tuple[Model, T]], warn: Warn
+) -> tuple[Model, T]:
+    """A no-break or wide blank is a blank, unless the file only makes sense with those in words as letters.
 
-    return text, scan
+    A name cut in two is nearly always an error, while two words run together can pass for a new name.
+    """
+    plain, within = (
+        {role: Text(name, with_plain_blanks(data, but_in_words=kept)) for role, (name, data) in texts.items()}
+        for kept in (False, True)
+    )
+    outcomes, faults = [], []
+    for reading in (plain, within) if within != plain else (plain,):
+        messages: list[str] = []
+        try:
+            outcomes.append((outcome := attempt(reading, messages.append), messages))
+        except ModelError as fault:
+            faults.append(fault)
+            continue
+        # Fixed MPS allows blanks in names, and so reads either way.
+        if within == plain or " " not in "".join((*outcome[0].row_names, *outcome[0].col_names)):
+            break
+    if not outcomes:
+        # If some stand between words, all are probably blanks.
+        raise faults[-1 if within == texts else 0]
+    outcome, messages = outcomes[-1]
+    for message in dict.fromkeys(messages):
+        warn(message)
+    return outcome
+
+
+def _ranked(read: Reader, texts: Texts, then: Sequence[str], warn: Warn) -> tuple[Model, list[Objective]]:
+    with (texts.get("model") or texts["core"]).located():
+        model, n_rows = read(texts, None, warn)
+        objectives = []
+        for row in then:
+            if row in n_rows:
+                # The model leaves N rows out. Reading again gives one the checks that an objective gets.
+                other, _ = read(texts, row.encode(), warn)
+                objectives.append(Objective(row, other.c, other.offset))
+            else:
+                objectives.append(_free_row(model, row, n_rows))
+    # Ranked solves change the costs and bounds, so they take a copy, which warns of its rounded numbers.
+    return model.replace() if then and model._digits() else model, objectives
+
+
+def _stochastic(
+    texts: Texts, objective: bytes | None, warn: Warn, *, caps: Caps, sample: Sample | None
+) -> Read:
+    from iipm_cli.formats.smps.program import read_program
+
+    program = read_program(texts, caps, warn, objective)
+    return program.equivalent(sample, caps), tuple(program.core.n_rows)
+
+
+def _ampl(texts: Texts, objective: bytes | None, warn: Warn, *, files: Files, caps: Caps) -> Read:
+    from iipm_cli.formats.nl.reader import read_nl
+
+    return read_nl(texts["model"], files, caps, warn), ()
+
+
+def _plain(texts: Texts, objective: bytes | None, warn: Warn, *, format: str | None, caps: Caps) -> Read:
+    text = texts["model"]
+    model, noted, n_rows = (
+        _mps.scan(text.data, caps, objective) if objective else _scanned(text.data, format, caps)
+    )
+    for offset, message in noted.in_order():
+        warn(f"{text.place(offset)}: {message}")
+    return model, n_rows
 
 
 def _scanned(text: bytes, format: str | None, caps: Caps) -> tuple[Model, Warnings, tuple[str, ...]]:

@@ -1,6 +1,5 @@
 """From a file as people have it to the text that the scanners take: UTF-8, with lines that end in LF."""
 
-import codecs
 import io
 import os
 import re
@@ -9,6 +8,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import IO
 
+from iipm_cli.formats.encoding import decoded, with_plain_blanks
 from iipm_cli.formats.scanning.caps import Caps
 from iipm_cli.formats.scanning.messages import ParseError
 
@@ -29,17 +29,6 @@ FOREIGN = {
     b"7z\xbc\xaf": "a 7z archive",
     b"\x1f\x9d": "packed with compress",
 }
-# UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# Without a mark, the zero bytes of the first two characters tell.
-ZERO_PLACES: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be"}
-# Word processors and web pages put these where a blank, or nothing, was typed.
-INVISIBLE = {"\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
 
 
 def content(source: Source, caps: Caps) -> bytes:
@@ -64,15 +53,21 @@ def content(source: Source, caps: Caps) -> bytes:
 
 
 def normalised(raw: bytes) -> bytes:
-    """The text as UTF-8 with no byte-order mark, zero byte or CR. Every line keeps its number."""
+    """The text as UTF-8 with no byte-order mark, zero byte, CR or wide blank. Every line keeps its number."""
+    return with_plain_blanks(recoded(raw))
+
+
+def recoded(raw: bytes) -> bytes:
+    """The same, but with its wide blanks, which may be part of names."""
     if b"\0" in raw or not raw.isascii():
-        text = _decoded(raw).rstrip("\0")
+        for magic, kind in FOREIGN.items():
+            if raw.startswith(magic):
+                raise ParseError(None, f"the file is {kind}; unpack it, or use gzip, bzip2 or xz")
+        text = decoded(raw).rstrip("\0")
         if "\0" in text:
             raise ParseError(
                 None, "zero bytes show that this is not a text file; unpack it if it is an archive"
             )
-        for character, plain in INVISIBLE.items():
-            text = text.replace(character, plain)
         raw = text.encode()
     if b"\r" in raw:
         raw = raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -87,20 +82,6 @@ def check_lines(text: bytes, caps: Caps) -> None:
         if end < 0:
             raise ParseError(start, caps.refusal("line_bytes", "bytes", "the line"))
         start = end + 1
-
-
-def _decoded(raw: bytes) -> str:
-    for magic, kind in FOREIGN.items():
-        if raw.startswith(magic):
-            raise ParseError(None, f"the file is {kind}; unpack it, or use gzip, bzip2 or xz")
-    marked = next((encoding for mark, encoding in MARKS.items() if raw.startswith(mark)), None)
-    wide = marked or ZERO_PLACES.get(tuple(k for k, byte in enumerate(raw[:4]) if byte == 0))
-    try:
-        return raw.decode(wide or "utf-8")
-    except UnicodeDecodeError:
-        if wide:
-            raise ParseError(None, f"the file is not valid {wide.upper()}; save it again as UTF-8") from None
-        return raw.removeprefix(codecs.BOM_UTF8).decode("latin-1")
 
 
 def _check_size(size: int, caps: Caps) -> None:

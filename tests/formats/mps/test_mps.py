@@ -264,7 +264,7 @@ def test_many_warnings_of_a_kind_are_counted():
         (mps("OBJSENSE UP\n"), "f:1: 'UP' is not a sense"),
         (mps("OBJSENSE MAX\nOBJSENSE MIN\n"), "f:2: .* both"),
         (bounds("XX b x 1"), "f:8: 'XX' is not a bound type"),
-        (bounds("UP b z 1"), "f:8: column 'z' is not in COLUMNS"),
+        (bounds("UP b x 1;UP c z 1"), "f:9: column 'z' is not in COLUMNS"),
         (bounds("UP b x"), "f:8: 'x' is not a number"),
         (mps().removesuffix("ENDATA\n"), "f:6: the file ends without ENDATA"),
         (mps()[:-10], "f:6: the file ends without ENDATA"),

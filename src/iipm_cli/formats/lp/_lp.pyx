@@ -1,6 +1,6 @@
 """Scan a CPLEX LP file: its sections, rows and bounds."""
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, isfinite
 from libc.stdint cimport int32_t
 from libc.string cimport strncmp
 
@@ -8,8 +8,8 @@ from iipm_cli.formats.lp._terms cimport (
     AT_LEAST, AT_MOST, BINARY, BOUNDS, COLON, END, END_OF_TEXT, EQUAL, GENERAL, NONE, OBJECTIVE, OBJECTIVE_ROW,
     ROWS, UNSUPPORTED, WORD, Kind, LpTerms, Section, Token, advance, is_relation, label_at, scan_token, take_value,
 )
-from iipm_cli.formats.scanning._builder cimport Column, Row, shown
-from iipm_cli.formats.scanning._text cimport Span, decoded, spells
+from iipm_cli.formats.scanning._builder cimport Column, Place, shown
+from iipm_cli.formats.scanning._text cimport Span, as_bound, decimal_sum, decoded, spells
 
 from iipm_cli.formats.lp import words
 
@@ -21,13 +21,6 @@ def scan(bytes text not None, caps):
 
 cdef inline Kind mirrored(Kind relation) noexcept:
     return AT_LEAST if relation == AT_MOST else AT_MOST if relation == AT_LEAST else EQUAL
-
-
-cdef inline void bound_row(Row* row, Kind relation, double value) noexcept:
-    if relation != AT_MOST:
-        row.lower = value
-    if relation != AT_LEAST:
-        row.upper = value
 
 
 @cython.final
@@ -60,6 +53,7 @@ cdef class Scanner(LpTerms):
             if (offset := words.lindo_bound(self.text, self.token.span.text - self.start)) is not None:
                 raise self.fault(self.start + <Py_ssize_t>offset, "a bound follows End; put it under Bounds")
             self.warn("after", self.token.span.text, "text after End is skipped; move it up to use it")
+        self.check_products()
         self.settle_bounds()
         self.restore_constant()
         return self.finish(words.with_default_names(self.row_names.strings(), self.unnamed_rows))
@@ -92,6 +86,19 @@ cdef class Scanner(LpTerms):
             self.objective_name = decoded(label)
         if not self.objective_ends():
             self.expression(OBJECTIVE_ROW)
+        return self.add_commented_constant(len(comments))
+
+    cdef int add_commented_constant(self, Py_ssize_t start) except -1:
+        """glpsol writes the objective's constant as a comment after its terms."""
+        cdef const char* at
+        if found := words.commented_constant(self.text, start, self.token.span.text - self.start):
+            at, value = self.start + <Py_ssize_t>found[0], found[1]
+            self.note_sum(Place.CONSTANT, -1, -1)
+            self.offset = decimal_sum(self.offset, value)
+            if not isfinite(self.offset):
+                raise self.fault(at, "the objective's constant is infinite; give a finite number")
+            message = f"the constant {value:.15g} in this comment is added; write it as a term"
+            self.warn("constant", at, f"{message}, as other solvers drop it")
         return 0
 
     cdef Span take_label(self) except *:
@@ -110,23 +117,34 @@ cdef class Scanner(LpTerms):
         cdef Kind relation = EQUAL
         cdef double value
         cdef Token ahead = self.token
+        cdef const char* number = ahead.span.text
         cdef bint has_left = take_value(&ahead, &value) and is_relation(ahead.kind)
         has_left = has_left and self.take_left(ahead, value)
         if has_left:
             relation = mirrored(ahead.kind)
-            bound_row(&self.rows[row], relation, value)
+            self.bound_row(row, relation, value, number)
         if has_left or not is_relation(self.token.kind):
             self.expression(row)
         if is_relation(self.token.kind):
             if has_left:
                 self.check_range(relation)
             relation = self.token.kind
-            bound_row(&self.rows[row], relation, self.take_bound())
+            value = self.take_bound(&number)
+            self.bound_row(row, relation, value, number)
         elif not has_left:
             if self.token.kind == COLON and self.token.span.text[1] == c':':
                 raise self.unsupported(self.token.span.text, "special ordered sets (SOS)")
             raise self.unexpected("+ or - before a term, or <=, >= or = and a number to end the row")
         return self.end_row()
+
+    cdef int bound_row(self, int32_t row, Kind relation, double value, const char* number) except -1:
+        if relation != AT_MOST:
+            self.rows[row].lower = value
+            self.keep_digits(number, as_bound(value), Place.ROW_LOWER, row, -1)
+        if relation != AT_LEAST:
+            self.rows[row].upper = value
+            self.keep_digits(number, as_bound(value), Place.ROW_UPPER, row, -1)
+        return 0
 
     cdef Span stand_in_label(self) except *:
         """For a row without a name, a key that no name can equal, since it holds a colon."""
@@ -153,10 +171,11 @@ cdef class Scanner(LpTerms):
             raise self.fault(self.token.span.text, "these two relations make no range; write 4 <= x <= 9")
         return 0
 
-    cdef double take_bound(self) except? -1:
-        """The number after the relation at the token."""
+    cdef double take_bound(self, const char** number) except? -1:
+        """The number after the relation at the token, and where it starts."""
         cdef double value
         advance(&self.token)
+        number[0] = self.token.span.text
         if not take_value(&self.token, &value):
             raise self.unexpected("a number after the relation, with all variables on the other side")
         return value
@@ -175,6 +194,7 @@ cdef class Scanner(LpTerms):
     cdef int bound(self) except -1:
         """[number relation] variable [relation number | free]"""
         cdef const char* at = self.token.span.text
+        cdef const char* number = at
         cdef Kind relation = EQUAL
         cdef double value
         cdef bint has_left = take_value(&self.token, &value)
@@ -185,27 +205,40 @@ cdef class Scanner(LpTerms):
             advance(&self.token)
         cdef int32_t column = self.take_variable()
         if has_left:
-            self.bound_column(at, column, relation, value)
+            self.bound_column(at, column, relation, value, number)
         if is_relation(self.token.kind):
             if has_left:
                 self.check_range(relation)
             relation = self.token.kind
-            self.bound_column(at, column, relation, self.take_bound())
+            value = self.take_bound(&number)
+            self.bound_column(at, column, relation, value, number)
         elif not has_left:
             if not spells(self.token.span, "FREE"):
                 name = shown(self.col_names.names[column].span)
                 message = f"{name} gets no bound; write x <= 4 or x free, and put sums under Subject To"
                 raise self.cut_short() if self.token.kind == END_OF_TEXT else self.fault(at, message)
-            self.set_lower(at, column, -INFINITY)
-            self.set_upper(at, column, INFINITY)
+            self.set_free(at, column)
             advance(&self.token)
         return 0
 
-    cdef int bound_column(self, const char* at, int32_t column, Kind relation, double value) except -1:
+    cdef int set_free(self, const char* at, int32_t column) except -1:
+        """CBC writes (-inf, 6] as `x <= 6` and then `x Free`."""
+        self.set_lower(at, column, -INFINITY)
+        if self.columns[column].upper < INFINITY:
+            name = shown(self.col_names.names[column].span)
+            message = f"{name} is free below but keeps its upper bound; write -inf <= x <= 6 to say so"
+            self.warn("free", at, message)
+        return 0
+
+    cdef int bound_column(
+        self, const char* at, int32_t column, Kind relation, double value, const char* number
+    ) except -1:
         if relation != AT_MOST:
             self.set_lower(at, column, value)
+            self.keep_digits(number, as_bound(value), Place.COLUMN_LOWER, -1, column)
         if relation != AT_LEAST:
             self.set_upper(at, column, value)
+            self.keep_digits(number, as_bound(value), Place.COLUMN_UPPER, -1, column)
         return 0
 
     cdef int integer(self) except -1:

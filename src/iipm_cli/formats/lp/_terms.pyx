@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, isfinite
 from libc.stdlib cimport free
 
-from iipm_cli.formats.scanning._builder cimport shown
+from iipm_cli.formats.scanning._builder cimport SAFE_DIGITS, Place, shown
 from iipm_cli.formats.scanning._text cimport (
     decimal_sum, decoded, is_blank, is_digit, scan_number, spells, spells_infinity, upper_case, with_room,
 )
@@ -30,6 +30,10 @@ for code in range(128):
 
 cdef inline bint is_sign(Kind kind) noexcept:
     return kind == PLUS or kind == MINUS
+
+
+cdef inline Place place_in(int32_t row) noexcept:
+    return Place.COST if row == OBJECTIVE_ROW else Place.ENTRY
 
 
 cdef inline const char* past_plain(const char* p) noexcept:
@@ -133,6 +137,9 @@ cdef int take_value(Token* token, double* value) except -1:
 cdef class LpTerms(ModelBuilder):
     """A method that takes something in starts at `self.token`, and leaves it at the first token after."""
 
+    def __cinit__(self):
+        self.products = []
+
     def __dealloc__(self):
         free(self.latest_entries)
 
@@ -163,8 +170,11 @@ cdef class LpTerms(ModelBuilder):
     cdef int used_as_name(self, Section section, Token after) except -1:
         """Whether the keyword at the token names a row or a variable, judged by what follows it."""
         cdef double value
-        if after.kind == COLON or (section == ROWS and self.section != OBJECTIVE) or is_relation(after.kind):
+        if after.kind == COLON or (section == ROWS and self.section != OBJECTIVE):
             return True
+        if is_relation(after.kind):
+            # No relation follows a variable of the objective, so there it opens an empty row.
+            return section != ROWS
         cdef Span word = self.token.span
         # A list of names gives no such hint, so there a known variable wins.
         if self.section >= GENERAL and after.kind != END_OF_TEXT and self.col_names.find(word) >= 0:
@@ -196,7 +206,7 @@ cdef class LpTerms(ModelBuilder):
     cdef int term(self, int32_t row) except -1:
         """[signs] number, or [signs] [number [*]] variable"""
         cdef double value = 1
-        cdef Span number
+        cdef Span number = Span(NULL, 0)
         while is_sign(self.token.kind):
             value = -value if self.token.kind == MINUS else value
             advance(&self.token)
@@ -212,12 +222,18 @@ cdef class LpTerms(ModelBuilder):
         if self.token.kind == BRACKET:
             raise self.unsupported(self.token.span.text, "quadratic terms")
         cdef const char* at = self.token.span.text
-        return self.add_term(at, row, self.take_variable(), value)
+        cdef int32_t column = self.take_variable()
+        if number.size > SAFE_DIGITS:
+            self.keep_digits(number.text, value, place_in(row), row, column)
+        return self.add_term(at, row, column, value)
 
     cdef int constant(self, int32_t row, Span number, double value) except -1:
         if row != OBJECTIVE_ROW:
             message = f"the number {shown(number)} has no variable; move constants to the right-hand side"
             raise self.cut_short() if self.token.kind == END_OF_TEXT else self.fault(number.text, message)
+        self.keep_digits(number.text, value, Place.CONSTANT, -1, -1)
+        if self.offset and value:
+            self.note_sum(Place.CONSTANT, -1, -1)
         self.offset = decimal_sum(self.offset, value)
         if not isfinite(self.offset):
             raise self.fault(number.text, "the objective's constant is infinite; give a finite number")
@@ -231,6 +247,8 @@ cdef class LpTerms(ModelBuilder):
                 latest = self.latest_entries[column] = self.nonzeros
                 self.add_entry(at, row, column, 0)
             total = &self.entries[latest].value
+        if total[0] and value:
+            self.note_sum(place_in(row), row, column)
         total[0] = decimal_sum(total[0], value)
         if not isfinite(total[0]):
             name = shown(self.col_names.names[column].span)
@@ -261,6 +279,8 @@ cdef class LpTerms(ModelBuilder):
             depth += (name.text[k] in b"[(") - (name.text[k] in b"])")
         if odd and (typo := words.typo_in(decoded(name))):
             raise self.fault(name.text, f"{shown(name)} cannot be a variable; {typo}")
+        if odd and (stem := words.stem_of_product(decoded(name))):
+            self.products.append((name.text - self.start, name.size, stem.encode()))
         if odd and words.looks_like_division(decoded(name)):
             self.warn("division", name.text, f"{shown(name)} is read as one name; use a coefficient")
         if depth < 0 and self.section == ROWS and self.token.starts_line and name.text[name.size - 1] == c')':
@@ -273,10 +293,22 @@ cdef class LpTerms(ModelBuilder):
             self.warn("unused", name.text, message)
         return 0
 
+    cdef int check_products(self) except -1:
+        """`field_m²` is a name, but not if there is also a variable `field_m`."""
+        cdef Py_ssize_t offset, size
+        cdef bytes stem
+        for offset, size, stem in self.products:
+            if self.col_names.find(Span(stem, len(stem))) >= 0:
+                name = Span(self.start + offset, size)
+                advice = words.product_advice(decoded(name))
+                raise self.fault(name.text, f"{shown(name)} cannot be a variable; {advice}")
+        return 0
+
     cdef object cut_short(self):
         return self.fault(self.end, "the file ends without End; add it if nothing is missing")
 
     cdef object unexpected(self, str expected):
         if self.token.kind == END_OF_TEXT:
             return self.cut_short()
-        return self.fault(self.token.span.text, f"unexpected {shown(self.token.span)}; expected {expected}")
+        advice = words.sign_advice(decoded(self.token.span)) or f"expected {expected}"
+        return self.fault(self.token.span.text, f"unexpected {shown(self.token.span)}; {advice}")

@@ -2,6 +2,8 @@
 
 import re
 
+from iipm_cli.formats.encoding import WIDE_BLANK
+
 SENSES = frozenset(stem + ending for stem in ("min", "max") for ending in ("", "imize", "imise", "imum"))
 # Lazy constraints bind like any others.
 ROWS = ("subject to", "such that", "st", "st.", "s.t.", "s.t", "lazy constraints")
@@ -22,20 +24,52 @@ NAME_COMMENT = "\\Problem name:"
 CONSTANT_COMMENT = "\\Objective constant, as a column fixed at 1:"
 LINDO_BOUND = rb"(?im)^[ \t]*+(?:FREE|GIN|INT|INTEGER|S[LU]B[ \t]++\S++)[ \t]++\S++[ \t]*+(?:!|$)"
 
+GLPK_CONSTANT = rb"\\\* constant term = ([-+]?\d+\.?\d*(?:e[-+]?\d+)?) \*\\"
+PLAIN_SIGNS = "use the plain signs -, <= and >=, and a blank to multiply"
+QUADRATIC = "quadratic terms are not supported"
+FULL_WIDTH = r"[＋－：＜＝＞＊]|^[０-９．]"
+PLAIN_WIDTH = "type the sign or digit in its plain form, not in full width"
 TYPOS = {
     r"(?i)^(?:nan|inf|infinity)$": "a coefficient must be a finite number",
     r"^,": "write a decimal point, and no commas between terms or digits",
     r"^;|;$": "CPLEX LP has no semicolons",
     r"^/": "write a fraction as a decimal number, and start a comment with \\",
     r"^[)\]]|^\([^)]*$": "multiply out the parentheses",
-    r"^[–—]|[−≤≥×·]": "use the plain signs -, <= and >=, and a blank to multiply",
-    r"[²³]$": "quadratic terms are not supported",
+    r"^[–—]|[−≤≥≦≧]": PLAIN_SIGNS,
+    FULL_WIDTH: PLAIN_WIDTH,
+    f"^{WIDE_BLANK}|{WIDE_BLANK}$": "use a plain blank beside a name",
+    # A longer stem is a variable only if the model has one; see `stem_of_product`.
+    r"^(?:\w\d*)?[×·]|[×·]$": PLAIN_SIGNS,
+    r"^(?:\w\d*)?[²³]$": QUADRATIC,
 }
 
 
 def typo_in(name: str) -> str | None:
     """What to do about a name that is far more likely a typo than a variable."""
     return next((advice for pattern, advice in TYPOS.items() if re.search(pattern, name)), None)
+
+
+def sign_advice(word: str) -> str | None:
+    """For a word that is out of place because it only looks like a sign."""
+    return PLAIN_WIDTH if re.search(FULL_WIDTH, word) else None
+
+
+def stem_of_product(name: str) -> str | None:
+    """What would be the first factor, if the name were a power or a product."""
+    found = re.match(r"([^×·²³]++)(?:[×·]|[²³]$)", name)
+    return found[1] if found else None
+
+
+def product_advice(name: str) -> str:
+    return QUADRATIC if name.endswith(("²", "³")) else PLAIN_SIGNS
+
+
+def commented_constant(text: bytes, start: int, end: int) -> tuple[int, float] | None:
+    """The offset and the value of the constant that glpsol puts in a comment."""
+    if (offset := text.find(b"\\* constant term", start, end)) < 0:
+        return None
+    found = re.compile(GLPK_CONSTANT).match(text, offset)
+    return (offset, float(found[1])) if found else None
 
 
 def looks_like_division(name: str) -> bool:

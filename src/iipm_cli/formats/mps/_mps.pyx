@@ -105,6 +105,8 @@ cdef class Scanner:
     cdef bint numbered, has_rows, has_columns, has_sense, has_given_objective, awaits_value
     cdef const char* title
     cdef const char* sense_comment
+    cdef bint is_from_pulp, has_objective_name
+    cdef Span objective_comment
 
     def __init__(self, bytes text, caps, Layout layout, bytes objective):
         self.data = MpsRecords(text, caps)
@@ -133,9 +135,11 @@ cdef class Scanner:
     cdef int follow_sense_comment(self) except -1:
         """PuLP 4 writes the same comment as the versions before it, but negates the costs."""
         message = "maximising, as the *SENSE comment asks; add OBJSENSE MAX, as other solvers ignore it"
+        if not self.is_from_pulp:
+            message = message.replace("the *SENSE", "this")
         cdef int j
         self.data.maximize = True
-        if (number := re.search(PULP_NUMBER, self.data.text)) and not number["older"]:
+        if self.is_from_pulp and (number := re.search(PULP_NUMBER, self.data.text)) and not number["older"]:
             message = "maximising the negated costs, as PuLP 4 means them; write the file with_objsense=True"
             self.data.offset = 0.0 - self.data.offset
             for j in range(self.data.col_names.count):
@@ -190,9 +194,17 @@ cdef class Scanner:
         return self.section <= NAME and self.line.count == 1 and spells(word, "ROWS")
 
     cdef int comment(self) except -1:
-        cdef Span word = next_word(self.line.start, self.line.end)
-        if spells(word, "*SENSE:MAXIMIZE"):
+        """PuLP gives the sense in a comment, and CMPL the sense and the objective's name."""
+        cdef Span word = next_word(self.line.start + 1, self.line.end)
+        cdef Span value = next_word(word.text + word.size, self.line.end)
+        if spells(word, "SENSE:MAXIMIZE") and word.text == self.line.start + 1:
+            self.sense_comment, self.is_from_pulp = word.text, True
+        elif self.has_rows or next_word(value.text + value.size, self.line.end).size:
+            return 0
+        elif spells(word, "OBJSENSE") and (spells(value, "MAX") or spells(value, "MAXIMIZE")):
             self.sense_comment = word.text
+        elif spells(word, "OBJNAME"):
+            self.objective_comment = value
         return 0
 
     cdef bint is_remark(self, Span word) noexcept:
@@ -245,7 +257,17 @@ cdef class Scanner:
             raise self.data.fault(heading.text, f"{shown(heading)} has no ROWS section before it; add one")
         if objective.size and self.data.n_rows.find(objective) < 0:
             raise self.data.fault(objective.text, f"OBJNAME {shown(objective)} is not an N row; name one")
+        if not (self.has_columns or self.has_given_objective or self.has_objective_name):
+            self.follow_objective_comment()
         self.has_columns = True
+        return 0
+
+    cdef int follow_objective_comment(self) except -1:
+        cdef Span name = self.objective_comment
+        if name.size and self.data.n_rows.find(name) > 0:
+            self.data.objective = name
+            message = f"the objective is {shown(name)}, as this comment asks; add OBJNAME"
+            self.data.warn("objective comment", name.text, f"{message}, as other solvers ignore it")
         return 0
 
     cdef int setting(self, int field) except -1:
@@ -259,7 +281,7 @@ cdef class Scanner:
                 word = self.rest(field)
             if self.has_columns and not same(word, self.data.objective):
                 raise self.data.fault(word.text, "OBJNAME comes too late; put it before ROWS")
-            self.data.objective = word
+            self.data.objective, self.has_objective_name = word, True
             return 0
         sense = keyword_of(word)
         if sense[3:] not in (b"", b"IMIZE", b"IMISE", b"IMUM") or sense[:3] not in (b"MIN", b"MAX"):

@@ -51,5 +51,6 @@ cdef class MpsRecords(ModelBuilder):
     cdef int coefficient(self, Span row_name, Span word) except -1
     cdef int rhs_entry(self, Span row_name, Span word, bint is_range) except -1
     cdef int in_first_set(self, Sets* sets, Span name, str section) except -1
+    cdef int32_t bounded_column(self, Span name) except -1
     cdef int flag_column_field(self) except -1
     cdef int bound(self, Span kind, int32_t column, double value) except -1

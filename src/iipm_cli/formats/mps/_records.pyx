@@ -3,7 +3,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, isinf
 from libc.stdlib cimport free
 
-from iipm_cli.formats.scanning._builder cimport Column, Row, shown, sort_by_row
+from iipm_cli.formats.scanning._builder cimport SAFE_DIGITS, Column, Place, Row, shown, sort_by_row
 from iipm_cli.formats.mps._line cimport FIXED, FREE, MOST_FIELDS, SECOND_NAME, next_word, width
 from iipm_cli.formats.scanning._text cimport (
     as_bound, decimal_sum, decoded, parse_number, same, spells, upper_case, with_room,
@@ -145,6 +145,8 @@ cdef class MpsRecords(ModelBuilder):
             message = f"column {shown(self.column_name)} has two entries in row {shown(row_name)}; keep one"
             raise self.fault(word.text, message)
         record.last_column = column
+        if word.size > SAFE_DIGITS:
+            self.keep_digits(word.text, value, Place.COST if row == OBJECTIVE else Place.ENTRY, row, column)
         if row == OBJECTIVE:
             self.columns[column].cost = value
             return 0
@@ -186,6 +188,9 @@ cdef class MpsRecords(ModelBuilder):
             record.range, record.has_range = as_bound(value), True
         else:
             record.rhs, record.has_rhs = as_bound(value), True
+        if word.size > SAFE_DIGITS and row != OBJECTIVE:
+            place = Place.ROW_RANGE if is_range else Place.ROW_RHS
+            self.keep_digits(word.text, as_bound(value), place, row, -1)
         if row != OBJECTIVE or value == 0:
             return 0
         if is_range:
@@ -193,6 +198,7 @@ cdef class MpsRecords(ModelBuilder):
         if not isfinite(value):
             raise self.fault(word.text, "the objective's constant is infinite; give a finite number")
         self.offset = -value
+        self.keep_digits(word.text, value, Place.CONSTANT, -1, -1)
         return self.warn(
             "objective",
             word.text,
@@ -227,12 +233,29 @@ cdef class MpsRecords(ModelBuilder):
             raise self.misshapen("a bound's type, set name, column and number")
         cdef int at = self.line.count - 2 if valued else self.flag_column_field()
         cdef double value = self.number(fields[at + 1]) if at + 1 < self.line.count else 0
-        cdef int32_t column = self.col_names.find(fields[at])
-        if column < 0:
-            raise self.fault(kind.text, f"column {shown(fields[at])} is not in COLUMNS; check its spelling")
-        if self.in_first_set(&self.bound_sets, fields[1] if at == 2 else NO_NAME, "BOUNDS"):
-            self.bound(kind, column, value)
-        return 0
+        if not self.in_first_set(&self.bound_sets, fields[1] if at == 2 else NO_NAME, "BOUNDS"):
+            # A line that has lost a field can look like one of another set.
+            if self.col_names.find(fields[at]) < 0:
+                message = f"column {shown(fields[at])} is not in COLUMNS; check its spelling"
+                raise self.fault(kind.text, message)
+            return 0
+        cdef int32_t column = self.bounded_column(fields[at])
+        if valued and fields[at + 1].size > SAFE_DIGITS:
+            if upper_case(kind.text[0]) != c'U':
+                self.keep_digits(fields[at + 1].text, as_bound(value), Place.COLUMN_LOWER, -1, column)
+            if upper_case(kind.text[0]) != c'L':
+                self.keep_digits(fields[at + 1].text, as_bound(value), Place.COLUMN_UPPER, -1, column)
+        return self.bound(kind, column, value)
+
+    cdef int32_t bounded_column(self, Span name) except -1:
+        """OR-tools lists a column that has no entries in BOUNDS alone."""
+        cdef int32_t known = self.col_names.count
+        cdef int32_t column = self.column(name)
+        if column == known:
+            self.column_name = NO_NAME
+            message = f"column {shown(name)} is not in COLUMNS, so it has no entries; check its spelling"
+            self.warn("unused", name.text, message)
+        return column
 
     cdef int flag_column_field(self) except -1:
         """Which field is the column on an FR, MI, PL or BV line, where set and number are optional."""
@@ -279,6 +302,8 @@ cdef class MpsRecords(ModelBuilder):
         self.close_column()
         for k in range(self.row_names.count):
             self.rows[k] = row_bounds(self.records[k])
+            if self.records[k].has_range:
+                self.note_sum(Place.ROW_RHS, k, -1)
         for k in range(self.col_names.count):
             column = &self.columns[k]
             if column.lower_given:

@@ -189,7 +189,9 @@ cdef class Segments(ModelBuilder):
             if not c'0' <= kind <= c'4':
                 raise self.wrong(f"{shown(Span(self.record, 1))} is no kind of bound")
             range_.lower = as_bound(self.number()) if kind in b"024" else -INFINITY
-            range_.upper = as_bound(self.number()) if kind in b"01" else range_.lower if kind == c'4' else INFINITY
+            range_.upper = range_.lower if kind == c'4' else INFINITY
+            if kind in b"01":
+                range_.upper = as_bound(self.number())
             self.bounds[first][k], self.bounds[first + 1][k] = range_.lower, range_.upper
             self.end_record()
         return 0

@@ -24,6 +24,23 @@ cdef struct Entry:
     double value
 
 
+cdef enum Place:
+    # As `digits.PLACES`.
+    COST, CONSTANT, ENTRY, ROW_LOWER, ROW_UPPER, COLUMN_LOWER, COLUMN_UPPER, ROW_RHS, ROW_RANGE
+
+cdef enum:
+    SAFE_DIGITS = 15  # so many always survive in a double
+
+
+cdef struct LongNumber:
+    # As `digits.RECORD`.
+    double value
+    int32_t place
+    int32_t row
+    int32_t column
+    int32_t size
+
+
 cdef class ModelBuilder:
     cdef bytes text
     cdef const char* start
@@ -38,6 +55,7 @@ cdef class ModelBuilder:
     cdef bint maximize
     cdef str name, objective_name
     cdef object caps, warnings
+    cdef bytearray long_numbers, long_texts
 
     cdef object fault(self, const char* at, str message)
     cdef object unsupported(self, const char* at, str feature)
@@ -49,6 +67,10 @@ cdef class ModelBuilder:
     cdef int set_lower(self, const char* at, int32_t column, double value) except -1
     cdef int set_upper(self, const char* at, int32_t column, double value) except -1
     cdef int _warn_of_second_bound(self, const char* at, int32_t column, str side) except -1
+    cdef int keep_digits(
+        self, const char* at, double value, Place place, int32_t row, int32_t column
+    ) except -1
+    cdef int note_sum(self, Place place, int32_t row, int32_t column) except -1
     cdef object _matrix(self)
     cdef tuple finish(self, tuple row_names)
 

@@ -1,11 +1,11 @@
 """A model while it is being read: what the MPS and LP scanners have in common."""
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, isfinite
+from libc.math cimport INFINITY, fabs, isfinite
 from libc.stdlib cimport free, qsort
 
 from iipm_cli._arrays cimport codes, doubles, empty, ints, zeros
-from iipm_cli.formats.scanning._text cimport as_bound, decoded, with_room
+from iipm_cli.formats.scanning._text cimport as_bound, decoded, is_blank, is_digit, scan_number, with_room
 
 from iipm_cli.formats.scanning.messages import Warnings, ParseError, quoted
 from iipm_cli.model import Model
@@ -14,7 +14,10 @@ from iipm_cli.problem import Matrix, Problem
 cdef enum:
     POLL_BYTES = 1 << 22  # a few hundredths of a second of scanning
     SHOWN_BYTES = 1000  # more than `quoted` keeps
+    PRINTED_DIGITS = 17  # programs print a double with up to so many, and mean that double
     SHORT_COLUMN = 48  # up to here an insertion sort beats qsort
+
+cdef double LARGEST_WHOLE = 2.0**53  # from here on, doubles skip whole numbers
 
 
 cdef int by_row(const void* a, const void* b) noexcept nogil:
@@ -50,6 +53,7 @@ cdef class ModelBuilder:
         self.name, self.objective_name = "", "obj"
         self.caps, self.most_names, self.most_nonzeros = caps, caps.dimension, caps.nonzeros
         self.warnings = Warnings()
+        self.long_numbers, self.long_texts = bytearray(), bytearray()
 
     def __dealloc__(self):
         free(self.rows)
@@ -124,6 +128,37 @@ cdef class ModelBuilder:
         message = f"column {name} gets a second {side} bound, which replaces the first; keep only one"
         return self.warn("second bound", at, message)
 
+    cdef int keep_digits(
+        self, const char* at, double value, Place place, int32_t row, int32_t column
+    ) except -1:
+        """Keep the text of the number at `at`, after any signs, if its double may not stand for it."""
+        cdef Py_ssize_t digits = 0, significant = 0
+        cdef double unused
+        while at[0] in b"+-\n" or is_blank(at[0]):
+            at += 1
+        cdef const char* p = at
+        while is_digit(p[0]) or p[0] == c'.':
+            digits += p[0] != c'.' and (digits > 0 or p[0] != c'0')
+            significant = digits if p[0] > c'0' else significant
+            p += 1
+        if significant <= (SAFE_DIGITS if fabs(value) >= LARGEST_WHOLE else PRINTED_DIGITS):
+            return 0
+        if value == 0 or not isfinite(value):
+            return 0
+        cdef LongNumber number = LongNumber(value, place, row, column, scan_number(at, True, &unused))
+        if fabs(value) != unused:  # In LP, a D after a number starts a name.
+            number.size = scan_number(at, False, &unused)
+        self.long_numbers += (<char*>&number)[:sizeof(number)]
+        self.long_texts += at[:number.size]
+        return 0
+
+    cdef int note_sum(self, Place place, int32_t row, int32_t column) except -1:
+        """Say that the value at this place is a sum, which has rounded any long number in it."""
+        cdef LongNumber number = LongNumber(0, place, row, column, 0)
+        if self.long_numbers:
+            self.long_numbers += (<char*>&number)[:sizeof(number)]
+        return 0
+
     cdef object _matrix(self):
         """The nonzero entries by column. Those of one column keep their order."""
         cdef int32_t j, at, columns = self.col_names.count
@@ -165,7 +200,11 @@ cdef class ModelBuilder:
         for k in range(n):
             costs[k], marks[k] = self.columns[k].cost, self.columns[k].integer
             lower[k], upper[k] = self.columns[k].lower, self.columns[k].upper
-        model = Model._trusted(
+        kind = Model
+        if self.long_numbers:
+            from iipm_cli.formats.scanning.digits import ModelWithDigits
+            kind = ModelWithDigits
+        model = kind._trusted(
             Problem(matrix, c, self.offset, row_lower, row_upper, col_lower, col_upper),
             maximize=self.maximize,
             integer=integer.view(bool),
@@ -174,4 +213,6 @@ cdef class ModelBuilder:
             row_names=row_names,
             col_names=self.col_names.strings(),
         )
+        if self.long_numbers:
+            model._records, model._texts = bytes(self.long_numbers), bytes(self.long_texts)
         return model, self.warnings

@@ -240,8 +240,8 @@ cdef class Stoch(Lines):
     cdef Kind kind_of_set(self, Span name) except MATRIX:
         """Files name the right-hand side as they like, but a second strange name is a misspelt column."""
         cdef bint is_known = same(name, self.core.rhs_sets.first)
-        cdef bint is_range = same(name, self.core.range_sets.first) or opens(name, "RANG") or opens(name, "RNG")
-        if is_range and not is_known:
+        cdef bint is_like_range = opens(name, "RANG") or opens(name, "RNG")
+        if not is_known and (is_like_range or same(name, self.core.range_sets.first)):
             return RANGE
         is_known |= opens(name, "RHS") or spells(name, "RIGHT")
         if not self.rhs_set.size:
@@ -263,8 +263,8 @@ cdef class Stoch(Lines):
         elif count == 4:
             at = 2
         if not 1 <= at <= 2 or (self.section == INDEP and not (valued and 4 <= count <= 6)):
-            raise self.misshapen("UP, LO or FX, a set name, a column and a number"
-                                 + (", perhaps a period, and another number" if self.section == INDEP else ""))
+            more = ", perhaps a period, and another number" if self.section == INDEP else ""
+            raise self.misshapen(f"UP, LO or FX, a set name, a column and a number{more}")
         cdef int32_t column = self.core.col_names.find(fields[at])
         if column < 0:
             message = f"column {shown(fields[at])} is not in the core file; check its spelling"

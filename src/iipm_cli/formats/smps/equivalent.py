@@ -139,6 +139,7 @@ def expand(core: Core, periods: Periods, places: Places, levels: list[Level], sh
         integer=columns.repeated(base.integer),
         name=base.name,
         objective_name=base.objective_name,
+        _rounded=base.__getstate__().get("_rounded", {}),
     )
     model._shape = shape
     model._core_names = {"row": rows.names(base.row_names), "column": columns.names(base.col_names)}
