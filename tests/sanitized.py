@@ -1,7 +1,7 @@
 """Run every kernel under the address and undefined-behaviour sanitizers (GCC on Linux).
 
 `python tests/sanitized.py SECONDS [SEED]` builds a copy of the package in build/fuzz. It runs the kernels'
-own seeded tests there, and then gives SECONDS each to the two scanners and to random solves.
+own seeded tests there, and then gives SECONDS each to the reader of each format and to random solves.
 The input that was in hand when it stopped is in build/fuzz/input.
 """
 
@@ -108,7 +108,7 @@ def main(seconds="60", seed=None):
     print(
         f"solves, seed {seed}: {count:,} models, {optimal:,} optimal, the rest proved otherwise", flush=True
     )
-    for format in ("mps", "lp"):
+    for format in fuzzing.FORMATS:
         count, read = run_for(seconds, lambda before, format=format: fuzzing.cases(format, seed, before))
         print(f"{format}, seed {seed}: {count:,} files, {read:,} read, the rest refused cleanly", flush=True)
 
