@@ -11,7 +11,7 @@ from iipm_cli._arrays cimport Csc, Lp, csc, doubles, lp, own_doubles, own_ints
 from iipm_cli._matrices import transposed
 from iipm_cli.proof import tolerances
 
-cdef double LAST_BITS = 4 * tolerances.UNIT
+cdef double LAST_BITS = 2 * tolerances.UNIT  # that of a coefficient and of its value
 cdef double FAR_BOUND = tolerances.FAR_BOUND
 # An entry ends a chain if it carries a value this many times its own size.
 cdef double LEAST_GAIN = 3e4
