@@ -7,7 +7,7 @@ from presolving import INF, assert_valid, problem_of, random_problem, round_trip
 
 from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
-from iipm_cli.prepare.presolve import presolve
+from iipm_cli.prepare.presolve import RULES, presolve
 
 
 def arrays(problem):
@@ -70,3 +70,16 @@ def test_a_long_chain_beside_a_dense_row_is_followed_to_its_end():
     presolved = presolve(problem_of(scipy.sparse.vstack([chain, np.ones((1, n))]), np.ones(n), rows), Clock())
     assert shape(presolved.problem) == (0, 0)
     assert np.array_equal(presolved.restore(np.zeros(0), np.zeros(0))[0], np.arange(n))
+
+
+def test_each_row_and_column_that_goes_is_credited_to_one_rule():
+    seen = set()
+    for seed in range(60):
+        problem = random_problem(seed)
+        presolved = presolve(problem, Clock())
+        gone = np.sum([(0, 0), *presolved.removed.values()], axis=0)
+        assert tuple(gone + shape(presolved.problem)) == shape(problem)
+        for rule in RULES:
+            seen |= (credited := presolve(problem, Clock(), [rule]).removed.keys())
+            assert credited <= {rule}
+    assert len(seen) >= 10

@@ -21,8 +21,10 @@ from iipm_cli.prepare.presolve._work cimport (
     PARALLEL_COLUMNS,
     PARALLEL_ROWS,
     REDUNDANT_ROWS,
+    RULE_COUNT,
     SINGLETON_ROWS,
     SLACK_COLUMNS,
+    Size,
     Work,
     count_entries,
     load,
@@ -60,6 +62,7 @@ def presolve(problem, Clock clock not None, rules=None):
     cdef Lp original = lp(problem)
     cdef Presolved result = Presolved.__new__(Presolved)
     cdef Work w
+    cdef int k
     memset(&w, 0, sizeof(Work))
     w.rules = ~0 if rules is None else sum([1 << RULES.index(name) for name in set(rules)])
     w.log = &result.log
@@ -67,11 +70,28 @@ def presolve(problem, Clock clock not None, rules=None):
     try:
         with nogil:
             load(&w, &original)
+            w.counted = Size(w.rows.remaining, w.columns.remaining)
             reduce(&w, clock)
         finish(result, &w)
     finally:
         release(&w.arena)
+    result.removed = {}
+    for k in range(0 if result.problem is problem else RULE_COUNT):
+        if w.removed[k].rows or w.removed[k].columns:
+            result.removed[RULES[k]] = w.removed[k].rows, w.removed[k].columns
     return result
+
+
+cdef inline int credit(Work* w, int rule) noexcept nogil:
+    """Count the rows and columns that have gone since the last call as this rule's."""
+    cdef int k = 0
+    if w.counted.rows != w.rows.remaining or w.counted.columns != w.columns.remaining:
+        while rule >> k != 1:
+            k += 1
+        w.removed[k].rows += w.counted.rows - w.rows.remaining
+        w.removed[k].columns += w.counted.columns - w.columns.remaining
+        w.counted = Size(w.rows.remaining, w.columns.remaining)
+    return 0
 
 
 cdef int reduce(Work* w, Clock clock) except -1 nogil:
@@ -82,15 +102,20 @@ cdef int reduce(Work* w, Clock clock) except -1 nogil:
     while size > 0 and (before == 0 or size < (1 - WORTHWHILE) * before):
         if w.rules & IMPLIED_ROWS:
             remove_implied_rows(w)
+            credit(w, IMPLIED_ROWS)
         if w.rules & PARALLEL_ROWS:
             merge_parallel(w, &w.rows, merge_rows)
+            credit(w, PARALLEL_ROWS)
         if w.rules & PARALLEL_COLUMNS:
             merge_parallel(w, &w.columns, merge_columns)
+            credit(w, PARALLEL_COLUMNS)
         if w.rules & DUAL_BOUNDS:
             fix_columns_by_duals(w)
+            credit(w, DUAL_BOUNDS)
         follow_changes(w, clock)
         if w.rules & FREE_COLUMNS:
             substitute_free_columns(w)
+            credit(w, FREE_COLUMNS)
             follow_changes(w, clock)
         before, size = size, total_size(w)
     if w.rules & IMPLIED_BOUNDS:
@@ -129,18 +154,22 @@ cdef int reduce_row(Work* w, int32_t i) except -1 nogil:
     cdef Line* row = &w.rows.at[i]
     if row.size == 1 and w.rules & SINGLETON_ROWS:
         remove_singleton_row(w, i)
+        credit(w, SINGLETON_ROWS)
     elif row.size == 2 and is_fixed(row) and w.rules & DOUBLETON_EQUATIONS:
         substitute_doubleton(w, i)
+        credit(w, DOUBLETON_EQUATIONS)
     if row.removed:
         return 0
     measure_activity(w, i)
     if w.rules & REDUNDANT_ROWS:
         drop_redundant_bounds(w, i)
+        credit(w, REDUNDANT_ROWS)
     if w.rules & FORCING_ROWS and not row.removed:
         if excess(w.activity[i].least, row.bounds.upper, w.activity[i].magnitude) == 0:
             force_row(w, i, UPPER)
         elif excess(w.activity[i].most, row.bounds.lower, w.activity[i].magnitude) == 0:
             force_row(w, i, LOWER)
+        credit(w, FORCING_ROWS)
     return 0
 
 
@@ -148,16 +177,20 @@ cdef int reduce_column(Work* w, int32_t j) except -1 nogil:
     cdef Line* column = &w.columns.at[j]
     column.changes = 0
     if is_fixed(column) and w.rules & FIXED_COLUMNS:
-        return fix_column(w, j, column.bounds.lower)
+        fix_column(w, j, column.bounds.lower)
+        return credit(w, FIXED_COLUMNS)
     tell_rows(w, j)
     if column.size == 0 and w.rules & DOMINATED_COLUMNS:
-        return remove_empty_column(w, j)
+        remove_empty_column(w, j)
+        return credit(w, DOMINATED_COLUMNS)
     if w.cost[j] >= 0:
         push_column(w, j, LOWER)
     if w.cost[j] <= 0 and not column.removed:
         push_column(w, j, UPPER)
+    credit(w, DOMINATED_COLUMNS)
     if column.size == 1 and w.rules & SLACK_COLUMNS:
         remove_slack(w, j)
+        credit(w, SLACK_COLUMNS)
     return 0
 
 

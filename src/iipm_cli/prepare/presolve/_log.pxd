@@ -16,7 +16,7 @@ cdef enum Kind:
     MERGED_COLUMNS
 
 
-cdef struct Step:
+cdef struct Reduction:
     # Each kind uses the fields that its undo function reads.
     Kind kind
     int32_t row
@@ -31,7 +31,7 @@ cdef struct Step:
 
 
 cdef struct Log:
-    Step* steps
+    Reduction* reductions
     size_t count
     size_t capacity
     Entry* entries
@@ -49,7 +49,7 @@ cdef struct Point:
     bint is_ray  # if so, costs and finite bounds count as zero
 
 
-cdef Step* record(Log* log, Kind kind, int32_t row, int32_t column, const Line* saved) except NULL nogil
+cdef Reduction* record(Log* log, Kind kind, int32_t row, int32_t column, const Line* saved) except NULL nogil
 
 
 cdef inline Interval bounds_for(const Point* point, Interval bounds) noexcept nogil:
@@ -63,20 +63,20 @@ cdef inline bint presses_on(double multiplier, int sides) noexcept nogil:
     return (multiplier > 0 and sides & LOWER) or (multiplier < 0 and sides & UPPER)
 
 
-cdef inline double rest_of_row(const Step* step, const Entry* row, const double* x) noexcept nogil:
-    """The saved row's activity without the step's column."""
+cdef inline double rest_of_row(const Reduction* reduction, const Entry* row, const double* x) noexcept nogil:
+    """The saved row's activity without the reduction's column."""
     cdef double total = 0
     cdef int32_t p
-    for p in range(step.size):
-        if row[p].index != step.column:
+    for p in range(reduction.size):
+        if row[p].index != reduction.column:
             total += row[p].value * x[row[p].index]
     return total
 
 
-cdef inline void add_to_dual(const Step* step, const Entry* row, Point* point, double change) noexcept nogil:
+cdef inline void add_to_dual(const Reduction* reduction, const Entry* row, Point* point, double change) noexcept nogil:
     cdef int32_t p
     cdef double term
-    point.y[step.row] += change
-    for p in range(step.size):
+    point.y[reduction.row] += change
+    for p in range(reduction.size):
         term = row[p].value * change
         point.z[row[p].index] = unless_cancelled(point.z[row[p].index] - term, fabs(term))

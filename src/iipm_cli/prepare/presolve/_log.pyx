@@ -1,6 +1,6 @@
-"""The undo log: a flat list of steps, and a flat list of the entries that they saved.
+"""The undo log: a flat list of reductions, and a flat list of the entries that they saved.
 
-Undoing a step turns (x, y, z) of the problem after it into (x, y, z) of the problem before it,
+Undoing a reduction turns (x, y, z) of the problem after it into (x, y, z) of the problem before it,
 with z = c − Aᵀy in each. Indices are always those of the original problem.
 """
 from libc.stdint cimport int32_t
@@ -17,19 +17,19 @@ cdef void* resized(void* memory, size_t size) except NULL nogil:
     return memory
 
 
-cdef Step* record(Log* log, Kind kind, int32_t row, int32_t column, const Line* saved) except NULL nogil:
-    """Add a step, with a copy of a line's entries if one is given. The caller fills in the rest at once."""
+cdef Reduction* record(Log* log, Kind kind, int32_t row, int32_t column, const Line* saved) except NULL nogil:
+    """Add a reduction, with a copy of a line's entries if one is given. The caller fills in the rest at once."""
     cdef int32_t size = saved.size if saved != NULL else 0
     if log.count == log.capacity:
         log.capacity = 2 * log.capacity + 64
-        log.steps = <Step*>resized(log.steps, log.capacity * sizeof(Step))
+        log.reductions = <Reduction*>resized(log.reductions, log.capacity * sizeof(Reduction))
     if log.entry_count + size >= log.entry_capacity:
         log.entry_capacity = 2 * (log.entry_count + size) + 256
         log.entries = <Entry*>resized(log.entries, log.entry_capacity * sizeof(Entry))
     if size:
         memcpy(log.entries + log.entry_count, saved.entries, size * sizeof(Entry))
-    cdef Step* step = &log.steps[log.count]
-    step.kind, step.row, step.column, step.size = kind, row, column, size
+    cdef Reduction* reduction = &log.reductions[log.count]
+    reduction.kind, reduction.row, reduction.column, reduction.size = kind, row, column, size
     log.count += 1
     log.entry_count += size
-    return step
+    return reduction

@@ -8,6 +8,7 @@ from iipm_cli.prepare.presolve._work cimport Work
 @cython.final
 cdef class Presolved:
     cdef readonly object problem
+    cdef readonly dict removed  # by the name of each rule that removed any, the rows and the columns
     cdef object kept_rows, kept_columns  # the original index of each; None if the problem is the original
     cdef int32_t rows, columns  # of the original
     cdef Log log

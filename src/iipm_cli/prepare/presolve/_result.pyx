@@ -17,7 +17,7 @@ from iipm_cli.prepare.presolve._log cimport (
     SLACK,
     Log,
     Point,
-    Step,
+    Reduction,
 )
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line, Lines
 from iipm_cli.prepare.presolve._rounding cimport unless_cancelled
@@ -38,7 +38,7 @@ cdef class Presolved:
     """
 
     def __dealloc__(self):
-        free(self.log.steps)
+        free(self.log.reductions)
         free(self.log.entries)
 
     def restore(self, x, y):
@@ -174,22 +174,22 @@ cdef int finish(Presolved result, Work* w) except -1:
 
 cdef void undo(const Log* log, Point* point) noexcept nogil:
     cdef const Entry* saved = log.entries + log.entry_count
-    cdef const Step* step
+    cdef const Reduction* reduction
     cdef size_t k
     for k in range(log.count):
-        step = &log.steps[log.count - 1 - k]
-        saved -= step.size
-        if step.kind == FIXED_COLUMN:
-            undo_fixed_column(step, saved, point)
-        elif step.kind == BOUND_FROM_ROW:
-            undo_bound_from_row(step, saved, point)
-        elif step.kind == FORCING_ROW:
-            undo_forcing_row(step, saved, point)
-        elif step.kind == SLACK:
-            undo_slack(step, saved, point)
-        elif step.kind == PIVOT:
-            undo_pivot(step, saved, point)
-        elif step.kind == MERGED_ROWS:
-            undo_merged_rows(step, point)
+        reduction = &log.reductions[log.count - 1 - k]
+        saved -= reduction.size
+        if reduction.kind == FIXED_COLUMN:
+            undo_fixed_column(reduction, saved, point)
+        elif reduction.kind == BOUND_FROM_ROW:
+            undo_bound_from_row(reduction, saved, point)
+        elif reduction.kind == FORCING_ROW:
+            undo_forcing_row(reduction, saved, point)
+        elif reduction.kind == SLACK:
+            undo_slack(reduction, saved, point)
+        elif reduction.kind == PIVOT:
+            undo_pivot(reduction, saved, point)
+        elif reduction.kind == MERGED_ROWS:
+            undo_merged_rows(reduction, point)
         else:
-            undo_merged_columns(step, point)
+            undo_merged_columns(reduction, point)

@@ -33,6 +33,12 @@ cdef enum:
     FREE_COLUMNS = 1 << 11
     IMPLIED_BOUNDS = 1 << 12
     IMPLIED_ROWS = 1 << 13
+    RULE_COUNT = 14
+
+
+cdef struct Size:
+    int32_t rows
+    int32_t columns
 
 
 cdef struct Activity:
@@ -54,6 +60,8 @@ cdef struct Work:
     Activity* activity  # of each row; up to date while the row has no changes
     bint has_untold_rows  # some column has new bounds, and is not in the queue
     int rules
+    Size removed[RULE_COUNT]  # by each rule
+    Size counted  # what remained when a rule was last credited
     int64_t effort  # entries that may still be read by rules that do not pay for themselves
     int32_t* indices  # work space with an entry for each row, or each column
     void* scratch  # work space for one pass of a rule: SCRATCH_PER_LINE bytes for each row, or each column
@@ -75,7 +83,7 @@ cdef void measure_activity(Work* w, int32_t i) noexcept nogil
 
 
 cdef inline void remove_row(Work* w, int32_t i) noexcept nogil:
-    """Needs no step in the log: a row's dual is zero unless a step gives it one."""
+    """Needs no entry in the log: a row's dual is zero unless a reduction gives it one."""
     remove_line(&w.rows, &w.columns, i)
 
 

@@ -3,7 +3,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
 from iipm_cli.prepare.presolve._intervals cimport Interval, clip, exactly, finite, minus, over, times
-from iipm_cli.prepare.presolve._log cimport FIXED_COLUMN, SLACK, Point, Step, bounds_for, record, rest_of_row
+from iipm_cli.prepare.presolve._log cimport FIXED_COLUMN, SLACK, Point, Reduction, bounds_for, record, rest_of_row
 from iipm_cli.prepare.presolve._matrix cimport (
     Entry,
     Line,
@@ -30,8 +30,8 @@ cdef int fix_column(Work* w, int32_t j, double value) except -1 nogil:
     cdef Line* row
     cdef double term
     cdef int32_t p
-    cdef Step* step = record(w.log, FIXED_COLUMN, -1, j, column)
-    step.cost, step.bounds = w.cost[j], exactly(value)
+    cdef Reduction* reduction = record(w.log, FIXED_COLUMN, -1, j, column)
+    reduction.cost, reduction.bounds = w.cost[j], exactly(value)
     if value != 0 or column.magnitude != 0:
         w.offset += w.cost[j] * value
         for p in range(column.size):
@@ -43,14 +43,14 @@ cdef int fix_column(Work* w, int32_t j, double value) except -1 nogil:
     return 0
 
 
-cdef void undo_fixed_column(const Step* step, const Entry* column, Point* point) noexcept nogil:
-    cdef double z = 0.0 if point.is_ray else step.cost, size = fabs(z), term
+cdef void undo_fixed_column(const Reduction* reduction, const Entry* column, Point* point) noexcept nogil:
+    cdef double z = 0.0 if point.is_ray else reduction.cost, size = fabs(z), term
     cdef int32_t p
-    for p in range(step.size):
+    for p in range(reduction.size):
         term = column[p].value * point.y[column[p].index]
         z, size = z - term, size + fabs(term)
-    point.x[step.column] = bounds_for(point, step.bounds).lower
-    point.z[step.column] = unless_cancelled(z, size)
+    point.x[reduction.column] = bounds_for(point, reduction.bounds).lower
+    point.z[reduction.column] = unless_cancelled(z, size)
 
 
 cdef int remove_empty_column(Work* w, int32_t j) except -1 nogil:
@@ -129,22 +129,22 @@ cdef int remove_slack(Work* w, int32_t j) except -1 nogil:
 
 cdef int record_slack(Work* w, int32_t j, Entry entry, double price) except -1 nogil:
     cdef Line* row = &w.rows.at[entry.index]
-    cdef Step* step = record(w.log, SLACK, entry.index, j, row)
-    step.factor, step.cost = entry.value, price
-    step.bounds, step.other_bounds = w.columns.at[j].bounds, row.bounds
+    cdef Reduction* reduction = record(w.log, SLACK, entry.index, j, row)
+    reduction.factor, reduction.cost = entry.value, price
+    reduction.bounds, reduction.other_bounds = w.columns.at[j].bounds, row.bounds
     return 0
 
 
-cdef void undo_slack(const Step* step, const Entry* row, Point* point) noexcept nogil:
+cdef void undo_slack(const Reduction* reduction, const Entry* row, Point* point) noexcept nogil:
     """Move the column as little as satisfies the row, but never out of its bounds."""
-    cdef double rest = rest_of_row(step, row, point.x)
-    cdef Interval wanted = over(minus(bounds_for(point, step.other_bounds), exactly(rest)), step.factor)
-    cdef Interval bounds = bounds_for(point, step.bounds)
-    cdef double x = clip(point.x[step.column], wanted.lower, wanted.upper)
-    point.x[step.column] = x = clip(x, bounds.lower, bounds.upper)
-    if point.basic_row[step.row]:
-        if step.cost != 0 or (bounds.lower < x < bounds.upper and not wanted.lower < x < wanted.upper):
-            point.basic_column[step.column], point.basic_row[step.row] = True, False
-    point.z[step.column] = -step.factor * point.y[step.row]
+    cdef double rest = rest_of_row(reduction, row, point.x)
+    cdef Interval wanted = over(minus(bounds_for(point, reduction.other_bounds), exactly(rest)), reduction.factor)
+    cdef Interval bounds = bounds_for(point, reduction.bounds)
+    cdef double x = clip(point.x[reduction.column], wanted.lower, wanted.upper)
+    point.x[reduction.column] = x = clip(x, bounds.lower, bounds.upper)
+    if point.basic_row[reduction.row]:
+        if reduction.cost != 0 or (bounds.lower < x < bounds.upper and not wanted.lower < x < wanted.upper):
+            point.basic_column[reduction.column], point.basic_row[reduction.row] = True, False
+    point.z[reduction.column] = -reduction.factor * point.y[reduction.row]
     if not point.is_ray:
-        point.y[step.row] += step.cost
+        point.y[reduction.row] += reduction.cost

@@ -19,7 +19,7 @@ from iipm_cli.prepare.presolve._log cimport (
     MERGED_COLUMNS,
     MERGED_ROWS,
     Point,
-    Step,
+    Reduction,
     bounds_for,
     presses_on,
     record,
@@ -114,23 +114,23 @@ cdef int merge_rows(Work* w, int32_t kept, int32_t other, double ratio) except -
     cdef Line* row = &w.rows.at[kept]
     cdef const Line* twin = &w.rows.at[other]
     cdef int sides = tighten(row, over(twin.bounds, ratio), twin.magnitude / fabs(ratio))
-    cdef Step* step
+    cdef Reduction* reduction
     if sides == REFUSED:
         return 0
     if sides:
-        step = record(w.log, MERGED_ROWS, kept, -1, NULL)
-        step.other, step.factor, step.sides = other, ratio, sides
+        reduction = record(w.log, MERGED_ROWS, kept, -1, NULL)
+        reduction.other, reduction.factor, reduction.sides = other, ratio, sides
         touch(&w.rows, kept)
     remove_row(w, other)
     return 0
 
 
-cdef void undo_merged_rows(const Step* step, Point* point) noexcept nogil:
+cdef void undo_merged_rows(const Reduction* reduction, Point* point) noexcept nogil:
     """The dual goes to the row that supplied the bound on which it presses."""
-    if presses_on(point.y[step.row], step.sides):
-        point.y[step.other] = point.y[step.row] / step.factor
-        point.y[step.row] = 0
-        point.basic_row[step.other], point.basic_row[step.row] = point.basic_row[step.row], True
+    if presses_on(point.y[reduction.row], reduction.sides):
+        point.y[reduction.other] = point.y[reduction.row] / reduction.factor
+        point.y[reduction.row] = 0
+        point.basic_row[reduction.other], point.basic_row[reduction.row] = point.basic_row[reduction.row], True
 
 
 cdef int merge_columns(Work* w, int32_t kept, int32_t other, double ratio) except -1 nogil:
@@ -146,8 +146,9 @@ cdef int merge_columns(Work* w, int32_t kept, int32_t other, double ratio) excep
     cdef Interval bounds = net(column.bounds, times(twin.bounds, -ratio))
     if oversized(bounds.lower) or oversized(bounds.upper):
         return 0
-    cdef Step* step = record(w.log, MERGED_COLUMNS, -1, kept, NULL)
-    step.other, step.factor, step.bounds, step.other_bounds = other, ratio, column.bounds, twin.bounds
+    cdef Reduction* reduction = record(w.log, MERGED_COLUMNS, -1, kept, NULL)
+    reduction.other, reduction.factor = other, ratio
+    reduction.bounds, reduction.other_bounds = column.bounds, twin.bounds
     column.bounds, column.magnitude = bounds, larger(column.magnitude, inherited(twin.magnitude, ratio))
     touch(&w.columns, kept)
     remove_line(&w.columns, &w.rows, other)
@@ -164,13 +165,13 @@ cdef int fix_if_dearer(Work* w, int32_t j, const Line* rival, double ratio, doub
     return True
 
 
-cdef void undo_merged_columns(const Step* step, Point* point) noexcept nogil:
+cdef void undo_merged_columns(const Reduction* reduction, Point* point) noexcept nogil:
     """Every split within the bounds has the same cost and gap; take the one with x_other nearest zero."""
-    cdef double total = point.x[step.column]
-    cdef Interval wanted = over(minus(exactly(total), bounds_for(point, step.bounds)), step.factor)
-    cdef Interval bounds = bounds_for(point, step.other_bounds)
+    cdef double total = point.x[reduction.column]
+    cdef Interval wanted = over(minus(exactly(total), bounds_for(point, reduction.bounds)), reduction.factor)
+    cdef Interval bounds = bounds_for(point, reduction.other_bounds)
     cdef double x = clip(clip(0.0, wanted.lower, wanted.upper), bounds.lower, bounds.upper)
-    point.x[step.other], point.x[step.column] = x, total - step.factor * x
-    point.z[step.other] = step.factor * point.z[step.column]
-    if point.basic_column[step.column] and bounds.lower < x < bounds.upper and not wanted.lower < x < wanted.upper:
-        point.basic_column[step.other], point.basic_column[step.column] = True, False
+    point.x[reduction.other], point.x[reduction.column] = x, total - reduction.factor * x
+    point.z[reduction.other] = reduction.factor * point.z[reduction.column]
+    if point.basic_column[reduction.column] and bounds.lower < x < bounds.upper and not wanted.lower < x < wanted.upper:
+        point.basic_column[reduction.other], point.basic_column[reduction.column] = True, False

@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t
 
 from iipm_cli.prepare.presolve._intervals cimport Interval
-from iipm_cli.prepare.presolve._log cimport Point, Step
+from iipm_cli.prepare.presolve._log cimport Point, Reduction
 from iipm_cli.prepare.presolve._matrix cimport Entry
 from iipm_cli.prepare.presolve._work cimport Work
 
@@ -9,6 +9,6 @@ from iipm_cli.prepare.presolve._work cimport Work
 cdef void drop_redundant_bounds(Work* w, int32_t i) noexcept nogil
 cdef int remove_singleton_row(Work* w, int32_t i) except -1 nogil
 cdef int bound_from_row(Work* w, int32_t i, Entry entry, Interval term, double size) except -1 nogil
-cdef void undo_bound_from_row(const Step* step, const Entry* row, Point* point) noexcept nogil
+cdef void undo_bound_from_row(const Reduction* reduction, const Entry* row, Point* point) noexcept nogil
 cdef int force_row(Work* w, int32_t i, int side) except -1 nogil
-cdef void undo_forcing_row(const Step* step, const Entry* row, Point* point) noexcept nogil
+cdef void undo_forcing_row(const Reduction* reduction, const Entry* row, Point* point) noexcept nogil

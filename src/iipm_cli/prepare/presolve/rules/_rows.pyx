@@ -7,7 +7,7 @@ from iipm_cli.prepare.presolve._log cimport (
     BOUND_FROM_ROW,
     FORCING_ROW,
     Point,
-    Step,
+    Reduction,
     add_to_dual,
     presses_on,
     record,
@@ -51,45 +51,45 @@ cdef int remove_singleton_row(Work* w, int32_t i) except -1 nogil:
 cdef int bound_from_row(Work* w, int32_t i, Entry entry, Interval term, double size) except -1 nogil:
     """Tighten a column's bounds, given that row i keeps its term within `term`. False if refused."""
     cdef int sides = tighten(&w.columns.at[entry.index], over(term, entry.value), size / fabs(entry.value))
-    cdef Step* step
+    cdef Reduction* reduction
     if sides == REFUSED:
         return False
     if sides:
-        step = record(w.log, BOUND_FROM_ROW, i, entry.index, &w.rows.at[i])
-        step.factor, step.sides, step.bounds = entry.value, sides, w.columns.at[entry.index].bounds
+        reduction = record(w.log, BOUND_FROM_ROW, i, entry.index, &w.rows.at[i])
+        reduction.factor, reduction.sides, reduction.bounds = entry.value, sides, w.columns.at[entry.index].bounds
         note_column_bounds(w, entry.index)
     return True
 
 
-cdef void undo_bound_from_row(const Step* step, const Entry* row, Point* point) noexcept nogil:
+cdef void undo_bound_from_row(const Reduction* reduction, const Entry* row, Point* point) noexcept nogil:
     """A reduced cost that presses on a bound which the row supplied becomes the row's dual."""
-    cdef double x = point.x[step.column]
-    cdef int side = LOWER if x - step.bounds.lower <= step.bounds.upper - x else UPPER
-    if step.bounds.lower == step.bounds.upper:
-        side = LOWER if point.z[step.column] > 0 else UPPER
-    if side & step.sides:
-        make_basic(step, row, point, step.column)
-    if not presses_on(point.z[step.column], step.sides):
+    cdef double x = point.x[reduction.column]
+    cdef int side = LOWER if x - reduction.bounds.lower <= reduction.bounds.upper - x else UPPER
+    if reduction.bounds.lower == reduction.bounds.upper:
+        side = LOWER if point.z[reduction.column] > 0 else UPPER
+    if side & reduction.sides:
+        make_basic(reduction, row, point, reduction.column)
+    if not presses_on(point.z[reduction.column], reduction.sides):
         return
-    cdef double dual = point.z[step.column] / step.factor
-    if step.bounds.lower == step.bounds.upper and step.sides == side and with_margin(dual) != dual:
-        add_to_dual(step, row, point, with_margin(dual))
+    cdef double dual = point.z[reduction.column] / reduction.factor
+    if reduction.bounds.lower == reduction.bounds.upper and reduction.sides == side and with_margin(dual) != dual:
+        add_to_dual(reduction, row, point, with_margin(dual))
     else:
-        add_to_dual(step, row, point, dual)
-        point.z[step.column] = 0
+        add_to_dual(reduction, row, point, dual)
+        point.z[reduction.column] = 0
 
 
 cdef inline double with_margin(double dual) noexcept nogil:
     return dual * (1 + DUAL_MARGIN) if fabs(dual) > HUGE_DUAL else dual
 
 
-cdef inline void make_basic(const Step* step, const Entry* row, Point* point, int32_t j) noexcept nogil:
+cdef inline void make_basic(const Reduction* reduction, const Entry* row, Point* point, int32_t j) noexcept nogil:
     """In the place of the row, or of the column that a doubleton equation was solved for."""
     if point.basic_column[j]:
         return
-    if not point.basic_row[step.row] and step.size == 2:
+    if not point.basic_row[reduction.row] and reduction.size == 2:
         point.basic_column[row[row[0].index == j].index] = False
-    point.basic_column[j], point.basic_row[step.row] = True, False
+    point.basic_column[j], point.basic_row[reduction.row] = True, False
 
 
 cdef int force_row(Work* w, int32_t i, int side) except -1 nogil:
@@ -115,14 +115,14 @@ cdef int force_row(Work* w, int32_t i, int side) except -1 nogil:
     return 0
 
 
-cdef void undo_forcing_row(const Step* step, const Entry* row, Point* point) noexcept nogil:
+cdef void undo_forcing_row(const Reduction* reduction, const Entry* row, Point* point) noexcept nogil:
     """Take the smallest dual that makes every reduced cost press on the bound where its column is."""
     cdef double dual = 0, needed
     cdef int32_t p, neediest = -1
-    for p in range(step.size):
+    for p in range(reduction.size):
         needed = point.z[row[p].index] / row[p].value
-        if needed > dual if step.sides == LOWER else needed < dual:
+        if needed > dual if reduction.sides == LOWER else needed < dual:
             dual, neediest = needed, row[p].index
     if neediest >= 0:
-        add_to_dual(step, row, point, with_margin(dual))
-        make_basic(step, row, point, neediest)
+        add_to_dual(reduction, row, point, with_margin(dual))
+        make_basic(reduction, row, point, neediest)

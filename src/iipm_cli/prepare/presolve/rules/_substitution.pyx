@@ -3,7 +3,7 @@ from libc.math cimport fabs
 from libc.stdint cimport INT32_MAX, int32_t
 
 from iipm_cli.prepare.presolve._intervals cimport BOTH, Interval, over, times
-from iipm_cli.prepare.presolve._log cimport PIVOT, Point, Step, record, rest_of_row
+from iipm_cli.prepare.presolve._log cimport PIVOT, Point, Reduction, record, rest_of_row
 from iipm_cli.prepare.presolve._matrix cimport (
     Entry,
     Line,
@@ -59,12 +59,12 @@ cdef int pivot(Work* w, int32_t j, Entry entry) except -1 nogil:
     return fix_column(w, j, column.bounds.lower) if is_fixed(column) else 0
 
 
-cdef void undo_pivot(const Step* step, const Entry* row, Point* point) noexcept nogil:
+cdef void undo_pivot(const Reduction* reduction, const Entry* row, Point* point) noexcept nogil:
     """x_j = s − (the rest of the row)/a, and the reduced cost of s is the row's dual."""
-    point.x[step.column] -= rest_of_row(step, row, point.x) / step.factor
-    point.y[step.row] = point.z[step.column] / step.factor
-    point.z[step.column] = 0
-    point.basic_row[step.row], point.basic_column[step.column] = point.basic_column[step.column], True
+    point.x[reduction.column] -= rest_of_row(reduction, row, point.x) / reduction.factor
+    point.y[reduction.row] = point.z[reduction.column] / reduction.factor
+    point.z[reduction.column] = 0
+    point.basic_row[reduction.row], point.basic_column[reduction.column] = point.basic_column[reduction.column], True
 
 
 cdef inline int add_to_entry(Work* w, int32_t i, int32_t j, double change) except -1 nogil:
