@@ -72,7 +72,7 @@ def judged(model: Model, content: bytes, source: str, tolerance: float) -> tuple
         claim = read_claim(content, source, model)
     except OtherModel as error:
         return _of_another_model(str(error))
-    return claim, judge(model, claim, Fraction(repr(tolerance)))
+    return claim, judge(model, claim, Fraction(repr(tolerance)), model._digits())
 
 
 def _judged_result(model: Model, result: Result, tolerance: float) -> tuple[Claim | None, Finding]:

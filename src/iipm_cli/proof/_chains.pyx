@@ -127,6 +127,8 @@ cdef class Sums:
         for j in range(self.entries):
             largest = max(largest, fabs(self.weight[j]))
         for j in range(A.columns):
+            if not (self.error[j] > 0 if self.of_columns else 0 < LEAST_GAIN * fabs(self.value[j]) <= largest):
+                continue
             for k in range(A.indptr[j], A.indptr[j + 1]):
                 entry, i = j, A.indices[k]
                 if self.of_columns:
@@ -156,8 +158,9 @@ cdef class Sums:
         cdef int32_t j, k
         for j in range(self.entries):
             self.carried[j], self.source[j] = fabs(self.weight[j]), j
-            if self.weight[j] != 0:
+            if fabs(self.weight[j]) > self.limit * self.unit[j]:
                 promote(&heap, j)
+            if self.value[j] != 0:
                 for k in range(A.indptr[j], A.indptr[j + 1]):
                     term = A.data[k] * self.value[j]
                     side = 2 * <Py_ssize_t>A.indices[k] + (term > 0)
