@@ -1,6 +1,7 @@
 """The pattern of the matrix that is factored."""
 cimport cython
 cimport numpy as cnp
+from libc.math cimport INFINITY
 from libc.stdint cimport int8_t
 
 from iipm_cli._arrays cimport Csc, codes, csc, empty, ints, longs, own_ints, zeros
@@ -11,9 +12,12 @@ from iipm_cli.linalg import memory
 
 cdef class Graph:
     """Nodes are the rows of A, then its `kept` columns. A kept column is joined to its rows;
-    any other column joins its rows to each other. No node is its own neighbour."""
+    any other column joins its rows to each other. No node is its own neighbour.
 
-    def __init__(self, matrix, kept, Clock clock not None):
+    Raises MemoryError as soon as it has over `most_edges` edges, each counted at both ends.
+    """
+
+    def __init__(self, matrix, kept, Clock clock not None, double most_edges=INFINITY):
         cdef Incidence incidence = Incidence(matrix, kept)
         cdef int rows = incidence.A.rows, node
         self.size, self.kept = rows + len(kept), kept
@@ -34,6 +38,9 @@ cdef class Graph:
                 else:
                     used += incidence.of_kept(node - rows, out + used)
                 start[node + 1] = used
+                if used > most_edges:
+                    with gil:
+                        raise MemoryError("the graph of this form has too many edges")
                 if node % 64 == 63:
                     clock.poll()
         self.indices.resize(used, refcheck=False)

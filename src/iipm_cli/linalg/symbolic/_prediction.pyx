@@ -1,7 +1,7 @@
 """What the lengths of A's columns say about the cost of a form, before any analysis. In nanoseconds."""
 from libc.stdint cimport int32_t, int64_t
 
-from iipm_cli._arrays cimport Csc, csc, ints
+from iipm_cli._arrays cimport Csc, csc, ints, own_ints
 from iipm_cli.linalg.cholesky._columns cimport SHORT
 from iipm_cli.linalg.symbolic._costs cimport (
     assembly_cost,
@@ -23,6 +23,30 @@ def iteration(double factor, double solve):
 def flops_within(double cost):
     """No factorisation with more operations than this costs less."""
     return cost / flop_cost()
+
+
+def least_edges(matrix, kept):
+    """A lower bound on the edges of a form's graph, each counted at both ends, without building it.
+
+    A row is joined to all other rows of its longest eliminated column.
+    """
+    cdef Csc A = csc(matrix)
+    cdef list work = []
+    cdef int count = len(kept), i, j, k = 0, p, length
+    cdef const int32_t* kept_columns = ints(kept, count)
+    cdef int32_t* degree = own_ints(work, A.rows)
+    cdef int64_t edges = 0
+    for j in range(A.columns):
+        length = A.indptr[j + 1] - A.indptr[j]
+        if k < count and kept_columns[k] == j:
+            k += 1
+            edges += 2 * <int64_t>length
+            continue
+        for p in range(A.indptr[j], A.indptr[j + 1]):
+            degree[A.indices[p]] = max(degree[A.indices[p]], length - 1)
+    for i in range(A.rows):
+        edges += degree[i]
+    return edges
 
 
 cdef class ColumnCounts:

@@ -14,7 +14,7 @@ from iipm_cli.linalg import memory
 from iipm_cli.linalg.dense._dense import LANES
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.order.ordering import BYTES_PER_EDGE, Ordering
-from iipm_cli.linalg.symbolic._prediction import ColumnCounts, flops_within, iteration
+from iipm_cli.linalg.symbolic._prediction import ColumnCounts, flops_within, iteration, least_edges
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
 from iipm_cli.linalg.threads.background import Background
@@ -41,6 +41,10 @@ LONG_COLUMN = 32
 SHORT_COLUMN = 4
 # A second form is analysed only if it takes this share of the first one's pairs out of A·D·Aᵀ.
 FEWER_PAIRS = 0.1
+# Every edge of a graph is an entry of its factor. A rival form is given up if its edges alone, counted at both
+# ends, are this many times the leading factor's entries. So few edges that they take no time are always allowed.
+EDGES_PER_ENTRY = 3
+FEW_EDGES = 500_000
 # The analysis of a matrix with fewer entries ends too soon to be worth a thread.
 THREADED_ENTRIES = 10_000
 
@@ -63,6 +67,10 @@ class Plan(NamedTuple):
     def weighted_cost(self) -> float:
         return self.cost * (NORMAL_PREFERENCE if len(self.supernodes.tree.kept) else 1)
 
+    @property
+    def most_rival_edges(self) -> int:
+        return max(FEW_EDGES, EDGES_PER_ENTRY * self.supernodes.tree.nonzeros)
+
     def repays(self, analysis_cost: float, saving: float) -> bool:
         """Whether to spend so much in the hope of saving this share of the time that depends on the order."""
         cost = iteration(self.supernodes.factor_cost, self.supernodes.solve_cost)
@@ -79,7 +87,7 @@ def choose(matrix: Matrix, form: str | None, threads: int, clock: Clock) -> Plan
         kept = kept if len(kept) else _longer_than(matrix, min(1, counts.longest - 1))
         plan = _greedy(matrix, kept, False, clock)
     elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost or _is_tall(matrix, counts):
-        plan = _augmented_first(matrix, counts, threads, clock)
+        return _augmented_first(matrix, counts, threads, clock)
     else:
         plan = _normal_first(matrix, counts, threads, clock)
     return _dissected_if_cheaper(matrix, plan, form is None, threads, clock)
@@ -102,12 +110,18 @@ def _augmented_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: 
     if _is_tall(matrix, counts):
         plan = _greedy(matrix, _longer_than(matrix, 2), True, clock)
         if counts.assembly_cost > COSTLY_ASSEMBLY:
-            return plan
+            return _dissected_if_cheaper(matrix, plan, True, threads, clock)
     else:
         plan = _cheaper_border(matrix, threads, clock)
     if not len(plan.ordering.graph.kept) or counts.least_cost >= plan.weighted_cost:
-        return plan
-    return _rival(matrix, NO_COLUMNS, plan.weighted_cost, clock) or plan
+        return _dissected_if_cheaper(matrix, plan, True, threads, clock)
+    if least_edges(matrix, NO_COLUMNS) > max(FEW_EDGES, len(plan.ordering.graph.indices)):
+        # The rival is the costlier to order, so the leader first sets as low a bound on it as it can.
+        plan = _dissected_if_cheaper(matrix, plan, True, threads, clock)
+        rival = _rival(matrix, NO_COLUMNS, plan.weighted_cost, clock, plan.most_rival_edges)
+        return _dissected_if_cheaper(matrix, rival, True, threads, clock) if rival else plan
+    rival = _rival(matrix, NO_COLUMNS, plan.weighted_cost, clock, plan.most_rival_edges)
+    return _dissected_if_cheaper(matrix, rival or plan, True, threads, clock)
 
 
 def _cheaper_border(matrix: Matrix, threads: int, clock: Clock) -> Plan:
@@ -142,9 +156,9 @@ def _longer_than(matrix: Matrix, length: int) -> Ints:
     return (matrix.indptr[1:] - matrix.indptr[:-1] > length).nonzero()[0].astype(np.int32)
 
 
-def _ordering(matrix: Matrix, kept: Ints, clock: Clock) -> Ordering:
+def _ordering(matrix: Matrix, kept: Ints, clock: Clock, most_edges: float = inf) -> Ordering:
     memory.require(BYTES_PER_EDGE * ColumnCounts(matrix, kept).longest ** 2)
-    return Ordering(Graph(matrix, kept, clock))
+    return Ordering(Graph(matrix, kept, clock, most_edges))
 
 
 def _greedy(matrix: Matrix, kept: Ints, trim: bool, clock: Clock) -> Plan:
@@ -154,10 +168,12 @@ def _greedy(matrix: Matrix, kept: Ints, trim: bool, clock: Clock) -> Plan:
     return _plan(matrix, ordering, order, trim, clock)
 
 
-def _rival(matrix: Matrix, kept: Ints, budget: float, clock: Clock) -> Plan | None:
+def _rival(matrix: Matrix, kept: Ints, budget: float, clock: Clock, most_edges: float = inf) -> Plan | None:
     """Another form, unless there is no room to order it, or an iteration would cost more than `budget`."""
+    if most_edges < inf and least_edges(matrix, kept) > most_edges:
+        return None
     try:
-        ordering = _ordering(matrix, kept, clock)
+        ordering = _ordering(matrix, kept, clock, most_edges)
         order = ordering.greedy(clock, flops_within(budget))
         plan = None if order is None else _plan(matrix, ordering, order, True, clock)
     except MemoryError:
