@@ -41,8 +41,8 @@ LONG_COLUMN = 32
 SHORT_COLUMN = 4
 # A second form is analysed only if it takes this share of the first one's pairs out of A·D·Aᵀ.
 FEWER_PAIRS = 0.1
-# Every edge of a graph is an entry of its factor. A rival form is given up if its edges alone, counted at both
-# ends, are this many times the leading factor's entries. So few edges that they take no time are always allowed.
+# Every edge of a graph is an entry of its factor. A rival form is given up if its edges, counted at both
+# ends, are this many times the leading factor's entries, unless they are so few as to take no time.
 EDGES_PER_ENTRY = 3
 FEW_EDGES = 500_000
 # The analysis of a matrix with fewer entries ends too soon to be worth a thread.
