@@ -313,8 +313,10 @@ def test_a_tolerance_excludes_what_needs_a_vertex(flag):
 
 
 def test_an_exact_solve_keeps_long_numbers_or_warns():
-    window = "min\n b - a\nst\n b - a >= 1\n other: a >= -inf\n"
+    window = "min\n b - a\nst\n b - a >= 1\n"
     window += "bounds\n a >= 9007199254740992\n b <= 9007199254740993\nend\n"
     assert summary("--exact", input=window)["objective_exact"] == "1"
-    ranked = iipm("solve", "-", "-q", "--exact", "--then", "other", input=window)
-    assert "9007199254740993 became 9007199254740992.0" in ranked.stderr
+    summed = iipm(
+        "solve", "-", "-q", "--exact", input=window.replace("min\n", "min\n 1 + 9007199254740993 +")
+    )
+    assert "9007199254740993 became 9007199254740992.0" in summed.stderr

@@ -1,5 +1,6 @@
 import bz2
 import codecs
+import copy
 import gzip
 import io
 import lzma
@@ -250,3 +251,12 @@ def test_free_rows_are_found_by_name_and_leave_the_model_as_it_is():
 def test_a_row_that_is_not_free_is_refused_with_those_that_are(text, row, message):
     with pytest.raises(ModelError, match=f"^f: .*{message}"):
         ranked(text, row)
+
+
+@pytest.mark.parametrize("text", [LP, FIXED_MPS])
+def test_a_large_models_names_are_made_late_and_go_with_its_copies(text, monkeypatch):
+    expected = loaded(text)[0]
+    monkeypatch.setattr("iipm_cli.formats.scanning.scanned.SMALL_NAMES_BYTES", 0)
+    assert not {"row_names", "col_names"} & set(vars(loaded(text)[0]))
+    for copied in (lambda model: model, lambda model: model.replace(offset=1), copy.copy):
+        assert_same(copied(loaded(text)[0]).replace(offset=expected.offset), expected)

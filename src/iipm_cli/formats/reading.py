@@ -193,8 +193,7 @@ def _ranked(read: Reader, texts: Texts, then: Sequence[str], warn: Warn) -> tupl
                 objectives.append(Objective(row, other.c, other.offset))
             else:
                 objectives.append(_free_row(model, row, n_rows))
-    # Ranked solves change the costs and bounds, so they take a copy, which warns of its rounded numbers.
-    return model.replace() if then and model._digits() else model, objectives
+    return model, objectives
 
 
 def _stochastic(

@@ -95,6 +95,7 @@ def test_names_get_their_node_and_survive_both_formats_and_copies():
     ):
         assert type(copy) is Model
         assert_same(copy, model)
+    assert program().without_rows([0]).row_names == model.row_names[1:]
     clashing = program(core=CORE.replace("SPOT1  ", "SPOT2@1"))
     assert {"SPOT2@1", "SPOT2@@1"} < set(clashing.col_names)
 

@@ -56,7 +56,10 @@ cdef class Scanner(LpTerms):
         self.check_products()
         self.settle_bounds()
         self.restore_constant()
-        return self.finish(words.with_default_names(self.row_names.strings(), self.unnamed_rows))
+        return self.finish()
+
+    cdef bytes row_lines(self):
+        return words.with_default_names(self.row_names.lines(), self.unnamed_rows)
 
     cdef int enter(self, Section section) except -1:
         cdef const char* at = self.token.span.text

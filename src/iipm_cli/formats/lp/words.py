@@ -88,14 +88,15 @@ def lindo_bound(text: bytes, start: int) -> int | None:
     return start + found.start() if found else None
 
 
-def with_default_names(names: tuple[str, ...], unnamed: list[bytes]) -> tuple[str, ...]:
+def with_default_names(lines: bytes, unnamed: list[bytes]) -> bytes:
     """Call the unnamed rows c1, c2, ... by position. Each comes as its stand-in, a colon and its index."""
     if not unnamed:
-        return names
-    filled, taken = list(names), set(names)
+        return lines
+    names = lines.split(b"\n")
+    taken = set(names)
     for stand_in in unnamed:
         row = int(stand_in[1:])
-        filled[row] = f"c{row + 1}"
-        while filled[row] in taken:
-            filled[row] += "_"
-    return tuple(filled)
+        names[row] = b"c%d" % (row + 1)
+        while names[row] in taken:
+            names[row] += b"_"
+    return b"\n".join(names)

@@ -9,6 +9,8 @@ from iipm_cli.formats.scanning._text cimport (
     as_bound, decimal_sum, decoded, parse_number, same, spells, upper_case, with_room,
 )
 
+from iipm_cli.formats.scanning.scanned import names_in
+
 cdef enum:
     OBJECTIVE = -2  # in place of a row's index
     DROPPED = -3
@@ -320,7 +322,7 @@ cdef class MpsRecords(ModelBuilder):
                 )
         if self.objective.size:
             self.objective_name = decoded(self.objective)
-        return (*self.finish(self.row_names.strings()), self.n_rows.strings())
+        return (*self.finish(), names_in(self.n_rows.lines()))
 
     cdef void cut_comment(self, int first, Names names) noexcept:
         """End the line at a field that opens with $, from `first` on, unless it is a declared name."""

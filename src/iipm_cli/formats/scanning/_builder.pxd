@@ -72,7 +72,8 @@ cdef class ModelBuilder:
     ) except -1
     cdef int note_sum(self, Place place, int32_t row, int32_t column) except -1
     cdef object _matrix(self)
-    cdef tuple finish(self, tuple row_names)
+    cdef bytes row_lines(self)
+    cdef tuple finish(self)
 
 
 cdef str shown(Span span)

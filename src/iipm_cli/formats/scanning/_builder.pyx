@@ -8,7 +8,7 @@ from iipm_cli._arrays cimport codes, doubles, empty, ints, zeros
 from iipm_cli.formats.scanning._text cimport as_bound, decoded, is_blank, is_digit, scan_number, with_room
 
 from iipm_cli.formats.scanning.messages import Warnings, ParseError, quoted
-from iipm_cli.model import Model
+from iipm_cli.formats.scanning.scanned import Scanned, scanned_model
 from iipm_cli.problem import Matrix, Problem
 
 cdef enum:
@@ -182,7 +182,10 @@ cdef class ModelBuilder:
         self.entries, self.nonzeros = NULL, 0
         return Matrix(self.row_names.count, columns, indptr, indices, data)
 
-    cdef tuple finish(self, tuple row_names):
+    cdef bytes row_lines(self):
+        return self.row_names.lines()
+
+    cdef tuple finish(self):
         """The model and the warnings about it. Each column's entries must have come in increasing row order."""
         cdef int32_t k, m = self.row_names.count, n = self.col_names.count
         matrix = self._matrix()
@@ -191,6 +194,8 @@ cdef class ModelBuilder:
         cdef double* upper = doubles(row_upper, m)
         for k in range(m):
             lower[k], upper[k] = as_bound(self.rows[k].lower), as_bound(self.rows[k].upper)
+        free(self.rows)
+        self.rows = NULL
 
         c, integer = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_INT8)
         col_lower, col_upper = empty(n, cnp.NPY_FLOAT64), empty(n, cnp.NPY_FLOAT64)
@@ -200,18 +205,21 @@ cdef class ModelBuilder:
         for k in range(n):
             costs[k], marks[k] = self.columns[k].cost, self.columns[k].integer
             lower[k], upper[k] = self.columns[k].lower, self.columns[k].upper
-        kind = Model
+        free(self.columns)
+        self.columns = NULL
+        kind = Scanned
         if self.long_numbers:
             from iipm_cli.formats.scanning.digits import ModelWithDigits
             kind = ModelWithDigits
-        model = kind._trusted(
+        model = scanned_model(
             Problem(matrix, c, self.offset, row_lower, row_upper, col_lower, col_upper),
+            self.row_lines(),
+            self.col_names.lines(),
+            kind,
             maximize=self.maximize,
             integer=integer.view(bool),
             name=self.name,
             objective_name=self.objective_name,
-            row_names=row_names,
-            col_names=self.col_names.strings(),
         )
         if self.long_numbers:
             model._records, model._texts = bytes(self.long_numbers), bytes(self.long_texts)

@@ -73,6 +73,6 @@ cdef class Names:
 
     cdef int32_t find(self, Span name) noexcept
     cdef int32_t add(self, Span name) except -1
-    cdef tuple strings(self)
+    cdef bytes lines(self)
     cdef Slot* _slot(self, Span name, uint32_t hash) noexcept
     cdef int _resize(self, size_t size) except -1

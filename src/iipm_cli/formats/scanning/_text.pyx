@@ -1,13 +1,12 @@
 """What the words of a file stand for: a number's value, and a name's index in order of appearance."""
 cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from cpython.conversion cimport PyOS_string_to_double
-from cpython.ref cimport Py_INCREF
-from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.float cimport LDBL_MANT_DIG
 from libc.math cimport rint
 from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, realloc
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy
 
 from iipm_cli._arrays cimport doubles
 
@@ -184,14 +183,20 @@ cdef class Names:
             self._resize(2 * (self.mask + 1))
         return self.count - 1
 
-    cdef tuple strings(self):
-        cdef tuple strings = PyTuple_New(self.count)
+    cdef bytes lines(self):
+        """The names, with a line end after each."""
+        cdef Py_ssize_t size = self.count
         cdef int32_t k
         for k in range(self.count):
-            string = decoded(self.names[k].span)
-            Py_INCREF(string)
-            PyTuple_SET_ITEM(strings, k, string)
-        return strings
+            size += self.names[k].span.size
+        cdef bytes lines = PyBytes_FromStringAndSize(NULL, size)
+        cdef char* p = PyBytes_AS_STRING(lines)
+        for k in range(self.count):
+            size = self.names[k].span.size
+            memcpy(p, self.names[k].span.text, size)
+            p[size] = c'\n'
+            p += size + 1
+        return lines
 
     cdef Slot* _slot(self, Span name, uint32_t hash) noexcept:
         """The slot that holds the name, or the free one where it belongs."""

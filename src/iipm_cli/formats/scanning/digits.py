@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from iipm_cli.formats.scanning.messages import LONGEST_QUOTE
-from iipm_cli.model import Model
+from iipm_cli.formats.scanning.scanned import Scanned
 
 # As `Place` in _builder.pxd.
 PLACES = ("c", "offset", "data", "row_lower", "row_upper", "col_lower", "col_upper", "rhs", "range")
@@ -15,7 +15,7 @@ RECORD = np.dtype([("value", "f8"), ("place", "i4"), ("row", "i4"), ("column", "
 """Of a long number, or with size 0, of another that is added at the same place."""
 
 
-class ModelWithDigits(Model):
+class ModelWithDigits(Scanned):
     """It keeps the text of such numbers, and works on it only if asked. Copies are plain, and rounded."""
 
     __slots__ = ("_records", "_texts")
@@ -31,9 +31,6 @@ class ModelWithDigits(Model):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "_rounded": _rounding(next(self._numbers_that_matter(), None))}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return object.__new__, (Model,), self.__getstate__()
 
     def _numbers(self) -> Iterator[tuple[tuple[str, int, int], Decimal | None]]:
         """The place and size of each that is not its double's shortest decimal; None marks a sum."""

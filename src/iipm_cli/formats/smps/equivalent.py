@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from iipm_cli.formats.scanning.scanned import LazilyNamed
 from iipm_cli.formats.smps.core import Core, Indices, Kind, row_bounds
 from iipm_cli.formats.smps.periods import Periods
 from iipm_cli.formats.smps.shape import Shape
@@ -22,8 +23,8 @@ NODE_SIGN = "@"
 PIECE = 1 << 16
 
 
-class Equivalent(Model):
-    """A model that knows its tree, and makes its names only when they are asked for. Copies are plain."""
+class Equivalent(LazilyNamed):
+    """A model that knows its tree."""
 
     __slots__ = ("_core_names", "_shape")
     _shape: Shape
@@ -47,12 +48,6 @@ class Equivalent(Model):
             for node in range(1, (stage.nodes or 0) + 1):
                 suffix = f"{sign}{node}"
                 yield from [name + suffix for name in names]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "row_names": self.row_names, "col_names": self.col_names}
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return object.__new__, (Model,), self.__getstate__()
 
 
 def first_stage_columns(model: Model) -> list[str]:
