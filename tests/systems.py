@@ -1,5 +1,7 @@
 """Every solver that can stand behind `kkt/`, by name, as a function of the matrix."""
 
+from importlib.util import find_spec
+
 from sparse_matrices import system_of
 
 from iipm_cli._clock import Clock
@@ -10,3 +12,8 @@ SYSTEMS = {
     "augmented": lambda A: system_of(A, 1, Clock(), form="augmented"),
     "basis": lambda A: PreconditionedSystem(A, Clock()),
 }
+
+if find_spec("petsc4py"):
+    from iipm_cli.linalg.mumps.system import MumpsSystem
+
+    SYSTEMS["mumps"] = MumpsSystem

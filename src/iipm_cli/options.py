@@ -12,6 +12,12 @@ from iipm_cli.errors import OptionError
 
 Method: TypeAlias = Literal["arc", "adaptive", "theory"]
 METHODS: tuple[Method, ...] = get_args(Method)
+NO_MUMPS = (
+    "linear_solver mumps needs mpi4py and a petsc4py with MUMPS, {}; "
+    "run `conda install -c conda-forge mpi4py petsc4py`, or "
+    "`PETSC_CONFIGURE_OPTIONS='--download-mumps --download-scalapack --download-metis' "
+    "pip install 'iipm[distributed]'`"
+)
 LEAST_STEP = 1e-12
 """A θ or τ below this drowns in rounding: ν would never fall, and the run never end."""
 MOST_THREADS = 1024
