@@ -24,12 +24,13 @@ cdef extern from "_bits.h" nogil:
                      const int32_t* members, int count, int32_t* sizes, uint64_t* hashes)
 
 
-def bit_order(Graph graph not None, Clock clock not None, double most_flops, stages=None):
+def bit_order(Graph graph not None, Clock clock not None, double most_flops, stages=None, int halo=0):
     """The nodes in the order of their elimination, or None if that takes over `most_flops` operations.
 
     If `stages` numbers the nodes, lower stages go first, except where the order makes no difference.
+    The last `halo` nodes only count as neighbours, and are left out of the order.
     """
-    return Elimination(graph, stages).run(clock, most_flops)
+    return Elimination(graph, stages, halo).run(clock, most_flops)
 
 
 cdef inline uint64_t bit(int i) noexcept nogil:
@@ -56,23 +57,25 @@ cdef class Elimination:
     cdef int32_t* table       # of members, by hash
     cdef Word* clique
 
-    def __init__(self, Graph graph, stages):
-        cdef int n = graph.size, i, j
-        cdef int64_t p, stride = (n + 63) // 64
+    def __init__(self, Graph graph, stages, int halo):
+        cdef int n = graph.size - halo, i, j
+        cdef int64_t p, stride = (graph.size + 63) // 64
         self.size, self.stride, self.work = n, stride, []
         self.order = empty(n, cnp.NPY_INT32)
-        self.placed, self.queue = ints(self.order, n), new_queue(self.work, n, stages)
+        self.placed, self.queue = ints(self.order, n), new_queue(self.work, graph.size, stages)
         self.rows = <uint64_t*>own_longs(self.work, (n + 3) * stride)
         self.remaining = self.rows + n * stride
         self.leading, self.salts = self.remaining + stride, self.remaining + 2 * stride
         self.hashes, self.sizes = <uint64_t*>own_longs(self.work, n), own_ints(self.work, n)
         self.weight, self.follower = own_ints(self.work, n), own_ints(self.work, n)
-        self.members, self.table = own_ints(self.work, n), own_ints(self.work, 4 * n + 4)
+        self.members, self.table = own_ints(self.work, n), own_ints(self.work, 4 * <int64_t>n + 4)
         self.clique = <Word*>own_longs(self.work, 3 * (stride + 1))
         for j in range(stride):
             self.salts[j] = salt_of(j)
         cdef uint64_t* row
         cdef uint64_t digest
+        for i in range(n, graph.size):
+            self.remaining[i >> 6] |= bit(i)
         for i in range(n):
             row, digest = self.rows + i * stride, self.hash_of(i)
             row[i >> 6] = bit(i)
@@ -80,7 +83,8 @@ cdef class Elimination:
                 j = graph.neighbours[p]
                 row[j >> 6] |= bit(j)
                 digest += self.hash_of(j)
-            self.remaining[i >> 6] = self.leading[i >> 6] = self.leading[i >> 6] | bit(i)
+            self.remaining[i >> 6] |= bit(i)
+            self.leading[i >> 6] |= bit(i)
             self.sizes[i], self.hashes[i] = graph.start[i + 1] - graph.start[i] + 1, digest
             self.weight[i], self.follower[i] = 1, i
             enqueue(&self.queue, i, self.sizes[i] - 1, 0, 1)

@@ -38,6 +38,7 @@ def quotient_order(Graph graph not None, Clock clock not None, double most_flops
     """The nodes in the order of their elimination, or None if that takes over `most_flops` operations.
 
     If `stages` numbers the nodes, lower stages go first, except where the order makes no difference.
+    A dense node goes last whatever its stage, unless that is negative.
     """
     return Elimination(graph, stages).run(clock, most_flops)
 
@@ -82,7 +83,7 @@ cdef class Elimination:
         cdef double dense = max(DENSE_OVER_MEAN * graph.start[n] / max(n, 1), DENSE_OVER_ROOT * sqrt(n))
         cdef Node* node
         for i in range(n):
-            self.weight[i] = graph.start[i + 1] - graph.start[i] <= dense
+            self.weight[i] = graph.start[i + 1] - graph.start[i] <= dense or self.queue.stages[i] < 0
             if not self.weight[i]:
                 last -= 1
                 self.placed[last] = i

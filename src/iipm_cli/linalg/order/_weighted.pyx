@@ -62,6 +62,40 @@ cdef class WeightedGraph:
         result.edges = used
         return result
 
+    def sweep(self):
+        """The nodes breadth first, from a far end of each connected part, and the size of the widest level."""
+        cdef list work = []
+        order = empty(self.size, cnp.NPY_INT32)
+        cdef int32_t* queue = ints(order, 0)
+        cdef int32_t* rounds = own_ints(work, self.size)  # how many searches have reached each node
+        cdef int done = 0, widest = 0, count, i
+        with nogil:
+            for i in range(self.size):
+                if not rounds[i]:
+                    search(self, i, queue + done, rounds, &count)
+                    widest = max(widest, search(self, queue[done + count - 1], queue + done, rounds, &count))
+                    done += count
+        return order, widest
+
+    def window(self, order, place, int first, int end):
+        """The graph on order[first:end], numbered in that order. `place` is the inverse of `order`."""
+        cdef const int32_t* nodes = ints(order, end)
+        cdef const int32_t* number = ints(place, self.size)
+        cdef int64_t p, room = 0, used = 0
+        cdef int j, k
+        for k in range(first, end):
+            room += self.start[nodes[k] + 1] - self.start[nodes[k]]
+        cdef WeightedGraph result = new_graph(end - first, room, False)
+        with nogil:
+            for k in range(first, end):
+                for p in range(self.start[nodes[k]], self.start[nodes[k] + 1]):
+                    j = result.neighbours[used] = number[self.neighbours[p]] - first
+                    used += 0 <= j < end - first
+                result.start[k - first + 1], result.weight[k - first] = used, self.weight[nodes[k]]
+                result.total += self.weight[nodes[k]]
+        result.edges = used
+        return result
+
     cdef WeightedGraph coarsened(self, int32_t* coarse_node, int heaviest, uint64_t* random):
         """Merge pairs of nodes, up to a weight of `heaviest`, and write where each node went."""
         cdef list work = []
@@ -83,6 +117,24 @@ cdef class WeightedGraph:
         with nogil:
             contract(self, coarse, mate, coarse_node, position)
         return coarse
+
+
+cdef int search(WeightedGraph graph, int root, int32_t* queue, int32_t* rounds, int* count) noexcept nogil:
+    """List the nodes that are connected to `root`, breadth first. Return the size of the widest level."""
+    cdef int before = rounds[root], first = 0, end = 1, level_end = 0, widest = 0, j
+    cdef int64_t p
+    queue[0], rounds[root] = root, before + 1
+    while first < end:
+        if first == level_end:
+            widest, level_end = max(widest, end - first), end
+        for p in range(graph.start[queue[first]], graph.start[queue[first] + 1]):
+            j = graph.neighbours[p]
+            if rounds[j] == before:
+                queue[end], rounds[j] = j, before + 1
+                end += 1
+        first += 1
+    count[0] = end
+    return widest
 
 
 cdef void order_visits(WeightedGraph graph, int32_t* visits, int32_t* shuffled, uint64_t* random) noexcept nogil:

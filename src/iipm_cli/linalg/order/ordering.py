@@ -6,21 +6,18 @@ import numpy as np
 
 from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
-from iipm_cli.linalg.order._bit_order import bit_order
 from iipm_cli.linalg.order._graph import Graph
-from iipm_cli.linalg.order._quotient_order import quotient_order
+from iipm_cli.linalg.order.greedy import BYTES_PER_EDGE, least_fill
 from iipm_cli.problem import Ints
 
 # Nodes with up to this many neighbours go first without a search, if they make up this share of the graph.
 # Each would otherwise have the long lists of its neighbours read again.
 LOW_DEGREE = 5
 LOW_DEGREE_SHARE = 0.6
-# A graph needs about this much for each edge while it is ordered.
-BYTES_PER_EDGE = 12
-# A graph is ordered as a matrix of bits if that takes no more memory than its edges, or if it is small
-# and not so sparse that clearing the matrix would be most of the work.
-SMALL_BIT_MATRIX = 4 * 2**20
-SMALL_BYTES_PER_EDGE = 200
+# A graph with this many nodes is ordered block by block where it can be. A smaller one fits in the cache.
+LARGE_GRAPH = 10_000
+# The parts that a dissection leaves are ordered apart only if the graph also has this many edges.
+MANY_EDGES = 500_000
 
 
 class Ordering:
@@ -29,30 +26,55 @@ class Ordering:
     def __init__(self, graph: Graph) -> None:
         memory.require(BYTES_PER_EDGE * len(graph.indices))
         self.graph = graph
-        self._core, self._nodes = graph, None
+        self._core, self._nodes, self._blocks = graph, None, None
         marks = graph.low_degree_nodes(LOW_DEGREE)
         low = np.count_nonzero(marks)
         if low > LOW_DEGREE_SHARE * graph.size:
             self._core = graph.after_eliminating(marks)
             self._nodes = np.argsort(-marks, kind="stable").astype(np.int32)
-        edges = len(self._core.indices)
-        bits = self._core.size**2 / 8
-        suits_bits = bits <= max(BYTES_PER_EDGE * edges, min(SMALL_BIT_MATRIX, SMALL_BYTES_PER_EDGE * edges))
-        self._eliminate = bit_order if suits_bits else quotient_order
-        self.greedy_cost = 3e4 + 100 * graph.size + 400 * self._core.size + 40 * edges
-        self.dissection_cost = 1e6 + self.greedy_cost + 2000 * self._core.size + 60 * edges
+        size, edges = self._core.size, len(self._core.indices)
+        self.greedy_cost = 3e4 + 100 * graph.size + 400 * size + 40 * edges
+        separating_cost = 2000 * size + 60 * edges
+        if size >= LARGE_GRAPH:
+            from iipm_cli.linalg.order.blocks import natural_blocks
+            from iipm_cli.linalg.order.dissection import share_to_dissect
 
-    def greedy(self, clock: Clock, most_flops: float = inf, stages: Ints | None = None) -> Ints | None:
-        """The nodes by least fill, or None if their elimination takes over `most_flops` operations."""
-        order = self._eliminate(self._core, clock, most_flops, stages)
+            self._blocks = natural_blocks(self._core)
+            if self._blocks:
+                separating_cost = separating_cost * share_to_dissect(self._blocks) or inf
+        self.dissection_cost = 1e6 + self.greedy_cost + separating_cost
+
+    def greedy(self, clock: Clock, most_flops: float = inf, threads: int = 1) -> Ints | None:
+        """The nodes by least fill. It may give up, with None, once they take over `most_flops`."""
+        if not self._blocks:
+            return self._whole(least_fill(self._core, clock, most_flops))
+        from iipm_cli.linalg.order.blocks import block_order
+
+        return self._whole(block_order(self._blocks, threads, clock, most_flops))
+
+    def dissected(self, seed: int, threads: int, clock: Clock, most_flops: float = inf) -> Ints | None:
+        """The same, with the separators of a nested dissection last. None also if there are none."""
+        from iipm_cli.linalg.order._blocks import Blocks
+        from iipm_cli.linalg.order.blocks import block_order
+        from iipm_cli.linalg.order.dissection import separators, separators_of_band, separators_of_blocks
+
+        core = self._core
+        if not self._blocks and (core.size < LARGE_GRAPH or len(core.indices) < MANY_EDGES):
+            stages = separators(core, seed, threads, clock)
+            return self._whole(least_fill(core, clock, most_flops, stages)) if stages.any() else None
+        if self._blocks:
+            stages = separators_of_blocks(core, self._blocks, seed, threads, clock)
+        elif (of_band := separators_of_band(core, seed, threads, clock)) is not None:
+            stages = of_band
+        else:
+            stages = separators(core, seed, threads, clock)
+        if not stages.any():
+            return None
+        return self._whole(block_order(Blocks(core, stages.astype(np.int8)), threads, clock, most_flops))
+
+    def _whole(self, order: Ints | None) -> Ints | None:
+        """The order of the whole graph, from that of its core."""
         if order is None or self._nodes is None:
             return order
         low = len(self._nodes) - len(order)
         return np.concatenate([self._nodes[:low], self._nodes[low:][order]])
-
-    def dissected(self, seed: int, threads: int, clock: Clock, most_flops: float = inf) -> Ints | None:
-        """The same, with the separators of a nested dissection last. None also if there are none."""
-        from iipm_cli.linalg.order.dissection import separators
-
-        stages = separators(self._core, seed, threads, clock)
-        return self.greedy(clock, most_flops, stages) if stages.any() else None

@@ -13,15 +13,18 @@ from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg.dense._dense import LANES
 from iipm_cli.linalg.order._graph import Graph
-from iipm_cli.linalg.order.ordering import BYTES_PER_EDGE, Ordering
+from iipm_cli.linalg.order.greedy import BYTES_PER_EDGE
+from iipm_cli.linalg.order.ordering import LARGE_GRAPH, Ordering
 from iipm_cli.linalg.symbolic._prediction import ColumnCounts, flops_within, iteration, least_edges
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
 from iipm_cli.linalg.threads.background import Background
 from iipm_cli.problem import Ints, Matrix
 
-# An analysis is expected to serve for this many iterations.
+# An analysis is expected to serve for this many iterations, or for more if the graph has so many nodes.
 ITERATIONS = 20
+HUGE_ITERATIONS = 50
+HUGE_GRAPH = 250_000
 # The share of the factor's time that another form, or the first dissection, may be hoped to save.
 HOPED_SAVING = 0.3
 # Each dissection is hoped to save this share of what the one before it was.
@@ -43,7 +46,7 @@ SHORT_COLUMN = 4
 FEWER_PAIRS = 0.1
 # Every edge of a graph is an entry of its factor. A rival form is given up if its edges, counted at both
 # ends, are this many times the leading factor's entries, unless they are so few as to take no time.
-EDGES_PER_ENTRY = 3
+EDGES_PER_ENTRY = 2
 FEW_EDGES = 500_000
 # The analysis of a matrix with fewer entries ends too soon to be worth a thread.
 THREADED_ENTRIES = 10_000
@@ -74,20 +77,28 @@ class Plan(NamedTuple):
     def repays(self, analysis_cost: float, saving: float) -> bool:
         """Whether to spend so much in the hope of saving this share of the time that depends on the order."""
         cost = iteration(self.supernodes.factor_cost, self.supernodes.solve_cost)
-        return ITERATIONS * saving * cost > analysis_cost
+        iterations = HUGE_ITERATIONS if self.ordering.graph.size >= HUGE_GRAPH else ITERATIONS
+        return iterations * saving * cost > analysis_cost
 
 
 def choose(matrix: Matrix, form: str | None, threads: int, clock: Clock) -> Plan:
     threads = threads if len(matrix.data) >= THREADED_ENTRIES else 1
     counts = ColumnCounts(matrix, NO_COLUMNS)
     if form == "normal":
-        plan = _greedy(matrix, NO_COLUMNS, False, clock)
+        plan = _greedy(matrix, NO_COLUMNS, False, threads, clock)
     elif form == "augmented":
         kept = _border(matrix, 2 if _is_tall(matrix, counts) else LONG_COLUMN)
         kept = kept if len(kept) else _longer_than(matrix, min(1, counts.longest - 1))
-        plan = _greedy(matrix, kept, False, clock)
-    elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost or _is_tall(matrix, counts):
-        return _augmented_first(matrix, counts, threads, clock)
+        plan = _greedy(matrix, kept, False, threads, clock)
+    elif _is_tall(matrix, counts):
+        plan = _greedy(matrix, _longer_than(matrix, 2), True, threads, clock)
+        if counts.assembly_cost <= COSTLY_ASSEMBLY:
+            return _unless_normal_wins(matrix, plan, counts, threads, clock)
+    elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost:
+        return _unless_normal_wins(matrix, _cheaper_border(matrix, threads, clock), counts, threads, clock)
+    elif _is_linked(matrix, counts):
+        plan = _greedy(matrix, _border(matrix, SHORT_COLUMN), True, threads, clock)
+        return _unless_normal_wins(matrix, plan, counts, threads, clock)
     else:
         plan = _normal_first(matrix, counts, threads, clock)
     return _dissected_if_cheaper(matrix, plan, form is None, threads, clock)
@@ -96,9 +107,9 @@ def choose(matrix: Matrix, form: str | None, threads: int, clock: Clock) -> Plan
 def _normal_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
     kept = _border(matrix, SHORT_COLUMN)
     if not _differs(counts, ColumnCounts(matrix, kept)):
-        return _greedy(matrix, NO_COLUMNS, False, clock)
+        return _greedy(matrix, NO_COLUMNS, False, threads, clock)
     with Background(partial(_rival, matrix, kept, inf), clock, threads > 1) as background:
-        normal = _greedy(matrix, NO_COLUMNS, False, clock)
+        normal = _greedy(matrix, NO_COLUMNS, False, threads, clock)
         can_lose = normal.cost > NORMAL_PREFERENCE * counts.unavoidable_cost
         if not (can_lose and normal.repays(normal.ordering.greedy_cost, HOPED_SAVING)):
             return normal
@@ -106,20 +117,17 @@ def _normal_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clo
     return rival if rival and rival.weighted_cost < normal.cost else normal
 
 
-def _augmented_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
-    if _is_tall(matrix, counts):
-        plan = _greedy(matrix, _longer_than(matrix, 2), True, clock)
-        if counts.assembly_cost > COSTLY_ASSEMBLY:
-            return _dissected_if_cheaper(matrix, plan, True, threads, clock)
-    else:
-        plan = _cheaper_border(matrix, threads, clock)
+def _unless_normal_wins(matrix: Matrix, plan: Plan, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
+    """The cheaper of an augmented form and the normal one, dissected if that helps."""
     if not len(plan.ordering.graph.kept) or counts.least_cost >= plan.weighted_cost:
         return _dissected_if_cheaper(matrix, plan, True, threads, clock)
     if least_edges(matrix, NO_COLUMNS) > max(FEW_EDGES, len(plan.ordering.graph.indices)):
-        # The rival is the costlier to order, so the leader first sets as low a bound on it as it can.
-        plan = _dissected_if_cheaper(matrix, plan, True, threads, clock)
-        rival = _rival(matrix, NO_COLUMNS, plan.weighted_cost, clock, plan.most_rival_edges)
-        return _dissected_if_cheaper(matrix, rival, True, threads, clock) if rival else plan
+        # The rival is the costlier to order, so the leader first sets as low a bound on its edges as it can.
+        # Their costs are compared like for like: both before dissection, then both after.
+        budget, plan = plan.weighted_cost, _dissected_if_cheaper(matrix, plan, True, threads, clock)
+        rival = _rival(matrix, NO_COLUMNS, budget, clock, plan.most_rival_edges)
+        rival = rival and _dissected_if_cheaper(matrix, rival, True, threads, clock)
+        return rival if rival and rival.cost <= plan.weighted_cost else plan
     rival = _rival(matrix, NO_COLUMNS, plan.weighted_cost, clock, plan.most_rival_edges)
     return _dissected_if_cheaper(matrix, rival or plan, True, threads, clock)
 
@@ -128,9 +136,9 @@ def _cheaper_border(matrix: Matrix, threads: int, clock: Clock) -> Plan:
     """Keep the long columns, or the middling ones too."""
     few, many = _border(matrix, LONG_COLUMN), _border(matrix, SHORT_COLUMN)
     if not _differs(ColumnCounts(matrix, few), ColumnCounts(matrix, many)):
-        return _greedy(matrix, few, True, clock)
+        return _greedy(matrix, few, True, threads, clock)
     with Background(partial(_rival, matrix, many, inf), clock, threads > 1) as background:
-        plan = _greedy(matrix, few, True, clock)
+        plan = _greedy(matrix, few, True, threads, clock)
         rival = background.result() if plan.repays(plan.ordering.greedy_cost, HOPED_SAVING) else None
     return rival if rival and LONG_PREFERENCE * rival.weighted_cost < plan.weighted_cost else plan
 
@@ -138,6 +146,13 @@ def _cheaper_border(matrix: Matrix, threads: int, clock: Clock) -> Plan:
 def _is_tall(matrix: Matrix, counts: ColumnCounts) -> bool:
     """With far more rows than columns that join them, it is the rows that should be eliminated first."""
     return 2 * counts.joining < matrix.rows
+
+
+def _is_linked(matrix: Matrix, counts: ColumnCounts) -> bool:
+    """Whether a large matrix owes most of A·D·Aᵀ to its long columns, which may well join blocks."""
+    if matrix.rows < LARGE_GRAPH or counts.longest <= LONG_COLUMN:
+        return False
+    return 2 * ColumnCounts(matrix, _border(matrix, LONG_COLUMN)).pairs < counts.pairs
 
 
 def _differs(first: ColumnCounts, second: ColumnCounts) -> bool:
@@ -161,9 +176,9 @@ def _ordering(matrix: Matrix, kept: Ints, clock: Clock, most_edges: float = inf)
     return Ordering(Graph(matrix, kept, clock, most_edges))
 
 
-def _greedy(matrix: Matrix, kept: Ints, trim: bool, clock: Clock) -> Plan:
+def _greedy(matrix: Matrix, kept: Ints, trim: bool, threads: int, clock: Clock) -> Plan:
     ordering = _ordering(matrix, kept, clock)
-    order = ordering.greedy(clock)
+    order = ordering.greedy(clock, threads=threads)
     assert order is not None
     return _plan(matrix, ordering, order, trim, clock)
 

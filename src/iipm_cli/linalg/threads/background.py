@@ -1,7 +1,8 @@
 """Run one step of the analysis beside another. The kernels release the interpreter while they work."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from typing import Generic, Self, TypeVar
 
 from iipm_cli._clock import Clock
@@ -50,3 +51,22 @@ class Background(Generic[T]):
             self._value = self._job(self._branch)
         except BaseException as error:
             self._error = error.with_traceback(None)  # Its frames would keep the job's arrays alive.
+
+
+def side_by_side(jobs: Sequence[Callable[[Clock], T]], threads: int, clock: Clock) -> list[T]:
+    """The result of each job. Each thread takes the next job that is left."""
+    waiting, results = iter(list(enumerate(jobs))), {}
+
+    def work(clock: Clock) -> None:
+        for index, job in waiting:
+            clock.check()
+            results[index] = job(clock)
+
+    with ExitStack() as stack:
+        others = [
+            stack.enter_context(Background(work, clock, True)) for _ in range(min(threads, len(jobs)) - 1)
+        ]
+        work(clock)
+        for other in others:
+            other.result()
+    return [results[index] for index in range(len(jobs))]
