@@ -2,12 +2,14 @@
 PYTHON ?= python3
 VENV ?= .venv
 MODEL ?= examples/bakery.lp
+MPI_ENV ?= build/distributed
+CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 
 BIN := $(VENV)/bin
 INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet $(PIP_FLAGS)
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: run test test-slow test-newest test-lowest lint fuzz bench models netlib clean
+.PHONY: run test test-slow test-distributed test-newest test-lowest lint fuzz bench models netlib clean
 # A failed step must run again. The stamps of the extras are kept between runs.
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -22,7 +24,19 @@ test: $(VENV)/built $(VENV)/has-test
 test-slow: $(VENV)/built $(VENV)/has-test $(VENV)/has-tools
 	$(BIN)/python -m pytest -n auto tests/*/slow
 
-# Both of the above, in a copy of the checkout under build/. TARGETS=test leaves out the slow ones.
+# MUMPS on one process and on two. PyPI has no binaries of it, so they come from conda-forge.
+test-distributed: $(VENV)/built $(MPI_ENV)/ready
+	PYTHONPATH=$(CURDIR)/src $(MPI_ENV)/bin/python -m pytest tests/kkt/test_conformance.py tests/linalg/mumps
+
+$(MPI_ENV)/ready: | $(VENV)/pyvenv.cfg
+	$(or $(CONDA),$(error this target needs micromamba, mamba or conda; name one with CONDA=PATH)) \
+		create --yes --quiet --prefix $(abspath $(MPI_ENV)) --override-channels --channel conda-forge \
+		python=$$($(BIN)/python -c 'import sys; print("%d.%d" % sys.version_info[:2])') \
+		openmpi mpi4py petsc4py 'petsc=*=real*' numpy scipy click rich gmpy2 psutil pytest pytest-xdist
+	$(MPI_ENV)/bin/python -c 'import mpi4py, petsc4py'
+	touch $@
+
+# `test` and `test-slow`, in a copy of the checkout under build/. TARGETS=test leaves out the slow ones.
 test-newest test-lowest:
 	$(PYTHON) .ci/versions.py $(@:test-%=%) $(or $(TARGETS),test test-slow)
 

@@ -4,6 +4,7 @@ import math
 import os
 from dataclasses import dataclass
 from functools import cache
+from importlib.util import find_spec
 from numbers import Integral, Real
 from typing import Literal, TypeAlias, cast, get_args
 
@@ -12,6 +13,8 @@ from iipm_cli.errors import OptionError
 
 Method: TypeAlias = Literal["arc", "adaptive", "theory"]
 METHODS: tuple[Method, ...] = get_args(Method)
+LinearSolver: TypeAlias = Literal["auto", "cholesky", "basis", "mumps"]
+LINEAR_SOLVERS: tuple[LinearSolver, ...] = get_args(LinearSolver)
 NO_MUMPS = (
     "linear_solver mumps needs mpi4py and a petsc4py with MUMPS, {}; "
     "run `conda install -c conda-forge mpi4py petsc4py`, or "
@@ -59,6 +62,8 @@ class Options:
     ranging: bool = False
     exact: bool = False
     tolerance: float | None = None
+    linear_solver: LinearSolver = "auto"
+    out_of_core: str | os.PathLike[str] | None = None
 
     @property
     def needs_basis(self) -> bool:
@@ -92,6 +97,17 @@ class Options:
                 raise OptionError(f"{name} is {value!r}; give True or False")
         if self.tolerance is not None:
             self._check_tolerance(self.tolerance)
+        self._check_linear_solver(self.linear_solver, self.out_of_core)
+
+    def _check_linear_solver(self, name: object, folder: object) -> None:
+        if name not in LINEAR_SOLVERS:
+            raise OptionError(f"linear_solver {name!r} is unknown; use one of {', '.join(LINEAR_SOLVERS)}")
+        if folder is not None and name != "mumps":
+            raise OptionError(f"out_of_core has no use with the linear solver {name}; use it with mumps")
+        if name == "mumps" and not (find_spec("petsc4py") and find_spec("mpi4py")):
+            raise OptionError(NO_MUMPS.format("which are not installed"))
+        if folder is not None and not (isinstance(folder, str | os.PathLike) and os.path.isdir(folder)):
+            raise OptionError(f"out_of_core is {folder!r}; give a folder that exists")
 
     def _check_tolerance(self, tolerance: object) -> None:
         least, most = TOLERANCES

@@ -9,7 +9,7 @@ import click
 
 from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import Sample, checked_sample
-from iipm_cli.options import METHODS, Options
+from iipm_cli.options import LINEAR_SOLVERS, METHODS, Options
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -117,6 +117,13 @@ _SOLVE_FLAGS = (
     click.option("--max-iter", type=int, metavar="N", help="Stop after N iterations."),
     click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds of solving."),
     click.option("--threads", type=int, metavar="N", help="Use at most N threads."),
+    click.option(
+        "--linear-solver",
+        type=click.Choice(LINEAR_SOLVERS),
+        metavar="NAME",
+        help=f"Who solves the Newton systems: {', '.join(LINEAR_SOLVERS)}.  [default: auto]",
+    ),
+    click.option("--out-of-core", type=PATH, metavar="DIR", help="Let MUMPS keep the factor on disk."),
     click.option(
         "--presolve/--no-presolve",
         default=None,

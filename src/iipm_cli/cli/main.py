@@ -26,10 +26,11 @@ def main() -> None:
         if interruptible:
             sys.unraisablehook = _exit_if_interrupted
             signal.signal(signal.SIGINT, interrupt)
-        from iipm_cli.cli import group, streams
+        from iipm_cli.cli import group, processes, streams
 
         streams.prepare()
-        group.cli.main(prog_name="iipm")
+        with processes.leading(sys.argv[1:]):
+            group.cli.main(prog_name="iipm")
     except BaseException:
         # An extension module that is interrupted while it loads raises ImportError instead.
         if pressed:

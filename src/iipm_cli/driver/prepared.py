@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from iipm_cli.linalg.system import Analysis, analyse
-from iipm_cli.options import MOST_THREADS, available_cores
+from iipm_cli.kkt.choice import Setup, set_up
 from iipm_cli.prepare.presolve import Presolved, presolve
 from iipm_cli.prepare.scaling import scale_factors, unit_factors
 from iipm_cli.prepare.standard import StandardForm, standard_form
@@ -20,7 +19,7 @@ class Prepared(NamedTuple):
     presolved: Presolved | None
     scaled: bool
     form: StandardForm
-    analysis: Analysis
+    analysis: Setup
 
     @property
     def reduced(self) -> Problem:
@@ -42,6 +41,6 @@ def prepare(problem: Problem, task: Task, *, presolving: bool, scaling: bool) ->
     form = standard_form(reduced, *(scale_factors if scaling else unit_factors)(reduced.A))
     progress.charge("scale")
     task.begin("Ordering the matrix")
-    analysis = analyse(form.A, min(task.options.threads or available_cores(), MOST_THREADS), progress.clock)
+    analysis = set_up(form.A, task.options, progress.clock)
     progress.charge("analyse")
     return Prepared(problem, presolved, scaling, form, analysis)

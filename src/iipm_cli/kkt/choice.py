@@ -1,45 +1,86 @@
 """Which solver a run's Newton systems get, at its start and if the first one fails."""
 
+import os
 from collections.abc import Callable
+from typing import NamedTuple
 
 from iipm_cli._clock import Clock
 from iipm_cli.kkt._solver import Solver
 from iipm_cli.linalg._system import WeightedSystem
-from iipm_cli.linalg.system import Analysis
+from iipm_cli.linalg.system import Analysis, analyse
+from iipm_cli.options import MOST_THREADS, Options, available_cores
+from iipm_cli.problem import Matrix
 
 NEARLY_DONE = 1e-4
 """Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
 
-NO_ROOM = "No Cholesky factor fits in memory, so a basis preconditions the Newton system."
+WAYS_OUT = (
+    "--linear-solver mumps can spread a factor over machines with mpiexec, "
+    "or keep it on disk with --out-of-core DIR"
+)
+NO_ROOM = (
+    f"No Cholesky factor fits in memory, so a basis preconditions the Newton system, slowly; {WAYS_OUT}."
+)
 NEW_SYSTEM = (
     "The Cholesky factor has lost its accuracy: from here on, a basis preconditions the Newton system."
 )
 
 
+class Cholesky(NamedTuple):
+    """The built-in factor. If it `yields`, a basis takes over where it does not fit or loses its accuracy."""
+
+    analysis: Analysis
+    yields: bool
+
+
+class Mumps(NamedTuple):
+    folder: str | None
+
+
+class Setup(NamedTuple):
+    """What all runs on one matrix share. Without a `factor`, a basis solves from the start."""
+
+    matrix: Matrix
+    factor: Cholesky | Mumps | None
+
+
+def set_up(matrix: Matrix, options: Options, clock: Clock) -> Setup:
+    """Only the built-in factor is analysed here, so the others pay neither its time nor its memory."""
+    if options.linear_solver == "basis":
+        return Setup(matrix, None)
+    if options.linear_solver == "mumps":
+        return Setup(matrix, Mumps(None if options.out_of_core is None else os.fspath(options.out_of_core)))
+    analysis = analyse(matrix, min(options.threads or available_cores(), MOST_THREADS), clock)
+    return Setup(matrix, Cholesky(analysis, options.linear_solver == "auto"))
+
+
 class Choice:
-    def __init__(self, analysis: Analysis, clock: Clock, note: Callable[[str], None]) -> None:
-        self._analysis, self._clock, self._note = analysis, clock, note
+    def __init__(self, setup: Setup, clock: Clock, note: Callable[[str], None]) -> None:
+        self._matrix, self._factor = setup
+        self._clock, self._note = clock, note
         self._factored: Solver | None = None
 
     def first(self) -> Solver:
         """Factored with D = I, and without the rows that depend on others."""
-        if not self._analysis.fits:
+        if isinstance(factor := self._factor, Cholesky) and (reason := factor.analysis.shortfall):
+            if not factor.yields:
+                raise MemoryError(f"{reason}; --linear-solver basis needs no factor, and {WAYS_OUT}")
             self._note(NO_ROOM)
-        system = self._analysis.system(self._clock) if self._analysis.fits else self.without_factor()
-        solver = Solver(system, self._clock)
+            self._factor = None
+        solver = Solver(self._system(), self._clock)
         solver.drop_dependent_rows()
         return solver
 
     def replacement(self, gap: float) -> WeightedSystem | None:
         """For a factor that has lost its accuracy at this relative gap, or None to keep it."""
-        if gap <= NEARLY_DONE:
+        if gap <= NEARLY_DONE or (isinstance(self._factor, Cholesky) and not self._factor.yields):
             return None
         self._note(NEW_SYSTEM)
         return self.without_factor()
 
     def factored(self, solver: Solver) -> Solver:
         """For milder weights than an iterate's: a factor again, if this solver has had to give its own up."""
-        if solver.system.form != "basis" or not self._analysis.fits:
+        if solver.system.form != "basis" or self._factor is None:
             return solver
         self._factored = self._factored or self.first()
         return self._factored
@@ -47,4 +88,11 @@ class Choice:
     def without_factor(self) -> WeightedSystem:
         from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
 
-        return PreconditionedSystem(self._analysis.matrix, self._clock)
+        return PreconditionedSystem(self._matrix, self._clock)
+
+    def _system(self) -> WeightedSystem:
+        if isinstance(self._factor, Mumps):
+            from iipm_cli.linalg.mumps.system import MumpsSystem
+
+            return MumpsSystem(self._matrix, self._factor.folder)
+        return self._factor.analysis.system(self._clock) if self._factor else self.without_factor()

@@ -1,0 +1,81 @@
+"""MUMPS in this process. `make test-distributed` sets it up."""
+
+import gc
+import signal
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from sparse_matrices import as_matrix, bordered, grid
+
+import iipm_cli
+from iipm_cli._clock import Clock
+
+pytest.importorskip("petsc4py", reason="needs the extra `distributed`; run make test-distributed")
+
+from iipm_cli.linalg.mumps import crew, factor
+from iipm_cli.linalg.mumps.system import MumpsSystem
+
+
+def factored(A, folder=None):
+    system = MumpsSystem(as_matrix(A), folder)
+    system.drop_dependent_rows(Clock())
+    return system
+
+
+def test_dense_columns_leave_the_factor_sparse():
+    system = factored(bordered(np.random.default_rng(0), 1000, 3))
+    assert system.form == "augmented"
+    assert 0 < system.factor_nonzeros < 30_000
+
+
+def test_dependent_rows_are_found_beside_dense_columns():
+    A = bordered(np.random.default_rng(0), 100, 3).tocsr()
+    A = sp.vstack([A, A[[3]] + 2 * A[[50]]], format="csc")
+    system = MumpsSystem(as_matrix(A))
+    assert system.drop_dependent_rows(Clock()) == 1
+    system.factor(np.full(A.shape[1], 3.0), Clock())
+    g = A @ np.arange(A.shape[1], dtype=float)
+    np.testing.assert_allclose(A @ system.solution(None, g)[0], g, atol=1e-7)
+
+
+def test_the_factor_is_on_disk_until_its_system_goes(tmp_path):
+    system = factored(grid(40), str(tmp_path))
+    assert sum(file.stat().st_size for file in tmp_path.glob("*/*")) >= 8 * system.factor_nonzeros > 0
+    del system
+    gc.collect()
+    crew.current().run(lambda: None, Clock())
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_factor_that_cannot_fit_is_refused_with_the_ways_out(monkeypatch):
+    monkeypatch.setattr("iipm_cli.linalg.memory.shortfall", lambda needed: "it needs too much; allow more")
+    with pytest.raises(MemoryError, match=r"it needs too much; .*mpiexec.*--out-of-core"):
+        factored(grid(5))
+
+
+def test_an_error_in_a_solve_is_raised_by_the_next_factorisation(monkeypatch):
+    def fail(*_):
+        raise factor.Failed("the disk is gone")
+
+    system = factored(A := grid(5))
+    monkeypatch.setattr(factor.Factor, "solve", fail)
+    assert not system.solution(None, np.ones(25))[1].any()
+    with pytest.raises(OSError, match="the disk is gone"):
+        system.factor(np.ones(A.shape[1]), Clock())
+
+
+def test_ctrl_c_in_a_solve_is_not_lost(monkeypatch):
+    system, solve = factored(grid(5)), factor.Factor.solve
+    monkeypatch.setattr(factor.Factor, "solve", lambda *given: signal.raise_signal(2) or solve(*given))
+    with pytest.raises(KeyboardInterrupt):
+        system.solution(None, np.ones(25))
+        Clock().check()
+
+
+def test_the_built_in_analysis_is_not_made(monkeypatch):
+    monkeypatch.setattr("iipm_cli.kkt.choice.analyse", None)
+    model = iipm_cli.read("examples/transport.mps")
+    result = iipm_cli.solve(model, linear_solver="mumps", presolve=False)
+    assert (result.status, result.finished_by) == ("optimal", "iteration")
+    assert result.objective == pytest.approx(37220)
