@@ -1,9 +1,9 @@
 """The weighted system solved by MUMPS, on one process or many. Its modules need the extra `distributed`."""
 
-import sys
+world_size = 1
+"""Set when this process joins others."""
 
 
 def processes() -> int:
     """How many share this process's factors. Asking starts no MPI."""
-    crew = sys.modules.get(f"{__name__}.crew")
-    return crew.current().size if crew else 1
+    return world_size

@@ -18,7 +18,7 @@ from queue import SimpleQueue
 from typing import Any, NoReturn, TypeVar
 
 from iipm_cli._clock import Clock
-from iipm_cli.linalg import memory
+from iipm_cli.linalg import memory, mumps
 from iipm_cli.linalg.mumps.factor import Factor, Failed, NoRoom
 from iipm_cli.linalg.mumps.libraries import MPI, PETSc
 
@@ -63,14 +63,20 @@ class Crew:
 
     def order(self, key: int, method: str, *shared: object, own: object = None) -> Any:
         """Have every process call a method of `Factor`. Only this one gives it `own`. For MUMPS's thread."""
+        if not self._in_step:
+            raise OSError("an earlier error has left the MPI processes out of step; start them again")
         for rank in range(1, self.size):
             self._post.send((key, method, shared), rank, ORDER)
         try:
             return self._obey(key, method, shared, own)
         except NoRoom as error:
             raise MemoryError(*error.args) from None
-        except PETSc.Error as error:
-            self._in_step = False
+        except Failed:
+            raise
+        except Exception as error:
+            self._in_step = self.size == 1  # The others know nothing of this error, and may wait for ever.
+            if not isinstance(error, PETSc.Error):
+                raise
             raise OSError(f"PETSc failed with its error {error.ierr}; try another --linear-solver") from error
 
     def discard(self, key: int) -> None:
@@ -160,8 +166,8 @@ class Crew:
                 self._obey(order[0], order[1], order[2], None)
 
     def _close(self, key: int) -> None:
-        if key in self._factors and self._in_step:
-            with suppress(OSError):
+        if key in self._factors:
+            with suppress(Exception):  # It must not end MUMPS's thread.
                 self.order(key, "close")
 
     def _close_all(self) -> None:
@@ -197,6 +203,7 @@ def join_world() -> Crew:
     memory.share_among(neighbours.size)
     neighbours.Free()
     _crew = Crew(MPI.COMM_WORLD)
+    mumps.world_size = _crew.size
     return _crew
 
 
