@@ -96,6 +96,8 @@ class Result:
     duals_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
     reduced_costs_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
     certificate_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
+    processes: int = 1
+    """How many MPI processes shared the factor."""
     _model: Model | None = field(default=None, repr=False)
 
     @property

@@ -12,6 +12,7 @@ import numpy as np
 from iipm_cli._clock import Clock
 from iipm_cli.driver.search import search
 from iipm_cli.errors import ModelError, ModelWarning
+from iipm_cli.linalg.mumps import processes
 from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.outcome import Task
@@ -91,7 +92,7 @@ def run(
         result = solve_ranked(task, then, lambda first: _search(model, first, start))
     else:
         result = _search(model, task, start)[0]
-    return replace(result, _model=model)
+    return replace(result, processes=processes(), _model=model)
 
 
 def rounding_text(model: Model) -> str:

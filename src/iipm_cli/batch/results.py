@@ -56,6 +56,7 @@ FIELDS: dict[str, type] = {
     "scenarios": int,
     "sample": int,
     "seed": int,
+    "processes": int,
 }
 """New fields go last, for the readers that count columns."""
 REQUIRED = ("file", "status", "path", "format_version")

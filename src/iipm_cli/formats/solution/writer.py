@@ -64,6 +64,7 @@ def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]
         "restarts": result.restarts,
         "iteration_bound": result.iteration_bound,
         "message": result.message,
+        "processes": result.processes,
         **_how_proved(model, result),
         **tree_fields(shape_of(model)),
     }
