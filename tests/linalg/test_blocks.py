@@ -92,7 +92,8 @@ def test_a_mesh_is_neither_blocks_nor_a_band():
 def test_large_blocks_are_dissected():
     graph = graph_of(scenarios(grid(15, 3), 40), range(6))
     ordering = Ordering(graph)
-    assert flops(graph, ordering.dissected(0, 2, Clock())) < flops(graph, ordering.greedy(Clock()))
+    stages = ordering.separators(0, 2, Clock())
+    assert flops(graph, ordering.dissected(stages, 2, Clock())) < flops(graph, ordering.greedy(Clock()))
 
 
 @pytest.mark.parametrize("ring", [0, 1])

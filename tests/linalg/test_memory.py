@@ -4,12 +4,14 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from sparse_matrices import as_matrix, grid, system_of
+from iipm_cli.linalg.symbolic._layout import Layout
+from sparse_matrices import as_matrix, grid, system_of, with_slacks
 
 from iipm_cli import control_groups
 from iipm_cli._clock import Clock
-from iipm_cli.linalg import memory
+from iipm_cli.linalg import memory, system
 from iipm_cli.linalg.order._graph import Graph
+from iipm_cli.linalg.symbolic import _supernodes
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
 
@@ -80,14 +82,55 @@ def test_the_address_space_limit_is_obeyed():
     )
 
 
-def test_counts_pass_32_bits():
+def dense_factor(size):
     """A star whose centre goes first fills completely."""
-    size = 100_000
     star = sp.vstack([np.ones((1, size - 1)), sp.eye_array(size - 1)])
-    tree = Tree(
-        Graph(as_matrix(star), np.zeros(0, np.int32), Clock()), np.arange(size, dtype=np.int32), Clock()
-    )
-    supernodes = Supernodes(tree, 4)
-    assert tree.nonzeros == size * (size + 1) // 2
-    assert supernodes.bytes > 8 * tree.nonzeros
+    graph = Graph(as_matrix(star), np.zeros(0, np.int32), Clock())
+    return Supernodes(Tree(graph, np.arange(size, dtype=np.int32), Clock()), 4)
+
+
+def test_counts_pass_32_bits():
+    size = 100_000
+    supernodes = dense_factor(size)
+    assert supernodes.tree.nonzeros == size * (size + 1) // 2
+    assert supernodes.bytes > 8 * supernodes.tree.nonzeros
     assert not supernodes.addressable
+
+
+def test_positions_pass_31_bits():
+    """The 16 GiB of this factor are reserved, but never touched."""
+    size = 66_000
+    try:
+        layout = Layout(dense_factor(size), Clock())
+    except MemoryError:
+        pytest.skip("this machine will not reserve 16 GiB of addresses")
+    positions = []
+    for j in [*range(0, size, 1000), size - 2]:
+        position, again = layout.locate(size - 1, j)
+        assert position == again
+        assert position >= j * size - j * (j - 1) // 2  # The entries of the columns before it.
+        positions.append(position)
+    assert positions == sorted(set(positions))
+    assert 2**31 < positions[-1] < layout.entries
+
+
+@pytest.mark.parametrize("form", system.FORMS)
+@pytest.mark.parametrize("threads", [1, 4])
+def test_a_factor_too_large_for_32_bit_positions_does_without_them(monkeypatch, form, threads):
+    A, rng = with_slacks(grid(70)), np.random.default_rng(0)
+    assert system.analyse(as_matrix(A), threads, Clock(), form=form).supernodes.thin > 0
+    monkeypatch.setattr(_supernodes, "NARROW_ENTRIES", 1000)
+    analysis = system.analyse(as_matrix(A), threads, Clock(), form=form)
+    assert (analysis.supernodes.thin, analysis.supernodes.addressable) == (0, False)
+    solver, d, g = analysis.system(Clock()), rng.uniform(0.1, 10, A.shape[1]), rng.normal(size=A.shape[0])
+    solver.factor(d, Clock())
+    x, y, _ = solver.solution(None, g)
+    np.testing.assert_allclose(A @ x, g, atol=1e-9)
+    np.testing.assert_allclose(x, d * (A.T @ y), atol=1e-9)
+
+
+def test_too_many_rows_and_columns_are_refused_by_count(monkeypatch):
+    monkeypatch.setattr(system, "MOST_ROWS_AND_COLUMNS", 1000)
+    assert system.analyse(as_matrix(np.ones((2, 998))), 1, Clock()).fits
+    with pytest.raises(MemoryError, match=r"1,001 rows and columns together, .* at most 1,000"):
+        system_of(as_matrix(np.ones((2, 999))), 1, Clock())

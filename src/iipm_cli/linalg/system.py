@@ -13,6 +13,8 @@ from iipm_cli.linalg.symbolic.plan import choose
 from iipm_cli.problem import Matrix
 
 FORMS = ("normal", "augmented")
+# Nodes are numbered in 32 bits, and the queue of the greedy order needs three numbers for each.
+MOST_ROWS_AND_COLUMNS = 2**29
 
 
 class Analysis(NamedTuple):
@@ -53,7 +55,12 @@ def analyse(matrix: Matrix, threads: int, clock: Clock, *, form: str | None = No
     if form is not None and form not in FORMS:
         raise ValueError(f"there is no form {form!r}; choose one of {', '.join(FORMS)}")
     try:
-        ordering, supernodes, factor_cost, solve_cost = choose(matrix, form, threads, clock)
+        if matrix.rows + matrix.columns > MOST_ROWS_AND_COLUMNS:
+            raise MemoryError(
+                f"this model has {matrix.rows + matrix.columns:,} rows and columns together, "
+                f"but a factor can have at most {MOST_ROWS_AND_COLUMNS:,}"
+            )
+        ordering, supernodes, factor_cost, solve_cost, _ = choose(matrix, form, threads, clock)
     except MemoryError as error:
         reason = str(error) or "there is not enough memory to order this model's matrix"
         return Analysis(form or "normal", inf, inf, inf, reason, matrix, threads, None)

@@ -52,25 +52,29 @@ class Ordering:
 
         return self._whole(block_order(self._blocks, threads, clock, most_flops))
 
-    def dissected(self, seed: int, threads: int, clock: Clock, most_flops: float = inf) -> Ints | None:
-        """The same, with the separators of a nested dissection last. None also if there are none."""
-        from iipm_cli.linalg.order._blocks import Blocks
-        from iipm_cli.linalg.order.blocks import block_order
+    def separators(self, seed: int, threads: int, clock: Clock) -> Ints:
+        """The stages of a nested dissection, for `dissected`: 1 in a separator, and 0 elsewhere."""
         from iipm_cli.linalg.order.dissection import separators, separators_of_band, separators_of_blocks
 
-        core = self._core
-        if not self._blocks and (core.size < LARGE_GRAPH or len(core.indices) < MANY_EDGES):
-            stages = separators(core, seed, threads, clock)
-            return self._whole(least_fill(core, clock, most_flops, stages)) if stages.any() else None
         if self._blocks:
-            stages = separators_of_blocks(core, self._blocks, seed, threads, clock)
-        elif (of_band := separators_of_band(core, seed, threads, clock)) is not None:
-            stages = of_band
-        else:
-            stages = separators(core, seed, threads, clock)
-        if not stages.any():
-            return None
-        return self._whole(block_order(Blocks(core, stages.astype(np.int8)), threads, clock, most_flops))
+            return separators_of_blocks(self._core, self._blocks, seed, threads, clock)
+        stages = separators_of_band(self._core, seed, threads, clock) if self._has_large_parts else None
+        return separators(self._core, seed, threads, clock) if stages is None else stages
+
+    def dissected(self, stages: Ints, threads: int, clock: Clock, most_flops: float = inf) -> Ints | None:
+        """Like `greedy`, with the separators last."""
+        if not (self._blocks or self._has_large_parts):
+            return self._whole(least_fill(self._core, clock, most_flops, stages))
+        from iipm_cli.linalg.order._blocks import Blocks
+        from iipm_cli.linalg.order.blocks import block_order
+
+        return self._whole(
+            block_order(Blocks(self._core, stages.astype(np.int8)), threads, clock, most_flops)
+        )
+
+    @property
+    def _has_large_parts(self) -> bool:
+        return self._core.size >= LARGE_GRAPH and len(self._core.indices) >= MANY_EDGES
 
     def _whole(self, order: Ints | None) -> Ints | None:
         """The order of the whole graph, from that of its core."""

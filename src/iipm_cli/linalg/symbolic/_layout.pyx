@@ -39,6 +39,15 @@ cdef class Layout:
         lay_out_panels(self, supernodes)
         list_rows(self, supernodes, clock)
 
+    def locate(self, int i, int j):
+        """Where entry (i, j) of the factor is, by the two routes that the kernels take. It must exist, with i > j."""
+        cdef list work = []
+        if not 0 <= j < i < self.size:
+            raise IndexError(f"({i}, {j}) is not under the diagonal")
+        cdef int32_t* offset = own_ints(work, self.size)
+        self.map_rows(j, offset)
+        return self.position(i, j), self.column_start(j) + offset[i]
+
     cdef void map_rows(self, int j, int32_t* offset) noexcept nogil:
         """Make column_start(j) + offset[i] the position of entry (i, j), for all j of the same panel."""
         cdef const Panel* panel

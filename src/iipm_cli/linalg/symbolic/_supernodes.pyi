@@ -2,6 +2,8 @@ from typing import Final
 
 from iipm_cli.linalg.symbolic._tree import Tree
 
+NARROW_ENTRIES: int
+
 class Supernodes:
     tree: Final[Tree]
     thin: Final[int]

@@ -26,6 +26,9 @@ cdef enum:
     # Pivots, maps and work vectors.
     BYTES_PER_NODE = 100
 
+# The lists of positions that thin columns and short columns of A update hold 32 bits each.
+NARROW_ENTRIES = INT32_MAX
+
 
 cdef class Supernodes:
     """`entries` numbers and `indices` row indices will hold the factor, in strips of `lanes` rows."""
@@ -52,7 +55,7 @@ cdef class Supernodes:
     @property
     def addressable(self):
         """Whether 32 bits can address every entry, as the thin columns need."""
-        return self.entries < INT32_MAX
+        return self.entries < NARROW_ENTRIES
 
     @property
     def bytes(self):

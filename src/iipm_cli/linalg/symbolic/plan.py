@@ -30,6 +30,8 @@ HOPED_SAVING = 0.3
 # Each dissection is hoped to save this share of what the one before it was.
 DIMINISHING_SAVING = 0.35
 MOST_DISSECTIONS = 6
+# In a large graph, a dissection with this many times the separator nodes of the best so far is not ordered.
+MORE_SEPARATORS = 1.6
 # The normal equations are the more accurate form, so the augmented one must be this many times as fast.
 NORMAL_PREFERENCE = 1.2
 # Keeping short columns as well as long ones costs more accuracy, and must be this many times as fast again.
@@ -61,6 +63,7 @@ class Plan(NamedTuple):
     supernodes: Supernodes
     factor_cost: float
     solve_cost: float
+    separators: int = 0
 
     @property
     def cost(self) -> float:
@@ -73,6 +76,11 @@ class Plan(NamedTuple):
     @property
     def most_rival_edges(self) -> int:
         return max(FEW_EDGES, EDGES_PER_ENTRY * self.supernodes.tree.nonzeros)
+
+    @property
+    def most_separators(self) -> float:
+        large = self.separators and self.ordering.graph.size >= LARGE_GRAPH
+        return MORE_SEPARATORS * self.separators if large else inf
 
     def repays(self, analysis_cost: float, saving: float) -> bool:
         """Whether to spend so much in the hope of saving this share of the time that depends on the order."""
@@ -199,14 +207,24 @@ def _rival(matrix: Matrix, kept: Ints, budget: float, clock: Clock, most_edges: 
 def _dissected_if_cheaper(matrix: Matrix, plan: Plan, trim: bool, threads: int, clock: Clock) -> Plan:
     """The work differs by tens of percent between seeds, so a costly factor is worth several."""
     ordering, found = plan.ordering, inf
+    tried: set[bytes] = set()  # The same separators would give the same order, whichever seed is the first.
 
     def repays(seed: int) -> bool:
         return plan.repays(ordering.dissection_cost, HOPED_SAVING * DIMINISHING_SAVING**seed)
 
     def dissected(seed: int, threads: int, clock: Clock) -> Plan | None:
         try:
-            order = ordering.dissected(seed, threads, clock, flops_within(plan.cost))
-            return None if order is None else _plan(matrix, ordering, order, trim, clock)
+            stages = ordering.separators(seed, threads, clock)
+            count, key = int(np.count_nonzero(stages)), np.packbits(stages).tobytes()
+            if not count or count > plan.most_separators or key in tried:
+                return None
+            tried.add(key)
+            order = ordering.dissected(stages, threads, clock, flops_within(plan.cost))
+            return (
+                None
+                if order is None
+                else _plan(matrix, ordering, order, trim, clock)._replace(separators=count)
+            )
         except MemoryError:
             return None
 
