@@ -59,7 +59,8 @@ def seasonal_store(hours=100):
     return Model(np.r_[np.zeros(2 * hours), 1], A, *bounds)
 
 
-def test_a_xi_that_is_too_small_grows_within_the_run():
+def test_a_xi_that_is_too_small_grows_within_the_run(monkeypatch):
+    monkeypatch.setattr("iipm_cli.driver.method.path_weights", lambda _: None)
     record = Record(seasonal_store(), presolve=False)
     assert record.result.objective == pytest.approx(45) and len(record.starts) == 1
     assert HOLDING in record.notes

@@ -9,6 +9,7 @@ from iipm_cli.finish.referee import Referee
 from iipm_cli.finish.schedule import CHECKS, Move, Standing, next_move
 from iipm_cli.ipm import xi
 from iipm_cli.ipm.loop import Loop
+from iipm_cli.ipm.weights import path_weights
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.kkt.choice import Choice
@@ -63,14 +64,16 @@ class _Running:
         task.begin("Factoring")
         choice = Choice(prepared.analysis, progress.clock, task.note)
         solver = choice.first()
+        weights = path_weights(prepared.form) if options.method == "arc" and options.xi == "auto" else None
         if sizes is None:
             sizes = xi.estimated_sizes(prepared.form, solver.system)
             sizes = sizes.times(xi.PROVEN_MARGIN if options.keeps_bound else 1)
+            sizes = sizes if weights is None else sizes._replace(x=xi.LINKED_MARGIN * sizes.x)
         self.form, fitted = xi.fit(prepared.form, sizes, prepared.scaled)
         self.referee = referee = Referee(prepared, self.form, choice, options, progress)
         tolerance = options.eps * min(1.0, size_of(self.form.b) or 1.0)
         accuracy = Accuracy(tolerance, lambda point: choice.replacement(referee.gap(point)))
-        start = Point(self.form, solver, fitted if options.xi == "auto" else options.xi)
+        start = Point(self.form, solver, fitted if options.xi == "auto" else options.xi, False, weights)
         self.loop = Loop(start, options, accuracy, task.note)
         self._failed_gap = math.inf
         progress.charge("start")

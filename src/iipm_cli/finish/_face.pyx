@@ -9,6 +9,10 @@ cdef double CLEAR_TREND = 0.5
 cdef double DOUBTFUL_WEIGHT = 1e-7
 
 
+cdef inline double ratio(Point z, int j) noexcept:
+    return z.X[j] / (z.S[j] * (z.W[j] if z.W else 1))
+
+
 cdef class Face:
     """A place for each of A's columns. `earlier_ratios` is x/s at the point before."""
 
@@ -22,8 +26,8 @@ cdef class Face:
             if z.boxed <= j < z.boxed + z.free:
                 self.place[j], self.weights[j] = INSIDE, 1
                 continue
-            to_lower = z.X[j] / (z.S[j] * earlier[j])
-            to_upper = z.X[n + j] / (z.S[n + j] * earlier[n + j]) if j < z.boxed else INFINITY
+            to_lower = ratio(z, j) / earlier[j]
+            to_upper = ratio(z, n + j) / earlier[n + j] if j < z.boxed else INFINITY
             trend = min(to_lower, to_upper)
             if trend * clear < 1:
                 self.place[j], self.weights[j] = ON_LOWER if to_lower <= to_upper else ON_UPPER, LEAST_WEIGHT

@@ -1,8 +1,8 @@
 """Make a ray of a y or an x that is running off.
 
 Such a vector is a ray plus what is left of an ordinary point: Aᵀy is c − s and not −s, and Ax is b and not 0.
-Waiting for the ray to outgrow that by fifteen digits takes many steps, on which the factor loses its accuracy.
-So the small entries are dropped, and the rest is corrected like a point of the problem without c, or without b.
+Waiting for the ray to outgrow that by fifteen digits takes many steps, on which the factor fails. So the
+small entries are dropped, and the rest is corrected like a point of the problem without c, or without b.
 """
 
 from __future__ import annotations
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 SMALL_SHARES = (1e-2, 1e-4, 1e-7, 0.0)
 """A vector is tried without its entries below each of these shares of the largest, the sparsest first."""
 MARGIN = 3.0
-"""A correction is worth its cost if the vector would be a proof for points up to this multiple of the iterate."""
+"""A correction is worth its cost if the vector is a proof for points up to this multiple of the iterate."""
 CANCELLED = 1e-4
 """An entry of Aᵀy below this share of its terms is what is left of a cost, and is zero in the ray."""
 MOST_FACTORS = 4

@@ -54,8 +54,11 @@ class Referee:
         elif check is Move.CHECK:
             self._check(*self.restored(point))
         elif check is Move.FACE:
-            self._prove(self._correction.on_face(point, self._size(point), loop.rule.newton.ratios))
+            ratios = loop.rule.newton.ratios
+            loop.rest()
+            self._prove(self._correction.on_face(point, self._size(point), ratios))
         else:
+            loop.rest()
             self._prove(self._correction.inside(point, self._size(point)))
         self._progress.charge("prove")
         return self.finding is not Finding.UNPROVED

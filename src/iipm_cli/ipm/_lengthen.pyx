@@ -56,6 +56,14 @@ cdef vectorised crossings(
         inverse[j] = 0 if (square < 0) | (value < 0) else value
 
 
+cdef void first_crossings(
+    double* inverse, const double* x, const double* s, const double* to_x, const double* to_s,
+    double floor, double to_floor, int n,
+) noexcept nogil:
+    """For other modules, which cannot call a function that is built for several vector widths."""
+    crossings(inverse, x, s, to_x, to_s, floor, to_floor, n)
+
+
 cdef vectorised blend(double* x, const double* to_x, double share, int n) noexcept nogil:
     cdef Py_ssize_t j
     for j in range(n):

@@ -5,14 +5,16 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from iipm_cli.ipm.rules import rule_for
+from iipm_cli.ipm.rules import Adaptive, Arc, Rule, Theory, corrector_cost
 from iipm_cli.ipm.watch import Signs, Trouble, Watch, is_finite, watch_from
 from iipm_cli.ipm.xi import Growth
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.options import Options
-from iipm_cli.prepare.standard import StandardForm
 from iipm_cli.problem import Floats
+
+LARGE_COST = 5e5
+"""A problem is large if a corrector takes this many nanoseconds. `arc` may then focus on its blockers."""
 
 HOLDING = "The steps are short and ξ looks too small: for a while ν falls and μ stays, so that ξ grows."
 EMBEDDING = "There may be no optimum: from here on, the iterates are rescaled so that a ray can show."
@@ -37,12 +39,27 @@ class Loop:
         self._options, self._accuracy, self._note = options, accuracy, note
         self.may_embed = options.xi == "auto" and not options.keeps_bound
         self._growth = Growth(start, lambda: note(HOLDING)) if self.may_embed else None
-        self.point, self.rule = start, rule_for(options, start, accuracy, self._growth)
+        self.point = start
+        self._rule: Rule | None = None
         self.watch, self.signs = watch_from(start), Signs(None if is_finite(start) else Trouble.OVERFLOW)
         self.bound = _bound(start, self.rule.theta, options.eps)
 
+    @property
+    def rule(self) -> Rule:
+        """Made for the system in use, with room for its directions. It keeps nothing from step to step."""
+        if self._rule is None:
+            self._system = self.point.solver.system
+            self._rule = _rule_for(self._options, self.point, self._accuracy, self._growth)
+        return self._rule
+
+    def rest(self) -> None:
+        """Free the directions until the next step."""
+        self._rule = None
+
     def step(self) -> bool:
         """Solve the Newton system, take the full step, and shrink μ and ν. False if there is no step."""
+        if self._system is not self.point.solver.system:
+            self.rest()
         point, rule = self.point, self.rule
         rule.newton.factor()
         if not (step := rule.full_step()):
@@ -70,20 +87,32 @@ class Loop:
         }
         return State(point.x, point.y, point.s, numbers)
 
-    def restore(self, state: State, form: StandardForm) -> None:
+    def restore(self, state: State) -> None:
         """Go on from a state of a loop that was made as this one was, with the same kind of system."""
         numbers, solver = state.numbers, self.point.solver
         if numbers["homogeneous"]:
-            self._go_on_from(Point(form, solver, self.point.xi, True))
+            self._go_on_from(self.point.embedded())
         elif self._growth:
             self._growth.holding = numbers["holding"]
         self.point.place(state.x, state.y, state.s, *numbers["point"])
         self.watch, solver.habits = Watch(**numbers["watch"]), numbers["habits"]
 
     def _go_on_from(self, embedded: Point) -> None:
-        del self.rule  # Frees its directions before the next are made.
-        self.point, self.rule = embedded, rule_for(self._options, embedded, self._accuracy, None)
+        self.point, self._rule = embedded, None
         self.may_embed, self._growth, self.signs = False, None, Signs()
+
+
+def _rule_for(options: Options, point: Point, accuracy: Accuracy, growth: Growth | None) -> Rule:
+    if options.method == "theory":
+        return Theory(point, options.theta, options.tau, accuracy)
+    if options.method == "adaptive":
+        return Adaptive(point, options.tau, accuracy)
+    if corrector_cost(point) > LARGE_COST and not point.homogeneous:
+        from iipm_cli.ipm.focused import focused_rule
+
+        if rule := focused_rule(point, accuracy, growth):
+            return rule
+    return Arc(point, accuracy, growth)
 
 
 def _bound(point: Point, theta: float | None, eps: float) -> int | None:

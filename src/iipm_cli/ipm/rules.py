@@ -12,7 +12,6 @@ from iipm_cli.ipm.xi import Growth
 from iipm_cli.kkt._newton import Newton
 from iipm_cli.kkt._point import Point, Step
 from iipm_cli.kkt.accuracy import Accuracy
-from iipm_cli.options import Options
 
 
 def paper_theta(n: int) -> float:
@@ -115,7 +114,7 @@ class Arc(Rule):
     """
 
     def __init__(self, point: Point, accuracy: Accuracy, growth: Growth | None = None) -> None:
-        self.newton, self._accuracy = accuracy.newton(point, tuning.ORDER + _correctors(point)), accuracy
+        self.newton, self._accuracy = accuracy.newton(point, tuning.ORDER + correctors_for(point)), accuracy
         intake = max(tuning.FEWEST_BLOCKERS, math.isqrt(point.n) // 2)
         self._lengthener, self._growth = Lengthener(self.newton, tuning.ARC_FLOOR, intake), growth
 
@@ -133,7 +132,7 @@ class Arc(Rule):
             return None
 
         lengthener.start(step, step_at(newton, 1, _ambition(step.theta, most)))
-        for _ in range(min(_correctors(newton.point), newton.capacity - tuning.ORDER)):
+        for _ in range(newton.capacity - tuning.ORDER):
             if step.theta > tuning.ENOUGH_THETA * most:
                 break
             lengthener.aim(_ambition(step.theta, most))
@@ -142,12 +141,15 @@ class Arc(Rule):
         return step
 
 
-def _correctors(point: Point) -> int:
+def corrector_cost(point: Point) -> float:
+    """In nanoseconds, estimated from counts."""
+    return point.solver.system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
+
+
+def correctors_for(point: Point) -> int:
     """The more a factorisation costs against a solve, the more solves should share it."""
-    system = point.solver.system
-    solve_cost = system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
-    wanted = round(tuning.CORRECTORS_PER_ROOT * math.sqrt(system.factor_cost / solve_cost))
-    return min(max(wanted, 1), tuning.MOST_CORRECTORS)
+    ratio = point.solver.system.factor_cost / corrector_cost(point)
+    return min(max(round(tuning.CORRECTORS_PER_ROOT * math.sqrt(ratio)), 1), tuning.MOST_CORRECTORS)
 
 
 def _ambition(theta: float, most: float) -> float:
@@ -155,11 +157,3 @@ def _ambition(theta: float, most: float) -> float:
     odds = theta / (1 - theta)
     odds *= max(odds, tuning.AMBITION)
     return min(odds / (1 + odds), 2 * theta + tuning.LEAST_AIM, most)
-
-
-def rule_for(options: Options, point: Point, accuracy: Accuracy, growth: Growth | None) -> Rule:
-    if options.method == "theory":
-        return Theory(point, options.theta, options.tau, accuracy)
-    if options.method == "adaptive":
-        return Adaptive(point, options.tau, accuracy)
-    return Arc(point, accuracy, growth)

@@ -22,6 +22,9 @@ MOST_GROWTH = 1e30
 """x or s this many times the first ξ will not become a better ray."""
 LAG = 100.0
 """A residual this many times ν·r⁰ is rounding error, and then short steps say nothing about ξ."""
+FEASIBLE_NU = 1e-6
+FEASIBLE_SHARE = 0.2
+"""Below that ν, a point is nearly feasible if its residuals move the gap by less than this share of xᵀs."""
 WINDOW = 20
 """A run is stuck when this many steps together do less than one with θ = 1/2."""
 MOST_STEPS = 1000
@@ -71,7 +74,9 @@ class Watch:
             blowing_up = self.size > BLOW_UP * before
             stuck = self.size > MOST_GROWTH * self.first_xi
             running_off = self.short_steps > 0 or stuck or (point.homogeneous and blowing_up)
-            if may_embed:
+            if _is_nearly_feasible(point):
+                running_off = stuck
+            elif may_embed:
                 stuck |= self.short_steps >= SHORT_STEPS_TO_EMBED or point.theta < TINY_THETA
             elif not point.homogeneous:
                 stuck |= self.short_steps >= SHORT_STEPS and not blowing_up
@@ -90,7 +95,14 @@ class Watch:
         return point.rb_norm > share * self.first_rb or point.rc_norm > share * self.first_rc
 
     def _trouble(self, point: Point) -> Trouble:
-        return Trouble.ROUNDING if point.homogeneous or self._lags(point) else Trouble.OUTGROWN
+        rounding = point.homogeneous or self._lags(point) or _is_nearly_feasible(point)
+        return Trouble.ROUNDING if rounding else Trouble.OUTGROWN
+
+
+def _is_nearly_feasible(point: Point) -> bool:
+    """Whether the gap between the objectives is xᵀs, as at a feasible point. Then there is an optimum."""
+    off = point.primal_value - point.dual_value - point.complementarity
+    return point.nu < FEASIBLE_NU and abs(off) < FEASIBLE_SHARE * point.complementarity
 
 
 def watch_from(start: Point) -> Watch:

@@ -13,6 +13,8 @@ from iipm_cli.prepare.standard import StandardForm
 
 PROVEN_MARGIN = 50.0
 """ξ over its estimate, for the rules that carry the paper's bound, which needs ξ ≥ ‖(x*, s*)‖∞."""
+LINKED_MARGIN = 10.0
+"""The margin on x where columns link blocks. They must serve the most demanding one, not the mean."""
 RESTART_MARGIN = 10.0
 """A restart's ξ is this multiple of the size that the iterates reached."""
 MOST_RESTART_GROWTH = 1e3

@@ -9,9 +9,10 @@ cdef class Newton(Directions):
     cdef readonly int count, capacity
     cdef readonly object dx, dy, ds, h, ratios
     cdef public double relative_error, absolute_error, centring_error
-    cdef readonly double allowed_error, error, dual_error
+    cdef readonly double allowed_error, error, unrefined_error, dual_error
     cdef Clock clock
     cdef bint refining
+    cdef double damping  # the solver's, as it was at the factorisation
     cdef double* H
     cdef double* d
     cdef double* inverse_s

@@ -1,7 +1,7 @@
 from typing import Final
 
 from iipm_cli.kkt._point import Directions, Point
-from iipm_cli.problem import Floats
+from iipm_cli.problem import Floats, Ints
 
 class Newton(Directions):
     point: Final[Point]
@@ -17,7 +17,9 @@ class Newton(Directions):
     ratios: Final[Floats]
     allowed_error: Final[float]
     error: Final[float]
+    unrefined_error: Final[float]
     dual_error: Final[float]
     def __init__(self, point: Point, capacity: int) -> None: ...
     def factor(self) -> None: ...
+    def through_columns(self, entries: Ints) -> tuple[Ints, Floats, Floats, Floats]: ...
     def solve(self, residuals: float) -> None: ...

@@ -5,9 +5,10 @@ second half of a free column is eliminated here, so the factorisation sees only 
 """
 cimport numpy as cnp
 from libc.math cimport sqrt
+from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport doubles, empty, own_doubles
+from iipm_cli._arrays cimport doubles, empty, ints, own_doubles, own_ints
 from iipm_cli.kkt._point cimport MOST_DIRECTIONS
 from iipm_cli.linalg._vectors cimport BLOCK, Blocks, add_multiple, dot, next_block, vectorised
 
@@ -23,12 +24,19 @@ cdef struct Solve:
 
 
 cdef vectorised ratios(
-    double* d, double* inverse_s, const double* x, const double* s, double damping, int n
+    double* d, double* inverse_s, const double* x, const double* s, const double* w, double damping, int n
 ) noexcept nogil:
     cdef Py_ssize_t j
-    for j in range(n):
-        inverse_s[j] = 1 / (s[j] + damping * x[j])
-        d[j] = x[j] * inverse_s[j]
+    if w:
+        for j in range(n):
+            d[j] = 1 / (w[j] * s[j] + damping * x[j])
+        for j in range(n):
+            inverse_s[j] = w[j] * d[j]
+            d[j] *= x[j]
+    else:
+        for j in range(n):
+            inverse_s[j] = 1 / (s[j] + damping * x[j])
+            d[j] = x[j] * inverse_s[j]
 
 
 cdef vectorised particular(
@@ -43,7 +51,9 @@ cdef vectorised particular(
             p[j] = h[j] * inverse_s[j]
 
 
-cdef vectorised complete(double* ds, const double* rc, double alpha, int n) noexcept nogil:
+cdef vectorised complete(
+    double* ds, const double* rc, double alpha, const double* dx, double damping, const double* w, int n
+) noexcept nogil:
     """Turn AᵀΔy into Δs."""
     cdef Py_ssize_t j
     if alpha:
@@ -52,6 +62,10 @@ cdef vectorised complete(double* ds, const double* rc, double alpha, int n) noex
     else:
         for j in range(n):
             ds[j] = -ds[j]
+    for j in range(n if damping else 0):
+        ds[j] += damping * dx[j]
+    for j in range(n if w else 0):
+        ds[j] /= w[j]
 
 
 cdef vectorised eliminate_bounds(
@@ -115,6 +129,7 @@ cdef class Newton(Directions):
         """Factor at the current point, and forget all directions."""
         cdef Point z = self.point
         cdef double middle = self.solver.middle_share * z.mean_x / z.mean_s if z.n else 1
+        self.damping = self.solver.damping
         with nogil:
             self.clock.poll()
             z.in_parts(weights_task, <void*>self)
@@ -125,22 +140,54 @@ cdef class Newton(Directions):
 
     cdef double dual_residual(self, double alpha) noexcept nogil:
         """‖AᵀΔy + Δs − α·r_c‖ of the first direction, over A's columns."""
-        cdef int n = self.point.columns
+        cdef int j, n = self.point.columns
+        cdef const double* w = self.point.W
         cdef double* left = self.u
         self.solver.system.multiply_transposed(self.DY, left)
         add_multiple(left, 1, self.DY + self.point.rows, self.point.boxed)
-        add_multiple(left, 1, self.DS, n)
+        for j in range(n):
+            left[j] += self.DS[j] * (w[j] if w else 1)
         add_multiple(left, -alpha, self.point.RC, n)
         return sqrt(dot(left, left, n))
+
+    def through_columns(self, entries):
+        """How some of the paper's variables act through A's columns, as four arrays: k, e, l and r.
+
+        A unit of h/xs at entry j changes Δs/s at entry i by (eᵢ·G[kᵢ, kⱼ]·eⱼ + lᵢ·lⱼ if kᵢ = kⱼ)·rⱼ/rᵢ.
+        """
+        cdef Point z = self.point
+        cdef int i, j, k, count = len(entries), n = z.columns
+        cdef const int32_t* entry = ints(entries, count)
+        cdef list out = []
+        cdef int32_t* column = own_ints(out, count)
+        cdef double* through = own_doubles(out, count)
+        cdef double* own = own_doubles(out, count)
+        cdef double* size = own_doubles(out, count)
+        cdef double root
+        for i in range(count):
+            j = entry[i]
+            k = column[i] = j if j < n else j - n
+            root = sqrt(self.d[j])
+            size[i] = z.X[j] / root
+            if k >= z.boxed:
+                through[i] = root if j < n else -root
+            elif j < n:
+                through[i] = root * z.sigma[k] * z.sigma[k] * self.d[n + k] * self.share[k]
+                own[i] = root * sqrt(self.share[k])
+            else:
+                through[i] = -root * z.sigma[k] * self.d[k] * self.share[k]
+                own[i] = root * z.sigma[k] * sqrt(self.share[k])
+        return tuple(out)
 
     def solve(self, double residuals):
         """Append the direction for α = residuals and the current h."""
         if self.count == self.capacity:
             raise ValueError("no room for another direction")
-        cdef bint dual_holds = self.solver.system.form != "augmented" and not self.solver.damping
+        cdef bint dual_holds = self.solver.system.form != "augmented" and not self.damping
         with nogil:
             self.direction(self.count, self.H, residuals)
             if self.count == 0:
+                self.unrefined_error = self.solver.unrefined_error
                 self.error, self.dual_error = self.solver.error, 0 if dual_holds else self.dual_residual(residuals)
             if self.point.homogeneous:
                 if self.count == 0:
@@ -171,7 +218,7 @@ cdef class Newton(Directions):
         cdef Py_ssize_t j, n = self.point.n, m = self.point.m, last = n - 1
         cdef double kappa = self.point.S[last], change = alpha * (kappa + self.point.complementarity)
         for j in range(n):
-            change += self.H[j]
+            change += self.H[j] * (self.point.W[j] if self.point.W else 1)
         change += dot(self.point.RC, self.DX + k * n, last) - dot(self.point.RB, self.DY + k * m, m)
         change /= kappa + self.scaling_energy
         add_multiple(self.DX + k * n, change, self.DX + self.capacity * n, last)
@@ -194,8 +241,6 @@ cdef class Newton(Directions):
         if self.refining and not self.solver.refine(g, job.dx, job.dy, job.ds, allowed):
             self.refining = self.count > 0 or self.solver.system.replaced_pivots > self.solver.usual_replaced
         self.point.in_parts(restore_task, &job)
-        if self.solver.damping:
-            add_multiple(job.ds, self.solver.damping, job.dx, n)
         return 0
 
 
@@ -222,7 +267,7 @@ cdef void take_weights(Newton self, Point z, int part) noexcept nogil:
     while next_block(&own):
         for k in range(2):
             j = own.start + k * n
-            ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, self.solver.damping, own.size)
+            ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, z.W + j if z.W else NULL, self.damping, own.size)
         for j in range(own.start, min(own.start + own.size, z.boxed)):
             other = z.sigma[j] * z.sigma[j] * d[n + j]
             self.share[j] = 1 / (d[j] + other)
@@ -233,7 +278,7 @@ cdef void take_weights(Newton self, Point z, int part) noexcept nogil:
     own = z.blocks(split, n, part)
     while next_block(&own):
         j = own.start
-        ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, self.solver.damping, own.size)
+        ratios(d + j, self.inverse_s + j, z.X + j, z.S + j, z.W + j if z.W else NULL, self.damping, own.size)
         if self.weight != d:
             memcpy(self.weight + j, d + j, own.size * sizeof(double))
 
@@ -281,7 +326,13 @@ cdef void restore(Newton self, Point z, const Solve* job, int part) noexcept nog
             net = dx[i]
             dx[i] = self.leftover[i] + self.share[i] * (net - self.u[i])
             dx[n + i], ds[n + i] = dx[i] - net, -ds[i]
-        complete(ds + j, z.RC + j, job.alpha, own.size)
-        complete(ds + k, z.RC + k, job.alpha, own.size)
+        complete_from(z, job, j, own.size)
+        complete_from(z, job, k, own.size)
     own = z.blocks(z.boxed + z.free, n, part)
-    complete(ds + own.start, z.RC + own.start, job.alpha, own.end - own.start)
+    while next_block(&own):
+        complete_from(z, job, own.start, own.size)
+
+
+cdef inline void complete_from(Point z, const Solve* job, Py_ssize_t j, int size) noexcept nogil:
+    cdef double damping = (<Newton>job.newton).damping
+    complete(job.ds + j, z.RC + j, job.alpha, job.dx + j, damping, z.W + j if z.W else NULL, size)

@@ -30,7 +30,7 @@ cdef class Point:
     cdef readonly double fall  # xᵀs over what it was before the last step: more than 1 − θ if w grew.
     cdef readonly double rb_norm, rc_norm, complementarity, primal_value, dual_value
     cdef readonly double mean_x, mean_s, largest_x, largest_s
-    cdef readonly object x, y, s, rb, rc
+    cdef readonly object x, y, s, rb, rc, weights
     cdef int rows, columns, boxed, free
     cdef const double* b
     cdef const double* c
@@ -40,6 +40,7 @@ cdef class Point:
     cdef double* S
     cdef double* RB
     cdef double* RC
+    cdef double* W  # null on the unweighted path
     cdef double* net
     cdef list owned
     cdef int parts  # into which each pass over the vectors is cut

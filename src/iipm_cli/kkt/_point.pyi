@@ -20,6 +20,7 @@ class Point:
     x: Final[Floats]
     y: Final[Floats]
     s: Final[Floats]
+    weights: Final[Floats | None]
     rb: Final[Floats]
     rc: Final[Floats]
     xi: Final[float]
@@ -37,7 +38,14 @@ class Point:
     mean_s: Final[float]
     largest_x: Final[float]
     largest_s: Final[float]
-    def __init__(self, form: StandardForm, solver: Solver, xi: float, homogeneous: bool = False) -> None: ...
+    def __init__(
+        self,
+        form: StandardForm,
+        solver: Solver,
+        xi: float,
+        homogeneous: bool = False,
+        weights: Floats | None = None,
+    ) -> None: ...
     def copy(self) -> Point: ...
     def embedded(self) -> Point: ...
     def assign(self, other: Point) -> Point: ...

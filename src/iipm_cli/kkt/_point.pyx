@@ -58,6 +58,12 @@ cdef vectorised subtract(double* r, const double* c, const double* s, int n) noe
         r[i] = c[i] - r[i] - s[i]
 
 
+cdef vectorised multiply(double* out, const double* a, const double* b, int n) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        out[i] = a[i] * b[i]
+
+
 cdef vectorised divide(double* x, double divisor, int n) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(n):
@@ -89,7 +95,7 @@ cdef class Point:
     Ax = τb, Aᵀy + s = τc, κ = bᵀy − cᵀx. Dividing by τ after each step makes it a point of the paper's again.
     """
 
-    def __init__(self, form, Solver solver, double xi, bint homogeneous=False):
+    def __init__(self, form, Solver solver, double xi, bint homogeneous=False, weights=None):
         cdef int j
         self.solver, self.rows, self.columns = solver, solver.system.rows, solver.system.columns
         self.boxed, self.free = form.boxed, form.free
@@ -102,6 +108,7 @@ cdef class Point:
         self.S = own_doubles(self.owned, self.n)
         self.RB, self.RC = own_doubles(self.owned, self.m), own_doubles(self.owned, self.n)
         self.x, self.y, self.s, self.rb, self.rc = self.owned[4:]
+        self.weights, self.W = weights, NULL if weights is None else doubles(weights, self.n)
         self.net = own_doubles(self.owned, self.columns if self.free else 0)
         self.parts = min(max(self.n // ENTRIES_PER_THREAD, 1), self.solver.team.size, <int>MOST_PARTS)
         self.sums = own_doubles(self.owned, self.parts * SUMS)
@@ -167,6 +174,8 @@ cdef class Point:
         cdef double* sums = self.sums + part * SUMS
         cdef Blocks own = self.blocks(0, self.m, part)
         cdef Py_ssize_t i, j
+        cdef double weighted[BLOCK]
+        cdef const double* s
         while next_block(&own):
             j = own.start
             for i in range(j, j + own.size):
@@ -176,9 +185,13 @@ cdef class Point:
         own = self.blocks(0, self.n - self.homogeneous, part)
         while next_block(&own):
             j = own.start
-            subtract(self.RC + j, self.c + j, self.S + j, own.size)
+            s = self.S + j
+            if self.W:
+                multiply(weighted, s, self.W + j, own.size)
+                s = weighted
+            subtract(self.RC + j, self.c + j, s, own.size)
             sums[RC_SQUARED] += dot(self.RC + j, self.RC + j, own.size)
-            sums[PRODUCTS] += dot(self.X + j, self.S + j, own.size)
+            sums[PRODUCTS] += dot(self.X + j, s, own.size)
             sums[PRIMAL_VALUE] += dot(self.c + j, self.X + j, own.size)
             sums[SUM_X] += sum_of(self.X + j, own.size)
             sums[SUM_S] += sum_of(self.S + j, own.size)
@@ -186,11 +199,12 @@ cdef class Point:
             sums[LARGEST_S] = max(sums[LARGEST_S], largest(self.S + j, own.size))
 
     def copy(self):
-        return Point(self.owned[0], self.solver, self.xi, self.homogeneous).assign(self)
+        return Point(self.owned[0], self.solver, self.xi, self.homogeneous, self.weights).assign(self)
 
     def embedded(self):
         """The same point in the homogeneous problem, where ξ follows the size that the iterates need."""
-        cdef Point larger = Point(self.owned[0], self.solver, self.xi, True)
+        weights = None if self.weights is None else append(self.weights, 1)
+        cdef Point larger = Point(self.owned[0], self.solver, self.xi, True, weights)
         larger.x[:], larger.y[:], larger.s[:] = append(self.x, 1), self.y, append(self.s, self.mu)
         larger.mu, larger.nu = self.mu, self.nu
         larger.measure()

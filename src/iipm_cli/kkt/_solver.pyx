@@ -85,7 +85,7 @@ cdef class Solver:
         self.system.multiply(x, r)
         for i in range(m):
             r[i] = (g[i] if g else 0) - r[i]
-        self.error = sqrt(dot(r, r, m))
+        self.error = self.unrefined_error = sqrt(dot(r, r, m))
         while self.error > allowed and step < MOST_STEPS and slow < 2:
             self.clock.poll()
             z = self.correction(step)

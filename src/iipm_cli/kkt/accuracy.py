@@ -23,6 +23,10 @@ CENTRING_ERROR = 0.1
 """The basis-preconditioned system may leave an error of this share of μ in sΔx + xΔs = h."""
 IMBALANCE = 300.0
 """Floors or damping move, by at most this factor, if one residual's error is this much the worse."""
+LARGE_ROWS = 50_000
+"""With more rows, a factor is never given up: choosing a basis takes a serial pivot for each."""
+MOST_REBALANCES = 3
+"""Instead, its regularisation may be adjusted this often at one point."""
 FIRST_DAMPING = 1e3
 """When the normal equations first spoil r_b, damping lowers the largest weight x/s by this factor."""
 
@@ -47,10 +51,13 @@ class Accuracy:
         """Solve for an iteration's first direction. If refinement cannot save it, solve by another system."""
         newton.solve(residuals)
         if _is_accurate(newton):
+            _forestall(newton)
             return
-        if _rebalance(newton):
-            self._solve_again(newton, residuals)
-        if _is_ruined(newton) and (system := self._replacement(newton.point)):
+        large = newton.point.solver.system.rows > LARGE_ROWS
+        for _ in range(MOST_REBALANCES if large else 1):
+            if not _is_accurate(newton) and _rebalance(newton, newton.error):
+                self._solve_again(newton, residuals)
+        if not large and _is_ruined(newton) and (system := self._replacement(newton.point)):
             newton.point.solver.use(system)
             self._solve_again(newton, residuals)
         elif _is_blown_up(newton) and newton.point.solver.system.distrust_small_pivots():
@@ -66,13 +73,21 @@ def _is_accurate(newton: Newton) -> bool:
     return newton.error <= newton.allowed_error and newton.dual_error <= _allowed_dual_error(newton)
 
 
-def _rebalance(newton: Newton) -> bool:
+def _forestall(newton: Newton) -> None:
+    """Refinement doubles the cost of each solve. On a large problem, spare the next factor the need."""
+    if newton.unrefined_error > newton.allowed_error and newton.point.solver.system.rows > LARGE_ROWS:
+        _rebalance(newton, IMBALANCE * newton.unrefined_error)
+
+
+def _rebalance(newton: Newton, error: float) -> bool:
     """Move error from one residual to the other, if it suffers far more. Returns whether that was done."""
     solver = newton.point.solver
-    form, shift = solver.system.form, _imbalance(newton)
+    form, shift = solver.system.form, _imbalance(newton, error)
     if shift == 1 or form == "basis":
         return False
-    if form == "augmented":
+    # The floors are to blame for r_b's error if a pivot is on one, and for r_c's if there is no damping.
+    floored = solver.system.replaced_pivots > solver.usual_replaced if shift < 1 else not solver.damping
+    if form == "augmented" and floored:
         solver.middle_share *= shift
     elif solver.damping * (largest := newton.ratios.max()) > 1 / 2:
         solver.damping /= shift
@@ -81,10 +96,10 @@ def _rebalance(newton: Newton) -> bool:
     return True
 
 
-def _imbalance(newton: Newton) -> float:
+def _imbalance(newton: Newton, error: float) -> float:
     """Below 1 if the primal residual's error is far the worse, above 1 if the dual one's is, and else 1."""
     point = newton.point
-    primal = newton.error / max(newton.allowed_error, LAST_DIGITS * point.largest_x)
+    primal = error / max(newton.allowed_error, LAST_DIGITS * point.largest_x)
     dual = newton.dual_error / max(_allowed_dual_error(newton), LAST_DIGITS * point.largest_s)
     ratio = max(dual, 1) / max(primal, 1)
     if not (ratio > IMBALANCE or ratio < 1 / IMBALANCE):

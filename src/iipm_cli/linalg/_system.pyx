@@ -39,6 +39,10 @@ cdef class WeightedSystem:
         """Take larger pivots for noise, from the next factorisation on. Returns False if that cannot be done."""
         return False
 
+    def couplings(self):
+        """What gives entries of Aᵀ(A·D·Aᵀ)⁻¹A for this system's later factors, or None if it has no such thing."""
+        return None
+
     @property
     def habits(self):
         """The numbers by which earlier factorisations affect later ones. A resumed run sets them again."""

@@ -15,6 +15,7 @@ cdef class Assembly:
     cdef Team team
     cdef list owned
     cdef const double* d            # the job in hand
+    cdef double* magnitude
     cdef int clearing_parts
 
     cdef const int32_t* pairs       # positions for the short columns
@@ -23,6 +24,7 @@ cdef class Assembly:
     cdef int32_t* split             # part p has the short runs from split[p] to split[p + 1]
 
     cdef Tails long_tails           # None if there is no long column
+    cdef int32_t* long_rows         # their places in the factor, indexed like `columns.rows`
     cdef int long_parts
     cdef int first_row              # of the batch in hand
     cdef double* sums               # a dense column for each member of the team, zero between uses

@@ -4,7 +4,7 @@ With E the eliminated columns of A and K the kept ones, it is   [ E·D·Eᵀ    
                                                                 [   Kᵀ    −D⁻¹  ]
 """
 cimport cython
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from iipm_cli._arrays cimport ints, own_doubles, own_ints, own_longs
 from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tail, add_pairs, locate_pairs, tails_by_row
@@ -13,7 +13,7 @@ from iipm_cli.linalg.symbolic._costs cimport assembly_cost
 from iipm_cli.linalg.symbolic._layout cimport row_offset
 from iipm_cli.linalg.dense._panel cimport Panel
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add
-from iipm_cli.linalg.threads._team cimport parts_for
+from iipm_cli.linalg.threads._team cimport cut, parts_for
 
 cdef enum:
     # Long columns are added for this many rows in a task, and for this many tasks between looks at the clock.
@@ -34,16 +34,14 @@ cdef class Assembly:
 
     cdef int assemble(self, const double* d, double* magnitude, Clock clock) except -1 nogil:
         """Also give each node the `magnitude` against which its pivot is judged."""
-        cdef double* values = self.layout.values
-        cdef int j
         self.d = d
         self.team.run(clear_part, <void*>self, self.clearing_parts)
         self.team.run(add_short_part, <void*>self, self.sharing.parts)
-        self.sharing.collect()
+        self.sharing.collect(self.team)
         if self.long_tails is not None:
             add_long(self, clock)
-        for j in range(self.layout.size):
-            magnitude[j] = values[self.layout.diagonal[j]]
+        self.magnitude = magnitude
+        self.team.run(read_diagonal, <void*>self, self.clearing_parts)
         if self.columns.eliminated < self.columns.count:
             add_kept(self, magnitude)
         return 0
@@ -77,15 +75,18 @@ cdef int prepare_short(Assembly self, Clock clock) except -1:
 cdef int prepare_long(Assembly self) except -1:
     cdef Columns columns = self.columns
     cdef double cost = 0
-    cdef int k
+    cdef Py_ssize_t k, first, end
     for k in range(columns.short, columns.eliminated):
         cost += assembly_cost(columns.start[k + 1] - columns.start[k])
     if columns.short < columns.eliminated:
         self.long_tails = tails_by_row(
             self.layout.size, columns.start, columns.rows, columns.short, columns.eliminated
         )
+        first, end = columns.start[columns.short], columns.start[columns.eliminated]
+        self.long_rows = own_ints(self.owned, end)  # Only its end is ever touched.
+        memcpy(self.long_rows + first, columns.rows + first, (end - first) * sizeof(int32_t))
     self.long_parts = self.team.size if parts_for(self.team, cost) > 1 else 1
-    self.sums = own_doubles(self.owned, self.long_parts * <int64_t>self.layout.size)
+    self.sums = own_doubles(self.owned, self.long_parts * <int64_t>self.layout.size if cost else 0)
     return 0
 
 
@@ -106,6 +107,14 @@ cdef void clear_part(void* job, int part, int member) noexcept nogil:
     cdef int64_t entries = (<Assembly>job).layout.entries, parts = (<Assembly>job).clearing_parts
     cdef int64_t first = entries * part // parts, end = entries * (part + 1) // parts
     memset((<Assembly>job).layout.values + first, 0, (end - first) * sizeof(double))
+
+
+cdef void read_diagonal(void* job, int part, int member) noexcept nogil:
+    cdef const double* values = (<Assembly>job).layout.values
+    cdef const int64_t* diagonal = (<Assembly>job).layout.diagonal
+    cdef int j, size = (<Assembly>job).layout.size, parts = (<Assembly>job).clearing_parts
+    for j in range(cut(size, part, parts), cut(size, part + 1, parts)):
+        (<Assembly>job).magnitude[j] = values[diagonal[j]]
 
 
 cdef fused_void add_short_part(void* job, int part, int member) noexcept nogil:
@@ -154,7 +163,7 @@ cdef fused_void add_long_rows(void* job, int task, int member) noexcept nogil:
     cdef const int32_t* start = (<Assembly>job).long_tails.start
     cdef const Tail* tails = (<Assembly>job).long_tails.tails
     cdef const int32_t* original = (<Assembly>job).columns.original
-    cdef const int32_t* rows = (<Assembly>job).columns.rows
+    cdef const int32_t* rows = (<Assembly>job).long_rows
     cdef const double* values = (<Assembly>job).columns.values
     cdef int size = (<Assembly>job).layout.size, first = (<Assembly>job).first_row + task * TASK_ROWS, j, k
     cdef double* sums = (<Assembly>job).sums + member * <int64_t>size

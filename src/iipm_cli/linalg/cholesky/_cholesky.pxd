@@ -5,6 +5,7 @@ from iipm_cli._clock cimport Clock
 from iipm_cli.linalg.cholesky._cliques cimport Sharing
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.dense._panel cimport Kernels, Pivots, Scratch
+from iipm_cli.linalg.threads._partials cimport Partials
 from iipm_cli.linalg.threads._schedule cimport Schedule
 from iipm_cli.linalg.threads._team cimport Team
 
@@ -26,7 +27,7 @@ cdef class Cholesky:
     cdef Sharing sharing
     cdef int32_t* thin_split    # part p has the thin columns from thin_split[p] on,
     cdef int64_t* pair_split    # and the pairs from pair_split[p] on
-    cdef double* growth         # what each part but the first adds to the magnitudes; zero between uses
+    cdef Partials growth         # what each part but the first adds to the magnitudes; zero between uses
     cdef int64_t* update_start  # panel k receives updates[update_start[k]] … updates[update_start[k + 1] − 1]
     cdef Update* updates
     cdef Scratch* scratch       # one for each member of the team

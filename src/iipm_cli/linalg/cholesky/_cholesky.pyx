@@ -67,15 +67,10 @@ cdef class Cholesky:
         return self.factor_together(clock)
 
     cdef void factor_thin(self) noexcept nogil:
-        cdef double* growth = self.growth
-        cdef int i, _
         self.team.run(factor_thin_part, <void*>self, self.sharing.parts)
-        self.sharing.collect()
-        for _ in range(1, self.sharing.parts if self.pivots.indefinite else 1):
-            for i in range(self.layout.thin, self.layout.size):
-                self.pivots.magnitude[i] += growth[i]
-                growth[i] = 0
-            growth += self.layout.size
+        self.sharing.collect(self.team)
+        if self.pivots.indefinite:
+            self.growth.collect(self.pivots.magnitude)
 
     cdef int factor_together(self, Clock clock) except -1 nogil:
         cdef int64_t attempt = 0
@@ -136,12 +131,10 @@ cdef fused_void factor_thin_part(void* job, int part, int member) noexcept nogil
     cdef const int32_t* rows = (<Cholesky>job).layout.rows
     cdef const int32_t* position = (<Cholesky>job).thin_pairs + (<Cholesky>job).pair_split[part]
     cdef const double* diagonal = values + start[(<Cholesky>job).layout.thin]
-    cdef double* growth = pivots.magnitude
+    cdef double* growth = (<Cholesky>job).growth.vector(part, pivots.magnitude)
     cdef double* column
     cdef double inverse
     cdef int j, p, length
-    if part:
-        growth = (<Cholesky>job).growth + (part - 1) * <int64_t>(<Cholesky>job).layout.size
     for j in range((<Cholesky>job).thin_split[part], (<Cholesky>job).thin_split[part + 1]):
         column, length = values + start[j], start[j + 1] - start[j]
         if part and pivots.indefinite:
@@ -177,8 +170,11 @@ cdef int deal_thin(Cholesky self) except -1:
                 self.thin_split[part], self.pair_split[part] = layout.window_start[window + 1], pairs
                 part += 1
         self.sharing.divide(<int32_t*>self.thin_pairs, self.pair_split, parts, start[layout.thin] + layout.thin)
-        self.growth = own_doubles(self.owned, (self.sharing.parts - 1) * <int64_t>layout.size)
     self.thin_split[self.sharing.parts] = layout.thin
+    self.growth = Partials(self.team, self.sharing.parts, layout.size)
+    for part in range(1, self.sharing.parts):
+        j = start[self.thin_split[part]]
+        self.growth.reach(part, layout.rows + j, start[self.thin_split[part + 1]] - j, layout.thin)
     return 0
 
 

@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.cholesky._sparse cimport sparse_add
+from iipm_cli.linalg.threads._team cimport Team
 
 
 cdef struct Tail:
@@ -20,11 +21,13 @@ cdef class Sharing:
     cdef list owned
     cdef int parts
     cdef double* values
-    cdef int32_t first, count, room  # of the spare lines: the first, those in use, and all
+    cdef int32_t first, room  # of the spare lines: the first, and how many there are
+    cdef int32_t* ends  # of those that each part uses
+    cdef int part, tasks  # the job in hand
     cdef int32_t* targets  # the line of the factor for which each of them stands
 
     cdef int divide(self, int32_t* positions, const int64_t* starts, int parts, int64_t private) except -1
-    cdef void collect(self) noexcept nogil
+    cdef void collect(self, Team team) noexcept nogil
 
 
 cdef Tails tails_by_row(int rows, const int32_t* start, const int32_t* indices, int first, int last)

@@ -6,8 +6,9 @@ from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
 
 cdef enum:
     LINE = 8  # The entries in a cache line.
-    # Collecting is done by one thread, so sharing pays only with this many pairs for each spare line.
-    PAIRS_PER_LINE = 24
+    # Spare lines must be collected, so sharing pays only with this many pairs for each.
+    PAIRS_PER_LINE = 8
+    LINES_PER_TASK = 2048
 
 
 cdef class Sharing:
@@ -30,7 +31,7 @@ cdef class Sharing:
         cdef int32_t* holder = own_ints(work, self.first)  # −1 − its part, or the latest spare line for it
         cdef int64_t p
         cdef int part
-        self.targets, used = own_ints(self.owned, most), 0
+        self.targets, self.ends, used = own_ints(self.owned, most), own_ints(self.owned, parts), 0
         for part in range(parts):
             own_first = self.first + used
             for p in range(starts[part], starts[part + 1]):
@@ -44,20 +45,31 @@ cdef class Sharing:
                     holder[line], self.targets[used] = self.first + used, line
                     used += 1
                 positions[p] += (holder[line] - line) * LINE
-        self.parts, self.count = parts, used
+            self.ends[part] = used
+        self.parts = parts
         return 0
 
-    cdef void collect(self) noexcept nogil:
-        """Move what was summed in the spare lines into the factor."""
-        cdef double* spare = self.values + <int64_t>self.first * LINE
-        cdef double* target
-        cdef int k, i
-        for k in range(self.count):
-            target = self.values + <int64_t>self.targets[k] * LINE
-            for i in range(LINE):
-                target[i] += spare[i]
-                spare[i] = 0
-            spare += LINE
+    cdef void collect(self, Team team) noexcept nogil:
+        """Move what was summed in the spare lines into the factor. The lines of one part stand for different ones."""
+        cdef int part
+        for part in range(1, self.parts):
+            self.part = part
+            self.tasks = min(team.size, 1 + (self.ends[part] - self.ends[part - 1]) // LINES_PER_TASK)
+            team.run(collect_lines, <void*>self, self.tasks)
+
+
+cdef void collect_lines(void* job, int task, int member) noexcept nogil:
+    cdef const int32_t* ends = (<Sharing>job).ends + (<Sharing>job).part - 1
+    cdef int64_t k, count = ends[1] - ends[0], tasks = (<Sharing>job).tasks
+    cdef double* values = (<Sharing>job).values
+    cdef double* spare
+    cdef double* target
+    cdef int i
+    for k in range(ends[0] + count * task // tasks, ends[0] + count * (task + 1) // tasks):
+        spare, target = values + ((<Sharing>job).first + k) * LINE, values + <int64_t>(<Sharing>job).targets[k] * LINE
+        for i in range(LINE):
+            target[i] += spare[i]
+            spare[i] = 0
 
 
 cdef int undo(Sharing sharing, int32_t* positions, int64_t count) noexcept:

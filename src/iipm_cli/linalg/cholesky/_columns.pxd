@@ -26,3 +26,5 @@ cdef class Columns:
     cdef double* values
     cdef Run* runs
     cdef int run_count, short_runs, eliminated_runs
+
+    cdef void renumber(self, const int32_t* node) noexcept

@@ -1,4 +1,4 @@
-"""A's columns with their rows in the factor's order.
+"""A's columns, each with its entries in the factor's order. Its rows are places in the factor until `renumber`.
 
 Columns of equal length are stored together. A loop over a few entries costs less than the
 mispredicted branch that would end it, so loops go over runs of one length.
@@ -27,6 +27,12 @@ cdef class Columns:
         arrange(self, A, ints(kept, 0), len(kept), SHORT if allow_short else 0)
         find_runs(self)
         copy_sorted(self, A, layout.place)
+
+    cdef void renumber(self, const int32_t* node) noexcept:
+        """Give the rows their numbers in A again, once the assembly has found its positions."""
+        cdef Py_ssize_t p
+        for p in range(self.start[self.count]):
+            self.rows[p] = node[self.rows[p]]
 
 
 cdef int arrange(Columns self, Csc A, const int32_t* kept, int kept_count, int short) except -1:

@@ -9,6 +9,7 @@ from iipm_cli._clock cimport Clock
 from iipm_cli.linalg.cholesky._assembly cimport Assembly
 from iipm_cli.linalg.cholesky._cholesky cimport Cholesky
 from iipm_cli.linalg.cholesky._columns cimport Columns
+from iipm_cli.linalg.cholesky._couplings cimport Couplings
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.dense._panel cimport Pivots
 from iipm_cli.linalg.cholesky._products cimport Products, Weighting
@@ -48,11 +49,10 @@ cdef double COST_PER_MOVE = 5
 
 
 cdef struct Gather:
-    # out[i] = sign·source[index[i]], or 0 for an index from `sources` on.
+    # out[i] = source[index[i]], or 0 for an index from `sources` on.
     double* out
     const double* source
     const int32_t* index
-    double sign
     int count, sources, parts
 
 
@@ -60,7 +60,17 @@ cdef void gather_part(void* context, int part, int member) noexcept nogil:
     cdef Gather job = (<Gather*>context)[0]
     cdef Py_ssize_t i
     for i in range(cut(job.count, part, job.parts), cut(job.count, part + 1, job.parts)):
-        job.out[i] = job.sign * job.source[job.index[i]] if job.index[i] < job.sources else 0
+        job.out[i] = job.source[job.index[i]] if job.index[i] < job.sources else 0
+
+
+cdef void negate_part(void* context, int part, int member) noexcept nogil:
+    cdef Gather job = (<Gather*>context)[0]
+    cdef Py_ssize_t i, first = cut(job.count, part, job.parts), end = cut(job.count, part + 1, job.parts)
+    if job.source == NULL:
+        memset(job.out + first, 0, (end - first) * sizeof(double))
+    else:
+        for i in range(first, end):
+            job.out[i] = -job.source[i]
 
 
 @cython.final
@@ -72,6 +82,7 @@ cdef class FactoredSystem(WeightedSystem):
     cdef Cholesky cholesky
     cdef Substitution substitution
     cdef list owned
+    cdef tuple given  # A and its kept columns
     cdef double* d
     cdef double* work    # in the factor's order
     cdef double* shift   # u/d for the kept columns
@@ -94,17 +105,18 @@ cdef class FactoredSystem(WeightedSystem):
         cdef double spare = (self.team.size - 1) * min(entries + 8, max(SPARE_SHARE * entries, LEAST_SPARE))
         self.layout = Layout(supernodes, clock, <int>spare if entries + spare + 16 < INT32_MAX else 0)
         self.matrix = Columns(matrix, kept, self.layout, supernodes.addressable)
-        self.products = Products(self.matrix, self.team)
         self.assembly = Assembly(self.layout, self.matrix, self.team, clock)
         self.cholesky = Cholesky(self.layout, self.team, clock)
         self.substitution = Substitution(self.layout, self.team, supernodes.solve_cost)
-        self.owned = []
+        self.owned, self.given = [], (matrix, kept)
         self.d, self.shift = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.kept)
         self.work = own_doubles(self.owned, self.layout.size + 1)
         self.node = own_ints(self.owned, self.layout.size)
         cdef int j
         for j in range(self.layout.size):
             self.node[self.layout.place[j]] = j
+        self.matrix.renumber(self.node)
+        self.products = Products(self.matrix, self.rows, self.team)
         self.parts = parts_for(self.team, COST_PER_MOVE * self.layout.size)
         self.cholesky.pivots.indefinite = self.kept > 0
         self.raised_pivot, self.dropped_pivot = RAISED_PIVOT, TINY_PIVOT
@@ -148,6 +160,12 @@ cdef class FactoredSystem(WeightedSystem):
         if not (pivots.floor[j] > 0 and fabs(pivots.found[j]) <= DEPENDENT_PIVOT * pivots.magnitude[j]):
             return False
         return self.layout.largest_below(j) * pivots.value[j] <= DEPENDENT_PIVOT * sqrt(pivots.magnitude[j])
+
+    def couplings(self):
+        cdef Couplings made = Couplings(*self.given, self.layout, self.team)
+        made.d, made.inverse = self.d, self.cholesky.pivots.inverse
+        made.owned.append(self)
+        return made
 
     def distrust_small_pivots(self):
         if not self.dropped_pivot < DEPENDENT_PIVOT:
@@ -206,17 +224,14 @@ cdef class FactoredSystem(WeightedSystem):
         self.replaced_pivots = replaced
         return 0
 
-    cdef void load(self, const double* by_row, double sign) noexcept nogil:
-        """Into `work`, with zeros for the kept columns."""
-        cdef Gather job = Gather(self.work, by_row, self.node, sign, self.layout.size, self.rows, self.parts)
-        if by_row == NULL:
-            memset(self.work, 0, self.layout.size * sizeof(double))
-        else:
-            self.team.run(gather_part, &job, self.parts)
-
-    cdef void unload(self, double* by_row) noexcept nogil:
-        cdef Gather job = Gather(by_row, self.work, self.layout.place, 1, self.rows, self.layout.size, self.parts)
+    cdef void gather(self, double* out, int count, const double* source, int size, const int32_t* index) noexcept nogil:
+        cdef Gather job = Gather(out, source, index, count, size, self.parts)
         self.team.run(gather_part, &job, self.parts)
+
+    cdef void negate(self, double* out, const double* by_row) noexcept nogil:
+        """A null vector is zero."""
+        cdef Gather job = Gather(out, by_row, NULL, self.rows, 0, self.parts)
+        self.team.run(negate_part, &job, self.parts)
 
     cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil:
         # The right-hand side is negated, so that E·u is added and not subtracted. Substitution undoes that.
@@ -225,14 +240,15 @@ cdef class FactoredSystem(WeightedSystem):
         cdef const double* d = self.d
         cdef double* work = self.work
         cdef int j, k
-        self.load(g, -1)
+        self.negate(y, g)
         if u != NULL:
-            self.products.add(self.matrix.eliminated_runs, u, work)
+            self.products.add(self.matrix.eliminated_runs, u, y)
+        self.gather(work, self.layout.size, y, self.rows, self.node)
         for k in range(self.kept):
             work[place[self.rows + k]] = self.shift[k] = 0 if u == NULL else u[kept[k]] / d[kept[k]]
         self.substitution.solve(self.cholesky.pivots.inverse, work)
-        self.unload(y)
-        self.products.transposed(work, Weighting(aty, x, u, d))
+        self.gather(y, self.rows, work, self.layout.size, place)
+        self.products.transposed(y, Weighting(aty, x, u, d))
         # Multiplying a kept column's Aᵀy by d would magnify its error, so x comes from the factor, and Aᵀy
         # from x. What error there is then falls on the dual residual, which the next step removes.
         for k in range(self.kept):
@@ -241,10 +257,8 @@ cdef class FactoredSystem(WeightedSystem):
             aty[j] = x[j] / d[j] - self.shift[k]
 
     cdef void multiply(self, const double* x, double* ax) noexcept nogil:
-        self.load(NULL, 1)
-        self.products.add(self.matrix.run_count, x, self.work)
-        self.unload(ax)
+        self.negate(ax, NULL)
+        self.products.add(self.matrix.run_count, x, ax)
 
     cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil:
-        self.load(y, 1)
-        self.products.transposed(self.work, Weighting(aty, NULL, NULL, NULL))
+        self.products.transposed(y, Weighting(aty, NULL, NULL, NULL))

@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from iipm_cli.linalg.cholesky._columns cimport Columns
+from iipm_cli.linalg.threads._partials cimport Partials
 from iipm_cli.linalg.threads._team cimport Team
 
 
@@ -20,7 +21,8 @@ cdef class Products:
     cdef list owned
     cdef int parts
     cdef int32_t* split   # part p has the runs from split[p] to split[p + 1]
-    cdef double* private  # a sum for each part but the first, zero between products
+    cdef int32_t* adding_split  # the same for A·x, which may have fewer parts
+    cdef Partials partials
     cdef const double* vector  # the job in hand
     cdef double* out
     cdef int runs

@@ -1,52 +1,70 @@
-"""A·x and Aᵀ·y, with rows in the factor's order. Each short length gets an unrolled loop of its own."""
+"""A·x and Aᵀ·y. Each short length gets an unrolled loop of its own.
+
+The rows are in A's own order, not the factor's. Models list their rows and columns by scenario or by hour, so
+that is the order in which consecutive columns meet neighbouring rows.
+"""
 cimport cython
 from libc.stdint cimport int64_t
 
-from iipm_cli._arrays cimport own_doubles, own_ints
+from iipm_cli._arrays cimport own_ints
 from iipm_cli.linalg.cholesky._columns cimport Run
 from iipm_cli.linalg.symbolic._costs cimport product_cost
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add, sparse_dot
-from iipm_cli.linalg.threads._team cimport cut, parts_for
+from iipm_cli.linalg.threads._team cimport parts_for
 
 
 @cython.final
 cdef class Products:
-    def __init__(self, Columns columns not None, Team team not None):
-        cdef int64_t entries = columns.start[columns.count], share
-        cdef int part, run = 0
-        self.columns, self.team, self.owned = columns, team, []
-        self.parts = parts_for(team, product_cost(0, columns.count, entries) / 2)
-        # Each part adds a pass over the rows, which must stay small beside its share of the entries.
-        self.parts = min(self.parts, 1 + entries // (2 * <int64_t>columns.size + 1))
-        self.private = own_doubles(self.owned, (self.parts - 1) * <int64_t>columns.size)
-        self.split = own_ints(self.owned, self.parts + 1)
-        for part in range(1, self.parts):
-            share = entries * part // self.parts
-            while run < columns.run_count and columns.runs[run].rows - columns.rows < share:
-                run += 1
-            self.split[part] = run
-        self.split[self.parts] = columns.run_count
+    def __init__(self, Columns columns not None, int rows, Team team not None):
+        cdef int64_t entries = columns.start[columns.count]
+        cdef Run run
+        cdef int part, k, parts = parts_for(team, product_cost(0, columns.count, entries) / 2)
+        self.columns, self.team, self.owned, self.parts = columns, team, [], parts
+        self.split = self.adding_split = split_runs(self, parts)
+        # Collecting the parts of A·x must stay small beside adding the entries.
+        while True:
+            self.partials = Partials(team, parts, rows)
+            for part in range(1, parts):
+                for k in range(self.adding_split[part], self.adding_split[part + 1]):
+                    run = columns.runs[k]
+                    self.partials.reach(part, run.rows, run.count * run.length, 0)
+            if parts == 1 or self.partials.reached <= entries // 2:
+                break
+            parts = (parts + 1) // 2 if parts > 2 else 1
+            self.adding_split = split_runs(self, parts)
 
     cdef void add(self, int runs, const double* x, double* out) noexcept nogil:
         """out += A·x over the first `runs` runs."""
         self.vector, self.out, self.runs = x, out, runs
-        self.team.run(add_part, <void*>self, self.parts)
-        if self.parts > 1:
-            self.team.run(collect_part, <void*>self, self.parts)
+        self.team.run(add_part, <void*>self, self.partials.parts)
+        self.partials.collect(out)
 
     cdef void transposed(self, const double* y, Weighting weighting) noexcept nogil:
         self.vector, self.weighting = y, weighting
         self.team.run(transposed_part, <void*>self, self.parts)
 
 
+cdef int32_t* split_runs(Products self, int parts) except NULL:
+    """Where each part starts, for about equal shares of the entries."""
+    cdef Columns columns = self.columns
+    cdef int32_t* split = own_ints(self.owned, parts + 1)
+    cdef int64_t entries = columns.start[columns.count]
+    cdef int part, run = 0
+    for part in range(1, parts):
+        while run < columns.run_count and columns.runs[run].rows - columns.rows < entries * part // parts:
+            run += 1
+        split[part] = run
+    split[parts] = columns.run_count
+    return split
+
+
 cdef fused_void add_part(void* job, int part, int member) noexcept nogil:
     cdef const double* x = (<Products>job).vector
-    cdef double* out = (<Products>job).out
+    cdef const int32_t* split = (<Products>job).adding_split
+    cdef double* out = (<Products>job).partials.vector(part, (<Products>job).out)
     cdef Run run
     cdef int k
-    if part:
-        out = (<Products>job).private + (part - 1) * <int64_t>(<Products>job).columns.size
-    for k in range((<Products>job).split[part], min((<Products>job).split[part + 1], (<Products>job).runs)):
+    for k in range(split[part], min(split[part + 1], (<Products>job).runs)):
         run = (<Products>job).columns.runs[k]
         if run.length == 1:
             scatter(run, 1, x, out)
@@ -62,18 +80,6 @@ cdef fused_void add_part(void* job, int part, int member) noexcept nogil:
             scatter(run, 6, x, out)
         else:
             scatter(run, run.length, x, out)
-
-
-cdef fused_void collect_part(void* job, int part, int member) noexcept nogil:
-    cdef double* out = (<Products>job).out
-    cdef double* private = (<Products>job).private
-    cdef int _, parts = (<Products>job).parts
-    cdef Py_ssize_t i, size = (<Products>job).columns.size
-    for _ in range(1, parts):
-        for i in range(cut(size, part, parts), cut(size, part + 1, parts)):
-            out[i] += private[i]
-            private[i] = 0
-        private += size
 
 
 cdef fused_void transposed_part(void* job, int part, int member) noexcept nogil:

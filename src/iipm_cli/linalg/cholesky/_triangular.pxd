@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t
 
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.dense._panel cimport Kernels, Panel
+from iipm_cli.linalg.threads._partials cimport Partials
 from iipm_cli.linalg.threads._schedule cimport Schedule
 from iipm_cli.linalg.threads._team cimport Team
 
@@ -17,7 +18,7 @@ cdef class Substitution:
     cdef Schedule schedule
     cdef int32_t* part_of     # each subtree
     cdef int32_t* thin_split  # part p has the thin columns from thin_split[p] to thin_split[p + 1]
-    cdef double* private      # a vector for each part but the first, zero between solves
+    cdef Partials partials    # a vector for each part but the first, zero between solves
     cdef double* sums         # PANEL_WIDTH for each part
     cdef double* x            # the job in hand
     cdef const double* inverse

@@ -14,7 +14,7 @@ from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport PANEL_WIDTH
 from iipm_cli.linalg.threads._schedule cimport Span
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add, sparse_dot
-from iipm_cli.linalg.threads._team cimport parts_for
+from iipm_cli.linalg.threads._team cimport cut, parts_for
 
 cdef enum:
     # Subtrees for each part, at the least, so that the parts come out even.
@@ -30,14 +30,13 @@ cdef class Substitution:
         self.parts = parts_for(team, cost)
         if self.parts > 1:
             self.owned = []
-            self.private = own_doubles(self.owned, (self.parts - 1) * (layout.size + <int64_t>1))
+            self.partials = Partials(team, self.parts, layout.size + <int64_t>1)
             self.sums = own_doubles(self.owned, self.parts * PANEL_WIDTH)
             deal_thin(self)
             deal_subtrees(self)
 
     cdef void solve(self, const double* inverse, double* x) noexcept nogil:
         """x ← −L⁻ᵀ·diag(inverse)·L⁻¹·x. It needs room for one entry more."""
-        cdef int j
         self.x, self.inverse = x, inverse
         x[self.layout.size] = 0
         if self.parts > 1:
@@ -45,13 +44,21 @@ cdef class Substitution:
         else:
             forward_thin(self.layout, 0, self.layout.thin, x)
             self.kernels.forward(self.layout.panels, self.layout.panel_count, x)
-        for j in range(self.layout.thin, self.layout.size):
-            x[j] *= -inverse[j]
+        self.team.run(divide_part, <void*>self, self.parts)
         if self.parts > 1:
             backward_together(self)
         else:
             self.kernels.backward(self.layout.panels, self.layout.panel_count, x)
             backward_thin(self.layout, 0, self.layout.thin, inverse, x)
+
+
+cdef void divide_part(void* job, int part, int member) noexcept nogil:
+    cdef int thin = (<Substitution>job).layout.thin, count = (<Substitution>job).layout.size - thin
+    cdef double* x = (<Substitution>job).x + thin
+    cdef const double* inverse = (<Substitution>job).inverse + thin
+    cdef Py_ssize_t j
+    for j in range(cut(count, part, (<Substitution>job).parts), cut(count, part + 1, (<Substitution>job).parts)):
+        x[j] *= -inverse[j]
 
 
 cdef fused_void forward_thin(Layout layout, int first, int end, double* x) noexcept nogil:
@@ -72,7 +79,7 @@ cdef fused_void backward_thin(Layout layout, int first, int end, const double* i
 
 cdef int deal_thin(Substitution self) except -1:
     """Cut at the ends of windows that come nearest to equal shares."""
-    cdef int part, window = 0
+    cdef int part, first, end, window = 0
     cdef double share = cost_before(self.layout, self.layout.windows) / self.parts
     self.thin_split = own_ints(self.owned, self.parts + 1)
     for part in range(1, self.parts):
@@ -82,6 +89,9 @@ cdef int deal_thin(Substitution self) except -1:
             window += 1
         self.thin_split[part] = self.layout.window_start[window]
     self.thin_split[self.parts] = self.layout.thin
+    for part in range(1, self.parts):
+        first, end = self.layout.thin_start[self.thin_split[part]], self.layout.thin_start[self.thin_split[part + 1]]
+        self.partials.reach(part, self.layout.rows + first, end - first, self.layout.thin)
     return 0
 
 
@@ -116,7 +126,7 @@ cdef int deal_subtrees(Substitution self) except -1:
 cdef void forward_together(Substitution self) noexcept nogil:
     cdef int k
     self.team.run(forward_thin_part, <void*>self, self.parts)
-    collect(self, self.layout.thin, self.layout.size + 1)
+    self.partials.collect(self.x)
     self.team.run(forward_subtrees, <void*>self, self.parts)
     for k in range(self.schedule.subtrees, self.schedule.count):
         take_panel(self, k)
@@ -139,7 +149,7 @@ cdef void backward_together(Substitution self) noexcept nogil:
 
 
 cdef inline double* vector_of(Substitution self, int part) noexcept nogil:
-    return self.private + (part - 1) * (self.layout.size + <int64_t>1) if part else self.x
+    return self.partials.vector(part, self.x)
 
 
 cdef void collect(Substitution self, int first, int end) noexcept nogil:

@@ -1,0 +1,124 @@
+"""`arc` on a large sparse problem, where a few hundred entries among a million hold up each step.
+
+Those entries are at kinks of the path: x/s changes there by orders of magnitude while μ halves. The factor is
+far off for them, and a corrector that treats each by itself only moves the trouble to the others. But the
+factor gives their effect on each other cheaply, so each corrector can solve that small problem exactly.
+"""
+
+import numpy as np
+
+from iipm_cli.ipm import tuning
+from iipm_cli.ipm._curve import longest_step
+from iipm_cli.ipm._focus import Focus
+from iipm_cli.ipm._pursuit import Pursuit
+from iipm_cli.ipm._sides import centring
+from iipm_cli.ipm.rules import Rule, corrector_cost, correctors_for
+from iipm_cli.ipm.xi import Growth
+from iipm_cli.kkt._point import Point, Step
+from iipm_cli.kkt.accuracy import Accuracy
+from iipm_cli.linalg.cholesky._couplings import Couplings
+
+FEWEST_BLOCKERS = 90
+"""With room for fewer, the series and its correctors do as well."""
+MOST_BLOCKERS = 800
+PATHS_SHARE = 4.0
+"""The blockers' paths in the factor may cost as much as this many correctors in an iteration."""
+COST_PER_CUBE = 0.2
+"""The nanoseconds that a corrector's small problem takes, over the cube of the count of blockers."""
+SCANS = 4
+"""The blockers are taken in by this many scans, since lifting the worst ones shows others."""
+ROUNDS = 6
+"""The most correctors in an iteration, unless the factorisation is costly enough for more."""
+HOPE = 1.6
+"""The first goal has this multiple of the odds θ/(1 − θ) of the last step,"""
+LEAST_HOPE = 4.0
+"""and at least this multiple of the odds that need no corrector."""
+MOST_HOPE = 60.0
+"""A goal with more than this multiple of the safe odds is out of reach, and is drawn back."""
+REACHED = 1.15
+"""A goal is reached if the safe step leaves no more than this multiple of what it would leave of μ."""
+MEAN_W = 2.6
+"""And if the mean of w is at most this, so that the products have followed μ."""
+SPARE_ROUNDS = 2
+FURTHER = 3.0
+"""A goal that is reached with SPARE_ROUNDS to spare gives way to one with this multiple of its odds."""
+
+
+def focused_rule(point: Point, accuracy: Accuracy, growth: Growth | None) -> Rule | None:
+    """None if the factor's paths are too costly, or there is no factor."""
+    if (couplings := point.solver.system.couplings()) is None:
+        return None
+    cost = corrector_cost(point)
+    room = min(
+        PATHS_SHARE * cost / max(couplings.path_cost, 1), (cost / COST_PER_CUBE) ** (1 / 3), MOST_BLOCKERS
+    )
+    return (
+        Focused(point, accuracy, growth, couplings, int(room) // SCANS) if room >= FEWEST_BLOCKERS else None
+    )
+
+
+class Focused(Rule):
+    """The first direction is the arc's. The step is full and keeps the arc's floor, as `Pursuit` sees to."""
+
+    def __init__(
+        self, point: Point, accuracy: Accuracy, growth: Growth | None, couplings: Couplings, intake: int
+    ) -> None:
+        self.newton, self._accuracy, self._growth = accuracy.newton(point, 3), accuracy, growth
+        self._couplings, self._room, self._system = couplings, intake * SCANS, point.solver.system
+        self._pursuit = Pursuit(self.newton, tuning.ARC_FLOOR, intake, SCANS)
+        self._total_weight = point.n if point.weights is None else float(point.weights.sum())
+        self._rounds = max(ROUNDS, correctors_for(point) + 2)
+
+    def full_step(self) -> Step | None:
+        newton, pursuit = self.newton, self._pursuit
+        holding = self._growth is not None and self._growth.holds_mu(newton.point)
+        newton.pace, most = (0, tuning.MOST_HELD_THETA) if holding else (1, tuning.MOST_THETA)
+        centring(newton, 1, -newton.pace)
+        self._accuracy.solve_first(newton, 1)
+        safe = longest_step(newton, 1, tuning.ARC_FLOOR, tuning.LEAST_THETA, most)
+        if safe is None or safe.theta > tuning.ENOUGH_THETA * most:
+            return safe
+        pursuit.start(safe.theta, min(self._first_goal(safe.theta), most))
+        pursuit.watching = True
+        self._couplings.clear(self._room)
+        for left in reversed(range(self._rounds)):
+            newton.solve(0)
+            if not pursuit.advance() or not left:
+                break
+            if 1 - pursuit.theta <= REACHED * (1 - pursuit.goal) and pursuit.mean_w <= MEAN_W:
+                if left < SPARE_ROUNDS or pursuit.theta > tuning.ENOUGH_THETA * most:
+                    break
+                pursuit.aim(min(_theta(FURTHER * _odds(pursuit.goal)), most))
+            elif _odds(pursuit.goal) > MOST_HOPE * _odds(pursuit.theta):
+                pursuit.aim(_theta(MOST_HOPE / FURTHER * _odds(pursuit.theta)))
+            self._lift_blockers()
+        return pursuit.step()
+
+    def _first_goal(self, safe: float) -> float:
+        """Only the floor stops a step, so μ could run away from xs. The hope is for xs, and μ waits for that."""
+        point = self.newton.point
+        last = min(point.theta, max(1 - point.fall, 0)) if self.newton.pace else point.theta
+        hoped = _theta(max(HOPE * _odds(last), LEAST_HOPE * _odds(safe)))
+        mean_w = point.complementarity / (self._total_weight * point.mu)
+        return max(1 - (1 - hoped) * max(mean_w / MEAN_W, 1), _theta(REACHED * _odds(safe)))
+
+    def _lift_blockers(self) -> None:
+        """Replace h at the blockers with what lifts them all at once."""
+        newton, couplings, entries = self.newton, self._couplings, self._pursuit.blocking()
+        if not len(entries) or newton.point.solver.system is not self._system:
+            return
+        point, columns = newton.point, newton.through_columns(entries)
+        focus = Focus(couplings.extend(np.ascontiguousarray(columns[0][couplings.count :])), *columns)
+        self._pursuit.watching = couplings.spent < PATHS_SHARE * corrector_cost(point)
+        x, s = point.x[entries], point.s[entries]
+        aim = tuning.AIMED_W * (1 - newton.pace * self._pursuit.goal) * point.mu
+        lifts = focus.lifts(1 + newton.dx[1, entries] / x, 1 + newton.ds[1, entries] / s, aim / (x * s))
+        newton.h[entries] = lifts * x * s
+
+
+def _odds(theta: float) -> float:
+    return theta / (1 - theta)
+
+
+def _theta(odds: float) -> float:
+    return odds / (1 + odds)

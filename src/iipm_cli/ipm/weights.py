@@ -1,0 +1,49 @@
+"""Weights ω for the path xs = μω that `arc` follows, read from the pattern of A.
+
+A column that links N scenarios or hours has a dual slack that sums N terms. On the plain path xs = μe its own
+bound pulls on it no harder than each of theirs, so it runs into that bound early and holds up every step.
+Giving it a weight in proportion to N is like giving each scenario its own copy of it.
+"""
+
+import numpy as np
+
+from iipm_cli.prepare.standard import StandardForm
+from iipm_cli.problem import Floats, Ints
+
+LINKING = 32
+"""A column links blocks if it has more entries than this."""
+LINKING_TO_MEAN = 8.0
+"""And this multiple of the mean."""
+MEANS_PER_WEIGHT = 2.5
+"""Its weight is its length over this multiple of the mean. Much heavier ones hold steps up in turn."""
+FIRST_STAGE = 2
+"""A row is theirs if it has this many linking columns for each other column that joins rows."""
+
+
+def path_weights(form: StandardForm) -> Floats | None:
+    """One for each of the paper's variables, or None if all are 1."""
+    A = form.A
+    lengths = A.indptr[1:] - A.indptr[:-1]
+    mean = len(A.data) / max(A.columns, 1)
+    linking = lengths > max(LINKING, LINKING_TO_MEAN * mean)
+    if not linking.any():
+        return None
+    weights = np.where(linking, lengths / (MEANS_PER_WEIGHT * mean), 0)
+    for _ in range(2):
+        weights = np.maximum(weights, _from_own_rows(form, weights, lengths))
+    weights = np.maximum(weights, 1)
+    return np.concatenate((weights, weights[: form.boxed + form.free]))
+
+
+def _from_own_rows(form: StandardForm, weights: Floats, lengths: Ints) -> Floats:
+    """Rows that are nearly all heavy columns pass that weight on to their slacks and their other columns."""
+    A, heavy = form.A, weights > 1
+    in_heavy = heavy.repeat(lengths)
+    rows = A.indices[in_heavy]
+    count = np.bincount(rows, minlength=A.rows)
+    others = np.bincount(A.indices[(~heavy & (lengths > 1)).repeat(lengths)], minlength=A.rows)
+    total = np.bincount(rows, weights[heavy].repeat(lengths[heavy]), A.rows)
+    by_row = np.where(count > FIRST_STAGE * others, total / np.maximum(count, 1), 0)
+    ends = np.concatenate(([0], np.cumsum(by_row[A.indices])))[A.indptr]
+    means: Floats = (ends[1:] - ends[:-1]) / np.maximum(lengths, 1)
+    return means

@@ -1,0 +1,10 @@
+from typing import Final
+
+from iipm_cli.problem import Floats, Ints
+
+class Couplings:
+    path_cost: Final[float]
+    spent: Final[float]
+    count: Final[int]
+    def clear(self, capacity: int) -> None: ...
+    def extend(self, columns: Ints) -> Floats: ...

@@ -1,0 +1,136 @@
+"""The weighted path, and the correctors that solve for the blockers together."""
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from iterating import form_of, keeping_the_factor, mixed, paper_matrix
+from judging import verified
+from numpy.testing import assert_allclose
+from sparse_matrices import as_matrix, bordered, grid, system_of
+
+from iipm_cli import Model, solve
+from iipm_cli._clock import Clock
+from iipm_cli.ipm import focused, tuning
+from iipm_cli.ipm._focus import Focus
+from iipm_cli.ipm.weights import path_weights
+from iipm_cli.kkt._newton import Newton
+from iipm_cli.kkt._point import Point
+from iipm_cli.kkt._solver import Solver
+
+
+def capacities(hours, seed=0):
+    """Three plants are built for a demand by the hour, within a budget, which is the last row."""
+    rng, same = np.random.default_rng(seed), sp.eye_array(hours)
+    shares = sp.coo_array(
+        (-rng.uniform(0.2, 1, 3 * hours), (np.arange(3 * hours), np.arange(3).repeat(hours)))
+    )
+    A = sp.block_array(
+        [[sp.hstack([same] * 3), None], [sp.eye_array(3 * hours), shares], [None, np.ones((1, 3))]]
+    )
+    c = np.r_[rng.uniform(1, 2, 3 * hours) * np.repeat([1, 4, 9], hours), np.array([3, 1, 0.3]) * hours]
+    lower = np.r_[rng.uniform(20, 100, hours), np.full(3 * hours + 1, -np.inf)]
+    return Model(c, A, lower, np.r_[np.full(hours, np.inf), np.zeros(3 * hours), 900])
+
+
+def weighted_start(form, rng, kind=None):
+    system = system_of(form.A, 1, Clock(), form=kind)
+    return Point(form, Solver(system, Clock()), 50.0, False, rng.uniform(1, 30, len(form.c)))
+
+
+def test_linking_columns_and_the_slack_of_their_own_row_are_heavy():
+    form = form_of(capacities(200))
+    weights = path_weights(form)
+    heavy = np.flatnonzero(weights > 1)
+    assert form.origins.column[heavy].tolist() == [600, 601, 602, -1] and heavy[-1] == len(weights) - 1
+    assert 20 < weights[heavy].min() < 200
+    assert path_weights(form_of(mixed(np.random.default_rng(0), 60, 90))) is None
+
+
+@pytest.mark.parametrize("kind", ["normal", "augmented"])
+@pytest.mark.parametrize(
+    "make", [lambda rng: bordered(rng, 200, 5), lambda rng: sp.hstack([grid(14), sp.eye_array(196)])]
+)
+@pytest.mark.parametrize("threads", [1, 3])
+def test_couplings_are_entries_of_the_inverse(kind, make, threads):
+    rng = np.random.default_rng(0)
+    A = sp.csc_array(make(rng))
+    system, d = system_of(as_matrix(A), threads, Clock(), form=kind), 10 ** rng.uniform(-1, 1, A.shape[1])
+    system.factor(d, Clock())
+    longest = np.diff(A.indptr).argmax()
+    columns = np.r_[longest, rng.choice(A.shape[1], 38), longest].astype(np.int32)
+    (couplings := system.couplings()).clear(40)
+    couplings.extend(columns[:15])
+    A, chosen = A.toarray(), A[:, columns].toarray()
+    assert_allclose(
+        couplings.extend(columns[15:]), chosen.T @ np.linalg.solve(A * d @ A.T, chosen), atol=1e-9
+    )
+    with pytest.raises(ValueError, match="no room"):
+        couplings.extend(columns[:1])
+
+
+@pytest.mark.parametrize("kind", ["normal", "augmented"])
+@pytest.mark.parametrize("seed", range(3))
+def test_one_corrector_gives_every_blocker_its_product(seed, kind):
+    rng = np.random.default_rng(seed)
+    z = weighted_start(form_of(mixed(rng, 12, 40)), rng, kind)
+    z.place(*(z.x * 10 ** rng.uniform(-1, 1, z.n), z.y, z.s), z.xi, z.mu, 1, 0, 1)
+    (newton := Newton(z, 2)).factor()
+    (couplings := z.solver.system.couplings()).clear(z.n)
+    entries = np.arange(z.n, dtype=np.int32)
+    through = newton.through_columns(entries)
+    # A trial that some corrector would mend: one that another corrector has spoilt.
+    newton.h[:] = rng.normal(0, 6, z.n) * z.x * z.s
+    newton.solve(0)
+    a, b = 1.5 + newton.dx[0] / z.x, 1.5 + newton.ds[0] / z.s
+    lifts = Focus(couplings.extend(through[0]), *through).lifts(a, b, np.ones(z.n))
+    newton.h[:] = lifts * z.x * z.s
+    newton.solve(0)
+    after = a + newton.dx[1] / z.x, b + newton.ds[1] / z.s
+    assert (a * b).min() < -5 and after[0].min() > 0 and (after[0] * after[1]).min() > tuning.ARC_FLOOR
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_its_steps_are_full_and_stay_in_the_domain_of_the_weighted_path(seed):
+    rng = np.random.default_rng(seed)
+    form = form_of(mixed(rng, 20, 300))
+    z, A = weighted_start(form, rng), paper_matrix(form)
+    rule = focused.Focused(z, keeping_the_factor(), None, z.solver.system.couplings(), 10)
+    first = form.b - A @ z.x, form.c - z.weights * z.s
+    while z.nu > 1e-7:
+        rule.newton.factor()
+        z.move(rule.newton, rule.full_step())
+        assert z.mu == z.nu * z.xi**2 and z.x.min() > 0
+        assert (z.x * z.s).mean() < 30 * z.mu
+        assert (z.x * z.s).min() >= tuning.ARC_FLOOR * z.mu * (1 - 1e-6)
+        assert_allclose(form.b - A @ z.x, z.nu * first[0], rtol=1e-6, atol=1e-8)
+        assert_allclose(form.c - A.T @ z.y - z.weights * z.s, z.nu * first[1], rtol=1e-6, atol=1e-8)
+
+
+def test_the_weights_and_the_focus_each_save_iterations(monkeypatch):
+    model, steps, step = capacities(6000), [], focused.Focused.full_step
+    monkeypatch.setattr(focused.Focused, "full_step", lambda self: steps.append(1) or step(self))
+    both = solve(model, threads=1)
+    assert len(steps) == both.iterations and both.finished_by == "iteration" and verified(model, both).proved
+    monkeypatch.setattr("iipm_cli.ipm.loop.LARGE_COST", np.inf)
+    assert both.iterations < 0.8 * solve(model, threads=1).iterations
+    monkeypatch.undo()
+    monkeypatch.setattr("iipm_cli.driver.method.path_weights", lambda _: None)
+    assert both.iterations < solve(model, threads=1).iterations
+
+
+@pytest.mark.parametrize("threads", [16, 64])
+def test_many_threads_give_the_same_optimum(threads):
+    model = capacities(6000)
+    result = solve(model, threads=threads)
+    assert result.finished_by == "iteration"
+    assert result.objective == pytest.approx(solve(model, threads=1).objective, rel=1e-8)
+
+
+def test_an_infeasible_model_with_dense_columns_takes_fewer_steps_than_a_feasible_one():
+    model = capacities(2000)
+    conflict = model.with_rows(
+        np.ones((1, 3)) @ model.A.tocsr()[100:103], upper=model.row_lower[100:103].sum() - 5
+    )
+    result = solve(conflict)
+    assert (result.status, result.finished_by) == ("infeasible", "iteration")
+    assert result.iterations < solve(model).iterations and verified(conflict, result).proved
