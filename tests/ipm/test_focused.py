@@ -37,6 +37,11 @@ def weighted_start(form, rng, kind=None):
     return Point(form, Solver(system, Clock()), 50.0, False, rng.uniform(1, 30, len(form.c)))
 
 
+@pytest.fixture
+def large(monkeypatch):
+    monkeypatch.setattr("iipm_cli.ipm.loop.LARGE_COST", 0)
+
+
 def test_linking_columns_and_the_slack_of_their_own_row_are_heavy():
     form = form_of(capacities(200))
     weights = path_weights(form)
@@ -106,20 +111,34 @@ def test_its_steps_are_full_and_stay_in_the_domain_of_the_weighted_path(seed):
         assert_allclose(form.c - A.T @ z.y - z.weights * z.s, z.nu * first[1], rtol=1e-6, atol=1e-8)
 
 
-def test_the_weights_and_the_focus_each_save_iterations(monkeypatch):
+def test_the_focus_saves_iterations(monkeypatch, large):
     model, steps, step = capacities(6000), [], focused.Focused.full_step
     monkeypatch.setattr(focused.Focused, "full_step", lambda self: steps.append(1) or step(self))
     both = solve(model, threads=1)
     assert len(steps) == both.iterations and both.finished_by == "iteration" and verified(model, both).proved
     monkeypatch.setattr("iipm_cli.ipm.loop.LARGE_COST", np.inf)
     assert both.iterations < 0.8 * solve(model, threads=1).iterations
-    monkeypatch.undo()
+
+
+def test_the_weights_save_iterations_on_a_two_stage_model(monkeypatch):
+    rng, count = np.random.default_rng(0), 600
+    now, later = (rng.uniform(1, 4, (8, 15)) * (rng.random((8, 15)) < 0.3) for _ in range(2))
+    A = sp.hstack(
+        [sp.csr_array(np.tile(now, (count, 1))), sp.block_diag([sp.csr_array(later + np.eye(8, 15))] * count)]
+    )
+    model = Model(
+        np.r_[rng.uniform(1, 3, 15) * count, rng.uniform(4, 8, 15 * count)], A, rng.uniform(5, 60, 8 * count)
+    )
+    weighted = solve(model, threads=1)
     monkeypatch.setattr("iipm_cli.driver.method.path_weights", lambda _: None)
-    assert both.iterations < solve(model, threads=1).iterations
+    plain = solve(model, threads=1)
+    assert weighted.iterations < 0.8 * plain.iterations and weighted.objective == pytest.approx(
+        plain.objective
+    )
 
 
 @pytest.mark.parametrize("threads", [16, 64])
-def test_many_threads_give_the_same_optimum(threads):
+def test_many_threads_give_the_same_optimum(threads, large):
     model = capacities(6000)
     result = solve(model, threads=threads)
     assert result.finished_by == "iteration"

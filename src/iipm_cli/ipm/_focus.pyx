@@ -6,6 +6,7 @@ Given P's entries among the blockers, Newton's method finds the u with which eac
 """
 from libc.math cimport copysign, fabs, sqrt
 from libc.stdint cimport int8_t, int32_t
+from libc.string cimport memcpy
 
 from iipm_cli._arrays cimport doubles, ints, own_codes, own_doubles, own_ints
 from iipm_cli.linalg._vectors cimport dot
@@ -56,8 +57,8 @@ cdef class Focus:
         cdef int8_t* is_active = own_codes(work, n)
         cdef const double* t = doubles(targets, n)
         cdef double length, before, worst
-        for i in range(n):
-            a[i], b[i] = doubles(first, n)[i], doubles(second, n)[i]
+        memcpy(a, doubles(first, n), n * sizeof(double))
+        memcpy(b, doubles(second, n), n * sizeof(double))
         with nogil:
             for step in range(MOST_STEPS):
                 worst = 0

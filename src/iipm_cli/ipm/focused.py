@@ -5,6 +5,8 @@ far off for them, and a corrector that treats each by itself only moves the trou
 factor gives their effect on each other cheaply, so each corrector can solve that small problem exactly.
 """
 
+import math
+
 import numpy as np
 
 from iipm_cli.ipm import tuning
@@ -23,7 +25,7 @@ FEWEST_BLOCKERS = 90
 MOST_BLOCKERS = 800
 PATHS_SHARE = 4.0
 """The blockers' paths in the factor may cost as much as this many correctors in an iteration."""
-COST_PER_CUBE = 0.2
+COST_PER_CUBE = 0.3
 """The nanoseconds that a corrector's small problem takes, over the cube of the count of blockers."""
 SCANS = 4
 """The blockers are taken in by this many scans, since lifting the worst ones shows others."""
@@ -35,26 +37,28 @@ LEAST_HOPE = 4.0
 """and at least this multiple of the odds that need no corrector."""
 MOST_HOPE = 60.0
 """A goal with more than this multiple of the safe odds is out of reach, and is drawn back."""
-REACHED = 1.15
-"""A goal is reached if the safe step leaves no more than this multiple of what it would leave of μ."""
+NEAR = 2.0
+"""A goal is reached if the rest of the way is worth no more than this many rounds,"""
 MEAN_W = 2.6
-"""And if the mean of w is at most this, so that the products have followed μ."""
-SPARE_ROUNDS = 2
+"""and if the mean of w is at most this, so that the products have followed μ."""
 FURTHER = 3.0
-"""A goal that is reached with SPARE_ROUNDS to spare gives way to one with this multiple of its odds."""
+FAR = 4.5
+"""It then gives way to one with FURTHER times its odds, if that is worth more than FAR rounds."""
+OVERHEAD = 2.0
+"""What an iteration costs besides its factorisation and its correctors, counted in correctors."""
 
 
 def focused_rule(point: Point, accuracy: Accuracy, growth: Growth | None) -> Rule | None:
     """None if the factor's paths are too costly, or there is no factor."""
     if (couplings := point.solver.system.couplings()) is None:
         return None
-    cost = corrector_cost(point)
-    room = min(
-        PATHS_SHARE * cost / max(couplings.path_cost, 1), (cost / COST_PER_CUBE) ** (1 / 3), MOST_BLOCKERS
-    )
-    return (
-        Focused(point, accuracy, growth, couplings, int(room) // SCANS) if room >= FEWEST_BLOCKERS else None
-    )
+    cost, room = corrector_cost(point), MOST_BLOCKERS
+    while room >= FEWEST_BLOCKERS:
+        for_paths = room * (couplings.path_cost + room * couplings.pair_cost / 2)
+        if for_paths <= PATHS_SHARE * cost and COST_PER_CUBE * room**3 <= cost:
+            return Focused(point, accuracy, growth, couplings, room // SCANS)
+        room = room * 9 // 10
+    return None
 
 
 class Focused(Rule):
@@ -67,6 +71,7 @@ class Focused(Rule):
         self._couplings, self._room, self._system = couplings, intake * SCANS, point.solver.system
         self._pursuit = Pursuit(self.newton, tuning.ARC_FLOOR, intake, SCANS)
         self._total_weight = point.n if point.weights is None else float(point.weights.sum())
+        self._overhead = OVERHEAD + self._system.factor_cost / corrector_cost(point)
         self._rounds = max(ROUNDS, correctors_for(point) + 2)
 
     def full_step(self) -> Step | None:
@@ -81,14 +86,17 @@ class Focused(Rule):
         pursuit.start(safe.theta, min(self._first_goal(safe.theta), most))
         pursuit.watching = True
         self._couplings.clear(self._room)
-        for left in reversed(range(self._rounds)):
+        for done in range(1, self._rounds + 1):
             newton.solve(0)
-            if not pursuit.advance() or not left:
+            if not pursuit.advance() or done == self._rounds:
                 break
-            if 1 - pursuit.theta <= REACHED * (1 - pursuit.goal) and pursuit.mean_w <= MEAN_W:
-                if left < SPARE_ROUNDS or pursuit.theta > tuning.ENOUGH_THETA * most:
+            # What a round must gain to be worth more than its share of another iteration.
+            pace = _gain(pursuit.theta) / (self._overhead + done)
+            if _gain(pursuit.goal) - _gain(pursuit.theta) <= NEAR * pace and pursuit.mean_w <= MEAN_W:
+                further = min(_theta(FURTHER * _odds(pursuit.goal)), most)
+                if done > self._rounds - 2 or _gain(further) - _gain(pursuit.theta) <= FAR * pace:
                     break
-                pursuit.aim(min(_theta(FURTHER * _odds(pursuit.goal)), most))
+                pursuit.aim(further)
             elif _odds(pursuit.goal) > MOST_HOPE * _odds(pursuit.theta):
                 pursuit.aim(_theta(MOST_HOPE / FURTHER * _odds(pursuit.theta)))
             self._lift_blockers()
@@ -100,7 +108,7 @@ class Focused(Rule):
         last = min(point.theta, max(1 - point.fall, 0)) if self.newton.pace else point.theta
         hoped = _theta(max(HOPE * _odds(last), LEAST_HOPE * _odds(safe)))
         mean_w = point.complementarity / (self._total_weight * point.mu)
-        return max(1 - (1 - hoped) * max(mean_w / MEAN_W, 1), _theta(REACHED * _odds(safe)))
+        return max(1 - (1 - hoped) * max(mean_w / MEAN_W, 1), _theta(HOPE * _odds(safe)))
 
     def _lift_blockers(self) -> None:
         """Replace h at the blockers with what lifts them all at once."""
@@ -114,6 +122,10 @@ class Focused(Rule):
         aim = tuning.AIMED_W * (1 - newton.pace * self._pursuit.goal) * point.mu
         lifts = focus.lifts(1 + newton.dx[1, entries] / x, 1 + newton.ds[1, entries] / s, aim / (x * s))
         newton.h[entries] = lifts * x * s
+
+
+def _gain(theta: float) -> float:
+    return -math.log1p(-theta)
 
 
 def _odds(theta: float) -> float:

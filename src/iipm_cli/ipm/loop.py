@@ -13,7 +13,7 @@ from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.options import Options
 from iipm_cli.problem import Floats
 
-LARGE_COST = 5e5
+LARGE_COST = 1e6
 """A problem is large if a corrector takes this many nanoseconds. `arc` may then focus on its blockers."""
 
 HOLDING = "The steps are short and ξ looks too small: for a while ν falls and μ stays, so that ξ grows."

@@ -16,7 +16,8 @@ cdef struct Path:
 
 @cython.final
 cdef class Couplings:
-    cdef readonly double path_cost, spent  # nanoseconds, estimated: for a typical column, and for those so far
+    cdef readonly double path_cost, pair_cost  # estimated nanoseconds, for a typical column and entry of G
+    cdef readonly double spent  # the same for all since `clear`
     cdef readonly int count
     cdef const double* d        # the factor's weights and the inverses of its pivots, which its owner sets
     cdef const double* inverse

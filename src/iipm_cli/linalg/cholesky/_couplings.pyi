@@ -4,6 +4,7 @@ from iipm_cli.problem import Floats, Ints
 
 class Couplings:
     path_cost: Final[float]
+    pair_cost: Final[float]
     spent: Final[float]
     count: Final[int]
     def clear(self, capacity: int) -> None: ...

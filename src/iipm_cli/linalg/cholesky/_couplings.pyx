@@ -19,6 +19,10 @@ cdef enum:
     # The cost of a path is the mean over about this many columns.
     SAMPLES = 32
 
+# The nanoseconds that it takes to follow a path by one place and store that, and to multiply two entries.
+cdef double COST_PER_PLACE = 8
+cdef double COST_PER_PRODUCT = 0.15
+
 
 @cython.final
 cdef class Couplings:
@@ -27,10 +31,11 @@ cdef class Couplings:
     def __init__(self, matrix, kept, Layout layout not None, Team team not None):
         self.A, self.layout, self.team, self.kernels = csc(matrix), layout, team, kernels_for(layout.lanes)
         self.kept, self.owned = kept, [matrix]
+        cdef double length = 0
         cdef int j, count = min(<int>SAMPLES, self.A.columns)
         for j in range(count):
-            self.measure(self.start_of(<int64_t>j * self.A.columns // count, NULL), &self.spent)
-        self.path_cost = self.spent / max(count, 1)
+            length += self.measure(self.start_of(<int64_t>j * self.A.columns // count, NULL), &self.spent)
+        self.path_cost, self.pair_cost = self.spent / max(count, 1), COST_PER_PRODUCT * length / max(count, 1)
 
     def clear(self, int capacity):
         """Forget all columns, and make room for so many."""
@@ -53,6 +58,7 @@ cdef class Couplings:
             path = &self.paths[self.count + k]
             path.column, path.start = column[k], self.start_of(column[k], &path.is_kept)
             path.length = self.measure(path.start, &self.spent)
+            self.spent += COST_PER_PRODUCT * path.length * (self.count + k)
             total += path.length
         cdef double* values = own_doubles(self.paths_owned, 2 * total)
         cdef int32_t* places = own_ints(self.paths_owned, total)
@@ -83,7 +89,7 @@ cdef class Couplings:
         cdef const Panel* panel
         cdef int length = 0
         while place < self.layout.thin:
-            cost[0] += thin_solve_cost(self.layout.thin_start[place + 1] - self.layout.thin_start[place])
+            cost[0] += COST_PER_PLACE + thin_solve_cost(self.layout.thin_start[place + 1] - self.layout.thin_start[place])
             length, place = length + 1, self.layout.parent[place]
         while place < self.layout.size:
             panel = &self.layout.panels[self.layout.panel_of[place]]
