@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from sparse_matrices import as_matrix, bordered, grid, scattered, system_of, with_slacks
 
 from iipm_cli._clock import Clock
@@ -19,8 +20,21 @@ LARGE = {
     "wide": lambda rng: with_slacks(scattered(rng, 60, 40_000, 6)),
     "long": lambda rng: with_slacks(scattered(rng, 700, 2500, 45)),
     "bordered": lambda rng: bordered(rng, 30_000, 4),
+    "scenarios": lambda rng: scenarios(rng),
 }
 counts_threads = pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+
+
+def scenarios(rng, count=120):
+    """Dense blocks that each meet 60 linking columns."""
+    blocks = sp.block_diag([sp.csc_array(rng.normal(size=(24, 40)))] * count)
+    return sp.hstack([blocks, sp.csc_array(rng.normal(size=(24 * count, 60)))], format="csc")
+
+
+def test_the_updates_of_a_border_are_shared_out():
+    A = as_matrix(scenarios(np.random.default_rng(0)))
+    (total, alone), (_, shared) = (system_of(A, threads, Clock()).critical_path() for threads in (1, 4))
+    assert alone > 0.3 * total and shared < alone / 2
 
 
 def thread_ids():

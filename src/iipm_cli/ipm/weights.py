@@ -10,7 +10,7 @@ import numpy as np
 from iipm_cli.prepare.standard import StandardForm
 from iipm_cli.problem import Floats, Ints
 
-LINKING = 32
+LINKING = 100
 """A column links blocks if it has more entries than this."""
 LINKING_TO_MEAN = 8.0
 """And this multiple of the mean."""
@@ -18,6 +18,8 @@ MEANS_PER_WEIGHT = 2.5
 """Its weight is its length over this multiple of the mean. Much heavier ones hold steps up in turn."""
 FIRST_STAGE = 2
 """A row is theirs if it has this many linking columns for each other column that joins rows."""
+MOST_SPREAD = 10
+"""If such rows reach more columns than this for each linking one, they are the blocks' rows after all."""
 
 
 def path_weights(form: StandardForm) -> Floats | None:
@@ -29,8 +31,10 @@ def path_weights(form: StandardForm) -> Floats | None:
     if not linking.any():
         return None
     weights = np.where(linking, lengths / (MEANS_PER_WEIGHT * mean), 0)
+    most = MOST_SPREAD * np.count_nonzero(linking) + LINKING
     for _ in range(2):
-        weights = np.maximum(weights, _from_own_rows(form, weights, lengths))
+        spread = np.maximum(weights, _from_own_rows(form, weights, lengths))
+        weights = spread if np.count_nonzero(spread > 1) <= most else weights
     weights = np.maximum(weights, 1)
     return np.concatenate((weights, weights[: form.boxed + form.free]))
 

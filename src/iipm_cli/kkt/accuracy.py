@@ -86,7 +86,7 @@ def _rebalance(newton: Newton, error: float) -> bool:
     if shift == 1 or form == "basis":
         return False
     # The floors are to blame for r_b's error if a pivot is on one, and for r_c's if there is no damping.
-    floored = solver.system.replaced_pivots > solver.usual_replaced if shift < 1 else not solver.damping
+    floored = solver.system.replaced_pivots > solver.dependent_rows if shift < 1 else not solver.damping
     if form == "augmented" and floored:
         solver.middle_share *= shift
     elif solver.damping * (largest := newton.ratios.max()) > 1 / 2:

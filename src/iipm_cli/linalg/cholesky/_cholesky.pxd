@@ -3,16 +3,12 @@ from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli._clock cimport Clock
 from iipm_cli.linalg.cholesky._cliques cimport Sharing
+from iipm_cli.linalg.cholesky._updates cimport Updates
 from iipm_cli.linalg.symbolic._layout cimport Layout
-from iipm_cli.linalg.dense._panel cimport Kernels, Pivots, Scratch
+from iipm_cli.linalg.dense._panel cimport Kernels, Panel, Pivots, Scratch
 from iipm_cli.linalg.threads._partials cimport Partials
 from iipm_cli.linalg.threads._schedule cimport Schedule
 from iipm_cli.linalg.threads._team cimport Team
-
-
-cdef struct Update:
-    int32_t source  # a panel
-    int32_t top     # its first row that is a column of the target
 
 
 @cython.final
@@ -27,15 +23,19 @@ cdef class Cholesky:
     cdef Sharing sharing
     cdef int32_t* thin_split    # part p has the thin columns from thin_split[p] on,
     cdef int64_t* pair_split    # and the pairs from pair_split[p] on
-    cdef Partials growth         # what each part but the first adds to the magnitudes; zero between uses
-    cdef int64_t* update_start  # panel k receives updates[update_start[k]] … updates[update_start[k + 1] − 1]
-    cdef Update* updates
+    cdef Partials growth        # what each part but the first adds to the magnitudes; zero between uses
+    cdef Updates updates
     cdef Scratch* scratch       # one for each member of the team
-    cdef int64_t* finished      # the last round in which each panel was finished
+    cdef int64_t* finished      # the last round in which each panel, and then each share, was finished
     cdef int64_t round
+    cdef int64_t unpolled       # entries that member 0 has taken updates from since it looked at the clock
 
     cdef int factor(self, Clock clock) except -1 nogil
     cdef void factor_thin(self) noexcept nogil
     cdef int factor_together(self, Clock clock) except -1 nogil
+    cdef int do_task(self, int task, int member, Clock clock) except -1 nogil
+    cdef int take_updates(
+        self, const Panel* target, int64_t first, int64_t end, const Pivots* pivots, int member, Clock clock
+    ) except -1 nogil
     cdef int factor_panels(self, int first, int end, int member, Clock clock) except -1 nogil
     cdef int wait_for(self, int panel, int member, Clock clock) except -1 nogil

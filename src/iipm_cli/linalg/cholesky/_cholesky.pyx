@@ -6,9 +6,12 @@ in the same order, so the bits of the factor do not depend on the timing of the 
 cimport cython
 cimport numpy as cnp
 from libc.math cimport fabs
+from libc.string cimport memset
 
 from iipm_cli._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, own_longs, zeros
 from iipm_cli.linalg.cholesky._cliques cimport add_pairs, locate_pairs
+from iipm_cli.linalg._vectors cimport add_multiple
+from iipm_cli.linalg.cholesky._updates cimport Share, Update
 from iipm_cli.linalg.symbolic._costs cimport dense_factor_cost, supernode_factor_overhead, thin_factor_cost
 from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport MAX_LANES, Panel, settle_pivot
@@ -41,9 +44,9 @@ cdef class Cholesky:
             replaced=own_codes(self.owned, n), indefinite=False,
         )
         deal_thin(self)
+        self.updates = Updates(layout)
         if not layout.panel_count:
             return
-        list_updates(self)
         if team.size > 1:
             plan_threads(self)
         for k in range(layout.panel_count):
@@ -75,10 +78,10 @@ cdef class Cholesky:
     cdef int factor_together(self, Clock clock) except -1 nogil:
         cdef int64_t attempt = 0
         self.round += 1
-        self.team.post(factor_span, <void*>self, self.schedule.count)
+        self.team.post(factor_task, <void*>self, self.schedule.count + self.updates.share_count)
         cdef int task = self.team.claim()
         while task >= 0:
-            self.factor_panels(self.schedule.spans[task].first, self.schedule.spans[task].end, 0, clock)
+            self.do_task(task, 0, clock)
             self.team.finish()
             task = self.team.claim()
         while self.team.busy():
@@ -87,27 +90,62 @@ cdef class Cholesky:
             attempt += 1
         return 0
 
-    cdef int factor_panels(self, int first, int end, int member, Clock clock) except -1 nogil:
-        """Only member 0 looks at the clock, and so only it can raise. The others give up when dismissed."""
-        cdef const Panel* panels = self.layout.panels
+    cdef int do_task(self, int task, int member, Clock clock) except -1 nogil:
+        """The tasks are the subtrees, then the shares, then the panels above the subtrees."""
+        cdef int index = task - self.schedule.subtrees
+        cdef Span span
+        if not 0 <= index < self.updates.share_count:
+            span = self.schedule.spans[task if index < 0 else task - self.updates.share_count]
+            return self.factor_panels(span.first, span.end, member, clock)
+        cdef Share share = self.updates.shares[index]
+        cdef Panel copy = self.layout.panels[share.target]
+        cdef Pivots pivots = self.pivots
+        copy.values, pivots.magnitude = share.values, share.magnitude - copy.first
+        memset(share.values, 0, <int64_t>copy.width * copy.height * sizeof(double))
+        memset(share.magnitude, 0, copy.width * sizeof(double))
+        if self.take_updates(&copy, share.first, share.end, &pivots, member, clock):
+            index += self.layout.panel_count
+            counter_add(&self.finished[index], self.round - self.finished[index])
+        return 0
+
+    cdef int take_updates(
+        self, const Panel* target, int64_t first, int64_t end, const Pivots* pivots, int member, Clock clock
+    ) except -1 nogil:
+        """1 when done. Only member 0 looks at the clock, and so can raise. The others give up when dismissed."""
+        cdef const Panel* source
         cdef const Scratch* scratch = &self.scratch[member]
-        cdef bint shared = self.schedule is not None
-        cdef int64_t p, entries = 0
+        cdef int64_t p
         cdef Update update
-        cdef int k
+        if first < end:
+            self.layout.map_rows(target.first, scratch.offset)
+        for p in range(first, end):
+            update = self.updates.list[p]
+            source = &self.layout.panels[update.source]
+            if self.schedule is not None and not self.wait_for(update.source, member, clock):
+                return 0
+            self.kernels.update(target, source, update.top, pivots, scratch)
+            if member == 0:
+                self.unpolled += <int64_t>(source.count - update.top) * source.width
+                if self.unpolled > POLL_ENTRIES:
+                    self.unpolled = clock.poll()
+        return 1
+
+    cdef int factor_panels(self, int first, int end, int member, Clock clock) except -1 nogil:
+        cdef const Panel* panel
+        cdef int k, share
         for k in range(first, end):
-            if self.update_start[k] < self.update_start[k + 1]:
-                self.layout.map_rows(panels[k].first, scratch.offset)
-            for p in range(self.update_start[k], self.update_start[k + 1]):
-                update = self.updates[p]
-                if shared and not self.wait_for(update.source, member, clock):
+            panel = &self.layout.panels[k]
+            if not self.take_updates(
+                panel, self.updates.own_start[k], self.updates.start[k + 1], &self.pivots, member, clock
+            ):
+                return 0
+            for share in range(self.updates.share_start[k], self.updates.share_start[k + 1]):
+                if not self.wait_for(self.layout.panel_count + share, member, clock):
                     return 0
-                self.kernels.update(&panels[k], &panels[update.source], update.top, &self.pivots, scratch)
-                entries += <int64_t>(panels[update.source].count - update.top) * panels[update.source].width
-                if entries > POLL_ENTRIES and member == 0:
-                    entries = clock.poll()
-            self.kernels.factor(&panels[k], &self.pivots, scratch)
-            if shared:
+                add_multiple(panel.values, 1, self.updates.shares[share].values, panel.width * panel.height)
+                add_multiple(self.pivots.magnitude + panel.first, 1, self.updates.shares[share].magnitude, panel.width)
+            self.kernels.factor(panel, &self.pivots, &self.scratch[member])
+            if self.schedule is not None:
                 counter_add(&self.finished[k], self.round - self.finished[k])
         return 0
 
@@ -178,36 +216,8 @@ cdef int deal_thin(Cholesky self) except -1:
     return 0
 
 
-cdef void factor_span(void* cholesky, int task, int member) noexcept nogil:
-    cdef Span span = (<Cholesky>cholesky).schedule.spans[task]
-    (<Cholesky>cholesky).factor_panels(span.first, span.end, member, None)
-
-
-cdef int list_updates(Cholesky self) except -1:
-    """A panel updates each panel that has one of its rows as a column. Count them, then list them."""
-    cdef Layout layout = self.layout
-    cdef int64_t* cursor = own_longs(self.owned, layout.panel_count + 2)
-    cdef const Panel* panel
-    cdef int k, i, target, previous
-    for k in range(layout.panel_count):
-        panel, previous = &layout.panels[k], k
-        for i in range(panel.width, panel.count):
-            target = layout.panel_of[panel.rows[i]]
-            cursor[target + 2] += target != previous
-            previous = target
-    for k in range(layout.panel_count):
-        cursor[k + 2] += cursor[k + 1]
-    self.updates = <Update*>own_ints(self.owned, 2 * cursor[layout.panel_count + 1])
-    for k in range(layout.panel_count):
-        panel, previous = &layout.panels[k], k
-        for i in range(panel.width, panel.count):
-            target = layout.panel_of[panel.rows[i]]
-            if target != previous:
-                self.updates[cursor[target + 1]] = Update(k, i)
-                cursor[target + 1] += 1
-            previous = target
-    self.update_start = cursor
-    return 0
+cdef void factor_task(void* cholesky, int task, int member) noexcept nogil:
+    (<Cholesky>cholesky).do_task(task, member, None)
 
 
 cdef int plan_threads(Cholesky self) except -1:
@@ -223,5 +233,6 @@ cdef int plan_threads(Cholesky self) except -1:
         total += cost[k]
     if total >= SHARED_COST and count > 2:
         self.schedule = Schedule(self.layout, costs, 1.0 / (TASKS * self.team.size))
-        self.finished = own_longs(self.owned, count)
+        self.updates.share_out(self.schedule, self.team.size, total)
+        self.finished = own_longs(self.owned, count + self.updates.share_count)
     return 0

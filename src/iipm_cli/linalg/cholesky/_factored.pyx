@@ -161,6 +161,10 @@ cdef class FactoredSystem(WeightedSystem):
             return False
         return self.layout.largest_below(j) * pivots.value[j] <= DEPENDENT_PIVOT * sqrt(pivots.magnitude[j])
 
+    def critical_path(self):
+        """For the benchmarks."""
+        return self.cholesky.updates.critical_path()
+
     def couplings(self):
         cdef Couplings made = Couplings(*self.given, self.layout, self.team)
         made.d, made.inverse = self.d, self.cholesky.pivots.inverse
