@@ -9,7 +9,8 @@ from chained import FAMILIES, INF, commission, growth, model, residue_forbidden,
 from judging import Judge, certified_verdict, verified
 from treacherous import inside
 
-from iipm_cli import solve
+from iipm_cli import Model, solve
+from iipm_cli.proof._chains import Sums
 from iipm_cli.proof.optimality import measure
 
 pytestmark = pytest.mark.filterwarnings("error::iipm_cli.ModelWarning")
@@ -88,3 +89,22 @@ def test_a_store_that_leaks_away_to_nothing_needs_no_pivot():
     result = solve(model({"bought": 2, "spare": 3}, rows, {0: (80, 80), "end": (0, 40)}))
     assert (result.status, result.finished_by) == ("optimal", "iteration")
     assert result.objective == pytest.approx(110) and 0 < result.x[result.x > 0].min() < 1e-11
+
+
+@pytest.mark.parametrize("of_columns", [False, True])
+def test_the_search_from_the_ends_loses_no_chain_and_spares_most_full_searches(of_columns):
+    rng, found, spared, harmless = np.random.default_rng(0), 0, 0, 0
+    for _ in range(600):
+        vector = 10 ** rng.uniform(-14, 4, 14)
+        terms = rng.normal(size=(12, 14)) * (rng.random((12, 14)) < 0.2)
+        # Some sums have terms of like size, and so are links. The others lose their small terms.
+        A = np.where(rng.random((12, 1)) < rng.uniform(0, 0.4), terms / vector, terms)
+        sums = A @ vector
+        lp = Model(sums, A.T, 0, 0) if of_columns else Model(np.ones(14), A, sums, sums)
+        quick, full = (Sums(lp._minimization(False), vector, of_columns, False, 1.0, 1e-6) for _ in range(2))
+        worst = full.worst(quick=False)
+        assert quick.worst() == worst
+        found += worst[0] > 0
+        harmless += full.is_followed and worst[0] == 0
+        spared += full.is_followed and not quick.is_followed
+    assert found > 30 and spared > harmless / 2 > 30

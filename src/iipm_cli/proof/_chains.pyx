@@ -19,6 +19,23 @@ cdef double LEAST_GAIN = 3e4
 cdef double TIGHT = 1e-9
 # A sum absorbs its error if it can give way by this multiple of it.
 cdef double AMPLE = 10
+# The search from the ends asks for a little less than the full one, so that rounding cannot part them.
+cdef double NEARLY = 0.99
+# It gives up after reading the matrix so many times.
+cdef double MOST_PASSES = 4
+
+
+cdef struct Reach:
+    # A weight w that rests on this entry could end a chain if w·load ≥ 1 and share > 1.
+    double load
+    double share
+
+
+cdef struct Side:
+    # The terms of one sign in a sum.
+    double largest
+    double total
+    Reach reach  # the best that one of them has passed on
 
 
 @cython.final
@@ -28,7 +45,8 @@ cdef class Sums:
     cdef list owner
     cdef object matrix
     cdef bint of_columns
-    cdef double limit
+    cdef readonly bint is_followed  # whether it took the full search
+    cdef double limit, heaviest
     cdef int32_t entries, sums
     cdef Csc by_entry, by_sum
     # For each entry:
@@ -103,10 +121,11 @@ cdef class Sums:
         self.slack[i] = max(slack, 0)
         self.error[i] = max(-slack, LAST_BITS * terms) if slack <= TIGHT * terms else 0
 
-    def worst(self):
+    def worst(self, bint quick=True):
         """The largest share by which an error could move a value along a chain, and the sum with that error.
 
-        It is (0, −1) if no share is above the limit. Most vectors get no further than the first test.
+        It is (0, −1) if no share is above the limit. Few vectors get past the first two tests.
+        The second only saves time, and is left out unless `quick`.
         """
         if not self.has_lost_term():
             return 0.0, -1
@@ -114,6 +133,9 @@ cdef class Sums:
         self.by_entry, self.by_sum = csc(self.matrix), csc(transpose)
         if self.of_columns:
             self.by_entry, self.by_sum = self.by_sum, self.by_entry
+        if quick and not self.may_end_chain():
+            return 0.0, -1
+        self.is_followed = True
         self.follow_chains()
         if self.largest_share()[1] >= 0:
             self.absorb_errors()
@@ -126,6 +148,7 @@ cdef class Sums:
         cdef int32_t j, k, entry, i
         for j in range(self.entries):
             largest = max(largest, fabs(self.weight[j]))
+        self.heaviest = largest
         for j in range(A.columns):
             if not (self.error[j] > 0 if self.of_columns else 0 < LEAST_GAIN * fabs(self.value[j]) <= largest):
                 continue
@@ -137,6 +160,71 @@ cdef class Sums:
                 if 0 < LEAST_GAIN * size <= largest and self.error[i] > self.limit * fabs(A.data[k]) * size:
                     return True
         return False
+
+    cdef bint may_end_chain(self) except -1:
+        """False only if `follow_chains` would find nothing. This follows the same links back from the ends.
+
+        A tiny term beside large ones takes only a tiny share of their load, so most paths stop at once.
+        Each entry keeps the best of both measures over all its paths, which can only err towards True.
+        """
+        cdef list owner = []
+        cdef Reach* reach = <Reach*>own_doubles(owner, 2 * <Py_ssize_t>self.entries)
+        cdef Side* sides = <Side*>own_doubles(owner, 8 * <Py_ssize_t>self.sums)
+        cdef Heap heap = Heap(
+            0, own_ints(owner, self.entries + 1), own_ints(owner, self.entries), own_doubles(owner, self.entries)
+        )
+        cdef const Csc* A = &self.by_entry
+        cdef double size, error, work = MOST_PASSES * A.indptr[self.entries]
+        cdef int32_t j, k
+        for j in range(self.entries):
+            size, error = fabs(self.value[j]), 0
+            if 0 < LEAST_GAIN * size <= self.heaviest:
+                for k in range(A.indptr[j], A.indptr[j + 1]):
+                    error = max(error, self.error[A.indices[k]] / fabs(A.data[k]))
+                self.offer(&heap, reach, j, Reach(
+                    1 / (NEARLY * LEAST_GAIN * size), min(error, size) / size / (NEARLY * self.limit)
+                ))
+        while heap.size:
+            j = pop(&heap)
+            size = fabs(self.weight[j])
+            if work < 0 or (size * reach[j].load >= 1 and size * reach[j].share > max(size, self.unit[j])):
+                return True
+            if self.value[j] != 0:
+                for k in range(A.indptr[j], A.indptr[j + 1]):
+                    work -= 1 + self.reach_back(&heap, reach, sides, j, A.indices[k], A.data[k] * self.value[j])
+        return False
+
+    cdef inline void offer(self, Heap* heap, Reach* reach, int32_t j, Reach new) noexcept:
+        if self.could_matter(new) and improve(&reach[j], new):
+            heap.key[j] = reach[j].load
+            promote(heap, j)
+
+    cdef inline bint could_matter(self, Reach reach) noexcept:
+        return reach.share > 1 and reach.load * self.heaviest >= 1
+
+    cdef Py_ssize_t reach_back(
+        self, Heap* heap, Reach* reach, Side* sides, int32_t j, int32_t i, double support
+    ) noexcept:
+        """Offer entry j's reach to the terms that rest on its own in sum i. Return how many were read."""
+        cdef const Csc* A = &self.by_sum
+        cdef Side* side = &sides[2 * <Py_ssize_t>i + (support > 0)]
+        cdef double term, size = fabs(support)
+        cdef int32_t k
+        if not 2 * size > self.slack[i]:
+            return 0
+        if side.largest == 0:
+            for k in range(A.indptr[i], A.indptr[i + 1]):
+                term = A.data[k] * self.value[A.indices[k]]
+                if (term > 0) == (support > 0):
+                    side.largest, side.total = max(side.largest, fabs(term)), side.total + fabs(term)
+        cdef Reach passed = scaled(reach[j], size / side.largest)
+        if not (self.could_matter(passed) and improve(&side.reach, passed)):
+            return 0
+        for k in range(A.indptr[i], A.indptr[i + 1]):
+            term = A.data[k] * self.weight[A.indices[k]]
+            if self.weight[A.indices[k]] != 0 and (term < 0) == (support > 0):
+                self.offer(heap, reach, A.indices[k], scaled(side.reach, 1 / max(1.0, fabs(term) / side.total)))
+        return A.indptr[i + 1] - A.indptr[i]
 
     cdef int follow_chains(self) except -1:
         """Find the largest value that rests on each entry, by Dijkstra's method for widest paths.
@@ -252,12 +340,23 @@ cdef inline double nearer(double a, double b) noexcept:
     return b if fabs(b) < fabs(a) else a
 
 
+cdef inline Reach scaled(Reach reach, double factor) noexcept:
+    return Reach(reach.load * factor, reach.share * factor)
+
+
+cdef inline bint improve(Reach* reach, Reach new) noexcept:
+    """Keep the larger of each measure, and say whether one grew."""
+    cdef bint grows = new.load > reach.load or new.share > reach.share
+    reach.load, reach.share = max(reach.load, new.load), max(reach.share, new.share)
+    return grows
+
+
 cdef struct Heap:
     # A binary heap with the largest key at place 1. An item's place is 0 while it is outside.
     int32_t size
     int32_t* items
     int32_t* place
-    const double* key
+    double* key
 
 
 cdef inline void put(Heap* heap, int32_t item, Py_ssize_t at) noexcept:
