@@ -1,8 +1,9 @@
 """The order in which the rules run."""
+cimport numpy as cnp
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport Lp, lp
+from iipm_cli._arrays cimport Lp, ints, lp, zeros
 from iipm_cli._clock cimport Clock
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER
 from iipm_cli.prepare.presolve._matrix cimport Line, Lines, enqueue_changed, is_fixed, release
@@ -27,7 +28,8 @@ from iipm_cli.prepare.presolve._work cimport (
     Size,
     Work,
     count_entries,
-    load,
+    load_columns,
+    load_rows,
     measure_activity,
     tell_all_rows,
     tell_rows,
@@ -41,7 +43,7 @@ from iipm_cli.prepare.presolve.rules._columns cimport (
 from iipm_cli.prepare.presolve.rules._duals cimport fix_columns_by_duals
 from iipm_cli.prepare.presolve.rules._implied cimport drop_implied_bounds, remove_implied_rows
 from iipm_cli.prepare.presolve.rules._parallel cimport merge_columns, merge_parallel, merge_rows
-from iipm_cli.prepare.presolve.rules._rows cimport drop_redundant_bounds, force_row, remove_singleton_row
+from iipm_cli.prepare.presolve.rules._rows cimport drop_redundant_bounds, force_row, place_rows, remove_singleton_row
 from iipm_cli.prepare.presolve.rules._substitution cimport substitute_doubleton, substitute_free_columns
 
 
@@ -66,15 +68,23 @@ def presolve(problem, Clock clock not None, rules=None):
     memset(&w, 0, sizeof(Work))
     w.rules = ~0 if rules is None else sum([1 << RULES.index(name) for name in set(rules)])
     w.log = &result.log
-    result.problem = problem
+    result.problem, result.rows, result.columns = problem, original.A.rows, original.A.columns
+    row_places = zeros(original.A.rows, cnp.NPY_INT32)
+    cdef int32_t* places = ints(row_places, 0)
     try:
         with nogil:
-            load(&w, &original)
-            w.counted = Size(w.rows.remaining, w.columns.remaining)
+            load_columns(&w, &original)
+            load_rows(&w, &original, places, place_rows(&w, &original, places))
+            w.counted = Size(original.A.rows, original.A.columns)
+            credit(&w, SINGLETON_ROWS)
             reduce(&w, clock)
+            release(&w.rules_arena)
         finish(result, &w)
     finally:
+        release(&w.rules_arena)
         release(&w.arena)
+    if w.rows.count < original.A.rows:
+        result.row_places = row_places
     result.removed = {}
     for k in range(0 if result.problem is problem else RULE_COUNT):
         if w.removed[k].rows or w.removed[k].columns:

@@ -1,5 +1,5 @@
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int8_t, int32_t
+from libc.stdint cimport int8_t, int32_t, uint8_t
 
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, finite
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line
@@ -17,23 +17,25 @@ cdef enum Kind:
 
 
 cdef struct Reduction:
-    # Each kind uses the fields that its undo function reads.
-    Kind kind
+    # The log holds only the leading fields, as far as `stored_size` says for the kind.
+    uint8_t kind
+    uint8_t kind_before  # of the reduction before this one, which tells where that starts
+    uint8_t sides
     int32_t row
     int32_t column
-    int32_t other  # the parallel line that was removed
-    int32_t sides
     int32_t size  # of the saved line
     double factor  # the entry at (row, column), or the ratio of parallel lines
-    double cost
     Interval bounds  # of the column
+    double cost
     Interval other_bounds  # of the row, or of the other column
+    int32_t other  # the parallel line that was removed
 
 
 cdef struct Log:
-    Reduction* reductions
-    size_t count
+    char* reductions
+    size_t size  # in bytes
     size_t capacity
+    uint8_t last_kind
     Entry* entries
     size_t entry_count
     size_t entry_capacity
@@ -50,6 +52,23 @@ cdef struct Point:
 
 
 cdef Reduction* record(Log* log, Kind kind, int32_t row, int32_t column, const Line* saved) except NULL nogil
+
+
+cdef inline size_t stored_size(int kind) noexcept nogil:
+    """The bytes of a reduction up to the first field that its kind has no use for."""
+    cdef Reduction whole
+    cdef char* end = <char*>(&whole + 1)
+    if kind == FORCING_ROW:
+        end = <char*>&whole.factor
+    elif kind == PIVOT:
+        end = <char*>&whole.bounds
+    elif kind == BOUND_FROM_ROW:
+        end = <char*>&whole.cost
+    elif kind == FIXED_COLUMN:
+        end = <char*>&whole.other_bounds
+    elif kind == SLACK:
+        end = <char*>&whole.other
+    return end - <char*>&whole
 
 
 cdef inline Interval bounds_for(const Point* point, Interval bounds) noexcept nogil:

@@ -46,7 +46,8 @@ cdef void* allocate(Arena* arena, size_t size) except NULL nogil
 cdef void release(Arena* arena) noexcept nogil
 cdef int start_lines(Arena* arena, Lines* lines, int32_t count,
                      const double* lower, const double* upper) except -1 nogil
-cdef int copy_entries(Arena* arena, Lines* rows, Lines* columns, const Csc* A) except -1 nogil
+cdef int copy_entries(Arena* for_rows, Arena* for_columns, Lines* rows, Lines* columns,
+                      const Csc* A, const int32_t* places) except -1 nogil
 cdef void touch_crossing(const Line* line, Lines* crossing) noexcept nogil
 cdef void enqueue_changed(Lines* lines) noexcept nogil
 cdef void remove_line(Lines* lines, Lines* crossing, int32_t k) noexcept nogil

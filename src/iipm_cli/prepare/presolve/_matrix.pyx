@@ -54,24 +54,34 @@ cdef int start_lines(Arena* arena, Lines* lines, int32_t count,
     return 0
 
 
-cdef int copy_entries(Arena* arena, Lines* rows, Lines* columns, const Csc* A) except -1 nogil:
-    cdef int32_t i, j, p, nonzeros = A.indptr[A.columns]
-    cdef Entry* by_row = <Entry*>allocate(arena, nonzeros * sizeof(Entry))
-    cdef Entry* by_column = <Entry*>allocate(arena, nonzeros * sizeof(Entry))
+cdef int copy_entries(Arena* for_rows, Arena* for_columns, Lines* rows, Lines* columns,
+                      const Csc* A, const int32_t* places) except -1 nogil:
+    """Row i of A becomes row places[i], or is left out if there is no such row."""
+    cdef int32_t i, j, p, size, nonzeros = 0
     cdef Line* row
-    for p in range(nonzeros):
-        rows.at[A.indices[p]].capacity += 1
-    for i in range(A.rows):
+    for p in range(A.indptr[A.columns]):
+        i = places[A.indices[p]]
+        if i < rows.count:
+            rows.at[i].capacity += 1
+            nonzeros += 1
+    cdef Entry* by_row = <Entry*>allocate(for_rows, nonzeros * sizeof(Entry))
+    cdef Entry* by_column = <Entry*>allocate(for_columns, nonzeros * sizeof(Entry))
+    for i in range(rows.count):
         rows.at[i].entries = by_row
         by_row += rows.at[i].capacity
     for j in range(A.columns):
-        columns.at[j].entries = by_column + A.indptr[j]
-        columns.at[j].size = columns.at[j].capacity = A.indptr[j + 1] - A.indptr[j]
+        size = 0
         for p in range(A.indptr[j], A.indptr[j + 1]):
-            row = &rows.at[A.indices[p]]
-            by_column[p] = Entry(A.indices[p], row.size, A.data[p])
-            row.entries[row.size] = Entry(j, p - A.indptr[j], A.data[p])
-            row.size += 1
+            i = places[A.indices[p]]
+            if i < rows.count:
+                row = &rows.at[i]
+                by_column[size] = Entry(i, row.size, A.data[p])
+                row.entries[row.size] = Entry(j, size, A.data[p])
+                row.size += 1
+                size += 1
+        columns.at[j].entries = by_column
+        columns.at[j].size = columns.at[j].capacity = size
+        by_column += size
     return 0
 
 

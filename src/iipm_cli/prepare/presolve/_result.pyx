@@ -18,6 +18,7 @@ from iipm_cli.prepare.presolve._log cimport (
     Log,
     Point,
     Reduction,
+    stored_size,
 )
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line, Lines
 from iipm_cli.prepare.presolve._rounding cimport unless_cancelled
@@ -87,6 +88,9 @@ cdef class Presolved:
             point.x[columns[j]], point.z[columns[j]] = reduced_x[j], unless_cancelled(z, size)
             point.basic_column[columns[j]] = reduced_flags != NULL and reduced_flags[j]
         undo(&self.log, &point)
+        if self.row_places is not None:
+            full_y = full_y[self.row_places]
+            full_basic[self.columns:] = full_basic[self.columns:][self.row_places]
         return full_x, full_y, full_basic
 
 
@@ -168,16 +172,18 @@ cdef int finish(Presolved result, Work* w) except -1:
     cdef Lp reduced = lp(problem)
     if is_in_range(&reduced):
         result.problem, result.kept_rows, result.kept_columns = problem, rows, columns
-        result.rows, result.columns = w.rows.count, w.columns.count
     return 0
 
 
 cdef void undo(const Log* log, Point* point) noexcept nogil:
     cdef const Entry* saved = log.entries + log.entry_count
     cdef const Reduction* reduction
-    cdef size_t k
-    for k in range(log.count):
-        reduction = &log.reductions[log.count - 1 - k]
+    cdef size_t place = log.size
+    cdef int kind = log.last_kind
+    while place:
+        place -= stored_size(kind)
+        reduction = <const Reduction*>(log.reductions + place)
+        kind = reduction.kind_before
         saved -= reduction.size
         if reduction.kind == FIXED_COLUMN:
             undo_fixed_column(reduction, saved, point)

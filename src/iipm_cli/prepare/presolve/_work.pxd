@@ -67,6 +67,7 @@ cdef struct Work:
     void* scratch  # work space for one pass of a rule: SCRATCH_PER_LINE bytes for each row, or each column
     Log* log
     Arena arena
+    Arena rules_arena  # what only the rules read, which is freed before the reduced problem is built
 
 
 cdef enum:
@@ -74,7 +75,8 @@ cdef enum:
     SCRATCH_PER_LINE = 32
 
 
-cdef int load(Work* w, const Lp* problem) except -1 nogil
+cdef int load_columns(Work* w, const Lp* problem) except -1 nogil
+cdef int load_rows(Work* w, const Lp* problem, const int32_t* places, int32_t m) except -1 nogil
 cdef int64_t count_entries(const Work* w) noexcept nogil
 cdef void tell_all_rows(Work* w) noexcept nogil
 cdef void price_out(Work* w, const Line* row, int32_t j, double entry) noexcept nogil

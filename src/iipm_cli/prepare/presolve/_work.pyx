@@ -31,17 +31,27 @@ cdef double lowest_tenth(const double* costs, int32_t n) noexcept nogil:
     return ldexp(1, exponent - EXPONENTS // 2)
 
 
-cdef int load(Work* w, const Lp* problem) except -1 nogil:
-    cdef int32_t m = problem.A.rows, n = problem.A.columns
-    start_lines(&w.arena, &w.rows, m, problem.row_lower, problem.row_upper)
+cdef int load_columns(Work* w, const Lp* problem) except -1 nogil:
+    """Their bounds and costs. The entries come with the rows."""
+    cdef int32_t n = problem.A.columns
     start_lines(&w.arena, &w.columns, n, problem.col_lower, problem.col_upper)
-    copy_entries(&w.arena, &w.rows, &w.columns, &problem.A)
     w.cost = <double*>memcpy(allocate(&w.arena, n * sizeof(double)), problem.c, n * sizeof(double))
-    w.cost_magnitude = <double*>memset(allocate(&w.arena, n * sizeof(double)), 0, n * sizeof(double))
+    w.cost_magnitude = <double*>memset(allocate(&w.rules_arena, n * sizeof(double)), 0, n * sizeof(double))
     w.offset, w.low_cost = problem.offset, lowest_tenth(problem.c, n)
-    w.activity = <Activity*>allocate(&w.arena, m * sizeof(Activity))
+    return 0
+
+
+cdef int load_rows(Work* w, const Lp* problem, const int32_t* places, int32_t m) except -1 nogil:
+    """The m rows whose place is below m."""
+    cdef int32_t i, n = problem.A.columns
+    start_lines(&w.arena, &w.rows, m, problem.row_lower, problem.row_upper)
+    for i in range(problem.A.rows if m < problem.A.rows else 0):
+        if places[i] < m:
+            w.rows.at[places[i]].bounds = Interval(problem.row_lower[i], problem.row_upper[i])
+    copy_entries(&w.arena, &w.rules_arena, &w.rows, &w.columns, &problem.A, places)
+    w.activity = <Activity*>allocate(&w.rules_arena, m * sizeof(Activity))
     w.indices = <int32_t*>allocate(&w.arena, max(m, n) * sizeof(int32_t))
-    w.scratch = allocate(&w.arena, (max(m, n) + <size_t>1) * SCRATCH_PER_LINE)
+    w.scratch = allocate(&w.rules_arena, (max(m, n) + <size_t>1) * SCRATCH_PER_LINE)
     w.effort = EFFORT * <int64_t>problem.A.indptr[n]
     return 0
 

@@ -31,6 +31,20 @@ from iipm_cli.prepare.presolve._work cimport REFUSED, Work, remove_row, tighten
 from iipm_cli.prepare.presolve.rules._columns cimport fix_column
 
 
+cdef extern from * nogil:
+    """
+    #ifdef __GNUC__
+    #define prefetch_slot(address) __builtin_prefetch(address)
+    #else
+    #define prefetch_slot(address)
+    #endif
+    """
+    void prefetch_slot(const void* address)
+
+cdef enum:
+    AHEAD = 16  # a line's key is made so many lines early, which gives its slot time to reach the cache
+
+
 cdef struct Slot:
     uint32_t key
     int32_t line  # -1 while empty
@@ -64,6 +78,12 @@ cdef inline uint32_t direction_key(const Line* line) noexcept nogil:
     return scramble(pattern + <uint64_t>smaller(fabs(weighted) / size + 0.37, 1 << 24)) >> 32
 
 
+cdef inline uint32_t key_of(Line* line) noexcept nogil:
+    if line.key == 0:
+        line.key = direction_key(line)
+    return line.key
+
+
 cdef double ratio_of(const Line* kept, const Line* other, int32_t* place) noexcept nogil:
     """λ with other = λ·kept, or zero. `place` has room for each crossing line, and may hold anything."""
     cdef double ratio = 0, value
@@ -91,11 +111,11 @@ cdef int merge_parallel(Work* w, Lines* lines, Merge merge) except -1 nogil:
     cdef int32_t k, earlier
     cdef double ratio
     for k in range(lines.count):
+        if k < lines.count - AHEAD and lines.at[k + AHEAD].size:
+            prefetch_slot(&table[key_of(&lines.at[k + AHEAD]) & (size - 1)])
         if lines.at[k].size == 0:
             continue
-        if lines.at[k].key == 0:
-            lines.at[k].key = direction_key(&lines.at[k])
-        key = lines.at[k].key
+        key = key_of(&lines.at[k])
         s = key & (size - 1)
         while table[s].line >= 0 and table[s].key != key:
             s = (s + 1) & (size - 1)

@@ -2,6 +2,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
+from iipm_cli._arrays cimport Lp
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, over
 from iipm_cli.prepare.presolve._log cimport (
     BOUND_FROM_ROW,
@@ -13,16 +14,21 @@ from iipm_cli.prepare.presolve._log cimport (
     record,
 )
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line
-from iipm_cli.prepare.presolve._rounding cimport Sum, excess
+from iipm_cli.prepare.presolve._rounding cimport Sum, excess, unless_cancelled
 from iipm_cli.prepare.presolve._thresholds cimport DUAL_MARGIN, HUGE_DUAL, SAFE_DIVISOR
 from iipm_cli.prepare.presolve._work cimport (
     REFUSED,
+    SINGLETON_ROWS,
     Work,
     note_column_bounds,
     note_row_bounds,
     remove_row,
     tighten,
 )
+
+
+cdef enum:
+    MANY_SINGLETONS = 4  # with fewer than one row in so many, too little is saved to pay for new row numbers
 
 
 cdef void drop_redundant_bounds(Work* w, int32_t i) noexcept nogil:
@@ -48,14 +54,49 @@ cdef int remove_singleton_row(Work* w, int32_t i) except -1 nogil:
     return 0
 
 
+cdef int32_t place_rows(Work* w, const Lp* problem, int32_t* places) except -1 nogil:
+    """Number the rows for the working copy, in `places`, which comes zeroed. Return how many it is to hold.
+
+    Modelling tools often write every bound as a row. Where there are many such rows, they become bounds
+    here, before any memory is spent on them, and take the last numbers.
+    """
+    cdef int32_t i, j, p, singletons = 0, kept = 0, last = problem.A.rows - 1
+    cdef Interval bounds
+    for p in range(problem.A.indptr[problem.A.columns]):
+        places[problem.A.indices[p]] += 1
+    for i in range(problem.A.rows):
+        singletons += places[i] == 1
+        places[i] = -1 if places[i] == 1 else -2
+    if w.rules & SINGLETON_ROWS and singletons > problem.A.rows // MANY_SINGLETONS:
+        for j in range(problem.A.columns):
+            for p in range(problem.A.indptr[j], problem.A.indptr[j + 1]):
+                i = problem.A.indices[p]
+                if places[i] == -1:
+                    bounds = Interval(problem.row_lower[i], problem.row_upper[i])
+                    if bound_column(w, last, NULL, Entry(j, 0, problem.A.data[p]), bounds, 0):
+                        places[i] = last
+                        last -= 1
+    for i in range(problem.A.rows):
+        if places[i] < 0:
+            places[i] = kept
+            kept += 1
+    return kept
+
+
 cdef int bound_from_row(Work* w, int32_t i, Entry entry, Interval term, double size) except -1 nogil:
     """Tighten a column's bounds, given that row i keeps its term within `term`. False if refused."""
+    cdef const Line* row = &w.rows.at[i]
+    return bound_column(w, i, row if row.size > 1 else NULL, entry, term, size)
+
+
+cdef int bound_column(Work* w, int32_t i, const Line* row, Entry entry, Interval term, double size) except -1 nogil:
+    """The same. The log needs no copy of a row that has only this entry, and `row` is then NULL."""
     cdef int sides = tighten(&w.columns.at[entry.index], over(term, entry.value), size / fabs(entry.value))
     cdef Reduction* reduction
     if sides == REFUSED:
         return False
     if sides:
-        reduction = record(w.log, BOUND_FROM_ROW, i, entry.index, &w.rows.at[i])
+        reduction = record(w.log, BOUND_FROM_ROW, i, entry.index, row)
         reduction.factor, reduction.sides, reduction.bounds = entry.value, sides, w.columns.at[entry.index].bounds
         note_column_bounds(w, entry.index)
     return True
@@ -71,9 +112,11 @@ cdef void undo_bound_from_row(const Reduction* reduction, const Entry* row, Poin
         make_basic(reduction, row, point, reduction.column)
     if not presses_on(point.z[reduction.column], reduction.sides):
         return
-    cdef double dual = point.z[reduction.column] / reduction.factor
+    cdef double z = point.z[reduction.column], dual = z / reduction.factor, term
     if reduction.bounds.lower == reduction.bounds.upper and reduction.sides == side and with_margin(dual) != dual:
         add_to_dual(reduction, row, point, with_margin(dual))
+        term = reduction.factor * with_margin(dual)
+        point.z[reduction.column] = unless_cancelled(z - term, fabs(term))
     else:
         add_to_dual(reduction, row, point, dual)
         point.z[reduction.column] = 0
