@@ -8,8 +8,8 @@ from iipm_cli.formats.lp._terms cimport (
     AT_LEAST, AT_MOST, BINARY, BOUNDS, COLON, END, END_OF_TEXT, EQUAL, GENERAL, NONE, OBJECTIVE, OBJECTIVE_ROW,
     ROWS, UNSUPPORTED, WORD, Kind, LpTerms, Section, Token, advance, is_relation, label_at, scan_token, take_value,
 )
-from iipm_cli.formats.scanning._builder cimport Column, Place, shown
-from iipm_cli.formats.scanning._text cimport Span, as_bound, decimal_sum, decoded, spells
+from iipm_cli.formats.scanning._builder cimport Column, Place, Row, shown
+from iipm_cli.formats.scanning._text cimport Span, as_bound, decimal_sum, decoded, spells, with_room
 
 from iipm_cli.formats.lp import words
 
@@ -56,6 +56,7 @@ cdef class Scanner(LpTerms):
         self.check_products()
         self.settle_bounds()
         self.restore_constant()
+        self.end_lookups()
         return self.finish()
 
     cdef bytes row_lines(self):
@@ -117,6 +118,8 @@ cdef class Scanner(LpTerms):
         if not label.size:
             label = self.stand_in_label()
         cdef int32_t row = self.add_row(label)
+        self.rows = <Row*>with_room(self.rows, row, sizeof(Row))
+        self.rows[row] = Row(-INFINITY, INFINITY)
         cdef Kind relation = EQUAL
         cdef double value
         cdef Token ahead = self.token

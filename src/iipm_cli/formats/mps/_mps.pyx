@@ -54,11 +54,16 @@ def scan(bytes text not None, caps, bytes objective=None):
 
     `objective` is the N row to take as the objective, whatever the file says.
     """
-    return scan_records(text, caps, objective)[1]
+    return in_first_layout(text, caps, objective, False)[1]
 
 
 def scan_records(bytes text not None, caps, bytes objective=None):
-    """The `MpsRecords` of the first layout that reads it all, and what `scan` returns.
+    """The `MpsRecords`, in which names can be sought, and what `scan` returns."""
+    return in_first_layout(text, caps, objective, True)
+
+
+cdef tuple in_first_layout(bytes text, caps, bytes objective, bint keep_tables):
+    """The same, by the first layout that reads it all.
 
     Free comes first, since it also reads every fixed file that has no blanks in its names.
     If none does, the fault raised is that of the layout that got furthest.
@@ -69,7 +74,7 @@ def scan_records(bytes text not None, caps, bytes objective=None):
         if layout != FIXED_BYTES or not text.isascii():
             try:
                 scanner = Scanner(text, caps, layout, objective)
-                return scanner.data, scanner.run()
+                return scanner.data, scanner.run(keep_tables)
             except ParseError as fault:
                 faults.append((text.rfind(b"\n", 0, fault.offset), -layout, fault.args))
     raise ParseError(*max(faults)[2])
@@ -115,7 +120,7 @@ cdef class Scanner:
         if self.has_given_objective:
             self.data.objective = Span(<const char*>objective, len(objective))
 
-    cdef tuple run(self):
+    cdef tuple run(self, bint keep_tables):
         cdef const char* p = self.data.start
         cdef const char* end = self.data.end
         while p < end:
@@ -130,7 +135,7 @@ cdef class Scanner:
             raise self.cut_short()
         if self.sense_comment and not self.has_sense:
             self.follow_sense_comment()
-        return self.data.settle()
+        return self.data.settle(keep_tables)
 
     cdef int follow_sense_comment(self) except -1:
         """PuLP 4 writes the same comment as the versions before it, but negates the costs."""

@@ -40,7 +40,7 @@ cdef class MpsRecords(ModelBuilder):
     cdef int column_line(self) except -1
     cdef int rhs_line(self, bint is_range) except -1
     cdef int bound_line(self) except -1
-    cdef tuple settle(self)
+    cdef tuple settle(self, bint keep_tables)
     cdef void cut_comment(self, int first, Names names) noexcept
     cdef object misshapen(self, str expected)
     cdef double number(self, Span word) except? -1

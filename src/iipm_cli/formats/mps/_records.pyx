@@ -297,15 +297,24 @@ cdef class MpsRecords(ModelBuilder):
         self.columns[column].integer |= spells(kind, "BV") or spells(kind, "LI") or spells(kind, "UI")
         return 0
 
-    cdef tuple settle(self):
-        """Apply the rules that need the whole file; return what `scan` does."""
+    cdef tuple settle(self, bint keep_tables):
+        """Apply the rules that need the whole file; return what `scan` does.
+
+        With `keep_tables`, names can still be sought afterwards, and `records` read.
+        """
         cdef int32_t k
         cdef Column* column
         self.close_column()
+        if not keep_tables:
+            self.end_lookups()
         for k in range(self.row_names.count):
+            self.rows = <Row*>with_room(self.rows, k, sizeof(Row))
             self.rows[k] = row_bounds(self.records[k])
             if self.records[k].has_range:
                 self.note_sum(Place.ROW_RHS, k, -1)
+        if not keep_tables:
+            free(self.records)
+            self.records = NULL
         for k in range(self.col_names.count):
             column = &self.columns[k]
             if column.lower_given:

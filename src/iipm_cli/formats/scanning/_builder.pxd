@@ -12,10 +12,10 @@ cdef struct Column:
     double cost
     double lower
     double upper
-    const char* lower_given  # where in the text, or NULL
-    const char* upper_given
-    bint integer
-    bint binary
+    const char* upper_given  # where in the text, or NULL
+    char lower_given
+    char integer
+    char binary
 
 
 cdef struct Entry:
@@ -71,6 +71,7 @@ cdef class ModelBuilder:
         self, const char* at, double value, Place place, int32_t row, int32_t column
     ) except -1
     cdef int note_sum(self, Place place, int32_t row, int32_t column) except -1
+    cdef void end_lookups(self) noexcept
     cdef object _matrix(self)
     cdef bytes row_lines(self)
     cdef tuple finish(self)

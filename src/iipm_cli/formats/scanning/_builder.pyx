@@ -80,14 +80,12 @@ cdef class ModelBuilder:
         return 0
 
     cdef int32_t add_row(self, Span name) except -1:
-        """The index of a new row without bounds."""
+        """The index of a new row. The scanner adds its bounds to `rows`, at once or before `finish`."""
         cdef int32_t row = self.row_names.count
         if self.row_names.add(name) != row:
             raise self.fault(name.text, f"row {shown(name)} is declared twice; rename one of them")
         if row >= self.most_names:
             raise self.fault(name.text, self.caps.refusal("dimension", "rows"))
-        self.rows = <Row*>with_room(self.rows, row, sizeof(Row))
-        self.rows[row] = Row(-INFINITY, INFINITY)
         return row
 
     cdef int32_t column(self, Span name) except -1:
@@ -98,7 +96,7 @@ cdef class ModelBuilder:
             if column >= self.most_names:
                 raise self.fault(name.text, self.caps.refusal("dimension", "columns"))
             self.columns = <Column*>with_room(self.columns, column, sizeof(Column))
-            self.columns[column] = Column(0, 0, INFINITY, NULL, NULL, False, False)
+            self.columns[column] = Column(0, 0, INFINITY, NULL, False, False, False)
         return column
 
     cdef int add_entry(self, const char* at, int32_t row, int32_t column, double value) except -1:
@@ -113,7 +111,7 @@ cdef class ModelBuilder:
         cdef Column* bounds = &self.columns[column]
         if bounds.lower_given and isfinite(bounds.lower) and bounds.lower != value:
             self._warn_of_second_bound(at, column, "lower")
-        bounds.lower, bounds.lower_given = as_bound(value), at
+        bounds.lower, bounds.lower_given = as_bound(value), True
         return 0
 
     cdef int set_upper(self, const char* at, int32_t column, double value) except -1:
@@ -158,6 +156,12 @@ cdef class ModelBuilder:
         if self.long_numbers:
             self.long_numbers += (<char*>&number)[:sizeof(number)]
         return 0
+
+    cdef void end_lookups(self) noexcept:
+        """Free the hash tables, to make room for the model. The names stay, but none may be sought or added."""
+        free(self.row_names.slots)
+        free(self.col_names.slots)
+        self.row_names.slots = self.col_names.slots = NULL
 
     cdef object _matrix(self):
         """The nonzero entries by column. Those of one column keep their order."""
