@@ -21,6 +21,7 @@ from command_line import environment
 
 from iipm_cli import Model, solve
 from iipm_cli.batch.expected import Answer, read_answers
+from iipm_cli.batch.models import find_models
 
 ROOT = Path(__file__).parents[2]
 sys.path.append(str(ROOT))
@@ -230,7 +231,7 @@ def test_the_download_takes_models_from_archives_and_names_those_left_out(mirror
 @pytest.mark.skipif(shutil.which("esolver") is None, reason="QSopt_ex is not installed")
 def test_exact_answers_agree_with_those_of_qsopt_ex(tmp_path):
     done = run("exact", EXAMPLES, folder=tmp_path)
-    assert done.returncode == 0 and done.stdout.count("| yes") == len(list(EXAMPLES.iterdir()))
+    assert done.returncode == 0 and done.stdout.count("| yes") == len(find_models([str(EXAMPLES)]))
 
 
 def test_a_tiny_solve_is_all_serial(tmp_path):
