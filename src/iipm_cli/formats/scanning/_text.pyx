@@ -28,6 +28,10 @@ cdef enum:
     MOST_DIGITS = 19  # that cannot overflow 64 bits
     HUGE_EXPONENT = 100000  # far past any double; an exponent stops growing here
     FIRST_ROOM = 64  # a power of two
+    # An array that doubles within glibc's heap leaves holes behind. From this size on it is mapped apart, and
+    # grows without a copy. Pages that are never touched cost nothing, so a large array gets this much at once.
+    MAPPED_BYTES = 1 << 25
+    LARGE_BYTES = 1 << 20
 
 # The key decides only where names sit in the table, never a result.
 cdef uint64_t KEY[4]
@@ -147,7 +151,8 @@ cdef void* with_room(void* items, Py_ssize_t count, size_t item_size) except NUL
     """The array, moved if need be, with room for one item more than `count`. Call it before each append."""
     if items != NULL and (count < FIRST_ROOM or count & (count - 1)):
         return items
-    items = realloc(items, max(2 * count, <Py_ssize_t>FIRST_ROOM) * item_size)
+    cdef size_t size = max(2 * count, <Py_ssize_t>FIRST_ROOM) * item_size
+    items = realloc(items, max(size, <size_t>MAPPED_BYTES) if size > LARGE_BYTES else size)
     if items == NULL:
         raise MemoryError
     return items
