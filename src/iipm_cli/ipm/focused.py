@@ -103,7 +103,7 @@ class Focused(Rule):
         return pursuit.step()
 
     def _first_goal(self, safe: float) -> float:
-        """Only the floor stops a step, so μ could run away from xs. The hope is for xs, and μ waits for that."""
+        """Only the floor stops a step, so μ could run away from xs. The hope is for xs, and μ waits."""
         point = self.newton.point
         last = min(point.theta, max(1 - point.fall, 0)) if self.newton.pace else point.theta
         hoped = _theta(max(HOPE * _odds(last), LEAST_HOPE * _odds(safe)))

@@ -27,8 +27,10 @@ LARGE_ROWS = 50_000
 """With more rows, a factor is never given up: choosing a basis takes a serial pivot for each."""
 MOST_REBALANCES = 3
 """Instead, its regularisation may be adjusted this often at one point."""
+FIRST_LARGE_DAMPING = 40.0
+"""Its damping starts at the first sign of error, so it lowers the largest weight x/s only by this factor."""
 FIRST_DAMPING = 1e3
-"""When the normal equations first spoil r_b, damping lowers the largest weight x/s by this factor."""
+"""On a smaller problem it starts only once r_b is spoilt, and lowers it by this factor."""
 
 
 class Accuracy:
@@ -92,7 +94,8 @@ def _rebalance(newton: Newton, error: float) -> bool:
     elif solver.damping * (largest := newton.ratios.max()) > 1 / 2:
         solver.damping /= shift
     else:
-        solver.damping = FIRST_DAMPING / largest if shift < 1 else 0
+        first = FIRST_LARGE_DAMPING if solver.system.rows > LARGE_ROWS else FIRST_DAMPING
+        solver.damping = first / largest if shift < 1 else 0
     return True
 
 

@@ -82,7 +82,8 @@ def separators_of_band(graph: Graph, seed: int, threads: int, clock: Clock) -> I
     def cut(k: int, clock: Clock) -> Ints:
         window = rest.window(order, place, ends[k], ends[k + 1])
         stages = _dissect(window, WINDOW_PART * window.size, seed, 1, clock)
-        return order[ends[k] + np.flatnonzero(stages)]
+        nodes: Ints = order[ends[k] + np.flatnonzero(stages)]
+        return nodes
 
     cuts = side_by_side([partial(cut, k) for k in range(count)], threads, clock)
     border[np.flatnonzero(border == 0)[np.concatenate(cuts)]] = 1

@@ -34,7 +34,7 @@ class Ordering:
             self._nodes = np.argsort(-marks, kind="stable").astype(np.int32)
         size, edges = self._core.size, len(self._core.indices)
         self.greedy_cost = 3e4 + 100 * graph.size + 400 * size + 40 * edges
-        separating_cost = 2000 * size + 60 * edges
+        separating_cost = 2000.0 * size + 60 * edges
         if size >= LARGE_GRAPH:
             from iipm_cli.linalg.order.blocks import natural_blocks
             from iipm_cli.linalg.order.dissection import share_to_dissect
