@@ -86,11 +86,14 @@ def test_the_time_limit_ends_both_within_a_factorisation():
     assert (done.returncode, json.loads(done.stdout)["status"]) == (5, "time_limit")
 
 
-@pytest.mark.parametrize(
-    ("rank", "error"), [(0, "factor.PETSc.Error(55)"), (1, "factor.PETSc.Error(55)"), (0, "MemoryError(55)")]
-)
-def test_an_error_on_either_ends_both(rank, error):
-    done = with_fault(rank, f"raise {error}")
+def test_lack_of_memory_on_the_first_alone_ends_both_with_the_best_point():
+    done = with_fault(0, "raise MemoryError")
+    assert (done.returncode, json.loads(done.stdout)["status"]) == (6, "stalled")
+
+
+@pytest.mark.parametrize("rank", [0, 1])
+def test_an_error_on_either_ends_both(rank):
+    done = with_fault(rank, "raise factor.PETSc.Error(55)")
     assert done.returncode == 1
     assert "55" in done.stderr
     assert "Traceback" not in done.stderr
