@@ -25,7 +25,7 @@ LARGE = {
 counts_threads = pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
 
 
-def scenarios(rng, count=400):
+def scenarios(rng, count=1000):
     """Dense blocks that each meet 60 linking columns."""
     blocks = sp.block_diag([sp.csc_array(rng.normal(size=(24, 40)))] * count)
     return sp.hstack([blocks, sp.csc_array(rng.normal(size=(24 * count, 60)))], format="csc")
