@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from iipm_cli.errors import TimeLimitReached
 
 if TYPE_CHECKING:
+    from iipm_cli.driver.checkpoints import Checkpoint
+    from iipm_cli.driver.log import Log
     from iipm_cli.exact.solving import ExactAnswer
     from iipm_cli.finish.hair import Hair
     from iipm_cli.ipm.xi import Sizes
@@ -23,6 +25,13 @@ if TYPE_CHECKING:
     from iipm_cli.vertex.solving import Pivoted
 
 
+class Given(NamedTuple):
+    """A point from a start or a checkpoint. The iteration begins near it, and no worse one is reported."""
+
+    point: Evidence
+    has_duals: bool
+
+
 class Task(NamedTuple):
     """One solve: the model as a minimisation, and whom to tell of it."""
 
@@ -33,6 +42,10 @@ class Task(NamedTuple):
     progress: Progress
     digits: Digits = MappingProxyType({})
     """For an exact solve, in the model's own sense."""
+    log: Log | None = None
+    """The observer, if it is a log."""
+    checkpoint: Checkpoint | None = None
+    given: Given | None = None
 
     def note(self, text: str) -> None:
         if self.observer:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
+from iipm_cli import __version__
+
 if TYPE_CHECKING:
     from collections.abc import Callable
     from fractions import Fraction
@@ -98,6 +100,12 @@ class Result:
     certificate_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
     processes: int = 1
     """How many MPI processes shared the factor."""
+    version: str = field(default=__version__, repr=False)
+    peak_memory_bytes: int | None = field(default=None, repr=False)
+    """The most that the process has held at once, also before this solve."""
+    factor_nonzeros: int = field(default=0, repr=False)
+    resumed_at: int = 0
+    """The iteration of the checkpoint that the solve went on from."""
     _model: Model | None = field(default=None, repr=False)
 
     @property

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -11,12 +12,12 @@ import numpy as np
 
 from iipm_cli._clock import Clock
 from iipm_cli.driver.search import search
-from iipm_cli.errors import ModelError, ModelWarning
+from iipm_cli.errors import ModelError, ModelWarning, OptionError
 from iipm_cli.linalg.mumps import processes
 from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.outcome import Task
-from iipm_cli.progress import Progress
+from iipm_cli.progress import Progress, Records, peak_memory
 from iipm_cli.result import Iterate, Observer, Result
 from iipm_cli.start import WarmStart, from_result
 from iipm_cli.text import safe
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from iipm_cli.analysis.ranked import Stage
+    from iipm_cli.driver.checkpoints import Checkpoint
     from iipm_cli.problem import Floats
     from iipm_cli.vertex.solving import Pivoted
 
@@ -41,17 +43,28 @@ def solve(
     start: Result | str | os.PathLike[str] | None = None,
     then: Sequence[ArrayLike] | None = None,
     then_tolerance: float | Sequence[float] | None = None,
+    verbose: bool = False,
+    log: str | os.PathLike[str] | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | None = None,
     **options: Any,
 ) -> Result:
     """Solve a model. The keywords are the command line's flags, and `callback` gets each iterate.
 
     `start` is an earlier result, or a basis or solution file. `then` holds the costs of further objectives,
     in the model's sense, each to be optimised among the optima of those before.
+    `verbose` prints the log, and `log` writes it to a file. `checkpoint` names a file to save the run in,
+    and to go on from if it exists.
     A limit or Ctrl-C gives a result with that status and the best point found.
     """
     checked = Options(**options)
     if not isinstance(model, Model):
         raise TypeError(f"solve needs a Model, not {type(model).__name__}; use read() for a file")
+    if not isinstance(log, str | os.PathLike | None):
+        raise OptionError(f"log is {log!r}; give the path of a file, or verbose=True to print the log")
+    if checkpoint is None and checkpoint_every is not None:
+        raise OptionError("checkpoint_every has no use without a checkpoint; give a file, or leave it out")
+    records = Records([sys.stdout] if verbose else [], log, checkpoint, checkpoint_every)
     origin: Result | WarmStart | None
     if isinstance(start, str | os.PathLike):
         from iipm_cli.formats.solution.start import read_start
@@ -66,7 +79,7 @@ def solve(
         stages = checked_stages(then, then_tolerance, model.columns, checked)
     if checked.exact and (text := rounding_text(model)):
         warnings.warn(text, ModelWarning, stacklevel=2)
-    result = run(model, checked, None if callback is None else _Callback(callback), origin, stages)
+    result = run(model, checked, None if callback is None else _Callback(callback), origin, stages, records)
     if result.widened_rows:
         warnings.warn(widening_text(result, model.row_names.__getitem__), ModelWarning, stacklevel=2)
     if text := missing_ranges_text(checked, result):
@@ -80,19 +93,54 @@ def run(
     observer: Observer | None = None,
     start: Result | WarmStart | None = None,
     then: Sequence[Stage] = (),
+    records: Records | None = None,
 ) -> Result:
-    """`solve` with its arguments checked already. It gives no warning."""
+    """`solve` with its arguments checked already. Its only warnings go to `records`."""
     refuse_unsupported(model, options)
     maximize = model.maximize if options.maximize is None else bool(options.maximize)
     progress, digits = Progress(Clock(options.time_limit)), model._digits() if options.exact else {}
     task = Task(model._minimization(maximize), options, maximize, observer, progress, digits)
+    checkpoint = None
+    if records and records.checkpoint is not None:
+        from iipm_cli.driver.checkpoints import Checkpoint
+
+        checkpoint = Checkpoint(records, task)
+    if not (records and (records.streams or records.log is not None)):
+        return _solved(model, task, start, then, checkpoint)
+    from iipm_cli.driver.log import opened
+
+    with opened(records, progress.clock, observer, append=bool(checkpoint and checkpoint.given)) as log:
+        log.begin(model, options)
+        result = _solved(model, task._replace(observer=log, log=log), start, then, checkpoint)
+        log.end(result)
+    return result
+
+
+def _solved(
+    model: Model,
+    task: Task,
+    start: Result | WarmStart | None,
+    then: Sequence[Stage],
+    checkpoint: Checkpoint | None,
+) -> Result:
     if then:
         from iipm_cli.analysis.ranked import solve_ranked
 
-        result = solve_ranked(task, then, lambda first: _search(model, first, start))
+        result = solve_ranked(task, then, lambda first: _search(model, first, start, checkpoint))
     else:
-        result = _search(model, task, start)[0]
-    return replace(result, processes=processes(), _model=model)
+        result = _search(model, task, start, checkpoint)[0]
+    progress, peak = task.progress, peak_memory()
+    progress.charge("other")
+    return replace(
+        result,
+        solve_seconds=sum(progress.seconds.values()),
+        phase_seconds=progress.seconds,
+        peak_memory_bytes=peak,
+        factor_nonzeros=progress.factor_nonzeros,
+        resumed_at=progress.resumed_at,
+        processes=processes(),
+        _model=model,
+    )
 
 
 def rounding_text(model: Model) -> str:
@@ -124,19 +172,23 @@ def widening_text(result: Result, row_name: Callable[[int], str]) -> str:
     )
 
 
-def _search(model: Model, task: Task, start: Result | WarmStart | None) -> tuple[Result, Pivoted | None]:
-    if start is None:
-        return search(*task)
+def _search(
+    model: Model, task: Task, start: Result | WarmStart | None, checkpoint: Checkpoint | None
+) -> tuple[Result, Pivoted | None]:
+    if checkpoint:
+        task = task._replace(checkpoint=checkpoint, given=checkpoint.given)
+        if checkpoint.given:
+            task.note(f"Going on from iteration {task.progress.resumed_at:,} of {checkpoint.path}.")
+    if start is None or task.given:
+        return search(task)
     if isinstance(start, Result):
         start = from_result(start, model)
     elif not isinstance(start, WarmStart):
         raise TypeError(f"start needs a Result or a file's path, not {type(start).__name__}")
-    if task.options.tolerance is not None:
-        start = WarmStart(fault="it leads to pivots, which a tolerance rules out")
     from iipm_cli.driver.warm import search_from
     from iipm_cli.vertex.program import scaled
 
-    return search_from(start, task, model._from_matrix(scaled))
+    return search_from(start, task, None if start.basis is None else model._from_matrix(scaled))
 
 
 def refuse_unsupported(model: Model, options: Options) -> None:

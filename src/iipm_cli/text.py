@@ -27,5 +27,10 @@ def objective_text(objective: float, gap: float) -> str:
     return f"{objective + 0:.{digits}g}"
 
 
+def relative_gap(primal: float, dual: float) -> float:
+    """Between an iterate's two objectives, as the log and the table show it."""
+    return abs(primal - dual) / max(1.0, abs(primal))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

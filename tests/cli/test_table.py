@@ -5,6 +5,7 @@ import re
 import time
 
 import pytest
+from command_line import iipm
 from rich.console import Console
 
 from iipm_cli.cli import activity, table
@@ -113,3 +114,11 @@ def test_a_note_follows_the_latest_row():
     observer.note("ξ grows from here.")
     observer.close()
     assert re.search(r" 7 .*\nξ grows from here.\n$", output.getvalue())
+
+
+@pytest.mark.parametrize(("columns", "titles"), [("80", "iter μ ‖r_b‖"), ("120", "iter μ ν δ(v) ‖r_b‖")])
+def test_a_long_run_gains_the_gap_and_the_time(in_examples, monkeypatch, columns, titles):
+    monkeypatch.setattr("iipm_cli.cli.table.LONG_SECONDS", 0)
+    monkeypatch.setenv("COLUMNS", columns)
+    lines = [" ".join(line.split()) for line in iipm("solve", "bakery.lp").stdout.splitlines()]
+    assert f"{titles} ‖r_c‖ θ objective gap seconds" in lines

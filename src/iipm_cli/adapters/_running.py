@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TextIO
 
 from iipm_cli import solver
-from iipm_cli.adapters._log import Log, console_and_file
 from iipm_cli.errors import ModelWarning
+from iipm_cli.progress import Records
+from iipm_cli.result import Observer
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
@@ -39,13 +41,11 @@ def integer_refusal(variable: str, remedy: str = "pass relax=True") -> str:
     return f"variable {variable} is integer, and {ONLY_LINEAR}; {remedy} to solve the relaxation"
 
 
-class _Visits(Log):
-    def __init__(self, streams: Sequence[TextIO], visit: Callable[[int, Floats], None]) -> None:
-        super().__init__(streams)
+class _Visits(Observer):
+    def __init__(self, visit: Callable[[int, Floats], None]) -> None:
         self._visit = visit
 
     def iterate(self, iterate: Iterate, x: Callable[[], Floats]) -> None:
-        super().iterate(iterate, x)
         self._visit(iterate.iteration, x())
 
 
@@ -68,16 +68,10 @@ def run(
     if settings.warning:
         warnings.warn(settings.warning, stacklevel=3)
     shown = shown if settings.console is None else settings.console
-    with console_and_file(shown, log_file or settings.log_file) as opened:
-        logs = [*streams, *opened]
-        log = _Visits(logs, visit) if visit else Log(logs) if logs else None
-        if log:
-            log.begin(model)
-        result = solver.run(model, settings.options, log, start)
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
-        if log:
-            log.end(result)
+    records = Records([*streams, *([sys.stdout] if shown else [])], log_file or settings.log_file)
+    result = solver.run(model, settings.options, _Visits(visit) if visit else None, start, (), records)
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
     if result.widened_rows:
         warnings.warn(solver.widening_text(result, row_name), ModelWarning, stacklevel=3)
     return result

@@ -133,8 +133,8 @@ def _solve_stage(task: Task, basis: Basis, matrix: ScaledMatrix | None) -> tuple
     finally:
         task.progress.charge("crossover")
     if near.status != "failed":
-        return search(*task, near)
-    result, pivoted = search(*task)
+        return search(task, near)
+    result, pivoted = search(task)
     if result.status in ("infeasible", "stalled") or result.widened_rows:
         # The face is not empty, so rounding is to blame. Pivots never leave it.
         return search_from(WarmStart(near.basis), task, matrix)

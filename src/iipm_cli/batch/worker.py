@@ -155,7 +155,9 @@ def _processor_time(pid: int) -> str | None:
 
 def _serve() -> None:
     """The child's life."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A scheduler signals every process of a job. Dying of that would put an error in the model's row.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
     if sys.platform == "linux":
         # The kernel ends this process with its parent, even if it is stopped or stuck in compiled code.
         import ctypes

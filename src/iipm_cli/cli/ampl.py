@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import sys
 import time
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -92,14 +93,11 @@ def read_wishes(variable: str, arguments: list[str]) -> Wishes:
 
 
 def _solve(request: Request, settings: Settings) -> Result:
-    from iipm_cli.adapters._log import Log, console_and_file
+    from iipm_cli.progress import Records
 
-    with console_and_file(settings.console, settings.log_file) as streams:
-        log = Log(streams)
-        log.begin(request.model)
-        result = request.solve(log if streams else None)
-        log.end(result)
-    return result
+    return request.solve(
+        None, Records([sys.stdout] if settings.console else [], settings.log_file, warn=common.warn)
+    )
 
 
 def _outcome(model: Model, result: Result) -> list[str]:

@@ -40,7 +40,7 @@ Examples:
 
 \b
 Exit codes, the first that applies:
-  2 wrong usage     130 interrupted     7 a verdict differs from --expected
+  2 wrong usage     130 Ctrl-C, 143 SIGTERM     7 a verdict differs from --expected
   1 a model, the results file or the cluster failed
   6 a model stalled     5 a model reached a limit     0 all have a verdict
 """

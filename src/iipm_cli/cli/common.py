@@ -14,6 +14,7 @@ from typing import IO, TYPE_CHECKING, Any, NoReturn
 
 import click
 
+from iipm_cli.cli import signals
 from iipm_cli.cli.flags import format_flag, given_format, given_sample, solve_flags
 from iipm_cli.cli.streams import shown, warn
 from iipm_cli.text import safe
@@ -88,7 +89,7 @@ class Failure(click.ClickException):
 
 
 def exit_with(status: Status) -> NoReturn:
-    raise click.exceptions.Exit(EXIT_CODES[status])
+    raise click.exceptions.Exit(signals.exit_code() if status == "interrupted" else EXIT_CODES[status])
 
 
 def source_name(path: str) -> str:

@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from iipm_cli import __version__
-from iipm_cli.cli import streams
-from iipm_cli.cli.common import EXIT_CLOSED_PIPE, EXIT_CODES, Failure
+from iipm_cli.cli import signals, streams
+from iipm_cli.cli.common import EXIT_CLOSED_PIPE, Failure
 from iipm_cli.errors import ModelError, OptionError
 
 # Each is the `command` of the module of its name. The summaries are here so that --help imports none of them.
@@ -36,7 +36,7 @@ Examples:
 Exit codes:
   0 optimal     1 input, output or memory  2 wrong usage  3 infeasible
   4 unbounded   5 iteration or time limit  6 stalled      7 not verified
-  130 interrupted
+  130 Ctrl-C    143 SIGTERM
 
 \b
 Shell completion (for zsh, write zsh_source):
@@ -66,7 +66,7 @@ def _faults_as_exits() -> Iterator[None]:
             yield
     except KeyboardInterrupt:
         streams.warn("interrupted")
-        raise click.exceptions.Exit(EXIT_CODES["interrupted"]) from None
+        raise click.exceptions.Exit(signals.exit_code()) from None
     except BrokenPipeError:
         raise click.exceptions.Exit(EXIT_CLOSED_PIPE) from None
     except OptionError as error:

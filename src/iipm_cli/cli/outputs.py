@@ -12,6 +12,7 @@ import click
 from iipm_cli.cli import common
 from iipm_cli.cli.recorders import Recorder, Trace
 from iipm_cli.formats.solution import writer
+from iipm_cli.progress import Records
 from iipm_cli.result import Iterate, Observer, Start
 
 if TYPE_CHECKING:
@@ -36,13 +37,22 @@ class Outputs:
         basis: str | None,
         solution_format: str | None = None,
         nonzeros: bool = False,
+        log: str | None = None,
+        checkpoint: str | None = None,
+        checkpoint_every: float | None = None,
     ) -> None:
         """Raise now if an output could not be written later. A solution or basis may replace the start."""
-        for flag, path in (("--trace", trace), ("--plot", plot), ("--basis", basis)):
+        files = {"--trace": trace, "--plot": plot, "--basis": basis, "--log": log, "--checkpoint": checkpoint}
+        for flag, path in files.items():
             if path == "-":
                 raise click.UsageError(f"{flag} cannot go to standard output; give it a file name")
         if solution is not None and solution.lower().endswith((".gz", ".bz2", ".xz")):
             raise click.UsageError("--solution does not compress; end the name in .json, .csv or .txt")
+        if checkpoint_every is not None and checkpoint is None:
+            raise click.UsageError("--checkpoint-every needs --checkpoint, the file to save the run in")
+        if checkpoint_every is not None and not checkpoint_every >= 0:
+            raise click.UsageError(f"--checkpoint-every is {checkpoint_every:g}; give a number of at least 0")
+        self.records = Records((), log, checkpoint, checkpoint_every, common.warn)
         self.prints_solution = solution == "-"
         self._solution = None if self.prints_solution else solution
         self._format, self._nonzeros = _solution_format(solution, solution_format, nonzeros), nonzeros
@@ -55,9 +65,9 @@ class Outputs:
             self._recorders.append(Plot(plot, title=common.source_name(source)))
         if trace is not None:
             self._recorders.append(Trace(trace))
-        common.check_outputs([solution, trace, plot, basis], [source])
+        common.check_outputs([solution, *files.values()], [source])
         if start is not None:
-            common.check_outputs([trace, plot], [start])
+            common.check_outputs([trace, plot, log, checkpoint], [start])
 
     def completed(self, options: Options) -> Options:
         """The options with what the outputs imply."""

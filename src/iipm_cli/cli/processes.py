@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import pairwise
 
-from iipm_cli.cli import streams
+from iipm_cli.cli import signals, streams
 from iipm_cli.errors import OptionError
 
 
@@ -44,7 +44,7 @@ def leading(arguments: Sequence[str]) -> Iterator[None]:
         crew.dismiss(end.code if isinstance(end.code, int) else 1)
         raise
     except KeyboardInterrupt:
-        crew.dismiss(130)
+        crew.dismiss(signals.exit_code())
         raise
     except BaseException as error:
         sys.excepthook(type(error), error, error.__traceback__)

@@ -59,6 +59,8 @@ def print_summary(console: Console, request: Request, result: Result) -> None:
     if result.status not in ("infeasible", "unbounded") and not math.isnan(result.objective):
         fields |= _point_fields(request, result)
     fields["Iterations"] = _iterations(result)
+    if result.resumed_at:
+        fields["Resumed"] = f"at iteration {result.resumed_at:,}"
     if result.pivots or result.finished_by in ("pivots", "exact"):
         fields["Pivots"] = f"{result.pivots:,}{_why_pivots(request, result)}"
     fields["Time"] = f"{result.solve_seconds:.3f} s solving, {request.read_seconds:.3f} s reading"

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from iipm_cli.analysis.ranked import Stage
     from iipm_cli.model import Model
     from iipm_cli.options import Options
+    from iipm_cli.progress import Records
     from iipm_cli.result import Observer, Result
     from iipm_cli.start import WarmStart
 
@@ -32,11 +33,11 @@ class Request(NamedTuple):
     stages: Sequence[Stage]
     stage_names: Sequence[str]
 
-    def solve(self, observer: Observer | None) -> Result:
+    def solve(self, observer: Observer | None, records: Records | None = None) -> Result:
         from iipm_cli.solver import run
 
         try:
-            return run(self.model, self.options, observer, self.start, self.stages)
+            return run(self.model, self.options, observer, self.start, self.stages, records)
         except ModelError as error:
             raise ModelError(f"{common.source_name(self.file)}: {error}") from None
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from iipm_cli.cli import common
+from iipm_cli.cli import common, signals
 from iipm_cli.cli.flags import PATH, Number
 from iipm_cli.cli.forecast import Forecast
 from iipm_cli.cli.outputs import Outputs
@@ -28,13 +28,14 @@ Examples:
   iipm solve model.lp --ranging --solution answer.csv
   iipm solve model.mps.gz --json --time-limit 60
   iipm solve changed.mps --start old.bas --then emissions
+  iipm solve large.mps --tolerance 1e-5 --log run.log --checkpoint run.ckpt
   iipm solve stochastic.smps --sample 1000 --seed 7
   iipm solve small.lp --method theory --plot run.png
 
 \b
 Exit codes:
   0 optimal     1 input, output or memory  2 wrong usage  3 infeasible
-  4 unbounded   5 iteration or time limit  6 stalled      130 interrupted
+  4 unbounded   5 iteration or time limit  6 stalled      130 Ctrl-C  143 SIGTERM
 """
 
 
@@ -56,8 +57,13 @@ Exit codes:
 @click.option("--nonzeros", is_flag=True, help="Leave zero values out of the solution, unless json or highs.")
 @click.option("--trace", type=PATH, metavar="FILE.csv", help="Write a row for each iterate.")
 @click.option("--plot", type=PATH, metavar="FILE.png|svg", help="Draw the convergence.")
+@click.option("--log", type=PATH, metavar="FILE", help="Write a plain log, line by line.")
+@click.option(
+    "--checkpoint", type=PATH, metavar="FILE", help="Save the run in FILE; go on from it if it exists."
+)
+@click.option("--checkpoint-every", type=float, metavar="S", help="Save every S seconds.  [default: 60]")
 @click.option("--basis", type=PATH, metavar="FILE.bas", help="Write the optimal basis; implies --vertex.")
-@click.option("--start", type=PATH, metavar="FILE.bas|json", help="Pivot from an earlier basis or solution.")
+@click.option("--start", type=PATH, metavar="FILE.bas|json", help="Start from an earlier basis or solution.")
 @click.option(
     "--then",
     multiple=True,
@@ -82,6 +88,7 @@ def command(
     then_tolerance: tuple[float, ...],
     solution_format: str | None,
     nonzeros: bool,
+    checkpoint_every: float | None,
     **paths: str | None,
 ) -> None:
     """Solve the linear program in FILE, and prove the verdict.
@@ -97,7 +104,14 @@ def command(
                 f"--json prints nothing but JSON; give --solution a file for {solution_format}"
             )
         solution_format = "json"
-    outputs = Outputs(file, start, solution_format=solution_format, nonzeros=nonzeros, **paths)
+    outputs = Outputs(
+        file,
+        start,
+        solution_format=solution_format,
+        nonzeros=nonzeros,
+        checkpoint_every=checkpoint_every,
+        **paths,
+    )
     options = outputs.completed(options)
     request = read_request(file, format, options, start, then, then_tolerance)
     model, read_seconds = request.model, request.read_seconds
@@ -108,10 +122,11 @@ def command(
             common.warn(f"{common.source_name(file)}: {rounding}")
     if quiet or as_json:
         forecasts = [Forecast(options)] if options.method == "theory" else []
-        result = request.solve(outputs.observer(*forecasts))
+        result = request.solve(outputs.observer(*forecasts), outputs.records)
     else:
         result = _solve_with_table(request, outputs)
-    outputs.write(model, result)
+    with signals.holding_sigterm():
+        outputs.write(model, result)
     with outputs.deferring_failure():
         if as_json:
             _print_json(model, result, read_seconds, outputs.prints_solution or options.ranging)
@@ -138,7 +153,7 @@ def _solve_with_table(request: Request, outputs: Outputs) -> Result:
         print_header(console, request.file, request.model, request.options)
     table = IterationTable(console, request.options)
     try:
-        return request.solve(outputs.observer(table))
+        return request.solve(outputs.observer(table), outputs.records)
     finally:
         with outputs.deferring_failure():
             table.close()

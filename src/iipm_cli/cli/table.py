@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+import time
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -13,6 +14,7 @@ from iipm_cli.cli.activity import Activity
 from iipm_cli.cli.common import say, shown
 from iipm_cli.cli.forecast import FASTER_METHODS, LONG_RUN, lying_ahead, run_length
 from iipm_cli.result import Iterate, Observer, Start
+from iipm_cli.text import relative_gap
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -24,6 +26,9 @@ if TYPE_CHECKING:
 
 # With a blank between columns these make 80, and hold any double in the formats of `_cells`.
 WIDTHS = {"iter": 8, "μ": 9, "ν": 9, "δ(v)": 8, "‖r_b‖": 8, "‖r_c‖": 8, "θ": 8, "objective": 15}
+LONG_WIDTHS = {"gap": 8, "seconds": 9}
+"""A long run adds these. On a narrow terminal they take the place of ν and δ(v)."""
+LONG_SECONDS = 5.0
 ROWS_IN_FULL = 60
 """A run shows this many rows before it thins them; nearly all runs of `arc` are shorter."""
 ROWS_IN_FULL_WITH_TAU = 10
@@ -47,6 +52,7 @@ class IterationTable(Observer):
         """This run's length, where θ is fixed."""
         self._next_row = -1
         self._unshown: Iterate | None = None
+        self._began, self._widths = time.monotonic(), WIDTHS
         self._activity = Activity(console)
 
     def start(self, start: Start) -> None:
@@ -95,7 +101,10 @@ class IterationTable(Observer):
         self._unshown = None
         stride = self._stride(self._start, iterate.iteration - self._first)
         self._next_row = (iterate.iteration // stride + 1) * stride
-        self._console.print(_row(iterate, with_header=opening), crop=False)
+        seconds = time.monotonic() - self._began
+        if seconds >= LONG_SECONDS and self._widths is WIDTHS:
+            self._widths, opening = _long_widths(self._console), True
+        self._console.print(_row(iterate, seconds, self._widths, with_header=opening), crop=False)
 
     def _announce(self, start: Start) -> None:
         if self._ahead is not None and self._ahead >= LONG_RUN:
@@ -107,6 +116,8 @@ class IterationTable(Observer):
         if self._ahead is not None:
             return 1 if self._ahead <= ROWS_IN_FULL else _round_up(self._ahead / ROWS_AT_FIXED_THETA)
         in_full = ROWS_IN_FULL if start.tau is None else ROWS_IN_FULL_WITH_TAU
+        if start.tau is None and self._widths is not WIDTHS:
+            return 1
         return 1 if done < in_full else int(10 ** (len(str(done)) - 1))
 
 
@@ -116,17 +127,25 @@ def _round_up(count: float) -> int:
     return next(step * power for step in (1, 2, 5, 10) if step * power >= count)
 
 
-def _row(iterate: Iterate, with_header: bool) -> Table:
-    width = sum(WIDTHS.values()) + len(WIDTHS) - 1
+def _long_widths(console: Console) -> dict[str, int]:
+    widths = WIDTHS | LONG_WIDTHS
+    if console.width >= sum(widths.values()) + len(widths) - 1:
+        return widths
+    return {title: width for title, width in widths.items() if title not in ("ν", "δ(v)")}
+
+
+def _row(iterate: Iterate, seconds: float, widths: dict[str, int], with_header: bool) -> Table:
+    width = sum(widths.values()) + len(widths) - 1
     rule = box.SIMPLE_HEAD if shown("─") == "─" else ASCII_HEAD
     table = Table(box=rule, show_header=with_header, show_edge=False, padding=0, width=width)
-    for title, column_width in WIDTHS.items():
+    for title, column_width in widths.items():
         table.add_column(shown(title), justify="right", width=column_width, overflow="fold")
-    table.add_row(*_cells(iterate))
+    cells = dict(zip(WIDTHS | LONG_WIDTHS, _cells(iterate, seconds), strict=True))
+    table.add_row(*(cells[title] for title in widths))
     return table
 
 
-def _cells(iterate: Iterate) -> tuple[str, ...]:
+def _cells(iterate: Iterate, seconds: float) -> tuple[str, ...]:
     return (
         str(iterate.iteration),
         f"{iterate.mu:.2e}",
@@ -136,6 +155,8 @@ def _cells(iterate: Iterate) -> tuple[str, ...]:
         f"{iterate.rc:.1e}",
         _moderate(iterate.theta) if iterate.theta else "",
         f"{iterate.primal_objective + 0:.7e}",
+        f"{relative_gap(iterate.primal_objective, iterate.dual_objective):.1e}",
+        f"{seconds:.1f}",
     )
 
 

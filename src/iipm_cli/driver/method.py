@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from iipm_cli.finish.referee import Referee
 from iipm_cli.finish.schedule import CHECKS, Move, Standing, next_move
@@ -15,12 +15,14 @@ from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.kkt.choice import Choice
 from iipm_cli.linalg._vectors import size_of
 from iipm_cli.options import Options
-from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome, Run, Task, halt_finding
+from iipm_cli.outcome import HALTS, Attempt, Finding, Given, Outcome, Run, Task, halt_finding
 from iipm_cli.proof.optimality import measure
 from iipm_cli.result import Iterate, Start
 
 if TYPE_CHECKING:
+    from iipm_cli.driver.checkpoints import Pause
     from iipm_cli.driver.prepared import Prepared
+    from iipm_cli.kkt._solver import Solver
 
 AUXILIARY = Options()
 """A run that is only a means to a proof takes the default method, ξ and tolerance."""
@@ -28,24 +30,42 @@ AUXILIARY = Options()
 NEARLY_OPTIMAL = 0.1
 """At the theorem's bound, a point with a smaller error than this was held up by rounding alone."""
 
+FROM_POINT = "Beginning near the given point."
+COLD = "The given point is of no help to the iteration, which starts from ξ(e, 0, e)."
+ONWARD = (Move.STEP, Move.EMBED)
 
-def run(
-    attempt: Attempt, prepared: Prepared, task: Task, reason: str, sizes: xi.Sizes | None, *, auxiliary: bool
-) -> Outcome:
-    """Run from ξ(e, 0, e), with ξ from `sizes` or else estimated. The outcome is about `prepared.problem`."""
-    running = _Running(prepared, task, AUXILIARY if auxiliary else task.options, sizes)
+
+class Origin(NamedTuple):
+    """Why and where a run begins: where it paused, or else near a given point, or else at ξ(e, 0, e)."""
+
+    reason: str
+    sizes: xi.Sizes | None
+    """For ξ, which is otherwise estimated."""
+    pause: Pause | None
+    given: Given | None
+
+
+def run(attempt: Attempt, prepared: Prepared, task: Task, origin: Origin, *, auxiliary: bool) -> Outcome:
+    """The outcome is about `prepared.problem`."""
+    running = _Running(prepared, task, AUXILIARY if auxiliary else task.options, origin)
     loop, referee = running.loop, running.referee
     point, rule = loop.point, loop.rule
-    start = Start(reason, point.m, point.n, point.xi, rule.theta, rule.tau, loop.bound, auxiliary)
-    del point, rule
+    start = Start(
+        origin.reason, point.m, point.n, loop.watch.first_xi, rule.theta, rule.tau, loop.bound, auxiliary
+    )
+    del loop, point, rule
     try:
         if task.observer:
             task.observer.start(start)
         last, finding = running.follow(), referee.finding
+        task.progress.charge("iterate")
+        if task.checkpoint:
+            task.checkpoint.save()
     except tuple(HALTS) as error:
         last, finding = None, halt_finding(error)
     task.progress.charge("iterate")
 
+    loop = running.loop
     reached, larger = referee.point or measure(prepared.problem, *referee.restored(loop.point)), None
     if last is Move.OUTGROWN:
         finding, larger = Finding.XI_TOO_SMALL, xi.larger_sizes(loop.point, running.form)
@@ -59,36 +79,91 @@ def run(
 
 
 class _Running:
-    def __init__(self, prepared: Prepared, task: Task, options: Options, sizes: xi.Sizes | None) -> None:
-        self._task, self._options, progress = task, options, task.progress
+    def __init__(self, prepared: Prepared, task: Task, options: Options, origin: Origin) -> None:
+        self._prepared, self._task, self._options, progress = prepared, task, options, task.progress
         task.begin("Factoring")
         choice = Choice(prepared.analysis, progress.clock, task.note)
         solver = choice.first()
-        weights = path_weights(prepared.form) if options.method == "arc" and options.xi == "auto" else None
-        if sizes is None:
+        self._first_system = solver.system.form
+        progress.factor_nonzeros = max(progress.factor_nonzeros, solver.system.factor_nonzeros)
+        if task.log:
+            task.log.factored(solver.system)
+        flexible = options.method == "arc" and options.xi == "auto"
+        self._weights = weights = path_weights(prepared.form) if flexible else None
+        self._digest = task.checkpoint.form_digest(prepared.form, weights) if task.checkpoint else ""
+        pause = origin.pause if origin.pause and origin.pause.form == self._digest else None
+        if (sizes := pause.sizes if pause else origin.sizes) is None:
             sizes = xi.estimated_sizes(prepared.form, solver.system)
             sizes = sizes.times(xi.PROVEN_MARGIN if options.keeps_bound else 1)
             sizes = sizes if weights is None else sizes._replace(x=xi.LINKED_MARGIN * sizes.x)
         self.form, fitted = xi.fit(prepared.form, sizes, prepared.scaled)
+        self._sizes, self._xi = sizes, fitted if options.xi == "auto" else options.xi
         self.referee = referee = Referee(prepared, self.form, choice, options, progress)
         tolerance = options.eps * min(1.0, size_of(self.form.b) or 1.0)
-        accuracy = Accuracy(tolerance, lambda point: choice.replacement(referee.gap(point)))
-        start = Point(self.form, solver, fitted if options.xi == "auto" else options.xi, False, weights)
-        self.loop = Loop(start, options, accuracy, task.note)
-        self._failed_gap = math.inf
+        self._accuracy = Accuracy(tolerance, lambda point: choice.replacement(referee.gap(point)))
+        self._start_cold(solver)
+        self._resumed = pause.move if pause and self._resume(pause, choice) else None
+        if origin.given and not self._resumed:
+            self._on_trial = flexible and self._move_near(origin.given)
+            task.note(FROM_POINT if self._on_trial else COLD)
         progress.charge("start")
 
     def follow(self) -> Move:
         """Returns the move that ended the run."""
-        loop = self.loop
+        task = self._task
         self._report()
-        while (move := self._judge()) in (Move.STEP, Move.EMBED):
+        move = self._resumed or self._judge()
+        if (
+            self._resumed
+            and task.options.max_iter is not None
+            and task.progress.iterations >= task.options.max_iter
+        ):
+            return Move.LIMIT
+        while move in ONWARD:
             if move is Move.EMBED:
-                loop.embed()
-            if loop.step():
-                self._task.progress.iterations += 1
+                self.loop.embed()
+            if self.loop.step():
+                task.progress.iterations += 1
                 self._report()
+            if self._on_trial and self._is_held_up():
+                task.note(COLD)
+                self.loop.rest()
+                self._start_cold(self.loop.point.solver)
+                self._report()
+            move = self._judge()
         return move
+
+    def _start_cold(self, solver: Solver) -> None:
+        start = Point(self.form, solver, self._xi, False, self._weights)
+        self.loop = Loop(start, self._options, self._accuracy, self._task.note)
+        self._failed_gap, self._on_trial = math.inf, False
+
+    def _resume(self, pause: Pause, choice: Choice) -> bool:
+        """False if the state has a layout that this loop does not know."""
+        solver, numbers = self.loop.point.solver, pause.state.numbers
+        if pause.replaced and self._first_system != "basis":
+            solver.use(choice.without_factor())
+        if numbers.get("system") != solver.system.form:
+            numbers = numbers | {"habits": solver.habits}
+        try:
+            self.loop.restore(pause.state._replace(numbers=numbers))
+        except (KeyError, TypeError, ValueError):
+            self._start_cold(solver)
+            return False
+        self._failed_gap, self._on_trial = pause.failed_gap, pause.on_trial
+        return True
+
+    def _move_near(self, given: Given) -> bool:
+        from iipm_cli.ipm.near import move_near
+        from iipm_cli.prepare._forward import carry_forward
+
+        x, y, presolved = given.point.x, given.point.y, self._prepared.presolved
+        return move_near(self.loop, self.form, *(carry_forward(presolved, x, y) if presolved else (x, y)))
+
+    def _is_held_up(self) -> bool:
+        from iipm_cli.ipm.near import is_held_up
+
+        return is_held_up(self.loop)
 
     def _judge(self) -> Move:
         """Make the checks that are due at this point, until one passes or another move is next."""
@@ -107,10 +182,24 @@ class _Running:
                 break
             at = at.after_failed(move)
         self._failed_gap = at.failed_gap
+        if self._task.checkpoint:
+            # Under a higher limit, this run would go on from here.
+            self._hold(move if most is None else next_move(at._replace(at_limit=False), options))
         return move
+
+    def _hold(self, move: Move) -> None:
+        from iipm_cli.driver.checkpoints import Pause
+
+        if self._task.checkpoint and move in ONWARD:
+            state, prepared, form = self.loop.state(), self._prepared, self.form
+            replaced = state.numbers["system"] != self._first_system
+            pause = Pause(state, move, self._failed_gap, self._sizes, self._digest, replaced, self._on_trial)
+            self._task.checkpoint.hold(pause, lambda x, y: prepared.restored(form.values(x), form.duals(y)))
 
     def _report(self) -> None:
         task, point = self._task, self.loop.point
+        if task.log:
+            task.log.regularised = point.solver.system.replaced_pivots
         if task.observer:
             sign = -1.0 if task.maximize else 1.0
             values = point.primal_value, point.dual_value

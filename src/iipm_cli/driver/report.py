@@ -10,8 +10,9 @@ import numpy as np
 
 from iipm_cli.driver.messages import message_of
 from iipm_cli.finish.plan import FINISHES
-from iipm_cli.outcome import HALTS, VERDICTS, Attempt, Finding, Outcome, Task, halt_finding
+from iipm_cli.outcome import HALTS, VERDICTS, Attempt, Finding, Given, Outcome, Task, halt_finding
 from iipm_cli.proof.optimality import Evidence, measure
+from iipm_cli.proof.tolerances import RESTORED
 from iipm_cli.result import Result, Status
 
 if TYPE_CHECKING:
@@ -58,6 +59,8 @@ def result_of(
     point = (outcome and outcome.point) or measure(
         problem, np.zeros(problem.A.columns), np.zeros(problem.A.rows)
     )
+    if task.given and not (outcome and outcome.finding in VERDICTS):
+        point = _no_worse(task.given, outcome and outcome.point)
     basis = outcome.basis if outcome and outcome.finding is Finding.OPTIMAL else None
     if outcome and outcome.pivoted and basis is not None and not outcome.exact:
         point = _tidied(point, outcome.pivoted)
@@ -95,6 +98,18 @@ def result_of(
     return (
         _with_ranges(task, result, outcome) if outcome and basis is not None and options.ranging else result
     )
+
+
+def _no_worse(given: Given, reached: Evidence | None) -> Evidence:
+    """A point without duals is judged by its rows, and then by its objective."""
+    point = given.point
+    if reached is None:
+        return point
+    if given.has_duals:
+        return point if point.error < reached.error else reached
+    if reached.primal.relative > max(point.primal.relative, RESTORED):
+        return point
+    return point if point.primal.relative <= RESTORED and point.objective < reached.objective else reached
 
 
 def _status(task: Task, history: Sequence[Outcome], outcome: Outcome | None) -> Status:

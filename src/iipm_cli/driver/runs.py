@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from iipm_cli.driver.method import run
+from iipm_cli.driver.method import Origin, run
 from iipm_cli.driver.plan import is_diagnosing
 from iipm_cli.driver.prepared import Prepared, prepare
 from iipm_cli.outcome import Attempt, Finding, Outcome, Task
@@ -18,6 +18,7 @@ from iipm_cli.proof.tolerances import HAIR
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from iipm_cli.driver.checkpoints import Pause
     from iipm_cli.problem import Problem
 
 REASONS = {
@@ -42,18 +43,44 @@ class Runs:
         self._scaling = usual if options.scale is None else bool(options.scale)
         self._relaxed: Problem | None = None
         self._prepared: Prepared | None = None
+        self._pause: Pause | None = None
+        self._given = task.given
+
+    @property
+    def resumes(self) -> bool:
+        return self._pause is not None
+
+    def first(self, history: list[Outcome]) -> Attempt:
+        """The attempt to begin with. A checkpoint's earlier ones are added to the history."""
+        if not (self._task.checkpoint and (resumed := self._task.checkpoint.take_resumed())):
+            return Attempt.RUN
+        history += resumed.search.history
+        self._relaxed, self._pause = resumed.search.relaxed, resumed.pause
+        return resumed.search.attempt
 
     def make(self, attempt: Attempt, history: Sequence[Outcome]) -> Outcome:
+        if (given := self._given) and not self._pause and self._is_proved(given.point):
+            self._given = None
+            return Outcome(attempt, Finding.OPTIMAL, given.point)
         task, problem = self._task, self._problem(attempt, history)
         auxiliary = attempt is Attempt.FIND_POINT or is_diagnosing(history, attempt)
         presolving, scaling = self._presolving, self._scaling or auxiliary
         if not (self._prepared and self._prepared.problem is problem and self._prepared.scaled == scaling):
             self._prepared = None  # Frees the last analysis before the next is made.
             self._prepared = prepare(problem, task, presolving=presolving, scaling=scaling)
+            if task.log:
+                task.log.prepared(self._prepared)
+        if task.checkpoint:
+            from iipm_cli.driver.checkpoints import Search
+
+            put_back = any(past.finding is Finding.FAR_BOUND for past in history)
+            task.checkpoint.search = Search(attempt, tuple(history), self._relaxed if put_back else None)
         sizes = None
         if attempt is Attempt.RESTART:
             sizes = next(past.run.sizes for past in reversed(history) if past.run and past.run.sizes)
-        outcome = run(attempt, self._prepared, task, REASONS[attempt], sizes, auxiliary=auxiliary)
+        origin = Origin(REASONS[attempt], sizes, self._pause, None if auxiliary else self._given)
+        self._pause = self._given = None
+        outcome = run(attempt, self._prepared, task, origin, auxiliary=auxiliary)
         if attempt is Attempt.FIND_POINT and outcome.finding is Finding.OPTIMAL:
             outcome = outcome._replace(finding=Finding.UNBOUNDED, ray=history[-1].ray)
         if attempt is Attempt.FIND_POINT:
@@ -68,6 +95,10 @@ class Runs:
             far_matter = not self._scaling and self._task.options.xi != "auto"
             self._relaxed = problem if far_matter else without_far_bounds(problem)
         return self._relaxed
+
+    def _is_proved(self, point: Evidence) -> bool:
+        eps, tolerance = self._task.options.eps, self._task.options.tolerance
+        return point.is_optimal(eps) if tolerance is None else point.is_within(tolerance)
 
     def _holds(self, point: Evidence) -> bool:
         eps, tolerance = self._task.options.eps, self._task.options.tolerance

@@ -11,43 +11,47 @@ from iipm_cli.finish.doubt import unless_chained
 from iipm_cli.finish.plan import FINISHES, next_finish
 from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
-from iipm_cli.proof.digits import Digits, crossed_digits
+from iipm_cli.proof.digits import crossed_digits
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from iipm_cli.options import Options
-    from iipm_cli.problem import Problem
-    from iipm_cli.progress import Progress
-    from iipm_cli.result import Observer, Result
+    from iipm_cli.result import Result
     from iipm_cli.vertex.solving import Pivoted
 
 CHAIN = "A chain of rows could multiply the rounding errors"
 
 
-def search(
-    problem: Problem,
-    options: Options,
-    maximize: bool,
-    observer: Observer | None,
-    progress: Progress,
-    digits: Digits,
-    first: Pivoted | None = None,
-) -> tuple[Result, Pivoted | None]:
+def search(task: Task, first: Pivoted | None = None) -> tuple[Result, Pivoted | None]:
     """The result in the model's own sense, and the pivots' last state if it rests on them.
 
     `first` is where a warm start's pivots ended. It is checked like any other answer.
     """
-    task = Task(problem, options, maximize, observer, progress, digits)
     history: list[Outcome] = []
-    runs, crossed = Runs(task), crossed_bounds(problem)
-    crossed = crossed or next(iter(crossed_digits(problem, digits)), None)
-    attempt = None if crossed else Attempt.WARM if first else next_attempt(history, options)
+    runs, crossed = Runs(task), crossed_bounds(task.problem)
+    crossed = crossed or next(iter(crossed_digits(task.problem, task.digits)), None)
+    attempt = None if crossed else Attempt.WARM if first else runs.first(history)
+    resumed_after = len(history) if runs.resumes else None
     while attempt:
         history.append(_outcome(attempt, task, history, runs, first))
-        attempt = next_attempt(history, options)
+        attempt = next_attempt(history, task.options)
+    del runs
+    if resumed_after is not None and (len(history) > resumed_after + 1 or _got_on(history[-1])):
+        task = task._replace(given=None)  # The result is that of a solve that never stopped.
     outcome = best(history)
-    return result_of(task, history, outcome, crossed), outcome and outcome.pivoted
+    try:
+        return result_of(task, history, outcome, crossed), outcome and outcome.pivoted
+    except KeyboardInterrupt:
+        if crossed:
+            raise
+        return result_of(
+            task, [*history, Outcome(history[-1].attempt, Finding.INTERRUPTED)], outcome, None
+        ), None
+
+
+def _got_on(outcome: Outcome) -> bool:
+    return outcome.point is not None or outcome.finding not in HALTS.values()
 
 
 def next_attempt(history: Sequence[Outcome], options: Options) -> Attempt | None:
@@ -63,6 +67,9 @@ def _outcome(
             outcome = _finish(attempt, task, history, first)
         else:
             outcome = runs.make(attempt, history)
+        if outcome.finding is Finding.OPTIMAL and is_diagnosing(history, attempt):
+            return Outcome(attempt, Finding.HAS_OPTIMUM)
+        return unless_chained(outcome, task)
     except tuple(HALTS) as error:
         # With no point at all, or none of the kind that was asked for, there is nothing to report.
         if isinstance(error, MemoryError) and (
@@ -70,9 +77,9 @@ def _outcome(
         ):
             raise
         return Outcome(attempt, halt_finding(error))
-    if outcome.finding is Finding.OPTIMAL and is_diagnosing(history, attempt):
-        return Outcome(attempt, Finding.HAS_OPTIMUM)
-    return unless_chained(outcome, task)
+    finally:
+        if task.checkpoint:  # In case a signal has cut the run's own last save short.
+            task.checkpoint.end_run()
 
 
 def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Pivoted | None) -> Outcome:

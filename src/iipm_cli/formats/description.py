@@ -24,12 +24,7 @@ RANGE_NOUNS = {"matrix": "coefficients", "costs": "costs", "rhs": "row bounds", 
 def describe(model: Model) -> dict[str, Any]:
     _, _, indptr, indices, data = model._matrix
     column_sizes, row_sizes = np.diff(indptr), np.bincount(indices, minlength=model.rows)
-    ranges = {
-        "matrix": _range(data),
-        "costs": _range(model.c),
-        "rhs": _range(np.append(model.row_lower, model.row_upper)),
-        "bounds": _range(np.append(model.col_lower, model.col_upper)),
-    }
+    ranges = ranges_of(model)
     row_kinds = ("equal", "at_least", "at_most", "ranged", "free")
     column_kinds = ("fixed", "lower", "upper", "boxed", "free")
     dense = np.flatnonzero(
@@ -50,7 +45,7 @@ def describe(model: Model) -> dict[str, Any]:
         "bound_types": dict(zip(column_kinds, _kinds(model.col_lower, model.col_upper), strict=True)),
         "ranges": ranges,
         "dense_columns": {model.col_names[j]: int(column_sizes[j]) for j in dense.tolist()},
-        "warnings": [*_bound_warnings(model), *_scaling_warnings(ranges)],
+        "warnings": [*_bound_warnings(model), *scaling_warnings(ranges)],
     }
 
 
@@ -64,6 +59,15 @@ def describe_tree(core: Model, shape: Shape | None) -> dict[str, Any]:
         "random_values": shape.random_values,
         "periods": [stage._replace(nodes=stored(stage.nodes))._asdict() for stage in shape.stages],
         "core": {size: getattr(core, size) for size in SIZES},
+    }
+
+
+def ranges_of(model: Model) -> dict[str, list[float] | None]:
+    return {
+        "matrix": _range(model._matrix.data),
+        "costs": _range(model.c),
+        "rhs": _range(np.append(model.row_lower, model.row_upper)),
+        "bounds": _range(np.append(model.col_lower, model.col_upper)),
     }
 
 
@@ -95,7 +99,7 @@ def _bound_warnings(model: Model) -> list[str]:
     return warnings
 
 
-def _scaling_warnings(ranges: dict[str, list[float] | None]) -> list[str]:
+def scaling_warnings(ranges: dict[str, list[float] | None]) -> list[str]:
     warnings = []
     for key, sizes in ranges.items():
         if sizes is None:

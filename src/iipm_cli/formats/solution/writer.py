@@ -45,7 +45,7 @@ _CSV_HEADINGS |= {"reduced_cost_exact": "dual_exact"}
 
 
 def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]:
-    """The `--json` object. Every value is a string, a finite number, None or a list of such."""
+    """The `--json` object. Every value is a string, a finite number, None, or a list or dict of such."""
     return {
         "status": result.status,
         "objective": _finite(result.objective),
@@ -67,6 +67,11 @@ def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]
         "processes": result.processes,
         **_how_proved(model, result),
         **tree_fields(shape_of(model)),
+        "version": result.version,
+        "phase_seconds": result.phase_seconds,
+        "peak_memory_bytes": result.peak_memory_bytes,
+        "factor_nonzeros": result.factor_nonzeros,
+        "resumed_at": result.resumed_at,
     }
 
 
