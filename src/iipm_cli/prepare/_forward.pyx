@@ -7,6 +7,7 @@ from iipm_cli.prepare.presolve._log cimport (
     SLACK,
     Reduction,
     rest_of_row,
+    stored_size,
 )
 from iipm_cli.prepare.presolve._matrix cimport Entry
 from iipm_cli.prepare.presolve._result cimport Presolved
@@ -17,13 +18,16 @@ def carry_forward(Presolved presolved, values, duals):
     values, duals = values.copy(), duals.copy()
     if presolved.kept_rows is None:
         return values, duals
+    if presolved.row_places is not None:
+        duals[presolved.row_places] = duals.copy()
     cdef double* x = doubles(values, presolved.columns)
     cdef double* y = doubles(duals, presolved.rows)
     cdef const Entry* saved = presolved.log.entries
     cdef const Reduction* reduction
-    cdef size_t k
-    for k in range(presolved.log.count):
-        reduction = &presolved.log.reductions[k]
+    cdef size_t place = 0
+    while place < presolved.log.size:
+        reduction = <const Reduction*>(presolved.log.reductions + place)
+        place += stored_size(reduction.kind)
         if reduction.kind == SLACK:
             y[reduction.row] -= reduction.cost
         elif reduction.kind == PIVOT:
