@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from batches import (
     statuses,
     write,
 )
-from command_line import iipm
+from command_line import environment, iipm
 
 from iipm_cli.batch import job, running, worker
 from iipm_cli.batch.models import find_models
@@ -40,8 +41,11 @@ def test_each_model_gets_a_row_with_the_json_fields(name):
     row = next(row for row in rows_of(name) if row["status"] == "optimal")
     alone = json.loads(iipm("solve", "m/[bold]a.lp", "--json", "--method", "adaptive").stdout)
     assert alone.pop("objectives") == alone.pop("widened_rows") == [] and row["widened_rows"] == ""
+    assert alone.pop("resumed_at") == 0 and alone.pop("phase_seconds") and int(row["peak_memory_bytes"]) > 0
     for key, value in alone.items():
-        assert row[key] in (value, "" if value is None else str(value)) or key.endswith("_seconds")
+        assert row[key] in (value, "" if value is None else str(value)) or key.endswith(
+            ("_seconds", "_bytes")
+        )
     assert "m/[bold]a.lp" in done.stdout and "3 of 3 models have a verdict" in done.stdout
     assert "\x1b" not in done.stdout
 
@@ -86,7 +90,7 @@ def test_a_killed_worker_costs_only_its_row():
 
 
 @needs_fifo
-@pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+@pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (9, -9)])
 def test_a_stopped_batch_leaves_no_worker_and_resumes(stop, code, monkeypatch):
     write({"m/x/a.lp": optimal(1), "m/y/b.lp": optimal(3)})
     os.mkfifo("m/y/a.lp")
@@ -108,6 +112,21 @@ def test_a_stopped_batch_leaves_no_worker_and_resumes(stop, code, monkeypatch):
     assert done.returncode == 0 and "3 of 3 models" in done.stdout
     assert Path("../../r.csv").read_text().startswith(before)
     assert [float(row["objective"]) for row in rows_of("../../r.csv")] == pytest.approx([1, 2, 3])
+
+
+def test_a_signal_that_comes_on_another_thread_stops_the_batch():
+    """That is how Windows delivers Ctrl-C."""
+    write({"a.lp": optimal(1)})
+    code = """
+import signal, sys, threading
+from iipm_cli.cli.main import main
+press = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+sys.addaudithook(lambda event, _: event == "subprocess.Popen" and press.start())
+main()
+"""
+    command = [sys.executable, "-c", code, "batch", "a.lp", *ENDLESS, "-o", "r.csv"]
+    done = subprocess.run(command, env=environment(), capture_output=True, text=True, timeout=100)
+    assert done.returncode == 130 and "Traceback" not in done.stderr
 
 
 def test_results_are_never_overwritten():

@@ -49,8 +49,9 @@ cdef class Solver:
 
     @habits.setter
     def habits(self, habits):
-        self.middle_share, self.damping, self.usual_replaced, *own = habits
-        self.system.habits, self.factored = own, False
+        if habits != self.habits:  # Else the first factor serves a run that is resumed at its start, as it did.
+            self.middle_share, self.damping, self.usual_replaced, *own = habits
+            self.system.habits, self.factored = own, False
 
     def drop_dependent_rows(self):
         """Factor with D = I, leaving out the rows that depend on others."""
