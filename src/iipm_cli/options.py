@@ -1,18 +1,19 @@
 """What a caller may ask of a solve. Imports no NumPy, so that usage errors come at once."""
 
-import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from importlib.util import find_spec
 from numbers import Integral, Real
-from typing import Literal, TypeAlias, cast, get_args
+from typing import Any, Literal, TypeAlias, cast, get_args
 
-from iipm_cli import control_groups
 from iipm_cli.errors import OptionError
 
 Method: TypeAlias = Literal["arc", "adaptive", "theory"]
 METHODS: tuple[Method, ...] = get_args(Method)
+DirectionName: TypeAlias = Literal["paper", "classical", "sqrt", "t-sqrt", "sqrt-ratio"]
+DIRECTIONS: tuple[DirectionName, ...] = get_args(DirectionName)
+Direction: TypeAlias = DirectionName | Callable[[Any], Any]
 LinearSolver: TypeAlias = Literal["auto", "cholesky", "basis", "mumps"]
 LINEAR_SOLVERS: tuple[LinearSolver, ...] = get_args(LinearSolver)
 NO_MUMPS = (
@@ -27,19 +28,6 @@ MOST_THREADS = 1024
 """Far more than a factorisation can keep busy."""
 TOLERANCES = (1e-9, 1e-2)
 """The least and the most that `tolerance` may be."""
-
-
-def available_cores() -> int:
-    """The cores that this process may run on, but no more than a container's CPU quota keeps busy."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, math.ceil(min(cores, _cpu_quota())))
-
-
-@cache
-def _cpu_quota() -> float:
-    """The least quota, in cores, of this process's control groups."""
-    quotas = control_groups.settings("cpu", "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
-    return min((each[0] / each[1] for each in quotas if len(each) == 2 and all(each)), default=math.inf)
 
 
 @dataclass(frozen=True)
@@ -64,6 +52,17 @@ class Options:
     tolerance: float | None = None
     linear_solver: LinearSolver = "auto"
     out_of_core: str | os.PathLike[str] | None = None
+    direction: Direction = "paper"
+
+    @property
+    def direction_name(self) -> str:
+        direction = self.direction
+        return direction if isinstance(direction, str) else getattr(direction, "__name__", "given")
+
+    @property
+    def method_text(self) -> str:
+        other = "" if self.direction == "paper" else f", direction {self.direction_name}"
+        return f"method {self.method}{other}"
 
     @property
     def needs_basis(self) -> bool:
@@ -88,6 +87,7 @@ class Options:
                         f"method {self.method} has no use for {name}; use it with {' or '.join(users)}"
                     )
                 _between(name, value, LEAST_STEP, 1)
+        self._check_direction(self.direction)
         _at_least("max_iter", self.max_iter, 0, Integral)
         _at_least("threads", self.threads, 1, Integral)
         _at_least("time_limit", self.time_limit, 0, Real)
@@ -98,6 +98,14 @@ class Options:
         if self.tolerance is not None:
             self._check_tolerance(self.tolerance)
         self._check_linear_solver(self.linear_solver, self.out_of_core)
+
+    def _check_direction(self, direction: object) -> None:
+        if not (callable(direction) or (isinstance(direction, str) and direction in DIRECTIONS)):
+            raise OptionError(
+                f"direction {direction!r} is unknown; give a function of v, or one of {', '.join(DIRECTIONS)}"
+            )
+        if direction != "paper" and self.method == "arc":
+            raise OptionError("method arc has no use for direction; use it with theory or adaptive")
 
     def _check_linear_solver(self, name: object, folder: object) -> None:
         if name not in LINEAR_SOLVERS:

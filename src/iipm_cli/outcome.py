@@ -87,6 +87,8 @@ class Finding(Enum):
     """An answer that holds only without the far bounds."""
     XI_TOO_SMALL = auto()
     """Or there is no optimum: from a fixed ξ the two look alike."""
+    THETA_TOO_LARGE = auto()
+    """δ(v) passed τ with a fixed θ that would take it there from any ξ."""
     PAST_BOUND = auto()
     """The theorem's bound on the iterations came, far from an optimum."""
     UNPROVED = auto()
@@ -107,11 +109,12 @@ HALTS = {
 
 
 class Run(NamedTuple):
-    """How a run of the method began, and the sizes that it suggests for another."""
+    """How a run of the method began, and what it suggests for another."""
 
     xi: float
     bound: int | None
     sizes: Sizes | None
+    most_theta: float | None = None
 
 
 class Reduced(NamedTuple):

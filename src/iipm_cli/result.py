@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from iipm_cli import __version__
@@ -22,12 +23,7 @@ Status: TypeAlias = Literal[
 BasisStatus: TypeAlias = Literal["basic", "lower", "upper", "free"]
 
 
-class Iterate(NamedTuple):
-    """One point of the run. The objectives are in the model's units and sense, the rest in the working ones.
-
-    `iteration` counts the steps of all runs so far, and `theta` is the step that led here: 0 at a start.
-    """
-
+class _Measures(NamedTuple):
     iteration: int
     mu: float
     nu: float
@@ -37,6 +33,40 @@ class Iterate(NamedTuple):
     theta: float
     primal_objective: float
     dual_objective: float
+
+
+class Iterate(_Measures):
+    """One point of the run. The objectives are in the model's units and sense, the rest in the working ones.
+
+    `iteration` counts the steps of all runs so far, and `theta` is the step that led here: 0 at a start.
+    x, y, s and v are read-only copies, made when a callback first asks for them.
+    """
+
+    _point: Any = None
+    """The run's own, for as long as the observers have this iterate."""
+
+    @cached_property
+    def x(self) -> Floats:
+        return self._copied("x")
+
+    @cached_property
+    def y(self) -> Floats:
+        return self._copied("y")
+
+    @cached_property
+    def s(self) -> Floats:
+        return self._copied("s")
+
+    @cached_property
+    def v(self) -> Floats:
+        return self._copied("v")
+
+    def _copied(self, name: str) -> Floats:
+        if self._point is None:
+            raise AttributeError(f"the run has moved on; ask for {name} during the callback, to keep it")
+        array: Floats = self._point.copy_of(name)
+        array.flags.writeable = False
+        return array
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

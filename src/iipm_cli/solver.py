@@ -14,10 +14,11 @@ from iipm_cli._clock import Clock
 from iipm_cli.driver.search import search
 from iipm_cli.errors import ModelError, ModelWarning, OptionError
 from iipm_cli.linalg.mumps import processes
+from iipm_cli.machine import peak_memory
 from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.outcome import Task
-from iipm_cli.progress import Progress, Records, peak_memory
+from iipm_cli.progress import Progress, Records
 from iipm_cli.result import Iterate, Observer, Result
 from iipm_cli.start import WarmStart, from_result
 from iipm_cli.text import safe

@@ -9,7 +9,7 @@ import click
 
 from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import Sample, checked_sample
-from iipm_cli.options import LINEAR_SOLVERS, METHODS, Options
+from iipm_cli.options import DIRECTIONS, LINEAR_SOLVERS, METHODS, Options
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -113,6 +113,12 @@ _SOLVE_FLAGS = (
     click.option("--theta", type=Number(), metavar="T", help="Fixed step, for theory.  [default: 1/(22n)]"),
     click.option(
         "--tau", type=Number(), metavar="T", help="Largest delta(v), for adaptive and theory (there 1/12)."
+    ),
+    click.option(
+        "--direction",
+        type=click.Choice(DIRECTIONS),
+        metavar="NAME",
+        help=f"Search direction, for adaptive and theory: {', '.join(DIRECTIONS)}.  [default: paper]",
     ),
     click.option("--max-iter", type=int, metavar="N", help="Stop after N iterations."),
     click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds of solving."),

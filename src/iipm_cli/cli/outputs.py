@@ -37,6 +37,7 @@ class Outputs:
         basis: str | None,
         solution_format: str | None = None,
         nonzeros: bool = False,
+        method: str = "method arc",
         log: str | None = None,
         checkpoint: str | None = None,
         checkpoint_every: float | None = None,
@@ -62,7 +63,7 @@ class Outputs:
         if plot is not None:
             from iipm_cli.cli.plot import Plot
 
-            self._recorders.append(Plot(plot, title=common.source_name(source)))
+            self._recorders.append(Plot(plot, title=f"{common.source_name(source)}, by {method}"))
         if trace is not None:
             self._recorders.append(Trace(trace))
         common.check_outputs([solution, *files.values()], [source])

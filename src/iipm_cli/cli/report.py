@@ -43,7 +43,7 @@ def print_header(console: Console, file: str, model: Model, options: Options) ->
     if shape := shape_of(model):
         say(console, f"The deterministic equivalent of {tree_text(shape)}")
     maximize = model.maximize if options.maximize is None else options.maximize
-    goal = f"{'Maximising' if maximize else 'Minimising'} by method {options.method}"
+    goal = f"{'Maximising' if maximize else 'Minimising'} by {options.method_text}"
     if options.relax and (integers := int(model.integer.sum())):
         goal += f", with {counted(integers, 'integer column')} relaxed"
     say(console, goal)

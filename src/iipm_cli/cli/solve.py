@@ -109,6 +109,7 @@ def command(
         start,
         solution_format=solution_format,
         nonzeros=nonzeros,
+        method=options.method_text,
         checkpoint_every=checkpoint_every,
         **paths,
     )

@@ -83,6 +83,8 @@ class Checkpoint:
         self._problem, self._progress = task.problem, task.progress
         self._model = checkpoint.model_digest(task.problem)
         self._settings = [__version__, *(str(getattr(task.options, name)) for name in SETTINGS)]
+        if task.options.direction != "paper":
+            self._settings.append(task.options.direction_name)
         self._due = USUAL_SECONDS if every is None else every
         self._held: _Held | None = None
         self._failing = False
@@ -183,7 +185,7 @@ class Checkpoint:
         for k, (attempt, finding, begun, pivots) in enumerate(run["history"]):
             x, y, ray = (arrays.get(f"run.{k}.{name}") for name in ("x", "y", "ray"))
             point = None if x is None or y is None else measure(problem, x, y)
-            begun = begun and Run(begun[0], begun[1], begun[2] and Sizes(*begun[2]))
+            begun = begun and Run(begun[0], begun[1], begun[2] and Sizes(*begun[2]), *begun[3:])
             history.append(Outcome(Attempt[attempt], Finding[finding], point, ray, run=begun, pivots=pivots))
         relaxed = None
         if f"run.{BOUNDS[0]}" in arrays:

@@ -75,10 +75,18 @@ def _why_stalled(history: Sequence[Outcome], options: Options) -> str:
             "rounding errors stopped both the iteration and the pivots. "
             "--exact will decide it, given the time; units nearer 1 in the model may help too"
         )
+    for past in history:
+        if past.finding is Finding.THETA_TOO_LARGE and past.run:
+            return (
+                f"θ is too large. Above {past.run.most_theta:.3g}, shrinking μ alone takes δ(v) past τ on "
+                "this model, whatever ξ is; give a smaller --theta or a larger --tau"
+            )
     if options.theta is not None:
         return "δ(v) passed τ. The paper needs θ ≤ 1/(22n) and a large enough ξ; try a smaller --theta"
     if options.tau is not None and options.tau < PAPER_TAU:
         return "δ(v) passed τ. The paper needs τ = 1/12 and a large enough ξ; try a larger --tau"
+    if options.direction != "paper":
+        return "the steps lost the path. ξ may be too small, or this direction may not follow it"
     if options.xi == "auto":
         return "δ(v) passed τ for every ξ tried. The model may be badly scaled; try --scale or --method arc"
     known = any(past.finding is Finding.HAS_OPTIMUM for past in history)

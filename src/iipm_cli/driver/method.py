@@ -9,6 +9,7 @@ from iipm_cli.finish.referee import Referee
 from iipm_cli.finish.schedule import CHECKS, Move, Standing, next_move
 from iipm_cli.ipm import xi
 from iipm_cli.ipm.loop import Loop
+from iipm_cli.ipm.rules import largest_theta
 from iipm_cli.ipm.weights import path_weights
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt.accuracy import Accuracy
@@ -67,13 +68,18 @@ def run(attempt: Attempt, prepared: Prepared, task: Task, origin: Origin, *, aux
 
     loop = running.loop
     reached, larger = referee.point or measure(prepared.problem, *referee.restored(loop.point)), None
-    if last is Move.OUTGROWN:
+    most_theta = None
+    if last is Move.OUTGROWN and start.theta and start.tau:
+        most_theta = largest_theta(start.n, start.tau)
+    if most_theta is not None and start.theta and start.theta > most_theta:
+        finding = Finding.THETA_TOO_LARGE
+    elif last is Move.OUTGROWN:
         finding, larger = Finding.XI_TOO_SMALL, xi.larger_sizes(loop.point, running.form)
     elif last is Move.LIMIT and task.options.max_iter is not None:
         finding = Finding.ITERATION_LIMIT
     elif last is Move.LIMIT and not reached.error < NEARLY_OPTIMAL:
         finding = Finding.PAST_BOUND
-    begun = None if auxiliary else Run(start.xi, start.bound, larger)
+    begun = None if auxiliary else Run(start.xi, start.bound, larger, most_theta)
     reduced = referee.reduced(loop.point) if finding in (Finding.OPTIMAL, Finding.UNPROVED) else None
     return Outcome(attempt, finding, reached, referee.ray, run=begun, reduced=reduced)
 
@@ -170,7 +176,7 @@ class _Running:
         loop, referee, options = self.loop, self.referee, self._options
         point, absolute, most = loop.point, options.method == "theory", self._task.options.max_iter
         if most is None:
-            at_limit = absolute and loop.bound is not None and loop.watch.steps >= loop.bound
+            at_limit = absolute and loop.limit is not None and loop.watch.steps >= loop.limit
         else:
             at_limit = self._task.progress.iterations >= most
         gap = max(point.complementarity, point.rb_norm, point.rc_norm) if absolute else referee.gap(point)
@@ -206,4 +212,8 @@ class _Running:
             measures = point.mu, point.nu, point.delta, point.rb_norm, point.rc_norm, point.theta
             objectives = (sign * self.form.objective(value) for value in values)
             iterate = Iterate(task.progress.iterations, *measures, *objectives)
-            task.observer.iterate(iterate, lambda: self.referee.restored(point)[0])
+            iterate._point = point
+            try:
+                task.observer.iterate(iterate, lambda: self.referee.restored(point)[0])
+            finally:
+                del iterate._point

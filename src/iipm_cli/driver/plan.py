@@ -19,14 +19,18 @@ def next_run(history: Sequence[Outcome], options: Options) -> Attempt | None:
             return Attempt.WITH_BOUNDS
         case Finding.RAY:
             return Attempt.FIND_POINT
-        case Finding.XI_TOO_SMALL if options.method == "theory" and options.xi != "auto":
+        case Finding.XI_TOO_SMALL | Finding.THETA_TOO_LARGE if (
+            options.method == "theory" and options.xi != "auto"
+        ):
             return None
-        case Finding.XI_TOO_SMALL | Finding.PAST_BOUND if Attempt.DIAGNOSE not in made:
+        case Finding.XI_TOO_SMALL | Finding.THETA_TOO_LARGE | Finding.PAST_BOUND if (
+            Attempt.DIAGNOSE not in made
+        ):
             return Attempt.DIAGNOSE
         case Finding.XI_TOO_SMALL | Finding.HAS_OPTIMUM:
-            past_bound = any(outcome.finding is Finding.PAST_BOUND for outcome in history)
+            futile = any(past.finding in (Finding.PAST_BOUND, Finding.THETA_TOO_LARGE) for past in history)
             may = options.xi == "auto" and made.count(Attempt.RESTART) < MOST_RESTARTS
-            return Attempt.RESTART if may and not past_bound else None
+            return Attempt.RESTART if may and not futile else None
         case Finding.UNPROVED if Attempt.RUN not in made:
             return Attempt.RUN
     return None

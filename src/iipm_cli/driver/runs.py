@@ -28,6 +28,7 @@ REASONS = {
     Attempt.DIAGNOSE: "ξ is too small, or there is no optimum; finding out which, by the default method.",
     Attempt.FIND_POINT: "The objective improves without end along a ray; looking for a feasible point.",
 }
+THETA_REASON = "θ is too large to keep δ(v) ≤ τ; looking for a verdict by the default method."
 
 FAR_ALONG_RAY = 1e30
 """This multiple of a ray passes every bound that it ever would."""
@@ -78,7 +79,10 @@ class Runs:
         sizes = None
         if attempt is Attempt.RESTART:
             sizes = next(past.run.sizes for past in reversed(history) if past.run and past.run.sizes)
-        origin = Origin(REASONS[attempt], sizes, self._pause, None if auxiliary else self._given)
+        reason = (
+            THETA_REASON if history and history[-1].finding is Finding.THETA_TOO_LARGE else REASONS[attempt]
+        )
+        origin = Origin(reason, sizes, self._pause, None if auxiliary else self._given)
         self._pause = self._given = None
         outcome = run(attempt, self._prepared, task, origin, auxiliary=auxiliary)
         if attempt is Attempt.FIND_POINT and outcome.finding is Finding.OPTIMAL:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
+from iipm_cli.ipm.directions import centring_for
 from iipm_cli.ipm.rules import Adaptive, Arc, Rule, Theory, corrector_cost
 from iipm_cli.ipm.watch import Signs, Trouble, Watch, is_finite, watch_from
 from iipm_cli.ipm.xi import Growth
@@ -42,7 +43,10 @@ class Loop:
         self.point = start
         self._rule: Rule | None = None
         self.watch, self.signs = watch_from(start), Signs(None if is_finite(start) else Trouble.OVERFLOW)
-        self.bound = _bound(start, self.rule.theta, options.eps)
+        proved = options.direction == "paper"
+        self.limit = _bound(start, self.rule.theta, options.eps if proved else options.eps / 2)
+        """The steps after which a fixed θ has shrunk the start's errors to eps."""
+        self.bound = self.limit if proved else None
 
     @property
     def rule(self) -> Rule:
@@ -104,9 +108,9 @@ class Loop:
 
 def _rule_for(options: Options, point: Point, accuracy: Accuracy, growth: Growth | None) -> Rule:
     if options.method == "theory":
-        return Theory(point, options.theta, options.tau, accuracy)
+        return Theory(point, options.theta, options.tau, accuracy, centring_for(options.direction))
     if options.method == "adaptive":
-        return Adaptive(point, options.tau, accuracy)
+        return Adaptive(point, options.tau, accuracy, centring_for(options.direction))
     if corrector_cost(point) > LARGE_COST and not point.homogeneous:
         from iipm_cli.ipm.focused import focused_rule
 

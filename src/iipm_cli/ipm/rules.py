@@ -8,6 +8,7 @@ from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import delta_at, longest_step, step_at
 from iipm_cli.ipm._lengthen import Lengthener
 from iipm_cli.ipm._sides import centring, series_term
+from iipm_cli.ipm.directions import Centring
 from iipm_cli.ipm.xi import Growth
 from iipm_cli.kkt._newton import Newton
 from iipm_cli.kkt._point import Point, Step
@@ -16,6 +17,16 @@ from iipm_cli.kkt.accuracy import Accuracy
 
 def paper_theta(n: int) -> float:
     return 1 / (tuning.PAPER_THETA_DIVISOR * max(n, 1))
+
+
+def largest_theta(n: int, tau: float) -> float:
+    """With more, shrinking μ takes even a point of the path past δ(v) = τ, whatever ξ is."""
+    low, high = 0.0, 1.0
+    for _ in range(60):
+        theta = (low + high) / 2
+        delta = math.sqrt(n / (1 - theta)) * theta / (1 + theta) / 2
+        low, high = (theta, high) if delta <= tau else (low, theta)
+    return low
 
 
 class Rule(ABC):
@@ -35,14 +46,21 @@ class Theory(Rule):
 
     theta: float
 
-    def __init__(self, point: Point, theta: float | None, tau: float | None, accuracy: Accuracy) -> None:
-        self.newton = accuracy.newton(point, 1)
+    def __init__(
+        self,
+        point: Point,
+        theta: float | None,
+        tau: float | None,
+        accuracy: Accuracy,
+        centre: Centring = centring,
+    ) -> None:
+        self.newton, self._centre = accuracy.newton(point, 1), centre
         self.theta = theta or paper_theta(point.n)
         self.tau = tau or tuning.PAPER_TAU
         self._step = Step(self.theta, [1.0])
 
     def full_step(self) -> Step:
-        centring(self.newton)
+        self._centre(self.newton)
         self.newton.solve(self.theta)
         return self._step
 
@@ -50,15 +68,17 @@ class Theory(Rule):
 class Adaptive(Rule):
     """The same direction, split as Δ_centring + θ·Δ_residuals so that θ can be chosen afterwards."""
 
-    def __init__(self, point: Point, tau: float | None, accuracy: Accuracy) -> None:
+    def __init__(
+        self, point: Point, tau: float | None, accuracy: Accuracy, centre: Centring = centring
+    ) -> None:
         self.newton, self._accuracy = accuracy.newton(point, 2), accuracy
-        self.tau = tau
+        self.tau, self._centre = tau, centre
         if tau == tuning.PAPER_TAU:
             self.theta = paper_theta(point.n)
 
     def full_step(self) -> Step | None:
         newton = self.newton
-        centring(newton)
+        self._centre(newton)
         self._accuracy.solve_first(newton, 0)
         centring(newton, 0)
         newton.solve(1)
@@ -92,7 +112,7 @@ class Adaptive(Rule):
         scout = self._scout
         scout.point.assign(self.newton.point).move(self.newton, step)
         scout.factor()
-        centring(scout)
+        self._centre(scout)
         self._accuracy.solve_first(scout, 0)
         return longest_step(scout, 0, tuning.ADAPTIVE_FLOOR, 0, 0) is not None
 

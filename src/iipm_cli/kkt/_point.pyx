@@ -91,7 +91,7 @@ cdef class Point:
     rb = b − Ax and rc = c − Aᵀy − s are computed from the point itself, never updated by a formula.
     In `mean_x` a free column is one entry: its two halves grow together, whatever ξ is.
 
-    A `widening` point has one more pair at the end of x and s: τ = 1 and κ of the homogeneous problem
+    A `homogeneous` point has one more pair at the end of x and s: τ = 1 and κ of the homogeneous problem
     Ax = τb, Aᵀy + s = τc, κ = bᵀy − cᵀx. Dividing by τ after each step makes it a point of the paper's again.
     """
 
@@ -200,6 +200,16 @@ cdef class Point:
 
     def copy(self):
         return Point(self.owned[0], self.solver, self.xi, self.homogeneous, self.weights).assign(self)
+
+    def copy_of(self, name):
+        """x, y, s or v of the standard form: without τ and κ, and with s in the units of Aᵀy + s = c."""
+        if name == "y":
+            return self.y.copy()
+        if name == "v":
+            whole = (self.x * self.s / self.mu) ** 0.5
+        else:
+            whole = self.x.copy() if name == "x" else self.s * (1 if self.weights is None else self.weights)
+        return whole[: self.n - self.homogeneous]
 
     def embedded(self):
         """The same point in the homogeneous problem, where ξ follows the size that the iterates need."""

@@ -1,0 +1,99 @@
+"""What the operating system says of its cores and memory, and of a process."""
+
+import math
+import os
+import sys
+from contextlib import suppress
+from functools import cache
+
+from iipm_cli import control_groups
+
+
+def available_cores() -> int:
+    """The cores that this process may run on, but no more than a container's CPU quota keeps busy."""
+    return max(1, math.ceil(min(_usable_cores() or os.cpu_count() or 1, _cpu_quota())))
+
+
+def _usable_cores() -> int | None:
+    if sys.platform == "win32":
+        from iipm_cli import windows
+
+        return windows.usable_cores()
+    if sys.platform == "darwin":
+        # Each pass waits for its slowest thread, so Apple's efficiency cores would hold up the others.
+        return _sysctl("hw.perflevel0.logicalcpu")
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
+
+
+def _sysctl(name: str) -> int | None:
+    import ctypes
+
+    value = ctypes.c_int()
+    size = ctypes.c_size_t(ctypes.sizeof(value))
+    ask = ctypes.CDLL(None).sysctlbyname
+    failed = ask(name.encode(), ctypes.pointer(value), ctypes.pointer(size), None, ctypes.c_size_t(0))
+    return None if failed else value.value
+
+
+@cache
+def _cpu_quota() -> float:
+    """The least quota, in cores, of this process's control groups."""
+    quotas = control_groups.settings("cpu", "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us")
+    return min((each[0] / each[1] for each in quotas if len(each) == 2 and all(each)), default=math.inf)
+
+
+def physical_memory() -> int:
+    if sys.platform == "win32":
+        from iipm_cli import windows
+
+        return windows.physical_memory()
+    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+
+
+def peak_memory() -> int:
+    """The most bytes that this process has held at once."""
+    if sys.platform == "win32":
+        from iipm_cli import windows
+
+        return windows.working_set()[1]
+    # Linux's getrusage would count what the parent held when it started this process.
+    if peak := _status_bytes("VmHWM:"):
+        return peak
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def present_memory() -> int:
+    """The bytes that this process holds, or 0 where the system does not say."""
+    if sys.platform == "win32":
+        from iipm_cli import windows
+
+        return windows.working_set()[0]
+    return _status_bytes("VmRSS:")
+
+
+def mapped_memory() -> int:
+    """The addresses that this process has reserved, or 0 where the system does not say."""
+    return _status_bytes("VmSize:")
+
+
+def _status_bytes(key: str) -> int:
+    return 1024 * int(control_groups.process_file("status").partition(key)[2].partition("kB")[0] or 0)
+
+
+def processor_time(pid: int) -> object:
+    """Something that changes as the process computes. None if it is ready to run, or there is no telling."""
+    with suppress(OSError, ValueError):
+        if sys.platform == "linux":
+            with open(f"/proc/{pid}/stat", "rb") as file:
+                state, *figures = file.read().rpartition(b")")[2].decode().split()
+            return None if state == "R" else figures[10:12]
+        if sys.platform == "darwin":
+            import subprocess
+
+            command = ["/bin/ps", "-o", "state=,time=", "-p", str(pid)]
+            state, used = subprocess.run(command, capture_output=True, text=True).stdout.split()
+            return None if state.startswith("R") else used
+    # In a virtual environment on Windows, the process is a launcher that is always idle.
+    return None
