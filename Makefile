@@ -9,7 +9,7 @@ BIN := $(VENV)/bin
 INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet $(PIP_FLAGS)
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: run test test-slow test-distributed test-newest test-lowest lint fuzz bench models netlib clean
+.PHONY: run test test-slow test-distributed test-windows test-arm test-newest test-lowest lint fuzz bench models netlib clean
 # A failed step must run again. The stamps of the extras are kept between runs.
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -35,6 +35,10 @@ $(MPI_ENV)/ready: | $(VENV)/pyvenv.cfg
 		openmpi mpi4py petsc4py 'petsc=*=real*' numpy scipy click rich gmpy2 psutil pytest pytest-xdist
 	$(MPI_ENV)/bin/python -c 'import mpi4py, petsc4py'
 	touch $@
+
+# A wheel for that system, and the tests in its own Python, under Wine or qemu.
+test-windows test-arm: $(VENV)/has-build
+	$(BIN)/python .ci/cross.py $(@:test-%=%) test $(TESTS)
 
 # `test` and `test-slow`, in a copy of the checkout under build/. TARGETS=test leaves out the slow ones.
 test-newest test-lowest:

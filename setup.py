@@ -6,7 +6,6 @@ import multiprocessing
 import os
 import re
 import subprocess
-import sys
 import sysconfig
 from pathlib import Path
 
@@ -16,20 +15,22 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("src/iipm_cli")
-# None of these changes a floating-point result or ties the build to one processor.
-FLAGS = (
-    ["/O2", "/std:c11"]
-    if sys.platform == "win32"
-    else ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-Wno-unused-function"]
-)
+# None of these ties the build to one processor.
+GNU_FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-Wno-unused-function"]
+MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
 # Unlike CFLAGS, these come last and so prevail.
-FLAGS += os.environ.get("IIPM_CFLAGS", "").split()
+LAST_FLAGS = os.environ.get("IIPM_CFLAGS", "").split()
+# Only these kernels may fuse a product and a sum into one rounding. It would spoil compensated sums.
+FUSING = tuple(
+    f"iipm_cli.{part}" for part in ("ipm.", "kkt.", "linalg._vectors", "linalg.cholesky.", "linalg.dense.")
+)
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
     "wraparound": False,
     "initializedcheck": False,
     "cdivision": True,
+    "freethreading_compatible": True,
     "auto_pickle": False,
     "binding": False,
     "emit_code_comments": False,
@@ -55,6 +56,7 @@ GLUE_MACRO = b"""
 #define IIPM_GLUE
 #endif
 """
+VECTORISED = re.compile(rb"^static VECTORISED void (\w+)(\(.*\)) \{$", re.M)
 
 
 def extension(source: Path) -> Extension:
@@ -62,17 +64,33 @@ def extension(source: Path) -> Extension:
         ".".join(source.with_suffix("").parts[1:]),
         [str(source)],
         include_dirs=[str(source.parent), str(PACKAGE), numpy.get_include()],
-        depends=[str(header) for header in sorted(PACKAGE.rglob("*.h"))],
+        depends=["setup.py", *map(str, sorted(PACKAGE.rglob("*.h")))],
         define_macros=MACROS,
-        extra_compile_args=FLAGS,
     )
 
 
-def mark_glue(translated: Path) -> None:
-    """Have the compiler spend little time on the glue."""
-    banner, code = translated.read_bytes().split(b"\n", 1)  # Cython knows its files by their first line.
+def adapt(translated: Path) -> None:
+    """Have the compiler spend little time on the glue, and build each `vectorised` function twice."""
+    before = translated.read_bytes()
+    banner, code = before.replace(b"\r\n", b"\n").split(
+        b"\n", 1
+    )  # Cython knows its files by their first line.
     if not code.startswith(GLUE_MACRO):
-        translated.write_bytes(banner + b"\n" + GLUE_MACRO + GLUE.sub(b"static IIPM_GLUE ", code))
+        code = GLUE_MACRO + GLUE.sub(b"static IIPM_GLUE ", code)
+    code = VECTORISED.sub(dispatched, code)
+    if re.search(rb"VECTORISED void.*\{$", code, re.M):
+        raise SystemExit(f"{translated}: this Cython writes functions in a form that setup.py does not know")
+    if (after := banner + b"\n" + code) != before:
+        translated.write_bytes(after)
+
+
+def dispatched(definition: re.Match[bytes]) -> bytes:
+    name, parameters = definition.groups()
+    return b"DISPATCHED(%s, %s, (%s)) {" % (
+        name,
+        parameters,
+        b", ".join(re.findall(rb"__pyx_v_\w+", parameters)),
+    )
 
 
 class BuildKernels(build_ext):
@@ -93,14 +111,18 @@ class BuildKernels(build_ext):
         by_name = {kernel.name: kernel for kernel in translated}
         for kernel in self.extensions:
             vars(kernel).update(vars(by_name[kernel.name]))
-            mark_glue(Path(kernel.sources[0]))
+            adapt(Path(kernel.sources[0]))
         super().run()
         if self.inplace:
             # As pip does for a wheel. Where bytecode is not written on import, each start would compile it.
             compileall.compile_dir(PACKAGE, quiet=1)
 
     def build_extensions(self) -> None:
-        if self.compiler.compiler_type == "unix":
+        for kernel in self.extensions:
+            contraction = f"-ffp-contract={'fast' if kernel.name.startswith(FUSING) else 'off'}"
+            own = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else [*GNU_FLAGS, contraction]
+            kernel.extra_compile_args = own + LAST_FLAGS
+        if self.compiler.compiler_type == "unix" and "_PYTHON_HOST_PLATFORM" not in os.environ:
             self.precompile_python_header()
         super().build_extensions()
 
@@ -110,7 +132,15 @@ class BuildKernels(build_ext):
         folder.mkdir(parents=True, exist_ok=True)
         header = folder / "Python.h"
         header.write_text(f'#include "{sysconfig.get_path("include")}/Python.h"\n', encoding="utf-8")
-        command = [*self.compiler.compiler_so, *FLAGS, "-DPY_SSIZE_T_CLEAN=", "-x", "c-header", str(header)]
+        command = [
+            *self.compiler.compiler_so,
+            *GNU_FLAGS,
+            *LAST_FLAGS,
+            "-DPY_SSIZE_T_CLEAN=",
+            "-x",
+            "c-header",
+            str(header),
+        ]
         if subprocess.run([*command, "-o", folder / "Python.h.gch"], capture_output=True).returncode == 0:
             for kernel in self.extensions:
                 kernel.include_dirs.insert(0, str(folder))

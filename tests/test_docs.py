@@ -1,6 +1,8 @@
 """The commands and snippets of README.md and docs/ work as written. doc_pages.py gives the rules."""
 
+import os
 import re
+from importlib.util import find_spec
 
 import click
 import pytest
@@ -8,13 +10,20 @@ from doc_pages import BLOCK, PAGES, run_page
 
 from iipm_cli.cli.group import COMMANDS, cli
 
+shell = pytest.mark.skipif(os.name != "posix", reason="the pages are written for a POSIX shell")
 
+
+@shell
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_blocks_run(page, tmp_path):
+    for extra in ("matplotlib", "pandas", "pulp", "pyomo"):
+        if not find_spec(extra):
+            pytest.skip(f"the pages use {extra}")
     done = run_page(page.read_text("utf-8"), tmp_path)
     assert done.returncode == 0, done.stdout[-3000:]
 
 
+@shell
 @pytest.mark.parametrize(
     ("text", "works"),
     [
@@ -31,6 +40,7 @@ def test_the_runner_tells_working_pages_from_broken_ones(text, works, tmp_path):
     assert (run_page(text, tmp_path).returncode == 0) == works
 
 
+@shell
 def test_a_slow_block_runs_only_with_the_slow_tests(tmp_path):
     text = "<!-- slow -->\n```sh\nfalse\n```"
     assert [run_page(text, tmp_path / str(slow), slow).returncode for slow in (False, True)] == [0, 1]

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from iipm_cli import Model, options, read, solve
-from iipm_cli.options import available_cores
+from iipm_cli import Model, machine, read, solve
+from iipm_cli.machine import available_cores
 
 
 def packing(seed, rows):
@@ -94,6 +94,6 @@ def test_the_default_count_of_threads_obeys_a_containers_quota(tmp_path, monkeyp
         (tmp_path / name).write_text(text + "\n")
     for place in ("PROCESS", "CGROUPS"):
         monkeypatch.setattr(f"iipm_cli.control_groups.{place}", str(tmp_path))
-    monkeypatch.setattr(options, "_cpu_quota", options._cpu_quota.__wrapped__)
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr(machine, "_cpu_quota", machine._cpu_quota.__wrapped__)
+    monkeypatch.setattr(machine, "_usable_cores", lambda: 64)
     assert available_cores() == cores

@@ -15,7 +15,7 @@ from benchmarks.compare.solvers import HIGHS, REFUSED, SOLVERS
 from iipm_cli import __version__
 from iipm_cli.batch.tally import SHIFT_SECONDS, shifted_geometric_mean
 from iipm_cli.formats.atomic import replacing
-from iipm_cli.options import available_cores
+from iipm_cli.machine import available_cores
 from iipm_cli.text import inert
 
 # Below this yardstick time a ratio says little about what a user waits for.

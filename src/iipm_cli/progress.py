@@ -1,7 +1,6 @@
 """What a solve has used so far, and where it keeps a record of that."""
 
 import os
-import sys
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -39,27 +38,3 @@ class Progress:
         now = self.clock.elapsed
         self.seconds[phase] = self.seconds.get(phase, 0.0) + now - self._charged
         self._charged = now
-
-
-def peak_memory() -> int | None:
-    """The most bytes that this process has held at once, or None where the system does not say."""
-    if sys.platform == "win32":
-        return None
-    # Linux's getrusage would count what the parent held when it started this process.
-    if peak := _status_bytes(b"VmHWM:"):
-        return peak
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
-def present_memory() -> int:
-    return _status_bytes(b"VmRSS:") or peak_memory() or 0
-
-
-def _status_bytes(key: bytes) -> int:
-    try:
-        with open("/proc/self/status", "rb", buffering=0) as file:
-            return 1024 * int(file.read(8192).partition(key)[2].partition(b"kB")[0])
-    except (OSError, ValueError):
-        return 0

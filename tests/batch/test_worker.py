@@ -28,7 +28,11 @@ def test_one_child_serves_many_calls_with_its_share_of_threads(worker):
 @pytest.mark.parametrize(
     ("task", "said"),
     [
-        (partial(signal.raise_signal, signal.SIGKILL), "signal 9.*memory"),
+        pytest.param(
+            partial(signal.raise_signal, 9),
+            "signal 9.*memory",
+            marks=pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL"),
+        ),
         (partial(os._exit, 3), "exited with code 3"),
         (partial(divmod, 1, 0), "code 1: ZeroDivisionError"),
     ],
@@ -37,6 +41,11 @@ def test_a_death_is_explained_and_the_next_call_works(worker, task, said):
     with pytest.raises(WorkerDied, match=said):
         worker.call(task)
     assert worker.call(partial(abs, -1)) == 1
+
+
+def test_a_library_loads_while_the_child_waits_for_its_next_call(worker):
+    assert worker.call(partial(eval, "__import__('scipy.linalg').__name__"), timeout=100) == "scipy"
+    assert worker.call(partial(os.read, 0, 1), timeout=100) == b""
 
 
 def test_a_death_between_calls_costs_no_call(worker):

@@ -71,6 +71,16 @@ def test_an_ascii_terminal(env):
     assert max(map(len, done.stdout.splitlines())) == 80
 
 
+@pytest.mark.parametrize("page", ["cp437", "cp1252", "cp932"])
+def test_the_code_pages_of_windows(page):
+    model = "Minimize\n x + 2 y\nSubject To\n x + y >= 1\nEnd\n"
+    done = iipm_process(
+        "solve", "-", "--no-presolve", input=model, env={"PYTHONIOENCODING": page}, encoding=page
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "optimal" in done.stdout and "\\u" not in done.stdout
+
+
 @pytest.mark.parametrize("no_color", ["", "1"])
 def test_no_color(no_color):
     done = iipm_process("solve", "bakery.lp", env={"FORCE_COLOR": "1", "NO_COLOR": no_color, "TERM": "xterm"})
@@ -85,14 +95,12 @@ def closed_pipe():
     os.close(writing)
 
 
-@posix
 @pytest.mark.parametrize("arguments", [ENDLESS, ["solve", "bakery.lp", "--json"], ["--help"]])
 def test_a_closed_pipe_ends_the_command_in_silence(arguments, closed_pipe):
     done = iipm_process(*arguments, stdout=closed_pipe)
     assert (done.returncode, done.stderr) == (141, "")
 
 
-@posix
 def test_a_closed_pipe_does_not_cost_the_solution_file(closed_pipe):
     done = iipm_process("solve", "bakery.lp", "--solution", "s.json", stdout=closed_pipe)
     assert (done.returncode, done.stderr) == (141, "")
@@ -142,7 +150,6 @@ def test_ctrl_c_in_the_solve_reports_and_writes_the_best_point():
     assert (solution["status"], len(solution["columns"])) == ("interrupted", 12)
 
 
-@posix
 @pytest.mark.parametrize(
     "module", ["click", "numpy", "datetime", "iipm_cli.solver", "iipm_cli.formats.solution.writer"]
 )

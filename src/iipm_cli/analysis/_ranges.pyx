@@ -13,16 +13,8 @@ from libc.string cimport memcpy
 from iipm_cli._arrays cimport Csc, csc, doubles, ints, own_doubles, own_ints, own_longs
 from iipm_cli._clock cimport Clock
 
-cdef extern from *:
-    """
-    #ifdef _MSC_VER
-    #include <intrin.h>
-    static int first_bit(uint64_t word) { unsigned long bit; _BitScanForward64(&bit, word); return bit; }
-    #else
-    #define first_bit __builtin_ctzll
-    #endif
-    """
-    int first_bit(uint64_t word) noexcept nogil
+cdef extern from "linalg/order/_bits.h":
+    int lowest_bit(uint64_t word) noexcept nogil
 
 # A smaller entry of the scaled tableau cannot be told from the rounding of a zero, and ends no range.
 cdef double SMALLEST = 1e-11
@@ -240,13 +232,13 @@ cdef class Walks:
         cdef int word = node >> 6, group = node >> 12
         cdef uint64_t bits = self.due[word] >> (node & 63)
         if bits:
-            return node + first_bit(bits)
+            return node + lowest_bit(bits)
         bits = self.due_words[group] & (~(<uint64_t>1) << (word & 63))
         while not bits:
             group += 1
             bits = self.due_words[group]
-        word = 64 * group + first_bit(bits)
-        return 64 * word + first_bit(self.due[word])
+        word = 64 * group + lowest_bit(bits)
+        return 64 * word + lowest_bit(self.due[word])
 
     cdef uint64_t fingerprint(self, int node) noexcept nogil:
         """Of the front that begins at this node, the same for all its multiples. It is never zero."""

@@ -3,11 +3,11 @@
 import threading
 from collections import deque
 from collections.abc import Generator, Sequence
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 
 from iipm_cli.batch.job import Job, Row, attempt
-from iipm_cli.batch.worker import Worker
-from iipm_cli.options import available_cores
+from iipm_cli.batch.worker import POLL_SECONDS, Worker
+from iipm_cli.machine import available_cores
 
 
 def share_cores(models: int, jobs: int | None, threads: int | None) -> tuple[int, int]:
@@ -40,8 +40,13 @@ def run_locally(jobs: Sequence[Job], processes: int, threads: int) -> Generator[
     try:
         for keeper in keepers:
             keeper.start()
-        for _ in jobs:
-            outcome = finished.get()
+        left = len(jobs)
+        while left:
+            try:
+                outcome = finished.get(timeout=POLL_SECONDS)  # On Windows, Ctrl-C cannot end a wait.
+            except Empty:
+                continue
+            left -= 1
             if isinstance(outcome, Exception):
                 raise outcome
             yield outcome

@@ -57,12 +57,17 @@ FIELDS: dict[str, type] = {
     "sample": int,
     "seed": int,
     "processes": int,
+    "version": str,
+    "peak_memory_bytes": int,
+    "factor_nonzeros": int,
 }
 """New fields go last, for the readers that count columns."""
 REQUIRED = ("file", "status", "path", "format_version")
 EXTENSIONS = (".csv", ".jsonl")
 # Messages quote the model's text. A CSV reader refuses a cell of more than 131,072 characters.
 LONGEST_TEXT = 20_000
+# A lock on Windows also keeps readers out, so it is on a byte far past the end.
+LOCKED_BYTE = 2**31 - 2
 
 
 def complete(row: Row, file: str, path: str) -> Row:
@@ -139,11 +144,15 @@ class ResultsFile:
         return json.dumps(row) + "\n"
 
     def _rewrite(self) -> None:
-        with replacing(self._name) as file:
-            file.write(_csv_line(self._columns) if self._is_csv else "")
-            file.writelines(self._line(row) for row in self.rows if id(row) not in self._discarded)
-        self._file.close()
-        self._file = open(self._name, "a+b", buffering=0)  # noqa: SIM115 (closed by __exit__)
+        try:
+            with replacing(self._name) as file:
+                file.write(_csv_line(self._columns) if self._is_csv else "")
+                file.writelines(self._line(row) for row in self.rows if id(row) not in self._discarded)
+                if sys.platform == "win32":
+                    self._file.close()  # An open file cannot be replaced there.
+        finally:
+            self._file.close()
+            self._file = open(self._name, "a+b", buffering=0)  # noqa: SIM115 (closed by __exit__)
         self._lock()
 
     def _write(self, text: str) -> None:
@@ -155,15 +164,8 @@ class ResultsFile:
             raise BatchError(f"{self._name}: cannot be written ({error.strerror}); free some space") from None
 
     def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise BatchError(f"{self._name}: another batch is writing to it; wait for that one") from None
-            except OSError:
-                pass  # Some network file systems have no locks.
+        if not _try_lock(self._file.fileno()):
+            raise BatchError(f"{self._name}: another batch is writing to it; wait for that one")
 
     def _load(self, resume: bool) -> None:
         self._file.seek(0)
@@ -216,6 +218,23 @@ class ResultsFile:
             f"{self._name}:{number}: this is not a line of iipm's batch results; "
             "remove the line, or choose another path"
         )
+
+
+def _try_lock(descriptor: int) -> bool:
+    """False if another process holds the lock. Some network file systems have no locks."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            os.lseek(descriptor, LOCKED_BYTE, os.SEEK_SET)
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return not isinstance(error, PermissionError if sys.platform == "win32" else BlockingIOError)
+    return True
 
 
 def _csv_line(values: Iterable[Any]) -> str:

@@ -16,7 +16,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from queue import SimpleQueue
-from typing import Any, Self, TypeVar
+from typing import IO, Any, Self, TypeVar
+
+from iipm_cli.machine import processor_time
 
 T = TypeVar("T")
 
@@ -79,7 +81,7 @@ class _Child:
         environment["PYTHONPATH"] = os.pathsep.join(sys.path)
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed by kill)
         self._sender = ThreadPoolExecutor(1)
-        # -P keeps the current folder, which may hold anything, off the import path. In a session of its own
+        # -P keeps the current folder, which may hold anything, off the import path. In a group of its own
         # the child does not get the terminal's Ctrl-C: the parent decides what that means.
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
@@ -88,6 +90,7 @@ class _Child:
             stderr=self._errors,
             env=environment,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
     def call(self, task: Callable[[], Any], timeout: float | None, abandoned: Callable[[], bool]) -> Any:
@@ -98,7 +101,7 @@ class _Child:
         polls, last_busy, used = 0, 0, None
         while not wait([answer], POLL_SECONDS).done:
             if (polls := polls + 1) % POLLS_PER_LOOK == 0:
-                if (now := _processor_time(self.process.pid)) is None or now != used:
+                if (now := processor_time(self.process.pid)) is None or now != used:
                     last_busy, used = polls, now
                 elif (polls - last_busy) * POLL_SECONDS >= IDLE_SECONDS:
                     raise WorkerDied(
@@ -139,20 +142,6 @@ class _Child:
                 file.close()
 
 
-def _processor_time(pid: int) -> str | None:
-    """A text that changes as the process computes. None if it is ready to run, or there is no telling."""
-    with suppress(OSError, ValueError):
-        if sys.platform == "linux":
-            with open(f"/proc/{pid}/stat", "rb") as file:
-                state, *figures = file.read().rpartition(b")")[2].decode().split()
-            return None if state == "R" else " ".join(figures[10:12])
-        if sys.platform == "darwin":
-            command = ["/bin/ps", "-o", "state=,time=", "-p", str(pid)]
-            state, used = subprocess.run(command, capture_output=True, text=True).stdout.split()
-            return None if state.startswith("R") else used
-    return None
-
-
 def _serve() -> None:
     """The child's life."""
     # A scheduler signals every process of a job. Dying of that would put an error in the model's row.
@@ -166,19 +155,21 @@ def _serve() -> None:
     # What a library prints must not land among the answers.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # On Windows, loading a library looks at standard input, and would wait for a read of it to end.
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     tasks: SimpleQueue[Callable[[], Any]] = SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
     while True:
         pickle.dump(tasks.get()(), answers)
         answers.flush()
 
 
-def _listen(tasks: "SimpleQueue[Callable[[], Any]]") -> None:
+def _listen(requests: IO[bytes], tasks: "SimpleQueue[Callable[[], Any]]") -> None:
     """Pass tasks on. The input ends when the parent does, and then so does this process, busy or not."""
     try:
-        with open(0, "rb", closefd=False) as requests:
-            while True:
-                tasks.put(pickle.load(requests))
+        while True:
+            tasks.put(pickle.load(requests))
     except Exception as error:
         sys.excepthook(type(error), error, None)
     finally:

@@ -25,7 +25,7 @@ from iipm_cli.cli.common import (
     warn,
 )
 from iipm_cli.cli.flags import given_sample
-from iipm_cli.options import available_cores
+from iipm_cli.machine import available_cores
 from iipm_cli.text import counted
 
 if TYPE_CHECKING:

@@ -8,6 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 UNHANDLED = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+if sys.platform == "win32":
+    # Ctrl-Break is the only signal that one program can send to another there.
+    UNHANDLED[signal.SIGBREAK] = signal.SIG_DFL
 
 received: list[int] = []
 _holding = False
@@ -15,7 +18,7 @@ _holding = False
 
 def exit_code() -> int:
     """Of a command that was interrupted: as a shell reports the signal that came first."""
-    return 128 + (received[0] if received else signal.SIGINT)
+    return 128 + (signal.SIGTERM if received[:1] == [signal.SIGTERM] else signal.SIGINT)
 
 
 @contextmanager

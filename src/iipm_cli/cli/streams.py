@@ -1,11 +1,12 @@
 """Standard output and error, whatever they lead to: a terminal of any encoding, a pipe or a full disk."""
 
 import codecs
+import errno
 import io
 import os
 import sys
 from contextlib import suppress
-from typing import TextIO
+from typing import Any, TextIO
 
 from iipm_cli.text import safe
 
@@ -24,7 +25,24 @@ def prepare() -> None:
         if stream is None:
             setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
         elif isinstance(stream, io.TextIOWrapper):
+            if sys.platform == "win32" and stream is sys.__stdout__ and not stream.isatty():
+                pipe = io.BufferedWriter(_WindowsPipe(stream.fileno(), "w", closefd=False))
+                sys.stdout = stream = io.TextIOWrapper(
+                    pipe, stream.encoding, line_buffering=stream.write_through
+                )
             stream.reconfigure(encoding="ascii" if _ascii_locale() else None, errors="iipm-spell")
+
+
+class _WindowsPipe(io.FileIO):
+    """Windows reports a closed pipe as an invalid argument."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            if error.errno == errno.EINVAL:
+                raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
+            raise
 
 
 def _ascii_locale() -> bool:

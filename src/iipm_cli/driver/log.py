@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
@@ -11,8 +10,7 @@ from iipm_cli import __version__
 from iipm_cli.formats.atomic import check_writable
 from iipm_cli.formats.description import RANGE_NOUNS, ranges_of, scaling_warnings
 from iipm_cli.kkt.choice import Cholesky
-from iipm_cli.options import available_cores
-from iipm_cli.progress import peak_memory, present_memory
+from iipm_cli.machine import available_cores, peak_memory, present_memory
 from iipm_cli.result import Observer
 from iipm_cli.text import counted, objective_text, relative_gap, safe
 
@@ -83,7 +81,8 @@ class Log(Observer):
 
     def begin(self, model: Model, options: Options) -> None:
         self.write(f"iipm {__version__}: {_size(model._matrix)}")
-        given = ((name, value) for name, value in dataclasses.asdict(options).items() if value is not None)
+        values = vars(options) | {"direction": options.direction_name}
+        given = ((name, value) for name, value in values.items() if value is not None)
         self.write("Options: " + ", ".join(f"{name}={value}" for name, value in given if value is not False))
         off = [name for name in ("presolve", "scale", "maximize") if getattr(options, name) is False]
         if off:
@@ -105,12 +104,12 @@ class Log(Observer):
             self.write(f"Presolve left {_size(prepared.reduced.A)}")
             for rule, (rows, columns) in prepared.presolved.removed.items():
                 self.write(f"  {rule}: removed {counted(rows, 'row')} and {counted(columns, 'column')}")
-        form, factor, held = prepared.form, prepared.analysis.factor, present_memory()
+        form, factor, held = prepared.form, prepared.analysis.factor, present_memory() or peak_memory()
         vectors = BYTES_PER_ENTRY * (len(form.b) + 2 * len(form.c))
         if not isinstance(factor, Cholesky):
             self.write(f"Memory: about {_bytes(held + vectors)}, and what the linear solver takes")
         elif factor.analysis.bytes < float("inf"):
-            needed = max(peak_memory() or 0, held + vectors + factor.analysis.bytes)
+            needed = max(peak_memory(), held + vectors + factor.analysis.bytes)
             self.write(
                 f"Memory: about {_bytes(needed)} in all, {_bytes(factor.analysis.bytes)} for the factor"
             )

@@ -12,7 +12,7 @@ from iipm_cli._clock cimport Clock
 cdef extern from *:
     """
     /* A sum of 2^22 products of two residues fits in a wide integer. */
-    #ifdef __SIZEOF_INT128__
+    #if defined(__SIZEOF_INT128__) && !defined(_MSC_VER) /* Microsoft's runtime cannot divide one. */
     typedef __int128 wide;
     #define RESIDUE_BITS 50
     #else

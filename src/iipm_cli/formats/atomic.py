@@ -7,6 +7,7 @@ import errno
 import os
 import stat
 import sys
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
@@ -17,11 +18,14 @@ StrPath = str | os.PathLike[str]
 MOST_LINKS = 40
 # Why a writable file may not be replaceable: it is a mount point, or its folder is not this user's to change.
 NOT_REPLACEABLE = (errno.EBUSY, errno.EXDEV, errno.EPERM, errno.EACCES, errno.EROFS)
+# Windows cannot replace a file that is open, and a virus scanner or another run opens one for a moment.
+RENAME_TRIES, RENAME_PAUSE = (40, 0.025) if sys.platform == "win32" else (1, 0.0)
 COPIED_BYTES = 1 << 20
 _WRITE_ONLY = os.O_WRONLY | getattr(os, "O_BINARY", 0)
 ADVICE = {
     errno.ENOENT: "create its folder first",
     errno.ENOSPC: "free some space or choose another path",
+    errno.EBUSY: "close it there or choose another path",
     errno.EISDIR: "give the name of a file",
 }
 
@@ -91,13 +95,16 @@ def _replaced(target: str, existing: os.stat_result, temporary: str) -> bool:
     if os.path.dirname(temporary) != os.path.dirname(target):
         return False
     _inherit(temporary, existing)
-    try:
-        os.replace(temporary, target)
-    except OSError as error:
-        if error.errno not in NOT_REPLACEABLE:
-            raise
-        return False
-    return True
+    for _ in range(RENAME_TRIES):
+        try:
+            os.replace(temporary, target)
+        except OSError as error:
+            if error.errno not in NOT_REPLACEABLE:
+                raise
+            time.sleep(RENAME_PAUSE)
+        else:
+            return True
+    return False
 
 
 def _overwrite(target: str, temporary: str) -> None:
@@ -145,6 +152,11 @@ def _existing(path: StrPath) -> os.stat_result | None:
     # A rename would succeed on a read-only file, against the wish of whoever made it so.
     if _descriptor(path) is None and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, "it is read-only")
+    if sys.platform == "win32" and stat.S_ISREG(status.st_mode):
+        try:
+            os.close(os.open(path, _WRITE_ONLY))
+        except PermissionError:
+            raise PermissionError(errno.EBUSY, "it is protected, or another program has it open") from None
     return status
 
 

@@ -8,7 +8,8 @@ from iipm_cli._clock import Clock
 from iipm_cli.kkt._solver import Solver
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.linalg.system import Analysis, analyse
-from iipm_cli.options import MOST_THREADS, Options, available_cores
+from iipm_cli.machine import available_cores
+from iipm_cli.options import MOST_THREADS, Options
 from iipm_cli.problem import Matrix
 
 NEARLY_DONE = 1e-4

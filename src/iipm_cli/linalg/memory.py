@@ -1,10 +1,9 @@
 """Refuse a factor that cannot fit, before the system kills the process for touching it."""
 
-import os
 import sys
 from collections.abc import Iterator
 
-from iipm_cli import control_groups
+from iipm_cli import control_groups, machine
 
 # Less than this is not worth the look at the system's caps; if it fails, the allocation says so.
 NEGLIGIBLE_BYTES = 32 * 2**20
@@ -28,7 +27,7 @@ def shortfall(needed: float) -> str | None:
     """Why this process may not take `needed` bytes more, or None if it may."""
     if needed < NEGLIGIBLE_BYTES:
         return None
-    room, cap = min(_headrooms(), default=(needed, ""))
+    room, cap = min(_headrooms())
     if needed <= room:
         return None
     return (
@@ -42,17 +41,12 @@ def _size(count: float) -> str:
 
 
 def _headrooms() -> Iterator[tuple[float, str]]:
-    if sys.platform == "win32":
-        return  # Windows commits memory when it is allocated, so the allocation itself fails cleanly.
-    import resource
-
-    page = os.sysconf("SC_PAGE_SIZE")
-    sizes = control_groups.process_file("statm") or "0 0"
-    mapped, resident = (int(pages) * page for pages in sizes.split()[:2])
-    share = "this job's share of " if _processes > 1 else ""
-    yield os.sysconf("SC_PHYS_PAGES") * page / _processes - resident, f"{share}this machine's memory"
-    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if address_space != resource.RLIM_INFINITY:
-        yield address_space - mapped, "the address-space cap (ulimit -v)"
+    resident, share = machine.present_memory(), "this job's share of " if _processes > 1 else ""
+    yield machine.physical_memory() / _processes - resident, f"{share}this machine's memory"
     for cap, *_ in control_groups.settings("memory", "memory.max", "memory.limit_in_bytes"):
         yield cap / _processes - resident, f"{share}the container's memory cap"
+    if sys.platform != "win32":
+        import resource
+
+        if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            yield address_space - machine.mapped_memory(), "the address-space cap (ulimit -v)"

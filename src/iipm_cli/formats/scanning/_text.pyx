@@ -93,11 +93,14 @@ cdef Py_ssize_t leading_zeros(const char* p) noexcept:
 
 cdef bint by_long_double(uint64_t mantissa, int exponent, double* value) noexcept:
     """Round to 64 bits and then to 53. That is correct unless the first lands halfway between two doubles."""
-    cdef long double wide = mantissa, mirrored
+    # Windows sets the x87 to round at 53 bits, which is right too if the mantissa loads exactly.
+    if LDBL_MANT_DIG != 64 or mantissa >> 63:
+        return False
+    cdef long double wide = <int64_t>mantissa, mirrored
     wide = wide / POWERS_OF_TEN[-exponent] if exponent < 0 else wide * POWERS_OF_TEN[exponent]
     value[0] = <double>wide
     mirrored = 2 * wide - value[0]
-    return LDBL_MANT_DIG == 64 and (wide == value[0] or <double>mirrored != mirrored)
+    return wide == value[0] or <double>mirrored != mirrored
 
 
 cdef double long_number(const char* text, Py_ssize_t size) except -1:

@@ -2,6 +2,7 @@
 #ifndef IIPM_DENSE_H
 #define IIPM_DENSE_H
 #include "_panel.h"
+#include "_simd.h"
 
 #define JOIN_(name, lanes) name##_##lanes
 #define JOIN(name, lanes) JOIN_(name, lanes)
@@ -10,7 +11,7 @@
 #define AT(pointer) (*(Vector *)(pointer))
 #define ROW_OFFSET(i, width) (((i) & -LANES) * (int64_t)(width) + ((i) & (LANES - 1)))
 
-#if defined(__GNUC__)
+#ifdef HAS_VECTORS
 #define INLINE static inline __attribute__((always_inline)) TARGET
 #define UNROLLED _Pragma("GCC unroll 8")
 #else
@@ -21,18 +22,18 @@
 #define TARGET
 #define LANES 1
 #include "_dense_kernels.h"
-#if defined(__GNUC__)
+#ifdef HAS_VECTORS
 #define LANES 2
 #include "_dense_kernels.h"
 #endif
 #undef TARGET
 
-#if defined(__GNUC__) && defined(__x86_64__)
-#define TARGET __attribute__((target("avx2,fma")))
+#ifdef HAS_WIDE_VECTORS
+#define TARGET FOUR_LANES
 #define LANES 4
 #include "_dense_kernels.h"
 #undef TARGET
-#define TARGET __attribute__((target("avx512f,fma")))
+#define TARGET EIGHT_LANES
 #define LANES 8
 #include "_dense_kernels.h"
 #undef TARGET
@@ -40,11 +41,11 @@
 
 /* The kernels for vectors of `lanes` numbers, or NULL if this processor or compiler has none. */
 static inline const Kernels *dense_kernels(int lanes) {
-#if defined(__GNUC__) && defined(__x86_64__)
-    if (lanes == 8 && __builtin_cpu_supports("avx512f")) return &kernels_8;
-    if (lanes == 4 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return &kernels_4;
+#ifdef HAS_WIDE_VECTORS
+    if (lanes == 8 && widest_lanes() >= 8) return &kernels_8;
+    if (lanes == 4 && widest_lanes() >= 4) return &kernels_4;
 #endif
-#if defined(__GNUC__)
+#ifdef HAS_VECTORS
     if (lanes == 2) return &kernels_2;
 #endif
     return lanes == 1 ? &kernels_1 : 0;

@@ -13,15 +13,7 @@ from iipm_cli.linalg.lu._sparse cimport (
     add, append, clear, free_entries, free_lines, own_lines, own_vector, place, put, record, remove
 )
 
-cdef extern from *:
-    """
-    #ifdef _MSC_VER
-    #include <intrin.h>
-    static int lowest_bit(uint64_t word) { unsigned long bit; _BitScanForward64(&bit, word); return bit; }
-    #else
-    #define lowest_bit __builtin_ctzll
-    #endif
-    """
+cdef extern from "linalg/order/_bits.h":
     int lowest_bit(uint64_t word) noexcept nogil
 
 cdef int MOST_UPDATES = 1000

@@ -5,7 +5,7 @@
 
 #include "_simd.h"
 
-#if defined(__GNUC__)
+#ifdef HAS_VECTORS
 #define count_bits __builtin_popcountll
 #define lowest_bit __builtin_ctzll
 #else
@@ -34,8 +34,10 @@ static inline uint64_t salt_of(uint64_t index) {
 }
 
 /* Add the clique to the rows of its members, and bring their sizes and hashes up to date. */
-VECTORISED static void join_clique(uint64_t *rows, int64_t stride, const Word *clique, int words,
-                                   const int32_t *members, int count, int32_t *sizes, uint64_t *hashes) {
+DISPATCHED(join_clique,
+           (uint64_t *rows, int64_t stride, const Word *clique, int words, const int32_t *members, int count,
+            int32_t *sizes, uint64_t *hashes),
+           (rows, stride, clique, words, members, count, sizes, hashes)) {
     for (int k = 0; k < count; k++) {
         uint64_t *row = rows + members[k] * stride, hash = 0;
         int added = 0;

@@ -12,7 +12,14 @@ static inline int counter_swap(int64_t *counter, int64_t from, int64_t to) {
 }
 static inline void spin(void) { YieldProcessor(); }
 static inline void give_way(void) { SwitchToThread(); }
-static inline void nap(void) { Sleep(0); }
+/* Sleep waits for the next tick of 16 ms. A precise timer (flag 2, since Windows 10) does not. */
+static inline void nap(void) {
+    LARGE_INTEGER due = {.QuadPart = -500}; /* from now, in tenths of a microsecond */
+    HANDLE timer = CreateWaitableTimerExW(0, 0, 2, TIMER_ALL_ACCESS);
+    if (timer && SetWaitableTimer(timer, &due, 0, 0, 0, 0)) WaitForSingleObject(timer, INFINITE);
+    else Sleep(1);
+    if (timer) CloseHandle(timer);
+}
 static inline long process_id(void) { return 0; } /* Windows has no fork. */
 #else
 #include <sched.h>
