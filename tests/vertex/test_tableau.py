@@ -59,9 +59,10 @@ def test_a_basis_has_the_rank_of_its_candidates_and_solves_both_systems(m, densi
     assert t.reduced_costs == pytest.approx(t.costs - W.T @ y, abs=1e-7)
 
 
+@pytest.mark.parametrize("seed", [0, 1, 4, 8, 32])
 @pytest.mark.parametrize("spare", [-3, 0, 3])
-def test_long_columns_and_rows_around_a_band(spare):
-    rng, m = np.random.default_rng(0), 400
+def test_long_columns_and_rows_around_a_band(spare, seed):
+    rng, m = np.random.default_rng(seed), 400
     n = m + spare
     A = 4 * np.eye(m, n) + np.eye(m, n, 1) + np.eye(m, n, -1)
     A[:, 5:9], A[20:22] = rng.normal(size=(m, 4)), rng.normal(size=(2, n))

@@ -18,5 +18,6 @@ cdef class Elimination(PivotSequence):
     cdef int32_t* marks
     cdef double* largest
     cdef double* multipliers
+    cdef double threshold, most_entry
 
     cdef int run(self, const int32_t* candidates, int count, double smallest) except -1 nogil

@@ -17,6 +17,9 @@ from iipm_cli.linalg.lu._sparse cimport (
 
 # Pivots this large against their column keep the factors' entries from growing, and leave room for sparsity.
 cdef double THRESHOLD = 0.1
+# Along a band they can still grow exponentially. Past this multiple of W's largest entry, the elimination
+# starts again, and takes only the largest entry of each column.
+cdef double MOST_GROWTH = 1e6
 # Looking at more lines than this for a pivot costs more time than the fill that it saves.
 cdef int LINES_SEARCHED = 4
 # A difference this small against its terms is their rounding, and is a zero of the factor.
@@ -40,6 +43,7 @@ cdef class Elimination(PivotSequence):
         self.row_counts, self.column_counts = own_ints(self.owned, m), own_ints(self.owned, n)
         self.queue, self.marks = own_ints(self.owned, m + n), own_ints(self.owned, m)
         self.largest = own_doubles(self.owned, n)
+        self.most_entry = MOST_GROWTH * largest_of(self.W.data, self.W.indptr[n])
 
     def __dealloc__(self):
         free_entries(&self.lower)
@@ -49,25 +53,50 @@ cdef class Elimination(PivotSequence):
 
     cdef int run(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
         """Pivots are at least `smallest` and, unless singletons, THRESHOLD times their column's largest."""
-        cdef int i, singletons, postponed, rest
-        cdef int64_t first
-        self.smallest = smallest
-        self.rank = self.lower.count = self.upper.count = 0
-        list_rows(self, candidates, count)
-        take_column_singletons(self, candidates, count)
-        take_row_singletons(self, candidates)
-        singletons, first, postponed = self.rank, self.lower.count, postpone_long_columns(self, count)
-        load_active(self, candidates, count)
-        eliminate_active(self, count)
-        if postponed:
-            load_postponed(self, candidates, count, first, singletons)
-            eliminate_active(self, count)
+        cdef int i, rest
+        self.smallest, self.threshold = smallest, THRESHOLD
+        eliminate_all(self, candidates, count)
+        if has_grown(self):
+            self.threshold = 1
+            eliminate_all(self, candidates, count)
         rest = self.rank
         for i in range(self.W.rows):
             if self.chosen[i] < 0:
                 self.order[rest] = i
                 rest += 1
         return 0
+
+
+cdef int eliminate_all(Elimination e, const int32_t* candidates, int count) except -1 nogil:
+    cdef int singletons, postponed
+    cdef int64_t first
+    e.rank = e.lower.count = e.upper.count = 0
+    list_rows(e, candidates, count)
+    take_column_singletons(e, candidates, count)
+    take_row_singletons(e, candidates)
+    singletons, first, postponed = e.rank, e.lower.count, postpone_long_columns(e, count)
+    load_active(e, candidates, count)
+    eliminate_active(e, count)
+    if postponed:
+        load_postponed(e, candidates, count, first, singletons)
+        eliminate_active(e, count)
+    return 0
+
+
+cdef bint has_grown(Elimination e) noexcept nogil:
+    cdef int step
+    for step in range(e.rank):
+        if not fabs(e.pivots[e.order[step]]) <= e.most_entry:
+            return True
+    return largest_of(e.upper.value, e.upper.count) > e.most_entry
+
+
+cdef double largest_of(const double* values, int64_t count) noexcept nogil:
+    cdef double largest = 0
+    cdef int64_t k
+    for k in range(count):
+        largest = max(largest, fabs(values[k]))
+    return largest
 
 
 cdef int postpone_long_columns(Elimination e, int count) noexcept nogil:
@@ -184,7 +213,7 @@ cdef inline double least_pivot(Elimination e, int s) noexcept nogil:
         e.largest[s] = 0
         for k in range(e.columns.start[s], e.columns.start[s] + e.columns.count[s]):
             e.largest[s] = max(e.largest[s], fabs(e.columns.value[k]))
-    return max(THRESHOLD * e.largest[s], e.smallest)
+    return max(e.threshold * e.largest[s], e.smallest)
 
 
 cdef (int, int) choose_pivot(Elimination e, int candidates) noexcept nogil:
