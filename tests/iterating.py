@@ -19,8 +19,8 @@ def form_of(model, factors=None):
     return standard_form(problem, *(factors or unit_factors(problem.A)))
 
 
-def start(form, xi):
-    return Point(form, Solver(analyse(form.A, 1, Clock(), form="normal").system(Clock()), Clock()), xi)
+def start(form, xi, system="normal"):
+    return Point(form, Solver(analyse(form.A, 1, Clock(), form=system).system(Clock()), Clock()), xi)
 
 
 def keeping_the_factor():

@@ -55,6 +55,11 @@ class Accuracy:
         if _is_accurate(newton):
             _forestall(newton)
             return
+        if _is_ruined(newton) and newton.point.solver.system.trust_small_pivots():
+            with_raised = newton.error
+            self._solve_again(newton, residuals)
+            if not newton.error < with_raised:
+                self._solve_again(newton, residuals)  # This factorisation may raise them again.
         large = newton.point.solver.system.rows > LARGE_ROWS
         for _ in range(MOST_REBALANCES if large else 1):
             if not _is_accurate(newton) and _rebalance(newton, newton.error):

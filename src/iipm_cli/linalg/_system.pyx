@@ -39,6 +39,10 @@ cdef class WeightedSystem:
         """Take larger pivots for noise, from the next factorisation on. Returns False if that cannot be done."""
         return False
 
+    def trust_small_pivots(self):
+        """Have the next factorisation raise its small pivots by the least. Returns False if the last one did so."""
+        return False
+
     def couplings(self):
         """What gives entries of Aᵀ(A·D·Aᵀ)⁻¹A for this system's later factors, or None if it has no such thing."""
         return None

@@ -90,6 +90,7 @@ cdef class FactoredSystem(WeightedSystem):
     cdef int8_t* dependent  # at each place
     cdef int kept, parts, dependent_count
     cdef bint usual_rules  # whether the pivots' rules would serve the next factorisation
+    cdef bint trusting  # whether that one must do with RAISED_PIVOT
     cdef readonly double raised_pivot
     cdef double dropped_pivot
 
@@ -177,6 +178,10 @@ cdef class FactoredSystem(WeightedSystem):
         self.dropped_pivot, self.usual_rules = self.dropped_pivot * FURTHER_DROP, False
         return True
 
+    def trust_small_pivots(self):
+        self.trusting, self.raised_pivot = self.raised_pivot > RAISED_PIVOT, RAISED_PIVOT
+        return self.trusting
+
     @property
     def habits(self):
         return [self.raised_pivot, self.dropped_pivot]
@@ -186,13 +191,15 @@ cdef class FactoredSystem(WeightedSystem):
         (self.raised_pivot, self.dropped_pivot), self.usual_rules = habits, False
 
     cdef int refactor(self, const double* d, const double* give, Clock clock) except -1 nogil:
+        cdef bint may_raise = self.kept and not self.trusting
+        self.trusting = False
         memcpy(self.d, d, self.columns * sizeof(double))
         while True:
             if give != NULL or not self.usual_rules:
                 self.set_rules(self.dropped_pivot, give != NULL)
                 self.usual_rules = give == NULL and not self.kept
             self.factor_weights(give, clock)
-            if not (self.kept and self.raised_pivot * FURTHER_RAISE <= MOST_RAISED_PIVOT and self.has_blown_up()):
+            if not (may_raise and self.raised_pivot * FURTHER_RAISE <= MOST_RAISED_PIVOT and self.has_blown_up()):
                 return 0
             self.raised_pivot *= FURTHER_RAISE
 
