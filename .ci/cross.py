@@ -19,7 +19,7 @@ from typing import ClassVar
 
 ROOT = Path(__file__).resolve().parents[1]
 OWN_VERSION = "{}.{}".format(*sys.version_info)
-TEST_PACKAGES = ["pytest", "pytest-xdist", "highspy", "pysmps", "psutil"]
+TEST_PACKAGES = ["pytest", "pytest-xdist", "highspy", "pysmps", "psutil", "matplotlib", "pandas"]
 
 
 def run(*command: object, **variables: str) -> None:

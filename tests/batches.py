@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import time
 from contextlib import contextmanager
@@ -26,7 +27,12 @@ def optimal(objective):
 def write(files):
     for name, text in files.items():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_text(text, encoding="utf-8")
+        Path(name).write_text(text, encoding="utf-8", newline="")
+
+
+def slashed(text):
+    """With the paths as POSIX spells them."""
+    return text.replace(os.sep, "/")
 
 
 def rows_of(name):
@@ -37,7 +43,7 @@ def rows_of(name):
 def statuses(name):
     """By file. Fails if a file has two rows."""
     rows = rows_of(name)
-    by_file = {row["file"]: row["status"] for row in rows}
+    by_file = {slashed(row["file"]): row["status"] for row in rows}
     assert len(by_file) == len(rows)
     return by_file
 

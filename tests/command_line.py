@@ -1,16 +1,28 @@
 """Two ways for tests to run `iipm`. Both return an object with `returncode`, `stdout` and `stderr`."""
 
+import contextlib
 import os
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
 import iipm_cli
 from iipm_cli.cli.group import cli
 
 COMMAND = [sys.executable, "-m", "iipm_cli"]
+# Wine shows Linux's devices, but they do not work there.
+full_disk = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
+
+
+def link(target, name):
+    """Make a symbolic link, or skip the test. Windows may refuse, and Wine only pretends."""
+    with contextlib.suppress(OSError):
+        os.symlink(target, name)
+    if not os.path.islink(name):
+        pytest.skip("needs symbolic links")
 
 
 def iipm(*arguments, input=None):

@@ -78,7 +78,7 @@ jobs:
         with:
           name: dist-windows-${{ matrix.python }}
           path: dist
-      - run: python -m pip install dist/*.whl pytest pytest-xdist highspy pysmps psutil
+      - run: python -m pip install dist/*.whl pytest pytest-xdist highspy pysmps psutil matplotlib pandas
       - run: python -m pytest -n auto
 
   publish:

@@ -21,6 +21,7 @@ from benchmarks.compare.solvers import HIGHS, SOLVERS, Settings
 from iipm_cli.batch.job import patience
 from iipm_cli.batch.tally import VERDICTS
 from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
+from iipm_cli.machine import peak_memory
 
 # The best of several runs is reported. The first pays for imports, so it counts only if it dwarfs them.
 MOST_RUNS = 5
@@ -94,7 +95,7 @@ def _measure_here(name: str, path: str, settings: Settings) -> Measurement:
         seconds, (status, objective, iterations, phases) = _timed(solver.prepare(model, settings))
         del model
         reads.append(read_seconds)
-        runs.append(Measurement(status, objective, iterations, seconds, 0, _peak_megabytes(), phases or {}))
+        runs.append(Measurement(status, objective, iterations, seconds, 0, peak_memory() / 1e6, phases or {}))
     while not _enough(reads):
         reads.append(_timed(partial(solver.read, path))[0])
     best = min(runs, key=lambda run: run.seconds)
@@ -111,16 +112,3 @@ def _timed(call: Callable[[], Any]) -> tuple[float, Any]:
     started = time.perf_counter()
     value = call()
     return time.perf_counter() - started, value
-
-
-def _peak_megabytes() -> float:
-    """This process's largest resident size so far, in 10⁶ bytes."""
-    if sys.platform == "linux":
-        # getrusage would also count the parent's size at the fork.
-        kilobytes = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-        return int(kilobytes) * 1024 / 1e6
-    if sys.platform == "darwin":
-        import resource
-
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return math.nan

@@ -19,11 +19,12 @@ from batches import (
     has_ended,
     optimal,
     rows_of,
+    slashed,
     started_batch,
     statuses,
     write,
 )
-from command_line import environment, iipm
+from command_line import environment, iipm, link
 
 from iipm_cli.batch import job, running, worker
 from iipm_cli.batch.models import find_models
@@ -46,18 +47,18 @@ def test_each_model_gets_a_row_with_the_json_fields(name):
         assert row[key] in (value, "" if value is None else str(value)) or key.endswith(
             ("_seconds", "_bytes")
         )
-    assert "m/[bold]a.lp" in done.stdout and "3 of 3 models have a verdict" in done.stdout
+    assert "m/[bold]a.lp" in slashed(done.stdout) and "3 of 3 models have a verdict" in done.stdout
     assert "\x1b" not in done.stdout
 
 
 def test_a_bad_file_costs_only_its_row():
     write({"m/a.lp": MALFORMED, "m/c.lp": optimal(1)})
-    os.symlink("nowhere", "m/b.lp")
+    link("nowhere", "m/b.lp")
     done = iipm("batch", "m", "-j1", "-o", "r.csv")
     assert done.returncode == 1
     assert statuses("r.csv") == {"m/a.lp": "error", "m/b.lp": "error", "m/c.lp": "optimal"}
-    assert rows_of("r.csv")[0]["message"].startswith("m/a.lp:4: ")
-    assert done.stderr.startswith("m/a.lp:4: ") and "m/b.lp" in done.stderr
+    assert slashed(rows_of("r.csv")[0]["message"]).startswith("m/a.lp:4: ")
+    assert slashed(done.stderr).startswith("m/a.lp:4: ") and "b.lp" in done.stderr
 
 
 def test_a_limit_gives_its_status_and_exit_code():
@@ -167,7 +168,7 @@ def test_resumed_rows_count_and_are_not_solved_again(finished):
 def test_expected_answers_decide_the_exit_code(finished, line, code, said):
     write({"e.csv": f"file,status,objective\n{line}\n"})
     done = iipm("batch", "models", *finished, "--expected", "e.csv")
-    assert done.returncode == code and said in done.stderr
+    assert done.returncode == code and said in slashed(done.stderr)
 
 
 def test_results_serve_as_expected_answers(finished):
@@ -247,7 +248,7 @@ def test_a_model_too_large_for_its_share_of_memory_is_solved_last_and_alone(monk
     monkeypatch.setattr(running, "run_locally", in_this_process)
     write({"a.lp": optimal(4), "b.lp": optimal(40), "c.lp": optimal(1)})
     rows = running.Batch(find_models(["."]), None, Options(), None).run(3, None)
-    assert [(row["file"], row["status"]) for row in rows] == [
+    assert [(slashed(row["file"]), row["status"]) for row in rows] == [
         ("./c.lp", "optimal"),
         ("./a.lp", "optimal"),
         ("./b.lp", "error"),

@@ -1,14 +1,15 @@
 import os
 
 import pytest
-from batches import write
+from batches import slashed, write
+from command_line import link
 
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.models import find_models
 
 
 def files(*paths):
-    return [model.file for model in find_models(paths)]
+    return [slashed(model.file) for model in find_models(paths)]
 
 
 def test_folders_are_searched_in_order_for_models_only():
@@ -19,13 +20,14 @@ def test_folders_are_searched_in_order_for_models_only():
 
 def test_every_spelling_of_a_path_is_one_model():
     write({"m/a.lp": ""})
-    os.symlink("m", "link")
-    assert files("m", "./m/", "m/../m/a.lp", os.path.abspath("m"), "link") == ["m/a.lp"]
+    assert files("m", "./m/", "m/../m/a.lp", os.path.abspath("m")) == ["m/a.lp"]
+    link("m", "link")
+    assert files("m", "link") == ["m/a.lp"]
 
 
 def test_a_link_with_its_own_name_is_its_own_model():
     write({"m/a.lp": ""})
-    os.symlink("a.lp", "m/b.lp")
+    link("a.lp", "m/b.lp")
     assert files("m") == ["m/a.lp", "m/b.lp"]
 
 

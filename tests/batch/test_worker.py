@@ -51,7 +51,7 @@ def test_a_library_loads_while_the_child_waits_for_its_next_call(worker):
 def test_a_death_between_calls_costs_no_call(worker):
     child = psutil.Process(worker.call(os.getpid))
     child.kill()
-    eventually(lambda: has_ended(child) and child.num_threads() == 1)
+    eventually(lambda: has_ended(child) and (os.name != "posix" or child.num_threads() == 1))
     assert worker.call(os.getpid) != child.pid
 
 

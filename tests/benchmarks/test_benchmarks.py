@@ -52,6 +52,8 @@ def test_each_peer_is_given_the_same_model(name, tmp_path):
     solver = SOLVERS[name]
     if name != "iipm" and not find_spec(solver.package):
         pytest.skip(f"{solver.package} is not installed")
+    if name == "hipo":
+        pytest.importorskip("highspy_extras")
     plan = distribution_plan(periods=2)
     model = plan.replace(c=-plan.c, maximize=True, offset=1000, row_lower=plan.row_lower.clip(1))
     model.write(tmp_path / "model.mps")

@@ -8,14 +8,13 @@ import sys
 from pathlib import Path
 
 import pytest
-from command_line import COMMAND, environment, iipm, iipm_process
+from command_line import COMMAND, environment, full_disk, iipm, iipm_process
 
 from iipm_cli import __version__
 from iipm_cli.cli.group import COMMANDS
 
 pytestmark = pytest.mark.usefixtures("in_examples")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
-full_disk = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 
 ENDLESS = ["solve", "transport.mps", "--method", "theory", "--theta", "1e-9", "--max-iter", str(10**12)]
 
@@ -81,6 +80,7 @@ def test_the_code_pages_of_windows(page):
     assert "optimal" in done.stdout and "\\u" not in done.stdout
 
 
+@posix
 @pytest.mark.parametrize("no_color", ["", "1"])
 def test_no_color(no_color):
     done = iipm_process("solve", "bakery.lp", env={"FORCE_COLOR": "1", "NO_COLOR": no_color, "TERM": "xterm"})

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from command_line import iipm
+from command_line import iipm, link
 
 from iipm_cli import solver
 
@@ -160,7 +160,8 @@ def test_a_missing_or_malformed_model_gets_one_line():
 )
 def test_outputs_are_checked_before_solving(flags, monkeypatch):
     monkeypatch.setattr(solver, "run", pytest.fail)
-    Path("link.csv").symlink_to("bakery.lp")
+    if "link" in flags:
+        link("bakery.lp", "link.csv")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     done = iipm("solve", "bakery.lp", *flags.split())
     assert (done.returncode, done.stdout) == (1, "")

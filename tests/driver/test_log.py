@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from command_line import iipm
+from command_line import full_disk, iipm
 from random_models import planted
 
 from iipm_cli import Model, OptionError, __version__, solve
@@ -52,7 +52,7 @@ def test_a_resumed_run_adds_to_the_log_and_a_new_one_replaces_it(tmp_path):
     assert iterations(files["log"].read_text()) == [0, 1]
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@full_disk
 def test_a_full_disk_costs_a_warning():
     done = iipm("solve", BAKERY, "--quiet", "--log", "/dev/full")
     assert done.returncode == 0 and done.stderr.count("without this log") == 1

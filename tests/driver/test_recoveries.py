@@ -98,10 +98,13 @@ def test_networks_with_no_interior_take_one_run():
 
 
 def test_a_factor_that_loses_its_accuracy_is_replaced_at_the_same_point(monkeypatch):
-    model, ruined = mixed(np.random.default_rng(0), 30, 60), iter([False, False, True])
+    def is_ruined(newton):
+        return newton.point.nu < 0.05 and newton.point.solver.system.form != "basis"
+
+    model = mixed(np.random.default_rng(0), 30, 60)
     usual = solve(model)
     monkeypatch.setattr("iipm_cli.kkt.accuracy._is_accurate", lambda _: False)
-    monkeypatch.setattr("iipm_cli.kkt.accuracy._is_ruined", lambda _: next(ruined, False))
+    monkeypatch.setattr("iipm_cli.kkt.accuracy._is_ruined", is_ruined)
     record = Record(model)
     assert record.notes == [NEW_SYSTEM] and len(record.starts) == 1
     assert record.result.objective == pytest.approx(usual.objective, rel=1e-12)

@@ -75,7 +75,7 @@ def test_standard_input_and_the_warning_category(monkeypatch, pack):
     assert caught[0].filename == __file__
 
 
-@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs /dev/fd")
+@pytest.mark.skipif(os.name != "posix", reason="needs /dev/fd")
 def test_a_pipe_given_by_name():
     reader, writer = os.pipe()
     os.write(writer, LP.encode())

@@ -13,7 +13,7 @@ RAISED_PIVOT = 3
 
 
 def nearly_parallel_rows(pairs):
-    """Each pair of rows shares a large column, and differs in two small ones. One long column joins them all."""
+    """Each pair of rows shares a heavy column and differs in two light ones. A long column joins all."""
     rng = np.random.default_rng(0)
     shared = sparse.kron(sparse.eye_array(pairs), np.ones((2, 1)))
     A = sparse.hstack([shared, sparse.eye_array(2 * pairs), rng.uniform(1, 2, (2 * pairs, 1))], "csc")

@@ -76,9 +76,11 @@ class Failure(click.ClickException):
         if not (isinstance(error, OSError) and error.strerror):
             return cls(str(error))
         # Output files explain their own faults, which leaves the inputs and standard output.
-        reason = error.strerror.lower()
+        reason, code = error.strerror.lower(), error.errno
         if error.filename is not None:
-            advice = READING_ADVICE.get(error.errno or 0, "check the path")
+            if code == errno.EACCES and os.path.isdir(error.filename):  # As Windows puts it.
+                reason, code = "is a directory", errno.EISDIR
+            advice = READING_ADVICE.get(code or 0, "check the path")
             return cls(f"{error.filename or repr('')}: cannot be read ({reason}); {advice}")
         if error.errno in NO_ROOM:
             return cls(f"<stdout>: cannot be written ({reason}); free some space or redirect it elsewhere")
