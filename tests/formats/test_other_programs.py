@@ -54,8 +54,7 @@ def total(coefficients, variables):
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("method", ["writeLP", "writeMPS"])
 def test_pulp(tmp_path, method):
-    import pulp
-
+    pulp = pytest.importorskip("pulp")
     problem = pulp.LpProblem("plan", pulp.LpMaximize)
     variable = getattr(problem, "add_variable", pulp.LpVariable)
     x = [
@@ -74,8 +73,7 @@ def test_pulp(tmp_path, method):
 @pytest.mark.parametrize("format", ["lp", "mps"])
 @pytest.mark.parametrize("labels", [True, False])
 def test_pyomo(tmp_path, format, labels):
-    import pyomo.environ as pyo
-
+    pyo = pytest.importorskip("pyomo.environ")
     plan, A = pyo.ConcreteModel(), MODEL.A.toarray()
     plan.x = pyo.Var(range(5), bounds=lambda _, j: (finite(MODEL.col_lower[j]), finite(MODEL.col_upper[j])))
     plan.x[4].domain = pyo.Integers
