@@ -19,7 +19,17 @@ from typing import ClassVar
 
 ROOT = Path(__file__).resolve().parents[1]
 OWN_VERSION = "{}.{}".format(*sys.version_info)
-TEST_PACKAGES = ["pytest", "pytest-xdist", "highspy", "pysmps", "psutil", "matplotlib", "pandas", "pulp", "pyomo"]
+TEST_PACKAGES = [
+    "pytest",
+    "pytest-xdist",
+    "highspy",
+    "pysmps",
+    "psutil",
+    "matplotlib",
+    "pandas",
+    "pulp",
+    "pyomo",
+]
 
 
 def run(*command: object, **variables: str) -> None:

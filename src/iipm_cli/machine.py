@@ -8,6 +8,10 @@ from functools import cache
 
 from iipm_cli import control_groups
 
+# Linux's getrusage counts what the parent held when it started this process, until this one has held more.
+# The true peak is in a file that takes as long to read as a tiny model takes to presolve.
+_peak_is_own = False
+
 
 def available_cores() -> int:
     """The cores that this process may run on, but no more than a container's CPU quota keeps busy."""
@@ -56,12 +60,14 @@ def peak_memory() -> int:
         from iipm_cli import windows
 
         return windows.working_set()[1]
-    # Linux's getrusage would count what the parent held when it started this process.
-    if peak := _status_bytes("VmHWM:"):
-        return peak
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    global _peak_is_own
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    if not _peak_is_own:
+        own = _status_bytes("VmHWM:") or peak
+        _peak_is_own, peak = own >= peak, own
+    return peak
 
 
 def present_memory() -> int:

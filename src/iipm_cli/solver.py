@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -132,8 +131,8 @@ def _solved(
         result = _search(model, task, start, checkpoint)[0]
     progress, peak = task.progress, peak_memory()
     progress.charge("other")
-    return replace(
-        result,
+    # Nobody else has the result yet, and a copy would cost a tiny model a twentieth of its time.
+    vars(result).update(
         solve_seconds=sum(progress.seconds.values()),
         phase_seconds=progress.seconds,
         peak_memory_bytes=peak,
@@ -142,6 +141,7 @@ def _solved(
         processes=processes(),
         _model=model,
     )
+    return result
 
 
 def rounding_text(model: Model) -> str:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from iipm_cli.finish.schedule import CHECKS, Move, Standing, next_move
+from iipm_cli.finish.schedule import CHECKS, Move, Standing, is_far, next_move
 from iipm_cli.ipm.watch import Signs, Trouble
 from iipm_cli.options import Options
 
@@ -48,3 +48,14 @@ def test_the_moves_when_every_check_fails(standing, options, expected):
         moves.append(next_move(at, Options(**options)))
         at = at.after_failed(moves[-1])
     assert moves == expected
+
+
+@pytest.mark.parametrize(
+    "given", [{}, {"eps": 1e-3}, {"eps": 1e-13}, {"tolerance": 1e-4}, {"method": "theory"}]
+)
+def test_the_quick_test_passes_over_nothing_that_is_due(given):
+    options = Options(**given)
+    points = [(10 ** (-k / 8), theta) for k in range(120) for theta in (0, 0.05, 0.5, 0.9, 0.9999)]
+    far = [point for point in points if is_far(*point, options)]
+    assert len(far) > 50 or options.tolerance
+    assert all(next_move(Standing(*point, Signs(), False, True), options) is Move.STEP for point in far)

@@ -43,12 +43,12 @@ def large(monkeypatch):
 
 
 def test_linking_columns_and_the_slack_of_their_own_row_are_heavy():
-    form = form_of(capacities(200))
+    form = form_of(capacities(3000))
     weights = path_weights(form)
     heavy = np.flatnonzero(weights > 1)
-    assert form.origins.column[heavy].tolist() == [600, 601, 602, -1] and heavy[-1] == len(weights) - 1
-    assert 20 < weights[heavy].min() < 200
-    assert path_weights(form_of(mixed(np.random.default_rng(0), 60, 90))) is None
+    assert form.origins.column[heavy].tolist() == [9000, 9001, 9002, -1] and heavy[-1] == len(weights) - 1
+    assert 300 < weights[heavy].min() < 3000
+    assert path_weights(form_of(capacities(200))) is None
 
 
 @pytest.mark.parametrize("kind", ["normal", "augmented"])

@@ -75,11 +75,13 @@ def test_normal_equations_of_a_huge_dense_column_are_refused_before_they_are_bui
 def test_the_address_space_limit_is_obeyed():
     script = (
         "import resource; from iipm_cli.linalg.memory import require;"
-        "resource.setrlimit(resource.RLIMIT_AS, (2**26, 2**26)); require(2**27)"
+        "resource.setrlimit(resource.RLIMIT_AS, (2**26, 2**26));"
+        "print(resource.getrlimit(resource.RLIMIT_AS)[0]); require(2**27)"
     )
-    assert (
-        "ulimit -v" in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
-    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    if int(done.stdout) != 2**26:
+        pytest.skip("an emulator ignores the cap")
+    assert "ulimit -v" in done.stderr
 
 
 def dense_factor(size):

@@ -6,10 +6,11 @@ import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from iipm_cli.finish.referee import Referee
-from iipm_cli.finish.schedule import CHECKS, Move, Standing, next_move
+from iipm_cli.finish.schedule import CHECKS, Move, Standing, is_far, next_move
 from iipm_cli.ipm import xi
 from iipm_cli.ipm.loop import Loop
 from iipm_cli.ipm.rules import largest_theta
+from iipm_cli.ipm.watch import NO_SIGNS
 from iipm_cli.ipm.weights import path_weights
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt.accuracy import Accuracy
@@ -180,6 +181,13 @@ class _Running:
         else:
             at_limit = self._task.progress.iterations >= most
         gap = max(point.complementarity, point.rb_norm, point.rc_norm) if absolute else referee.gap(point)
+        quiet = (
+            loop.signs is NO_SIGNS
+            and self._failed_gap == math.inf
+            and not (at_limit or self._task.checkpoint)
+        )
+        if quiet and point.n and is_far(gap, point.theta, options):
+            return Move.STEP
         at = Standing(
             gap if point.n else 0, point.theta, loop.signs, at_limit, loop.may_embed, self._failed_gap
         )

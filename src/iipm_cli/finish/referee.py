@@ -43,7 +43,8 @@ class Referee:
 
     def gap(self, point: Point) -> float:
         """The larger of ν and xᵀs as a share of the objective."""
-        return max(point.complementarity / self._size(point), point.nu)
+        share = point.complementarity / self._size(point)
+        return point.nu if point.nu > share else share
 
     def accepts(self, check: Move, loop: Loop) -> bool:
         """Make one of the schedule's checks at the loop's point."""
@@ -76,7 +77,8 @@ class Referee:
 
     def _size(self, point: Point) -> float:
         """max(1, |objective|) in the working units."""
-        return max(1.0, abs(self._form.objective(point.primal_value))) * self._form.cost_scale
+        size = abs(self._form.objective(point.primal_value))
+        return (size if size > 1 else 1.0) * self._form.cost_scale
 
     def _check(self, x: Floats, y: Floats) -> None:
         """Against a stated tolerance, on the problem itself."""

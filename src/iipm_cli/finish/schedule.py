@@ -72,6 +72,13 @@ class Standing(NamedTuple):
         return self._replace(failed_gap=failed_gap, made=(*self.made, check))
 
 
+def is_far(gap: float, theta: float, options: Options) -> bool:
+    """A quick test that the next move is a step, given no signs, no limit and no failed face."""
+    if options.tolerance is not None or gap * (1 - theta) <= 2 * EARLY_GAP:
+        return False
+    return gap > INSIDE_GAP * options.eps
+
+
 def next_move(at: Standing, options: Options) -> Move:
     """A function of its arguments alone. docs/finish.md has the same table in words."""
     trouble = at.signs.trouble

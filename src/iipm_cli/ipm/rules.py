@@ -175,5 +175,7 @@ def correctors_for(point: Point) -> int:
 def _ambition(theta: float, most: float) -> float:
     """The θ that a corrector aims at. The longer the step already is, the more it may hope for."""
     odds = theta / (1 - theta)
-    odds *= max(odds, tuning.AMBITION)
-    return min(odds / (1 + odds), 2 * theta + tuning.LEAST_AIM, most)
+    odds *= odds if odds > tuning.AMBITION else tuning.AMBITION
+    aim, cap = odds / (1 + odds), 2 * theta + tuning.LEAST_AIM
+    aim = aim if aim < cap else cap  # A call of min() would double the cost.
+    return aim if aim < most else most

@@ -48,6 +48,9 @@ class Signs(NamedTuple):
     """Whether rounding has parted a residual from ν·r⁰."""
 
 
+NO_SIGNS = Signs()
+
+
 @dataclass
 class Watch:
     """Sees the points of one run in order. Its fields are plain numbers, so that a run can be saved."""
@@ -84,6 +87,8 @@ class Watch:
         if self.steps % WINDOW == 0:
             stuck |= self.recent_fall > 1 / 2 or self.steps >= MOST_STEPS
             self.recent_fall = 1.0
+        if not (stuck or running_off or lagging):
+            return NO_SIGNS
         return Signs(self._trouble(point) if stuck else None, running_off, lagging)
 
     def without_step(self, point: Point, tau: float | None) -> Signs:

@@ -10,6 +10,11 @@ import numpy as np
 from iipm_cli.prepare.standard import StandardForm
 from iipm_cli.problem import Floats, Ints
 
+FEWEST_ROWS = 2_000
+LEAST_TOP_WEIGHT = 100.0
+"""With fewer rows, or no weight so large, the blocks are few and weights cost more steps than they save."""
+ROWS_PER_JOINING = 10
+"""So they do if fewer than one column in so many rows joins them: each block is then one row, as in a fit."""
 LINKING = 100
 """A column links blocks if it has more entries than this."""
 LINKING_TO_MEAN = 8.0
@@ -25,12 +30,16 @@ MOST_SPREAD = 10
 def path_weights(form: StandardForm) -> Floats | None:
     """One for each of the paper's variables, or None if all are 1."""
     A = form.A
+    if A.rows < FEWEST_ROWS:
+        return None
     lengths = A.indptr[1:] - A.indptr[:-1]
     mean = len(A.data) / max(A.columns, 1)
     linking = lengths > max(LINKING, LINKING_TO_MEAN * mean)
     if not linking.any():
         return None
     weights = np.where(linking, lengths / (MEANS_PER_WEIGHT * mean), 0)
+    if weights.max() < LEAST_TOP_WEIGHT or ROWS_PER_JOINING * np.count_nonzero(lengths > 1) < A.rows:
+        return None
     most = MOST_SPREAD * np.count_nonzero(linking) + LINKING
     for _ in range(2):
         spread = np.maximum(weights, _from_own_rows(form, weights, lengths))

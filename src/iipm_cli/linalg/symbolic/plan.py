@@ -41,6 +41,8 @@ LONG_PREFERENCE = 1.15
 SUSPECT_COST = 2.0
 # If forming A·D·Aᵀ of a tall matrix takes this long, a look at its normal equations is slow and in vain.
 COSTLY_ASSEMBLY = 1e6
+# If an iteration may cost less than this, even a look at a second form costs more than that form could save.
+TRIFLING_COST = 5e4
 # A column with more entries than this is long. Keeping one with up to SHORT_COLUMN seldom saves any fill.
 LONG_COLUMN = 32
 SHORT_COLUMN = 4
@@ -113,6 +115,8 @@ def choose(matrix: Matrix, form: str | None, threads: int, clock: Clock) -> Plan
 
 
 def _normal_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
+    if counts.least_cost < TRIFLING_COST:
+        return _greedy(matrix, NO_COLUMNS, False, threads, clock)
     kept = _border(matrix, SHORT_COLUMN)
     if not _differs(counts, ColumnCounts(matrix, kept)):
         return _greedy(matrix, NO_COLUMNS, False, threads, clock)
