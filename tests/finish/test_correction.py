@@ -8,7 +8,7 @@ from judging import verified
 from random_models import planted
 
 from iipm_cli import Model, solve
-from iipm_cli.finish.correction import Correction
+from iipm_cli.finish.correction import Correction, settle
 
 
 @pytest.fixture(params=["on_face", "inside"])
@@ -49,6 +49,32 @@ def test_a_model_with_no_interior_needs_no_pivot(start):
     results = [solve(metabolic(seed), presolve=False) for seed in range(10)]
     assert {result.status for result in results} == {"optimal"}
     assert sum(result.finished_by != "iteration" for result in results) <= 1
+
+
+class Misleading:
+    """Its vector is its error. A factor sees only errors near its scale, and each clearing is wrong."""
+
+    def __init__(self):
+        self.vector, self.failing, self.scales = np.array([1e-9]), 1, []
+
+    def measure(self, noise):
+        self.failing = int(self.vector[0] > 1e-14)
+        return self.failing * self.vector[0]
+
+    def factor(self, scale):
+        self.scales.append(scale)
+
+    def correct(self):
+        self.vector[:] = self.scales[-1] / 1e3
+
+    def clear(self, scale, share):
+        self.vector[:] = 5 * scale
+        return True
+
+
+def test_zeros_that_do_more_harm_than_the_correction_did_good_are_taken_back():
+    assert settle(half := Misleading(), 10)
+    assert half.scales == pytest.approx([1e-8, 1e-10, 1e-12], rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-5, 1e-7])

@@ -102,15 +102,31 @@ def settle(half: Half, most_factors: int, most_error: float = math.inf) -> bool:
 
 
 def _mend(half: Half, unseen: float, noise: float, share: float) -> float:
-    """Correct with the factor in hand, then clear the noise. Returns the error before the clearing."""
-    error = half.measure(unseen)
+    """Correct with the factor in hand, then clear the noise. Returns the error before the clearing.
+
+    With no `share`, the noise is far below any error that matters, so its clearing always stands.
+    """
+    error = first = half.measure(unseen)
     for _ in range(MOST_SOLVES if error else 0):
         half.correct()
         before, error = error, half.measure(unseen)
         if not 0 < error < HEADWAY * before:
             break
+    if half.failing:
+        _clear(half, noise, share, first if share else math.inf)
+    return error
+
+
+def _clear(half: Half, noise: float, share: float, most_error: float) -> None:
+    """Zeros that leave more than `most_error` were a wrong guess, and are taken back.
+
+    Were they kept, each round would be for a larger error than the last, and would zero larger things.
+    """
+    kept, error = half.vector.copy(), 0.0
     for _ in range(MOST_CLEARINGS):
         if not (half.failing and half.clear(noise, share)):
             break
+        error = half.measure(0)
+    if error > most_error:
+        half.vector[:] = kept
         half.measure(0)
-    return error
