@@ -14,8 +14,8 @@ pytestmark = pytest.mark.usefixtures("in_examples")
 
 
 def test_the_extension_chooses_the_format_and_the_title_stays_text():
-    Path("$\\nosuch$.lp").write_text(Path("bakery.lp").read_text())
-    done = iipm("solve", "$\\nosuch$.lp", "--plot", "run.PNG")
+    Path("$_^$.lp").write_text(Path("bakery.lp").read_text())
+    done = iipm("solve", "$_^$.lp", "--plot", "run.PNG")
     assert (done.returncode, done.stderr) == (0, "")
     assert Path("run.PNG").read_bytes().startswith(b"\x89PNG")
 

@@ -1,6 +1,6 @@
 """What the words of a file stand for: a number's value, and a name's index in order of appearance."""
 cimport cython
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from cpython.conversion cimport PyOS_string_to_double
 from libc.float cimport LDBL_MANT_DIG
 from libc.math cimport rint
@@ -198,7 +198,7 @@ cdef class Names:
         for k in range(self.count):
             size += self.names[k].span.size
         cdef bytes lines = PyBytes_FromStringAndSize(NULL, size)
-        cdef char* p = PyBytes_AS_STRING(lines)
+        cdef char* p = PyBytes_AsString(lines)
         for k in range(self.count):
             size = self.names[k].span.size
             memcpy(p, self.names[k].span.text, size)

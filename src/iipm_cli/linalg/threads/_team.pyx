@@ -16,7 +16,6 @@ from iipm_cli._clock cimport seconds
 
 cdef extern from "pythread.h" nogil:
     unsigned long PyThread_start_new_thread(void (*function)(void*) noexcept nogil, void* argument)
-    unsigned long PYTHREAD_INVALID_THREAD_ID
 
 
 cdef class Team:
@@ -65,7 +64,7 @@ cdef class Team:
             self.started, self.process = True, process_id()
             for member in range(1, self.size):
                 # If the system refuses a thread, the others do its share.
-                if PyThread_start_new_thread(serve, &self.workers[member]) != PYTHREAD_INVALID_THREAD_ID:
+                if PyThread_start_new_thread(serve, &self.workers[member]) != <unsigned long>-1:
                     counter_add(&self.queue.running, 1)
         for member in range(1, min(self.size, count)):
             wake(&self.workers[member])
