@@ -13,7 +13,13 @@
 
 #ifdef HAS_VECTORS
 #define INLINE static inline __attribute__((always_inline)) TARGET
+#ifdef __clang__
+/* Given a count, clang unrolls before it inlines and knows `strips`, and the tiles then live in memory.
+   It also needs each of these loops to have constant bounds of its own. */
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
 #define UNROLLED _Pragma("GCC unroll 8")
+#endif
 #else
 #define INLINE static __forceinline
 #define UNROLLED

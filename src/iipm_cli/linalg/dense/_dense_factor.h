@@ -101,15 +101,15 @@ INLINE void NAME(finish_tile)(int strips, double *a, int width, int j, int count
                               const double *inverse) {
     Vector tile[3][4];
     NAME(product)(strips, a, width, packed, j, tile);
-    UNROLLED for (int c = 0; c < 4; c++) {
-        if (c >= count) break;
+    UNROLLED for (int c = 0; c < 4; c++)
         UNROLLED for (int s = 0; s < strips; s++) {
+            if (c >= count) continue;
             double *place = a + (s * width + j + c) * LANES;
             Vector column = AT(place) - tile[s][c];
-            UNROLLED for (int k = 0; k < c; k++) column -= tile[s][k] * packed[4 * (j + k) + c];
+            UNROLLED for (int k = 0; k < 3; k++)
+                if (k < c) column -= tile[s][k] * packed[4 * (j + k) + c];
             AT(place) = tile[s][c] = column * inverse[j + c];
         }
-    }
 }
 
 /* Finish columns from … to − 1 (from a multiple of four) in rows top … bottom − 1 (whole strips). */

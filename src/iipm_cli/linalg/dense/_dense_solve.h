@@ -13,7 +13,8 @@ INLINE double NAME(total)(Vector vector) {
     double lane[LANES];
     UNROLLED for (int l = 0; l < LANES; l++) lane[l] = LANE(vector, l);
     UNROLLED for (int half = LANES / 2; half; half /= 2)
-        UNROLLED for (int l = 0; l < half; l++) lane[l] += lane[l + half];
+        UNROLLED for (int l = 0; l < LANES / 2; l++)
+            if (l < half) lane[l] += lane[l + half];
     return lane[0];
 }
 
@@ -92,7 +93,8 @@ INLINE void NAME(solve_head)(const Panel *panel, double *x, Vector *sum) {
             lane[l] = x[panel->rows[i + l]];
             if (i + l < width) {
                 lane[l] -= NAME(total)(sum[i + l]);
-                UNROLLED for (int k = LANES - 1; k > l; k--) lane[l] -= a[(i + l) * LANES + k] * lane[k];
+                UNROLLED for (int k = LANES - 1; k > 0; k--)
+                    if (k > l) lane[l] -= a[(i + l) * LANES + k] * lane[k];
                 x[panel->first + i + l] = lane[l];
             }
             LANE(part, l) = lane[l];
