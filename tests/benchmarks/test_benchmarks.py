@@ -242,6 +242,17 @@ def test_a_tiny_solve_is_all_serial(tmp_path):
     assert done.returncode == 0 and float(shared) == float(serial)
 
 
+def test_each_pass_is_found_in_the_profile(monkeypatch, capsys):
+    pytest.importorskip("threadpoolctl")
+    from benchmarks import passes
+
+    monkeypatch.setattr(passes, "STREAMED", 1000)
+    monkeypatch.setattr("benchmarks.factor.DGEMM_SIZE", 10)
+    monkeypatch.setattr("sys.argv", ["passes", str(EXAMPLES / "transport.mps")])
+    passes.main()
+    assert all(float(row.split("|")[3]) > 0 for row in capsys.readouterr().out.splitlines()[-5:])
+
+
 def test_an_optimum_without_the_basis_asked_for_is_no_verdict(monkeypatch):
     model = Model([1, 1], [[1, 2]], row_lower=1)
     call = partial(Iipm().prepare, model, Settings(time_limit=60, threads=1, vertex=True))
