@@ -1,5 +1,6 @@
 import copy
 import math
+import subprocess
 
 import pytest
 
@@ -58,6 +59,10 @@ def test_values_and_duals_agree_with_highs(case, vertex):
 def test_those_signs_are_the_ones_of_pulps_default_solver(case):
     if not (cbc := (pulp.COIN_CMD if PULP_4 else pulp.PULP_CBC_CMD)(msg=False)).available():
         pytest.skip("PuLP has no CBC here")
+    try:
+        subprocess.run([cbc.path, "-quit"], stdin=subprocess.DEVNULL, capture_output=True)
+    except OSError as error:
+        pytest.skip(f"PuLP's CBC does not start here, as under an emulator: {error.strerror}")
     assert_solves(cbc, case)
 
 
