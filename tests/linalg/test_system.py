@@ -120,6 +120,19 @@ def test_a_row_before_a_kept_column_is_dropped_only_if_it_cancels_there_too(allo
     np.testing.assert_allclose(A @ x, g, atol=1e-3 if extra else 1e-12)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_dependent_rows_are_found_after_rows_that_only_seem_so(seed):
+    """Rows 30 to 34 are independent only in the five kept columns. The twenty after them are not at all."""
+    rng = np.random.default_rng(seed)
+    first = rng.normal(size=(30, 85))
+    seeming = rng.normal(size=(5, 30)) @ first + np.eye(5, 85)
+    A = sp.csc_array(np.vstack([first, seeming, rng.normal(size=(20, 30)) @ first]) / 10)
+    graph = Graph(as_matrix(A), np.arange(5, dtype=np.int32), Clock())
+    tree = Tree(graph, np.arange(graph.size, dtype=np.int32), Clock())
+    system = FactoredSystem(as_matrix(A), Supernodes(tree, LANES[0]), 1, 0, 0, Clock())
+    assert system.drop_dependent_rows(Clock()) == 20
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_dependent_rows_need_not_be_dropped_first(form):
     rng = np.random.default_rng(0)

@@ -156,11 +156,15 @@ cdef class FactoredSystem(WeightedSystem):
         return self.dependent_count
 
     cdef bint has_vanished(self, int j) noexcept:
-        """Whether a row that kept columns follow has cancelled in them too. Else it only seems dependent."""
+        """Whether a row that kept columns follow has cancelled in them too. Else it only seems dependent.
+
+        Earlier rows at their floor leave errors of that size in the pivot. An entry below it counts by its
+        square, as it would in the normal form.
+        """
         cdef const Pivots* pivots = &self.cholesky.pivots
-        if not (pivots.floor[j] > 0 and fabs(pivots.found[j]) <= DEPENDENT_PIVOT * pivots.magnitude[j]):
+        if not (pivots.floor[j] > 0 and fabs(pivots.found[j]) <= ROW_FLOOR * pivots.magnitude[j]):
             return False
-        return self.layout.largest_below(j) * pivots.value[j] <= DEPENDENT_PIVOT * sqrt(pivots.magnitude[j])
+        return self.layout.largest_below(j) * pivots.value[j] <= sqrt(DEPENDENT_PIVOT * pivots.magnitude[j])
 
     def critical_path(self):
         """For the benchmarks."""
