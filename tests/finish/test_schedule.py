@@ -34,8 +34,9 @@ TABLE = {
     "the limit": ({"at_limit": True}, {}, [LIMIT]),
     "a verdict comes before the limit": ({"gap": 1e-9, "at_limit": True}, {}, [FACE, INSIDE, LIMIT]),
     "a tolerance is checked when near": ({"gap": 1e-4}, {"tolerance": 1e-5}, [CHECK, STEP]),
-    "and makes no early try": ({"gap": 1e-6, "theta": 0.99}, {"tolerance": 1e-5}, [CHECK, STEP]),
-    "but is met by a correction at last": ({"gap": 1e-9}, {"tolerance": 1e-5}, [CHECK, FACE, INSIDE, STEP]),
+    "and makes no early try": ({"gap": 5e-6, "theta": 0.999}, {"tolerance": 1e-5}, [CHECK, STEP]),
+    "well within it, residuals are corrected": ({"gap": 1e-6}, {"tolerance": 1e-5}, [CHECK, INSIDE, STEP]),
+    "and at last a face is tried": ({"gap": 1e-9}, {"tolerance": 1e-5}, [CHECK, FACE, INSIDE, STEP]),
     "theory waits for its own test": ({"gap": 2e-8, "theta": 0.99}, {"method": "theory"}, [STEP]),
     "and ends there": ({"gap": 1e-8}, {"method": "theory"}, [FACE, INSIDE, GIVE_UP]),
 }

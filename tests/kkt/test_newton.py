@@ -6,11 +6,13 @@ from iterating import centring_term, form_of, mixed, paper_matrix, start
 from numpy.testing import assert_allclose
 
 from iipm_cli import Model
+from iipm_cli._clock import Clock
 from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.kkt._newton import Newton
 from iipm_cli.kkt._point import Step
 from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.linalg._vectors import size_of
+from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
 
 
 def off_centre(seed, m=7, n=20):
@@ -106,6 +108,24 @@ def test_refinement_meets_a_tolerance_that_one_solve_misses():
         newton.solve(1)
         errors.append(np.linalg.norm(A @ newton.dx[0] - point.rb))
     assert errors[1] < 1e-8 < 1e-6 < errors[0]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_refining_what_dependent_rows_cannot_meet_leaves_the_duals_sound(seed):
+    rng = np.random.default_rng(seed)
+    A = rng.normal(size=(3, 20))
+    A[2] = A[0] + A[1]
+    b = A @ rng.random(20)
+    form = form_of(Model(rng.random(20), A, b, b))
+    point = start(form, 3.0)
+    point.solver.use(PreconditionedSystem(form.A, Clock()))
+    point.rb[2] += 1e-3
+    newton = Newton(point, 1)
+    newton.absolute_error = 1e-9
+    newton.factor()
+    newton.solve(1)
+    assert 1e-4 < newton.error < 2e-3
+    assert_allclose(A.T @ newton.dy[0] + newton.ds[0], point.rc, atol=1e-8)
 
 
 @pytest.mark.parametrize("n", [20, 700])

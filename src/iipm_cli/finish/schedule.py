@@ -11,6 +11,8 @@ from iipm_cli.options import Options
 
 NEAR_TOLERANCE = 30.0
 """From this multiple of a stated tolerance on, each iterate is checked. The gap is only an estimate."""
+WELL_WITHIN = 0.3
+"""An iterate that fails with this share of the tolerance as its gap is corrected for its residuals."""
 EARLY_THETA = 0.9
 """After a step this long the optimal face is usually plain, so it may be tried early."""
 EARLY_GAP = 1e-7
@@ -108,7 +110,7 @@ def _checks_due(at: Standing, options: Options, spent: bool) -> Iterator[Move]:
         early = EARLY_GAP / (1 - at.theta) if at.theta >= EARLY_THETA and tolerance is None else 0
         stepped = at.theta > 0 or gap == 0
         face = stepped and gap <= min(max(eps, FINEST, early), at.failed_gap / BETWEEN_TRIES)
-        inside = stepped and gap <= INSIDE_GAP * eps
+        inside = stepped and gap <= max(INSIDE_GAP * eps, WELL_WITHIN * (tolerance or 0))
     last_chance = spent and gap <= LAST_CHANCE and at.theta > 0
     if face or last_chance:
         yield Move.FACE

@@ -15,6 +15,9 @@ cdef enum:
 
 # Two steps running that leave more than this share of the residual have met the rounding error.
 cdef double STAGNATION = 0.7
+# A correction that keeps less than this share of its effect, beside the earlier ones, repeats them. What is left
+# is rounding, in which y and Aᵀy no longer agree.
+cdef double REPEATED = 1e-6
 # Weights that differ by this share differ only by rounding, and have the same factor.
 cdef double SAME_WEIGHT = 1e-15
 # The factor's floors first follow this share of mean(x)/mean(s). A lower one moves their error from r_b to r_c.
@@ -78,7 +81,7 @@ cdef class Solver:
         """Improve (x, y, Aᵀy) until ‖g − Ax‖ ≤ allowed, if that can be done. Returns the steps taken."""
         cdef int i, k, step = 0, slow = 0, m = self.system.rows, n = self.system.columns
         cdef double norms[MOST_STEPS]
-        cdef double weight, before
+        cdef double weight, before, whole
         cdef double* r = self.residual
         cdef double* z  # A correction, laid out as Ax, y, x, Aᵀy.
         cdef double* earlier
@@ -92,13 +95,14 @@ cdef class Solver:
             z = self.correction(step)
             self.system.solve(NULL, r, z + 2 * m, z + m, z + 2 * m + n)
             self.system.multiply(z + 2 * m, z)
+            whole = dot(z, z, m)
             for k in range(step):
                 earlier = self.correction(k)
                 weight = -dot(z, earlier, m) / norms[k]
                 add_multiple(z, weight, earlier, 2 * m)
                 add_multiple(z + 2 * m, weight, earlier + 2 * m, 2 * n)
             norms[step] = dot(z, z, m)
-            if not norms[step] > 0:
+            if not norms[step] > REPEATED * REPEATED * whole:
                 break
             weight, before = dot(z, r, m) / norms[step], self.error
             add_multiple(r, -weight, z, m)
