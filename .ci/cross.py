@@ -42,6 +42,12 @@ def require(programs: dict[str, str]) -> None:
         sys.exit(f"this needs system packages: apt-get install --no-install-recommends {' '.join(missing)}")
 
 
+def write_launcher(path: Path, variables: dict[str, object], *command: object) -> None:
+    settings = " ".join(f"{name}={shlex.quote(str(value))}" for name, value in variables.items())
+    path.write_text(f'#!/bin/sh\n{settings} exec {shlex.join(map(str, command))} "$@"\n')
+    path.chmod(0o755)
+
+
 class Target:
     """Another system's Python, with the compiler's settings for it."""
 
@@ -64,11 +70,6 @@ class Target:
     def compiler(self) -> tuple[str, Path, str]:
         """The command, the folder of Python.h, and what the linker needs besides."""
         raise NotImplementedError
-
-    def write_launcher(self, variables: dict[str, object], *command: object) -> None:
-        settings = " ".join(f"{name}={shlex.quote(str(value))}" for name, value in variables.items())
-        self.python.write_text(f'#!/bin/sh\n{settings} exec {shlex.join(map(str, command))} "$@"\n')
-        self.python.chmod(0o755)
 
     def install(self, *requirements: object) -> None:
         platforms = [f"--platform={platform}" for platform in (*self.pip_platforms, self.platform)]
@@ -157,7 +158,7 @@ class Windows(Target):
             # Microsoft's own C runtime, which comes with this Python; and no dialogs.
             "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree=;mshtml=;winedbg.exe=",
         }
-        self.write_launcher(variables, "wine", self.prefix / "python.exe")
+        write_launcher(self.python, variables, "wine", self.prefix / "python.exe")
 
     def compiler(self) -> tuple[str, Path, str]:
         """clang, since MinGW's GCC misaligns the stack for AVX. MinGW gives it headers and start-up code."""
@@ -198,7 +199,11 @@ class Arm(Target):
             run("dpkg-deb", "--extract", package, self.system)
         # With the launcher for its name, the interpreter starts its own children through qemu too.
         emulator = ["qemu-aarch64", "-cpu", "neoverse-n1", "-L", self.system, "-0", self.python]
-        self.write_launcher({"PYTHONHOME": self.system / "usr"}, *emulator, self.system / "usr/bin" / program)
+        write_launcher(
+            self.python, {"PYTHONHOME": self.system / "usr"}, *emulator, self.system / "usr/bin" / program
+        )
+        # The docs' tests look for the command beside the interpreter. pip's own would start this machine's.
+        write_launcher(self.home / "iipm", {}, self.python, "-m", "iipm_cli")
 
     def compiler(self) -> tuple[str, Path, str]:
         headers = self.system / "usr/include"
