@@ -29,6 +29,19 @@ def test_dense_columns_leave_the_factor_sparse():
     assert 0 < system.factor_nonzeros < 30_000
 
 
+@pytest.mark.parametrize(
+    "A", [grid(150), bordered(np.random.default_rng(0), 3000, 20)], ids=["grid", "border"]
+)
+def test_the_cheaper_order_is_kept(A, monkeypatch):
+    monkeypatch.setattr(factor, "CHEAP_ROW", 0)
+    chosen, each = factored(A).flops, []
+    for ordering in (factor.QAMD, factor.METIS):
+        monkeypatch.setattr(factor, "QAMD", ordering)
+        monkeypatch.setattr(factor, "METIS", ordering)
+        each.append(factored(A).flops)
+    assert chosen == min(each) < max(each)
+
+
 def test_dependent_rows_are_found_beside_dense_columns():
     A = bordered(np.random.default_rng(0), 100, 3).tocsr()
     A = sp.vstack([A, A[[3]] + 2 * A[[50]]], format="csc")

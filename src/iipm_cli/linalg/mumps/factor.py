@@ -17,7 +17,6 @@ from iipm_cli.problem import Floats, Ints
 # MUMPS's controls and reports go by number; these are from its users' guide.
 CONTROLS = {
     6: 0,  # The order must not depend on the values, which change with each factorisation.
-    7: 5,  # Order by METIS, if it is there.
     8: 0,  # The matrix comes scaled.
     12: 1,  # No 2×2 pivots are fixed ahead.
     13: 1,  # No ScaLAPACK for the last front: it finds no null pivots, and stores both triangles.
@@ -25,11 +24,15 @@ CONTROLS = {
     24: 1,  # Find null pivots.
     28: 1,  # Order on one process.
 }
-SPARE_PERCENT, OUT_OF_CORE = 14, 22
+ORDERING, SPARE_PERCENT, OUT_OF_CORE = 7, 14, 22
+QAMD, METIS = 6, 5
+PREDICTED_FLOPS = 1
 PIVOT_THRESHOLD, NULL_PIVOT, NULL_REPLACEMENT = 1, 3, 5
 STATUS, DETAIL, NULL_PIVOTS, ENTRIES, FLOPS, MEGABYTES, MEGABYTES_OUT_OF_CORE = 1, 2, 28, 29, 3, 15, 17
 WORKSPACE_TOO_SMALL, NO_MEMORY, DISK_FAILED = (-8, -9, -11, -14, -17, -20), (-5, -7, -13, -19), -90
 
+CHEAP_ROW = 2e4
+"""With fewer operations a row, MUMPS's fixed costs prevail, and a better order would gain little."""
 HUGE_PIVOT = 1e40
 """Takes a null pivot's place, so that its unknown comes out as zero."""
 FIRST_SPARE, MOST_SPARE = 20, 20_000
@@ -57,6 +60,7 @@ class Factor:
     def __init__(self, comm: Any, size: int, folder: str | None, pattern: tuple[Ints, Ints] | None) -> None:
         self._comm, self._folder, self._spare = comm, folder, FIRST_SPARE
         self._scratch: str | None = None
+        self._ordering: int | None = None
         self._holder: Any = None
         self._factor: Any = None
         self._pattern = tuple(np.asarray(part, PETSc.IntType) for part in pattern or ([0], []))
@@ -106,24 +110,35 @@ class Factor:
     def _analysed(self, threshold: float) -> Any:
         if self._folder is not None:
             self._make_scratch(self._folder)
+        flops = self._analyse(self._ordering or QAMD, threshold)
+        # METIS is the better on most large factors, but long rows can mislead it by a hundredfold.
+        if self._ordering is None and flops > CHEAP_ROW * self._matrix.getSize()[0]:
+            self._ordering = METIS if self._analyse(METIS, threshold) <= flops else QAMD
+            if self._ordering == QAMD:
+                self._analyse(QAMD, threshold)
+        needed = 1e6 * self._factor.getMumpsInfo(MEGABYTES if self._folder is None else MEGABYTES_OUT_OF_CORE)
+        if reason := self._anyones(memory.shortfall(needed)):
+            self._drop_factor()
+            raise NoRoom(f"{reason.partition(';')[0]}; {WAYS_OUT}")
+        return self._factor
+
+    def _analyse(self, ordering: int, threshold: float) -> float:
+        """Returns the operations that a factorisation will take."""
+        self._drop_factor()
         self._holder = holder = PETSc.PC().create(self._comm)
         holder.setOperators(self._matrix)
         holder.setType("cholesky")
         holder.setFactorSolverType("mumps")
         holder.setFactorSetUpSolverType()
         self._factor = factor = holder.getFactorMatrix()
-        on_disk = self._folder is not None
-        for number, value in (CONTROLS | {SPARE_PERCENT: self._spare, OUT_OF_CORE: int(on_disk)}).items():
+        own = {ORDERING: ordering, SPARE_PERCENT: self._spare, OUT_OF_CORE: int(self._folder is not None)}
+        for number, value in (CONTROLS | own).items():
             factor.setMumpsIcntl(number, value)
         factor.setMumpsCntl(PIVOT_THRESHOLD, threshold)
         factor.setMumpsCntl(NULL_REPLACEMENT, HUGE_PIVOT)
         analyse(factor, self._matrix)
         self._check(factor)
-        needed = 1e6 * factor.getMumpsInfo(MEGABYTES_OUT_OF_CORE if on_disk else MEGABYTES)
-        if reason := self._anyones(memory.shortfall(needed)):
-            self._drop_factor()
-            raise NoRoom(f"{reason.partition(';')[0]}; {WAYS_OUT}")
-        return factor
+        return float(factor.getMumpsRinfog(PREDICTED_FLOPS))
 
     def _make_scratch(self, folder: str) -> None:
         """A folder for each process, so that `folder` may be a disk of each machine's own."""
