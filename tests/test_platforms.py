@@ -87,14 +87,17 @@ def test_each_compiler_builds_the_vector_kernels(tmp_path, name):
 
 @pytest.mark.skipif((sys.platform, platform.machine()) != ("linux", "x86_64"), reason="runs on x86-64 Linux")
 @pytest.mark.skipif(not shutil.which("qemu-x86_64"), reason="needs qemu-user")
-def test_a_processor_without_avx_gets_the_baseline_code():
+def test_a_processor_without_avx_gets_the_baseline_code(tmp_path):
     code = """
 from iipm_cli import read, solve
 from iipm_cli.linalg.dense._dense import LANES
 print(LANES[0], solve(read("examples/transport.mps"), vertex=True).status)
 """
-    command = ["qemu-x86_64", "-cpu", "Nehalem", sys.executable, "-c", code]
-    done = subprocess.run(command, cwd=PACKAGE.parents[1], env=environment(), capture_output=True, text=True)
+    python = ["qemu-x86_64", "-cpu", "Nehalem", sys.executable, "-c"]
+    if subprocess.run([*python, "import numpy"], cwd=tmp_path, capture_output=True).returncode:
+        pytest.skip("NumPy itself needs AVX here, as when OPENBLAS_CORETYPE names a later processor")
+    root = PACKAGE.parents[1]
+    done = subprocess.run([*python, code], cwd=root, env=environment(), capture_output=True, text=True)
     assert done.stdout.split() == ["2", "optimal"], done.stderr
 
 
