@@ -2,12 +2,21 @@
    from the loader or the C library: it works alike with GCC, clang and clang-cl, on any system. */
 #ifndef IIPM_SIMD_H
 #define IIPM_SIMD_H
+#include <stdint.h>
 
 #if defined(__GNUC__) || defined(__clang__)
 #define HAS_VECTORS
 #if defined(__x86_64__)
 #define HAS_WIDE_VECTORS
 #endif
+#endif
+
+/* Ask the cache for pointer[offset], which need not exist. */
+#ifdef HAS_VECTORS
+#define PREFETCH(pointer, offset) \
+    __builtin_prefetch((const void *)((uintptr_t)(pointer) + (intptr_t)(offset) * sizeof *(pointer)))
+#else
+#define PREFETCH(pointer, offset) ((void)0)
 #endif
 
 /* Marks a Cython function. setup.py turns its definition into a DISPATCHED one. */

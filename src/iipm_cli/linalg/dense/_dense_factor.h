@@ -43,11 +43,15 @@ INLINE void NAME(pack)(const Panel *panel, int top, int count, int depth, const 
 /* Subtract the products of some strips with `columns` packed rows from where they belong. */
 INLINE void NAME(update_strips)(int strips, const double *a, int width, const double *packed, int columns,
                                 double *const *row, const int32_t *shift) {
+    /* The next strips follow these in memory. Each tile asks for its share of them. */
+    int group = strips * LANES * width, share = 4 * group / (columns + 3) + CACHE_ENTRIES, asked = 0;
     int whole[3];
     UNROLLED for (int s = 0; s < strips; s++)
         whole[s] = (uintptr_t)row[s * LANES + LANES - 1] - (uintptr_t)row[s * LANES] == 8 * (LANES - 1);
     for (int j = 0; j < columns; j += 4) {
         Vector tile[3][4];
+        for (int end = asked + share; asked < end && asked < group; asked += CACHE_ENTRIES)
+            PREFETCH(a, group + asked);
         NAME(product)(strips, a, width, packed + j * width, width, tile);
         int64_t to[4] = {shift[j], shift[j + 1], shift[j + 2], shift[j + 3]};
         int count = columns - j;

@@ -11,7 +11,10 @@
 
 enum {
     PANEL_WIDTH = 128, /* at most; three strips then fit the first cache and a packed block the second */
-    MAX_LANES = 8
+    MAX_LANES = 8,
+    CACHE_ENTRIES = 8, /* in a cache line */
+    LEAST_LEAD = 512,  /* by which prefetching runs ahead: about what memory sends within its latency */
+    ROWS_LEAD = 128    /* the same for a panel's list of rows, which is read more slowly */
 };
 
 typedef struct {

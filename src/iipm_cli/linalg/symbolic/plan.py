@@ -26,7 +26,7 @@ ITERATIONS = 20
 HUGE_ITERATIONS = 50
 HUGE_GRAPH = 250_000
 # The share of the factor's time that another form, or the first dissection, may be hoped to save.
-HOPED_SAVING = 0.3
+HOPED_SAVING = 0.2
 # Each dissection is hoped to save this share of what the one before it was.
 DIMINISHING_SAVING = 0.35
 MOST_DISSECTIONS = 6

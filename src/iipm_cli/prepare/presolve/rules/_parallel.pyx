@@ -31,15 +31,8 @@ from iipm_cli.prepare.presolve._work cimport REFUSED, Work, remove_row, tighten
 from iipm_cli.prepare.presolve.rules._columns cimport fix_column
 
 
-cdef extern from * nogil:
-    """
-    #ifdef __GNUC__
-    #define prefetch_slot(address) __builtin_prefetch(address)
-    #else
-    #define prefetch_slot(address)
-    #endif
-    """
-    void prefetch_slot(const void* address)
+cdef extern from "_simd.h" nogil:
+    void prefetch "PREFETCH"(const void* array, Py_ssize_t index)
 
 cdef enum:
     AHEAD = 16  # a line's key is made so many lines early, which gives its slot time to reach the cache
@@ -112,7 +105,7 @@ cdef int merge_parallel(Work* w, Lines* lines, Merge merge) except -1 nogil:
     cdef double ratio
     for k in range(lines.count):
         if k < lines.count - AHEAD and lines.at[k + AHEAD].size:
-            prefetch_slot(&table[key_of(&lines.at[k + AHEAD]) & (size - 1)])
+            prefetch(table, key_of(&lines.at[k + AHEAD]) & (size - 1))
         if lines.at[k].size == 0:
             continue
         key = key_of(&lines.at[k])
