@@ -10,6 +10,7 @@ from judging import Judge, certified_verdict, verified
 from treacherous import inside
 
 from iipm_cli import Model, solve
+from iipm_cli.exact.simplex import Simplex
 from iipm_cli.proof._chains import Sums
 from iipm_cli.proof.optimality import measure
 
@@ -37,6 +38,23 @@ def test_each_family_gets_its_verdict_and_a_file_that_verifies(family):
 def test_so_it_does_inside_a_larger_model(family):
     larger = inside(FAMILIES[family](100, 9)[0], np.random.default_rng(0), 40, coupled=False)
     assert Judge(larger, certified_verdict).fault(solve(larger, threads=1)) == ""
+
+
+@pytest.mark.parametrize("family", [residue_forbidden, residue_required])
+def test_a_false_ray_leaves_the_rest_of_a_model_to_pivots_in_doubles(family, monkeypatch):
+    """The host's columns gain, so it is far from its own optimum when the chain's ray shows."""
+    larger = inside(family(1e6, 3)[0], np.random.default_rng(0), 150, coupled=False)
+    rows, columns = np.arange(larger.rows) < 150, np.arange(larger.columns) < 300
+    larger = larger.replace(
+        c=np.where(columns, -larger.c, larger.c),
+        row_lower=np.where(rows, larger.row_lower / 1024, larger.row_lower),
+        row_upper=np.where(rows, 1, larger.row_upper),
+        col_upper=np.where(columns, 1, larger.col_upper),
+    )
+    exact_pivots, exchange = [], Simplex._exchange
+    monkeypatch.setattr(Simplex, "_exchange", lambda *pivot: exact_pivots.append(exchange(*pivot)))
+    result = solve(larger, presolve=False, threads=1)
+    assert (result.status, result.finished_by) == ("optimal", "exact") and len(exact_pivots) <= 5
 
 
 def forged(chained, status, x=None, y=None, ray=None):
