@@ -14,6 +14,7 @@ import iipm_cli
 from benchmarks.compare import report
 from benchmarks.factor import best_seconds, dgemm_rate
 from iipm_cli.driver import method
+from iipm_cli.ipm.focused import Focused
 from iipm_cli.ipm.tuning import ORDER
 
 STREAMED = 50_000_000
@@ -39,12 +40,19 @@ def passes_of(running: Any) -> list[Pass]:
     point, system = running.loop.point, running.loop.point.solver.system
     factor, matrix = 8 * system.factor_nonzeros, 12 * len(running.form.A.data)
     x, y = 8 * point.n, 8 * point.m
+    if isinstance(running.loop.rule, Focused):
+        directions, searched = 2, 1
+        own = Pass("Trial point", "'advance' of 'iipm_cli.ipm._pursuit", 13 * x + 5 * y)
+    else:
+        directions = searched = ORDER
+        own = Pass("Right-hand side", "series_term", (ORDER + 1) * x)
+    moved = (2 * directions + 4) * x + (directions + 2) * y
     return [
         Pass("Factor", "'factor' of 'iipm_cli.kkt._newton", factor + matrix + 3 * x, system.flops),
         Pass("Solve", "'solve' of 'iipm_cli.kkt._newton", 2 * factor + 2 * matrix + 6 * x + 2 * y),
-        Pass("Right-hand side", "series_term", (ORDER + 1) * x),
-        Pass("Longest step", "longest_step", (2 * ORDER + 2) * x),
-        Pass("Move", "'move' of 'iipm_cli.kkt._point", 2 * matrix + (2 * ORDER + 4) * x + (ORDER + 2) * y),
+        own,
+        Pass("Longest step", "longest_step", (2 * searched + 2) * x),
+        Pass("Move", "'move' of 'iipm_cli.kkt._point", 2 * matrix + moved),
     ]
 
 

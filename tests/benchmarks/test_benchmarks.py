@@ -242,15 +242,18 @@ def test_a_tiny_solve_is_all_serial(tmp_path):
     assert done.returncode == 0 and float(shared) == float(serial)
 
 
-def test_each_pass_is_found_in_the_profile(monkeypatch, capsys):
+@pytest.mark.parametrize(("columns", "own"), [(500, "Right-hand side"), (100_000, "Trial point")])
+def test_each_pass_is_found_in_the_profile(monkeypatch, capsys, tmp_path, columns, own):
     pytest.importorskip("threadpoolctl")
-    from benchmarks import passes
+    from benchmarks import huge, passes
 
+    huge.FAMILIES["capacity"](columns, 0).write(tmp_path / "model.mps")
     monkeypatch.setattr(passes, "STREAMED", 1000)
     monkeypatch.setattr("benchmarks.factor.DGEMM_SIZE", 10)
-    monkeypatch.setattr("sys.argv", ["passes", str(EXAMPLES / "transport.mps")])
+    monkeypatch.setattr("sys.argv", ["passes", str(tmp_path / "model.mps")])
     passes.main()
-    assert all(float(row.split("|")[3]) > 0 for row in capsys.readouterr().out.splitlines()[-5:])
+    rows = capsys.readouterr().out.splitlines()[-5:]
+    assert own in rows[2] and all(float(row.split("|")[3]) > 0 for row in rows)
 
 
 def test_an_optimum_without_the_basis_asked_for_is_no_verdict(monkeypatch):
