@@ -6,7 +6,7 @@ from iterating import form_of, start
 from scipy import sparse
 
 from iipm_cli import Model
-from iipm_cli.kkt.accuracy import Accuracy
+from iipm_cli.kkt.accuracy import Accuracy, _rebalance
 
 RAISED_PIVOT = 3
 """Its place among the solver's habits."""
@@ -34,3 +34,18 @@ def test_pivots_that_an_earlier_factor_had_to_raise_do_not_spoil_a_later_one(rai
     newton.h[:] = np.random.default_rng(1).normal(size=point.n) * 1e-3
     accuracy.solve_first(newton, 1)
     assert newton.error < 1e-8 and solver.habits[RAISED_PIVOT] == 1e-14
+
+
+@pytest.mark.parametrize(("heavy", "light", "floored"), [(1e18, 1e-3, False), (1e-12, 1e-12, True)])
+def test_the_floors_are_moved_only_if_a_pivot_stands_on_one(heavy, light, floored):
+    """Beside a heavy column a pivot cancels, and is raised to a share of its terms, far above the floor."""
+    point = nearly_parallel_rows(50)
+    point.s[:] = 1 / light
+    point.s[:50] = 1 / heavy
+    point.s[-1] = 1
+    solver, newton = point.solver, Accuracy(1e-8, lambda _: None).newton(point, 1)
+    newton.factor()
+    newton.solve(1)
+    share = solver.middle_share
+    assert solver.system.replaced_pivots >= 50 and _rebalance(newton, 1e30)
+    assert (solver.middle_share < share, solver.damping > 0) == (floored, not floored)

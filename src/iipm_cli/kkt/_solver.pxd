@@ -8,7 +8,6 @@ cdef class Solver:
     cdef readonly Clock clock
     cdef readonly Team team
     cdef public double middle_share, damping
-    cdef readonly int dependent_rows
     cdef int usual_replaced
     cdef double* weights
     cdef bint factored

@@ -8,7 +8,6 @@ class Solver:
     clock: Final[Clock]
     middle_share: float
     damping: float
-    dependent_rows: Final[int]
     habits: list[float]
     def __init__(self, system: WeightedSystem, clock: Clock) -> None: ...
     def use(self, system: WeightedSystem) -> None: ...

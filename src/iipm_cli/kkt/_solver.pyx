@@ -59,7 +59,7 @@ cdef class Solver:
     def drop_dependent_rows(self):
         """Factor with D = I, leaving out the rows that depend on others."""
         cdef int j
-        self.dependent_rows = self.system.drop_dependent_rows(self.clock)
+        self.system.drop_dependent_rows(self.clock)
         for j in range(self.system.columns):
             self.weights[j] = 1
         self.factored = True

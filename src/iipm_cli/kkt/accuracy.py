@@ -92,9 +92,9 @@ def _rebalance(newton: Newton, error: float) -> bool:
     form, shift = solver.system.form, _imbalance(newton, error)
     if shift == 1 or form == "basis":
         return False
-    # The floors are to blame for r_b's error if a pivot is on one, and for r_c's if there is no damping.
-    floored = solver.system.replaced_pivots > solver.dependent_rows if shift < 1 else not solver.damping
-    if form == "augmented" and floored:
+    # A floor is to blame only if a pivot stands on it: a row's for the error in r_b, a column's for that in r_c.
+    rows, columns = solver.system.on_floors()
+    if rows if shift < 1 else columns:
         solver.middle_share *= shift
     elif solver.damping * (largest := newton.ratios.max()) > 1 / 2:
         solver.damping /= shift

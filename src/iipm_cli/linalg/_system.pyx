@@ -43,6 +43,10 @@ cdef class WeightedSystem:
         """Have the next factorisation raise its small pivots by the least. Returns False if the last one did so."""
         return False
 
+    def on_floors(self):
+        """How many pivots of rows, and how many of kept columns, stand at floors that follow `middle_weight`."""
+        return 0, 0
+
     def couplings(self):
         """What gives entries of Aᵀ(A·D·Aᵀ)⁻¹A for this system's later factors, or None if it has no such thing."""
         return None

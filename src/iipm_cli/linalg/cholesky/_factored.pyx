@@ -176,6 +176,14 @@ cdef class FactoredSystem(WeightedSystem):
         made.owned.append(self)
         return made
 
+    def on_floors(self):
+        cdef const Pivots* pivots = &self.cholesky.pivots
+        cdef int j, rows = 0, columns = 0
+        for j in range(self.layout.size):
+            if pivots.replaced[j] and pivots.value[j] == pivots.floor[j]:
+                rows, columns = rows + (pivots.floor[j] > 0), columns + (pivots.floor[j] < 0)
+        return rows, columns
+
     def distrust_small_pivots(self):
         if not self.dropped_pivot < DEPENDENT_PIVOT:
             return False
