@@ -30,8 +30,10 @@ DEPENDENT_PIVOT = 1e-11
 """With D = I, a row that has cancelled to this share depends on others."""
 THRESHOLD = 1e-6
 """A pivot below this share of its row is delayed. A higher one costs memory; refinement mends the rest."""
-COST_PER_FLOP, COST_PER_ENTRY, COST_PER_ROW = 0.05, 2.0, 300.0
+COST_PER_FLOP, COST_PER_ENTRY, COST_PER_ROW = 0.1, 2.0, 300.0
 """Nanoseconds, roughly. Only the ratio of a factorisation to a solve is used."""
+SOLVES_PER_FACTOR = 10
+"""Besides its operations, a factorisation takes as long as this many solves, for assembling its fronts."""
 
 
 def long_columns(matrix: Matrix) -> Ints:
@@ -105,7 +107,7 @@ class MumpsSystem(Bridge):
             self._key, "factor", THRESHOLD, null, own=self._scaled(d, give)
         )
         solve_cost = COST_PER_ENTRY * nonzeros + COST_PER_ROW * len(self._diagonal)
-        self.record(nonzeros, flops, nulls, COST_PER_FLOP * flops + 4 * solve_cost, solve_cost)
+        self.record(nonzeros, flops, nulls, COST_PER_FLOP * flops + SOLVES_PER_FACTOR * solve_cost, solve_cost)
         return int(nulls)
 
     @np.errstate(all="ignore")
