@@ -37,7 +37,7 @@ def test_a_restored_loop_takes_the_same_steps_to_the_bit(method, embed):
 def test_a_replaced_system_serves_the_point_and_sets_the_count_of_correctors(monkeypatch):
     monkeypatch.setattr("iipm_cli.ipm.tuning.ENOUGH_THETA", 1)
     monkeypatch.setattr(
-        "iipm_cli.ipm.rules.correctors_for", lambda z: 1 if z.solver.system.form == "basis" else 4
+        "iipm_cli.ipm.rules.correctors_for", lambda z, _: 1 if z.solver.system.form == "basis" else 4
     )
     loop = new_loop()
     assert loop.step() and loop.rule.newton.count == 3 + 4

@@ -134,7 +134,9 @@ class Arc(Rule):
     """
 
     def __init__(self, point: Point, accuracy: Accuracy, growth: Growth | None = None) -> None:
-        self.newton, self._accuracy = accuracy.newton(point, tuning.ORDER + correctors_for(point)), accuracy
+        per_root = tuning.CORRECTORS_PER_ROOT if point.weights is None else tuning.LINKED_CORRECTORS_PER_ROOT
+        self.newton = accuracy.newton(point, tuning.ORDER + correctors_for(point, per_root))
+        self._accuracy = accuracy
         intake = max(tuning.FEWEST_BLOCKERS, math.isqrt(point.n) // 2)
         self._lengthener, self._growth = Lengthener(self.newton, tuning.ARC_FLOOR, intake), growth
 
@@ -166,10 +168,10 @@ def corrector_cost(point: Point) -> float:
     return point.solver.system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
 
 
-def correctors_for(point: Point) -> int:
+def correctors_for(point: Point, per_root: float = tuning.CORRECTORS_PER_ROOT) -> int:
     """The more a factorisation costs against a solve, the more solves should share it."""
     ratio = point.solver.system.factor_cost / corrector_cost(point)
-    return min(max(round(tuning.CORRECTORS_PER_ROOT * math.sqrt(ratio)), 1), tuning.MOST_CORRECTORS)
+    return min(max(round(per_root * math.sqrt(ratio)), 1), tuning.MOST_CORRECTORS)
 
 
 def _ambition(theta: float, most: float) -> float:

@@ -34,6 +34,8 @@ ORDER = 3
 """The terms of the arc's series. A further one would gain no more than a corrector does."""
 CORRECTORS_PER_ROOT = 1.5
 """The correctors in an iteration, over the square root of what a factorisation costs in solves."""
+LINKED_CORRECTORS_PER_ROOT = 2.4
+"""The same where columns link blocks. Many steps are then short, and each corrector gains more."""
 MOST_CORRECTORS = 12
 """The most correctors in an iteration, however costly the factorisation."""
 COST_PER_VARIABLE = 8.0

@@ -107,7 +107,9 @@ class MumpsSystem(Bridge):
             self._key, "factor", THRESHOLD, null, own=self._scaled(d, give)
         )
         solve_cost = COST_PER_ENTRY * nonzeros + COST_PER_ROW * len(self._diagonal)
-        self.record(nonzeros, flops, nulls, COST_PER_FLOP * flops + SOLVES_PER_FACTOR * solve_cost, solve_cost)
+        self.record(
+            nonzeros, flops, nulls, COST_PER_FLOP * flops + SOLVES_PER_FACTOR * solve_cost, solve_cost
+        )
         return int(nulls)
 
     @np.errstate(all="ignore")
