@@ -1,12 +1,14 @@
 """What is done about a direction that refinement cannot save."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from iterating import form_of, start
 from scipy import sparse
 
 from iipm_cli import Model
-from iipm_cli.kkt.accuracy import Accuracy, _rebalance
+from iipm_cli.kkt.accuracy import LARGE_ROWS, Accuracy, _rebalance
 
 RAISED_PIVOT = 3
 """Its place among the solver's habits."""
@@ -49,3 +51,26 @@ def test_the_floors_are_moved_only_if_a_pivot_stands_on_one(heavy, light, floore
     share = solver.middle_share
     assert solver.system.replaced_pivots >= 50 and _rebalance(newton, 1e30)
     assert (solver.middle_share < share, solver.damping > 0) == (floored, not floored)
+
+
+def test_pivots_that_can_be_neither_raised_nor_trusted_are_damped():
+    """The factor is scripted: above a weight of 1e8 its small pivots blow it up, unless they are raised."""
+    newton = Mock(allowed_error=1e-9, dual_error=0, relative_error=1e-3, absolute_error=0)
+    point, state = newton.point, {"raised": False, "trusting": False}
+    point.configure_mock(rb_norm=1e-6, rc_norm=1e-6, largest_x=1, largest_s=1)
+    point.solver.configure_mock(damping=0, middle_share=0.01)
+    point.solver.system.configure_mock(rows=2 * LARGE_ROWS, form="augmented", on_floors=lambda: (1000, 0))
+
+    def trust():
+        state.update(trusting=state["raised"], raised=False)
+        return state["trusting"]
+
+    def solve(_):
+        newton.ratios = np.array([1 / (2e-10 + point.solver.damping)])
+        noisy, trusting = newton.ratios[0] > 1e8, state["trusting"]
+        state.update(raised=state["raised"] or (noisy and not trusting), trusting=False)
+        newton.error = 0.1 if state["raised"] else 1e40 if noisy else 1e-10
+
+    point.solver.system.trust_small_pivots, newton.solve = trust, solve
+    Accuracy(1e-8, lambda _: None).solve_first(newton, 1)
+    assert newton.error == 1e-10 and 1e7 < newton.ratios[0] <= 1e8 and point.solver.middle_share == 0.01

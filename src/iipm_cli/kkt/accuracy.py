@@ -29,6 +29,8 @@ MOST_REBALANCES = 3
 """Instead, its regularisation may be adjusted this often at one point."""
 FIRST_LARGE_DAMPING = 40.0
 """Its damping starts at the first sign of error, so it lowers the largest weight x/s only by this factor."""
+NOISE_DAMPING = 10.0
+"""Where small pivots can be neither raised nor trusted, each try lowers the largest weight by this factor."""
 FIRST_DAMPING = 1e3
 """On a smaller problem it starts only once r_b is spoilt, and lowers it by this factor."""
 
@@ -55,19 +57,25 @@ class Accuracy:
         if _is_accurate(newton):
             _forestall(newton)
             return
-        if _is_ruined(newton) and newton.point.solver.system.trust_small_pivots():
+        solver = newton.point.solver
+        large = solver.system.rows > LARGE_ROWS
+        tries = range(MOST_REBALANCES if large else 1)
+        for _ in tries:
+            if not (_is_ruined(newton) and solver.system.trust_small_pivots()):
+                break
             with_raised = newton.error
             self._solve_again(newton, residuals)
             if not newton.error < with_raised:
+                # The small pivots are noise, and raising them does harm. Smaller weights make less noise.
+                solver.damping = NOISE_DAMPING / newton.ratios.max() if large else solver.damping
                 self._solve_again(newton, residuals)  # This factorisation may raise them again.
-        large = newton.point.solver.system.rows > LARGE_ROWS
-        for _ in range(MOST_REBALANCES if large else 1):
+        for _ in tries:
             if not _is_accurate(newton) and _rebalance(newton, newton.error):
                 self._solve_again(newton, residuals)
         if not large and _is_ruined(newton) and (system := self._replacement(newton.point)):
-            newton.point.solver.use(system)
+            solver.use(system)
             self._solve_again(newton, residuals)
-        elif _is_blown_up(newton) and newton.point.solver.system.distrust_small_pivots():
+        elif _is_blown_up(newton) and solver.system.distrust_small_pivots():
             self._solve_again(newton, residuals)
 
     def _solve_again(self, newton: Newton, residuals: float) -> None:
