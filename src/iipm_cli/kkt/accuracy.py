@@ -100,7 +100,7 @@ def _rebalance(newton: Newton, error: float) -> bool:
     form, shift = solver.system.form, _imbalance(newton, error)
     if shift == 1 or form == "basis":
         return False
-    # A floor is to blame only if a pivot stands on it: a row's for the error in r_b, a column's for that in r_c.
+    # A floor is to blame only if a pivot stands on it: a row's for r_b's error, a column's for r_c's.
     rows, columns = solver.system.on_floors()
     if rows if shift < 1 else columns:
         solver.middle_share *= shift
