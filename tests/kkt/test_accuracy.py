@@ -7,8 +7,9 @@ import pytest
 from iterating import form_of, start
 from scipy import sparse
 
-from iipm_cli import Model
+from iipm_cli import Model, solve
 from iipm_cli.kkt.accuracy import LARGE_ROWS, Accuracy, _rebalance
+from iipm_cli.kkt.choice import Choice
 
 RAISED_PIVOT = 3
 """Its place among the solver's habits."""
@@ -74,3 +75,29 @@ def test_pivots_that_can_be_neither_raised_nor_trusted_are_damped():
     point.solver.system.trust_small_pivots, newton.solve = trust, solve
     Accuracy(1e-8, lambda _: None).solve_first(newton, 1)
     assert newton.error == 1e-10 and 1e7 < newton.ratios[0] <= 1e8 and point.solver.middle_share == 0.01
+
+
+def quadratic_assignment(size, seed):
+    """Adams and Johnson's relaxation. Many rows depend on others, and some of those escape the first factor."""
+    flow = np.random.default_rng(seed).integers(0, 10, (size, size))
+    places = np.array([divmod(place, 4) for place in range(size)])
+    distance = abs(places[:, None] - places).sum(axis=2)
+    pairs = np.indices((size,) * 4).reshape(4, -1)
+    i, at_i, k, at_k = pairs[:, (pairs[0] < pairs[2]) & (pairs[1] != pairs[3])]
+    first, second, x, cube = i * size + at_i, k * size + at_k, np.arange(size**2), size**3
+    A = sparse.lil_array((2 * cube + 2 * size, size**2 + len(i)))
+    for row in first * size + k, second * size + i, cube + first * size + at_k, cube + second * size + at_i:
+        A[row, size**2 + np.arange(len(i))] = 1
+    for other in range(size):
+        for offset, used in (0, x[x // size != other]), (cube, x[x % size != other]):
+            A[offset + used * size + other, used] = -1
+    A[2 * cube + x // size, x] = A[2 * cube + size + x % size, x] = 1
+    b = np.r_[np.zeros(2 * cube), np.ones(2 * size)]
+    return Model(np.r_[np.zeros(size**2), (flow + flow.T)[i, k] * distance[at_i, at_k]], A, b, b)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_growth_from_small_row_pivots_is_cured_by_their_floors_and_the_factor_is_kept(seed, monkeypatch):
+    monkeypatch.setattr(Choice, "without_factor", Mock(side_effect=AssertionError("the factor was given up")))
+    result = solve(quadratic_assignment(10, seed), threads=1)
+    assert (result.status, result.finished_by) == ("optimal", "iteration")

@@ -101,8 +101,9 @@ def _rebalance(newton: Newton, error: float) -> bool:
     if shift == 1 or form == "basis":
         return False
     # A floor is to blame only if a pivot stands on it: a row's for r_b's error, a column's for r_c's.
+    # Without damping, r_c's error has one other source: growth in L, which higher floors for the rows check.
     rows, columns = solver.system.on_floors()
-    if rows if shift < 1 else columns:
+    if rows if shift < 1 else columns or not solver.damping:
         solver.middle_share *= shift
     elif solver.damping * (largest := newton.ratios.max()) > 1 / 2:
         solver.damping /= shift
