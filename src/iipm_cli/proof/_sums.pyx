@@ -14,10 +14,6 @@ cdef double FAR_BOUND = tolerances.FAR_BOUND
 cdef double STRAY_TO_TERMS = tolerances.STRAY_TO_TERMS
 
 
-cdef inline double larger(double a, double b) noexcept nogil:
-    return a if a > b else b
-
-
 cdef inline double clipped(double value, double lower, double upper) noexcept nogil:
     return lower if value < lower else upper if value > upper else value
 
@@ -35,13 +31,6 @@ cdef inline double unit_of(double largest) noexcept nogil:
     return largest if 0 < largest < 1 else 1
 
 
-cdef inline void accumulate(double* total, double* lost, double term) noexcept nogil:
-    """Add a term, and keep what the sum loses by rounding, so that a long sum is as accurate as a short one."""
-    cdef double before = total[0], after = before + term, taken = after - before
-    lost[0] += (before - (after - taken)) + (term - taken)
-    total[0] = after
-
-
 cdef void multiply(const Csc* A, const double* x, double* product, double* terms, double* lost) noexcept nogil:
     """Write Ax to product and |A||x| to terms. All three arrays must be zero."""
     cdef int i, j, k
@@ -54,17 +43,6 @@ cdef void multiply(const Csc* A, const double* x, double* product, double* terms
                 terms[i] += fabs(term)
     for i in range(A.rows):
         product[i] += lost[i]
-
-
-cdef inline (double, double) column_sum(const Csc* A, int j, const double* y) noexcept nogil:
-    """Entry j of Aᵀy and of |A|ᵀ|y|."""
-    cdef int k
-    cdef double term, total = 0, lost = 0, terms = 0
-    for k in range(A.indptr[j], A.indptr[j + 1]):
-        term = A.data[k] * y[A.indices[k]]
-        accumulate(&total, &lost, term)
-        terms += fabs(term)
-    return total + lost, terms
 
 
 cdef struct Errors:
@@ -145,18 +123,6 @@ def residuals(problem, values, multipliers):
         primal = dual = Errors(INFINITY, -1, INFINITY, INFINITY, INFINITY)
         total = doubt = INFINITY
     return (arrays[0], arrays[1], arrays[2], arrays[3], objective, total, doubt), fields(&primal), fields(&dual)
-
-
-def reduced_costs(problem, multipliers):
-    """c − Aᵀy, to the same bits as in `residuals`."""
-    cdef Lp p = lp(problem)
-    cdef const double* y = doubles(multipliers, p.A.rows)
-    cdef list arrays = []
-    cdef double* z = own_doubles(arrays, p.A.columns)
-    cdef int j
-    for j in range(p.A.columns):
-        z[j] = p.c[j] - column_sum(&p.A, j, y)[0]
-    return arrays[0]
 
 
 cdef void clean(double* ray, const double* unit, int size, double noise) noexcept nogil:

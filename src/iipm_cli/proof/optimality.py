@@ -65,7 +65,7 @@ class Evidence(NamedTuple):
         """Whether `iipm verify --tolerance` is sure to accept this point. Most refusals cost nothing."""
         if not self.error <= tolerance:
             return False
-        from iipm_cli.proof.within import largest_measure
+        from iipm_cli.proof._within import largest_measure
 
         return largest_measure(self) <= tolerance and not self.chain(tolerance)
 

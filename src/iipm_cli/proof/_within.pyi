@@ -1,0 +1,3 @@
+from iipm_cli.proof.optimality import Evidence
+
+def largest_measure(point: Evidence) -> float: ...
