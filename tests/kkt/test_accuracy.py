@@ -78,7 +78,7 @@ def test_pivots_that_can_be_neither_raised_nor_trusted_are_damped():
 
 
 def quadratic_assignment(size, seed):
-    """Adams and Johnson's relaxation. Many rows depend on others, and some of those escape the first factor."""
+    """Adams and Johnson's relaxation. Many rows depend on others, and some escape the first factor."""
     flow = np.random.default_rng(seed).integers(0, 10, (size, size))
     places = np.array([divmod(place, 4) for place in range(size)])
     distance = abs(places[:, None] - places).sum(axis=2)
