@@ -10,7 +10,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "src" / "iipm_cli"
 # A part is a module or a folder, less the parts that are named within it. It may import from the lines above.
 LAYERS = [
-    "__init__ errors text _arrays problem control_groups windows",
+    "__init__ errors text _arrays _doubled problem control_groups windows",
     "machine _clock _matrices options validation exact.decimals exact.text views",
     "editing",
     "model result outcome progress",

@@ -110,6 +110,18 @@ def test_a_store_that_leaks_away_to_nothing_needs_no_pivot():
 
 
 @pytest.mark.parametrize("of_columns", [False, True])
+def test_the_search_does_not_take_its_own_rounding_of_a_long_sum_for_an_error(of_columns):
+    count = 20_000
+    vector = np.array([10, 1e-4, *[0.1] * count])
+    A = np.array([[0, 1, *[1] * count], [1, -1e5, *[0] * count], [0, 0, *[1, -1] * (count // 2)]])
+    for error, doubted in ((0, False), (1e-9, True)):
+        sums = np.array([math.fsum(vector[1:]) + error, 0, 0])
+        lp = Model(sums, A.T, 0, 0, -INF) if of_columns else Model(0 * vector, A, sums, sums)
+        share, _ = Sums(lp._minimization(False), vector, of_columns, False, 1.0, 1e-6).worst()
+        assert (share > 0) == doubted
+
+
+@pytest.mark.parametrize("of_columns", [False, True])
 def test_the_search_from_the_ends_loses_no_chain_and_spares_most_full_searches(of_columns):
     rng, found, spared, harmless = np.random.default_rng(0), 0, 0, 0
     for _ in range(600):

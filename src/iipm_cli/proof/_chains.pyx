@@ -7,6 +7,7 @@ from libc.math cimport INFINITY, fabs, isfinite
 from libc.stdint cimport int32_t
 
 from iipm_cli._arrays cimport Csc, Lp, csc, doubles, lp, own_doubles, own_ints
+from iipm_cli.proof._sums cimport accumulate, column_sum
 
 from iipm_cli._matrices import transposed
 from iipm_cli.proof import tolerances
@@ -73,7 +74,9 @@ cdef class Sums:
         else:
             self.take_values(&p, doubles(vector, self.entries), is_ray, size)
 
-    cdef void take_values(self, const Lp* p, const double* x, bint is_ray, double size) noexcept:
+    cdef void take_values(self, const Lp* p, const double* x, bint is_ray, double size) except *:
+        cdef list owner = []
+        cdef double* lost = own_doubles(owner, self.sums)
         cdef double* total = self.slack
         cdef double* terms = self.error
         cdef double below, above
@@ -86,15 +89,16 @@ cdef class Sums:
             self.room[j] = min(below, -above, self.limit * max(self.unit[j], fabs(x[j])))
             if x[j] != 0:
                 for k in range(p.A.indptr[j], p.A.indptr[j + 1]):
-                    total[p.A.indices[k]] += p.A.data[k] * x[j]
+                    accumulate(&total[p.A.indices[k]], &lost[p.A.indices[k]], p.A.data[k] * x[j])
                     terms[p.A.indices[k]] += fabs(p.A.data[k] * x[j])
         for i in range(p.A.rows):
+            total[i] += lost[i]
             below, above = total[i] - bound(p.row_lower[i], is_ray), total[i] - bound(p.row_upper[i], is_ray)
             self.set_sum(i, min(below, -above), terms[i])
 
     cdef void take_multipliers(self, const Lp* p, const double* y, bint is_ray, double size) noexcept:
-        cdef double z, terms, side
-        cdef int32_t i, j, k
+        cdef double cost, total, z, terms, side
+        cdef int32_t i, j
         for i in range(p.A.rows):
             side = p.row_lower[i] if y[i] > 0 else p.row_upper[i]
             self.value[i] = self.weight[i] = y[i]
@@ -103,11 +107,9 @@ cdef class Sums:
             if p.row_lower[i] != p.row_upper[i]:
                 self.room[i] = min(self.room[i], fabs(y[i]))
         for j in range(p.A.columns):
-            z = 0 if is_ray else p.c[j]
-            terms = fabs(z)
-            for k in range(p.A.indptr[j], p.A.indptr[j + 1]):
-                z -= p.A.data[k] * y[p.A.indices[k]]
-                terms += fabs(p.A.data[k] * y[p.A.indices[k]])
+            cost = 0 if is_ray else p.c[j]
+            total, terms = column_sum(&p.A, j, y)
+            z, terms = cost - total, terms + fabs(cost)
             side = p.col_lower[j] if z > 0 else p.col_upper[j]
             if p.col_lower[j] == p.col_upper[j]:
                 self.set_sum(j, INFINITY, terms)

@@ -9,7 +9,7 @@ from libc.stdint cimport int8_t, int32_t
 from libc.string cimport memset
 
 from iipm_cli._arrays cimport Csc, doubles, own_codes, own_doubles, own_ints
-from iipm_cli.linalg._doubled cimport rounding_of_sum, subtract
+from iipm_cli._doubled cimport rounding_of_sum, subtract
 from iipm_cli.vertex._digits cimport decimal_tail
 from iipm_cli.vertex._tableau cimport Tableau, set_move, wrong_sign
 

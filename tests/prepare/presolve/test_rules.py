@@ -3,8 +3,11 @@
 `round_trip` proves the status on the original problem, so each test also checks the rule's inverse.
 """
 
+import math
+
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from presolving import INF, optimum, problem_of, round_trip, shape, sparse
 
 from iipm_cli._clock import Clock
@@ -30,6 +33,15 @@ def bounds(problem):
 
 def limits(problem):
     return list(zip(problem.row_lower, problem.row_upper, strict=True))
+
+
+def test_a_cost_that_gains_from_many_rows_is_rounded_once():
+    """As in a stochastic program, where each scenario's shortfall is priced into the first stage."""
+    count, price = 20_000, 0.1
+    matrix = sp.hstack([np.ones((count, 1)), sp.eye(count)])
+    problem = problem_of(matrix, [0.3] + [price] * count, [(1, 1)] * count)
+    (cost,) = unsolved("slack_columns", problem).c
+    assert cost == math.fsum([0.3] + [-price] * count)
 
 
 class TestSingletonRows:

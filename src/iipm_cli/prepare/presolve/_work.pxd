@@ -54,6 +54,7 @@ cdef struct Work:
     Lines rows
     Lines columns
     double* cost
+    double* cost_tail  # what each cost has lost by rounding
     double* cost_magnitude  # the largest term that has gone into each cost
     double offset
     double low_cost  # about a tenth of the nonzero costs of the input are smaller in size

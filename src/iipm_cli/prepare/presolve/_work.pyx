@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
 from iipm_cli._arrays cimport Lp
+from iipm_cli._doubled cimport rounding_of_sum
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, finite, larger, smaller, times
 from iipm_cli.prepare.presolve._matrix cimport Line, allocate, copy_entries, start_lines
 from iipm_cli.prepare.presolve._rounding cimport Sum, add_term, inherited, oversized, snapped
@@ -36,6 +37,7 @@ cdef int load_columns(Work* w, const Lp* problem) except -1 nogil:
     cdef int32_t n = problem.A.columns
     start_lines(&w.arena, &w.columns, n, problem.col_lower, problem.col_upper)
     w.cost = <double*>memcpy(allocate(&w.arena, n * sizeof(double)), problem.c, n * sizeof(double))
+    w.cost_tail = <double*>memset(allocate(&w.rules_arena, n * sizeof(double)), 0, n * sizeof(double))
     w.cost_magnitude = <double*>memset(allocate(&w.rules_arena, n * sizeof(double)), 0, n * sizeof(double))
     w.offset, w.low_cost = problem.offset, lowest_tenth(problem.c, n)
     return 0
@@ -73,8 +75,11 @@ cdef void tell_all_rows(Work* w) noexcept nogil:
 
 
 cdef void price_out(Work* w, const Line* row, int32_t j, double entry) noexcept nogil:
-    """From the other columns' costs, subtract the multiple of the row that would make c_j zero."""
-    cdef double price = w.cost[j] / entry, size = w.cost_magnitude[j] / fabs(entry), term
+    """From the other columns' costs, subtract the multiple of the row that would make c_j zero.
+
+    A column that links scenarios gains a term from each, so the sum is compensated.
+    """
+    cdef double price = w.cost[j] / entry, size = w.cost_magnitude[j] / fabs(entry), term, head, tail
     cdef int32_t p, k
     if price == 0:
         return
@@ -82,7 +87,10 @@ cdef void price_out(Work* w, const Line* row, int32_t j, double entry) noexcept 
         k, term = row.entries[p].index, price * row.entries[p].value
         if k != j:
             w.cost_magnitude[k] = max(w.cost_magnitude[k], fabs(term), inherited(size, row.entries[p].value))
-            w.cost[k] = snapped(w.cost[k] - term, w.cost_magnitude[k])
+            head = w.cost[k] - term
+            tail = w.cost_tail[k] + rounding_of_sum(w.cost[k], -term, head)
+            w.cost[k] = snapped(head + tail, w.cost_magnitude[k])
+            w.cost_tail[k] = rounding_of_sum(head, tail, w.cost[k]) if w.cost[k] != 0 else 0
 
 
 cdef int tighten(Line* line, Interval new, double size) noexcept nogil:
