@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 from math import inf
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -127,10 +128,12 @@ def solved_by_gurobi(path):
 
 def solved_by(command, pattern):
     def solved(path):
-        words = command.format(path).split()
+        report = Path(f"{path}.report")  # glpsol removes its output first, so that must be no device.
+        words = [word.format(model=path, report=report) for word in command.split()]
         if not shutil.which(words[0]):
             pytest.skip(f"needs {words[0]}")
-        return float(re.search(pattern, subprocess.check_output(words, text=True))[1])
+        printed = subprocess.check_output(words, text=True)
+        return float(re.search(pattern, report.read_text() if report.exists() else printed)[1])
 
     return solved
 
@@ -138,8 +141,8 @@ def solved_by(command, pattern):
 READERS = {
     "cplex": solved_by_cplex,
     "gurobi": solved_by_gurobi,
-    "clp": solved_by("clp {} -solve", r"Optimal objective (\S+)"),
-    "glpk": solved_by("glpsol --lp {} -o /dev/stdout", r"Objective: +obj = (\S+)"),
+    "clp": solved_by("clp {model} -solve", r"Optimal objective (\S+)"),
+    "glpk": solved_by("glpsol --lp {model} -o {report}", r"Objective: +obj = (\S+)"),
 }
 
 
