@@ -21,8 +21,8 @@ from iipm_cli import Model, ModelError, read, solve
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.models import MODEL_EXTENSION, find_models
 from iipm_cli.batch.tally import VERDICTS
+from iipm_cli.data.text import safe
 from iipm_cli.formats.reading import load
-from iipm_cli.text import safe
 
 Answer = tuple[str, object]
 """The status, and the optimum as a fraction if there is one."""

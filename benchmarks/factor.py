@@ -10,8 +10,8 @@ import scipy.sparse as sp
 from threadpoolctl import threadpool_limits
 
 import iipm_cli
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.system import analyse
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Matrix
 
 DGEMM_SIZE = 2000

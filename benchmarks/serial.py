@@ -11,13 +11,13 @@ from unittest import mock
 from benchmarks.compare import report
 from benchmarks.sets import located
 from iipm_cli import Model, ModelError, Result, solve
-from iipm_cli._clock import Clock
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.models import MODEL_EXTENSION, find_models
+from iipm_cli.data.text import safe
 from iipm_cli.formats.reading import load
 from iipm_cli.linalg.system import Analysis
 from iipm_cli.linalg.threads.background import Background
-from iipm_cli.text import safe
+from iipm_cli.machine._clock import Clock
 
 MANY = 16
 """The count of cores for which a speed-up is predicted."""

@@ -19,9 +19,9 @@ from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.expected import Answer
 from iipm_cli.batch.models import MODEL_EXTENSION, find_models
 from iipm_cli.batch.tally import VERDICTS
+from iipm_cli.data.text import safe
 from iipm_cli.formats.reading import load
 from iipm_cli.linalg.dense._dense import LANES
-from iipm_cli.text import safe
 
 KINDS = ("permuted", "threads", "widths")
 

@@ -5,11 +5,11 @@ import scipy.sparse as sp
 from random_models import limits_around
 
 from iipm_cli import Model
-from iipm_cli._clock import Clock
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt._solver import Solver
 from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.linalg.system import analyse
+from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.scaling import unit_factors
 from iipm_cli.prepare.standard import standard_form
 

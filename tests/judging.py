@@ -7,10 +7,10 @@ import numpy as np
 from rational import HAIR, Verdict
 
 from iipm_cli import solve
-from iipm_cli._clock import Clock
 from iipm_cli.exact.solving import solve_exactly
 from iipm_cli.formats.solution.claim import read_claim
 from iipm_cli.formats.solution.writer import write_json
+from iipm_cli.machine._clock import Clock
 from iipm_cli.proof.claims import judge
 
 

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 import scipy.sparse
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.presolve import presolve
 from iipm_cli.problem import Matrix, Problem
 

@@ -4,8 +4,8 @@ from importlib.util import find_spec
 
 from sparse_matrices import system_of
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
+from iipm_cli.machine._clock import Clock
 
 SYSTEMS = {
     "normal": lambda A: system_of(A, 1, Clock(), form="normal"),

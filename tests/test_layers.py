@@ -10,13 +10,22 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "src" / "iipm_cli"
 # A part is a module or a folder, less the parts that are named within it. It may import from the lines above.
 LAYERS = [
-    "__init__ errors text _arrays _doubled problem control_groups windows",
-    "machine _clock _matrices options validation exact.decimals exact.text views",
-    "editing",
-    "model result outcome progress",
-    "start linalg proof prepare",
+    "__init__ errors problem",
+    "machine options exact.decimals exact.text",
+    "data",
+    "linalg proof prepare",
     "kkt",
+    "formats.smps.shape",
     "formats vertex ipm",
+    "model",
+    "result",
+    "formats.scanning.scanned",
+    "formats.scanning.digits",
+    "formats.scanning._builder",
+    "formats.mps._records formats.lp._terms formats.nl._segments",
+    "formats.mps._mps formats.lp._lp",
+    "formats.smps formats.nl.reader",
+    "formats.reading",
     "exact analysis._ranges analysis._inverse",
     "analysis.leeway",
     "analysis.ranging",
@@ -29,8 +38,6 @@ LAYERS = [
     "__main__",
 ]
 HEIGHTS = {part: height for height, line in enumerate(LAYERS) for part in line.split()}
-# Public methods that write. The writers know a model or a result by its attributes, so these close no circle.
-ALLOWED = ("model imports formats.", "result imports formats.")
 
 
 def module_name(path):
@@ -41,21 +48,11 @@ SOURCES = [path for pattern in ("*.py", "*.pyx", "*.pxd") for path in sorted(PAC
 MODULES = {module_name(path) for path in SOURCES}
 
 
-def statements(node):
-    """All but those for the type checker alone."""
-    for child in ast.iter_child_nodes(node):
-        if not (isinstance(child, ast.If) and ast.unparse(child.test) == "TYPE_CHECKING"):
-            yield child
-            yield from statements(child)
-
-
 def imports_of(path):
-    """The modules that a file imports or cimports, also inside its functions."""
+    """The modules that a file imports or cimports, also late or for the type checker alone."""
     text = path.read_text("utf-8")
     if path.suffix == ".py":
-        found = (
-            node for node in statements(ast.parse(text)) if isinstance(node, ast.Import | ast.ImportFrom)
-        )
+        found = (node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Import | ast.ImportFrom))
         text = "\n".join(map(ast.unparse, found))
     for home, names in re.findall(r"^ *from iipm_cli\.?([\w.]*) c?import (.*)", text, re.M):
         for name in re.findall(r"\w+", names) or [""]:
@@ -67,10 +64,11 @@ def imports_of(path):
 IMPORTS = {module: set() for module in MODULES}
 for source in SOURCES:
     IMPORTS[module_name(source)] |= set(imports_of(source)) - {module_name(source)}
+IMPORTS["__init__"] = set()  # It hands out the public names on first use, and the package takes none from it.
 
 
 def part(module):
-    return module if module in HEIGHTS else module.partition(".")[0]
+    return module if module in HEIGHTS else part(module.rpartition(".")[0])
 
 
 def test_the_imports_are_found():
@@ -89,7 +87,7 @@ def test_imports_go_down_the_layers():
         for used in uses
         if part(used) != part(module) and HEIGHTS[part(used)] >= HEIGHTS[part(module)]
     ]
-    assert [each for each in upward if not each.startswith(ALLOWED)] == []
+    assert not upward, "\n".join(upward)
 
 
 def test_verify_shares_nothing_with_the_solver_but_the_meaning_of_a_number():
@@ -97,7 +95,17 @@ def test_verify_shares_nothing_with_the_solver_but_the_meaning_of_a_number():
     while waiting:
         used |= (new := IMPORTS[waiting.pop()] - used)
         waiting += new
-    assert [module for module in used if not module.startswith("proof.exact")] == ["exact.decimals"]
+    data = {
+        "__init__",
+        "errors",
+        "options",
+        "problem",
+        "data.claim",
+        "data.model",
+        "data.result",
+        "proof.digits",
+    }
+    assert [module for module in used - data if not module.startswith("proof.exact")] == ["exact.decimals"]
 
 
 def test_a_kernel_that_python_imports_has_a_stub():

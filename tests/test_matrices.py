@@ -2,7 +2,7 @@ import numpy as np
 from scipy import sparse
 
 from iipm_cli import Model
-from iipm_cli._matrices import transposed
+from iipm_cli.data._matrices import transposed
 
 
 def test_the_transpose_is_scipys():

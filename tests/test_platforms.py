@@ -16,8 +16,8 @@ import psutil
 import pytest
 from command_line import environment
 
-from iipm_cli import machine
 from iipm_cli.linalg.dense._dense import LANES
+from iipm_cli.machine import resources as machine
 
 PACKAGE = Path(__file__).parents[1] / "src" / "iipm_cli"
 HEADERS = ["linalg/dense/_dense.h", "linalg/order/_bits.h", "linalg/cholesky/_sparse.h"]

@@ -1,6 +1,6 @@
 import pytest
 
-from iipm_cli.text import objective_text
+from iipm_cli.data.text import objective_text
 
 
 @pytest.mark.parametrize(

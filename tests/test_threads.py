@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from iipm_cli import Model, machine, read, solve
-from iipm_cli.machine import available_cores
+from iipm_cli import Model, read, solve
+from iipm_cli.machine import resources
+from iipm_cli.machine.resources import available_cores
 
 
 def packing(seed, rows):
@@ -93,7 +94,7 @@ def test_the_default_count_of_threads_obeys_a_containers_quota(tmp_path, monkeyp
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
     for place in ("PROCESS", "CGROUPS"):
-        monkeypatch.setattr(f"iipm_cli.control_groups.{place}", str(tmp_path))
-    monkeypatch.setattr(machine, "_cpu_quota", machine._cpu_quota.__wrapped__)
-    monkeypatch.setattr(machine, "_usable_cores", lambda: 64)
+        monkeypatch.setattr(f"iipm_cli.machine.control_groups.{place}", str(tmp_path))
+    monkeypatch.setattr(resources, "_cpu_quota", resources._cpu_quota.__wrapped__)
+    monkeypatch.setattr(resources, "_usable_cores", lambda: 64)
     assert available_cores() == cores

@@ -10,8 +10,8 @@ from benchmarks.sets import located
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.expected import match, read_answers
 from iipm_cli.batch.models import MODEL_EXTENSION, find_models
+from iipm_cli.data.text import safe
 from iipm_cli.formats.atomic import check_writable
-from iipm_cli.text import safe
 
 
 def main() -> int:

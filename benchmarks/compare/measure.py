@@ -21,7 +21,7 @@ from benchmarks.compare.solvers import HIGHS, SOLVERS, Settings
 from iipm_cli.batch.job import patience
 from iipm_cli.batch.tally import VERDICTS
 from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
-from iipm_cli.machine import peak_memory
+from iipm_cli.machine.resources import peak_memory
 
 # The best of several runs is reported. The first pays for imports, so it counts only if it dwarfs them.
 MOST_RUNS = 5

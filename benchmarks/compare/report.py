@@ -14,9 +14,9 @@ from benchmarks.compare.comparison import Comparison, yardsticks
 from benchmarks.compare.solvers import HIGHS, REFUSED, SOLVERS
 from iipm_cli import __version__
 from iipm_cli.batch.tally import SHIFT_SECONDS, shifted_geometric_mean
+from iipm_cli.data.text import inert
 from iipm_cli.formats.atomic import replacing
-from iipm_cli.machine import available_cores
-from iipm_cli.text import inert
+from iipm_cli.machine.resources import available_cores
 
 # Below this yardstick time a ratio says little about what a user waits for.
 NOTICEABLE_SECONDS = 0.1

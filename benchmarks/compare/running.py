@@ -14,7 +14,7 @@ from benchmarks.compare.solvers import SOLVERS, Settings
 from benchmarks.compare.store import Store
 from iipm_cli.batch.expected import Answer
 from iipm_cli.formats.atomic import check_writable
-from iipm_cli.machine import available_cores
+from iipm_cli.machine.resources import available_cores
 
 
 def add_flags(parser: argparse.ArgumentParser, solvers: str, time_limit: float) -> None:

@@ -12,10 +12,11 @@ if TYPE_CHECKING:
     from iipm_cli.analysis.explanation import Explanation, explain
     from iipm_cli.analysis.repair import Repair, repair
     from iipm_cli.analysis.verification import Verification, verify
+    from iipm_cli.data.observer import Iterate
     from iipm_cli.errors import ModelError, ModelWarning, OptionError
     from iipm_cli.formats.reading import read
     from iipm_cli.model import Model
-    from iipm_cli.result import Iterate, Result
+    from iipm_cli.result import Result
     from iipm_cli.solver import solve
 
 __version__ = "0.1.0"
@@ -39,7 +40,7 @@ __all__ = [
 
 _HOMES = {
     "Explanation": "analysis.explanation",
-    "Iterate": "result",
+    "Iterate": "data.observer",
     "Model": "model",
     "ModelError": "errors",
     "ModelWarning": "errors",

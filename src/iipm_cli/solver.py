@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from iipm_cli._clock import Clock
+from iipm_cli.data.observer import Iterate, Observer
+from iipm_cli.data.progress import Progress, Records
+from iipm_cli.data.start import WarmStart, from_result
+from iipm_cli.data.text import safe
 from iipm_cli.driver.search import search
 from iipm_cli.errors import ModelError, ModelWarning, OptionError
+from iipm_cli.finish.outcome import Task
 from iipm_cli.linalg.mumps import processes
-from iipm_cli.machine import peak_memory
+from iipm_cli.machine._clock import Clock
+from iipm_cli.machine.resources import peak_memory
 from iipm_cli.model import Model
 from iipm_cli.options import Options
-from iipm_cli.outcome import Task
-from iipm_cli.progress import Progress, Records
-from iipm_cli.result import Iterate, Observer, Result
-from iipm_cli.start import WarmStart, from_result
-from iipm_cli.text import safe
+from iipm_cli.result import Result
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
@@ -111,7 +112,7 @@ def run(
 
     with opened(records, progress.clock, observer, append=bool(checkpoint and checkpoint.given)) as log:
         log.begin(model, options)
-        result = _solved(model, task._replace(observer=log, log=log), start, then, checkpoint)
+        result = _solved(model, task._replace(observer=log), start, then, checkpoint)
         log.end(result)
     return result
 
@@ -177,11 +178,11 @@ def _search(
     model: Model, task: Task, start: Result | WarmStart | None, checkpoint: Checkpoint | None
 ) -> tuple[Result, Pivoted | None]:
     if checkpoint:
-        task = task._replace(checkpoint=checkpoint, given=checkpoint.given)
+        task = task._replace(given=checkpoint.given)
         if checkpoint.given:
             task.note(f"Going on from iteration {task.progress.resumed_at:,} of {checkpoint.path}.")
     if start is None or task.given:
-        return search(task)
+        return search(task, checkpoint=checkpoint)
     if isinstance(start, Result):
         start = from_result(start, model)
     elif not isinstance(start, WarmStart):
@@ -189,7 +190,7 @@ def _search(
     from iipm_cli.driver.warm import search_from
     from iipm_cli.vertex.program import scaled
 
-    return search_from(start, task, None if start.basis is None else model._from_matrix(scaled))
+    return search_from(start, task, None if start.basis is None else model._from_matrix(scaled), checkpoint)
 
 
 def refuse_unsupported(model: Model, options: Options) -> None:

@@ -3,13 +3,13 @@ import pytest
 from pivoting import awkward_model, highs_finds_optimum
 
 from iipm_cli import Model, read, solve
-from iipm_cli._clock import Clock
 from iipm_cli.analysis import search as search_module
 from iipm_cli.analysis import subsystem
 from iipm_cli.analysis.diagnosis import Bound, as_model, diagnose
 from iipm_cli.analysis.search import Search
 from iipm_cli.analysis.subsystem import Subsystem, Verdict
 from iipm_cli.errors import TimeLimitReached
+from iipm_cli.machine._clock import Clock
 from iipm_cli.options import Options
 from iipm_cli.proof.rays import farkas
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from iipm_cli._clock import Clock
 from iipm_cli.analysis import leeway as module
 from iipm_cli.analysis._ranges import Walks
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Matrix
 
 N = 600

@@ -5,8 +5,8 @@ from command_line import iipm
 
 from iipm_cli import read
 from iipm_cli.cli import plot
+from iipm_cli.data.observer import Iterate, Start
 from iipm_cli.options import Options
-from iipm_cli.result import Iterate, Start
 from iipm_cli.solver import run
 
 pytest.importorskip("matplotlib")

@@ -9,8 +9,8 @@ from command_line import iipm
 from rich.console import Console
 
 from iipm_cli.cli import activity, table
+from iipm_cli.data.observer import Iterate, Start
 from iipm_cli.options import Options
-from iipm_cli.result import Iterate, Start
 
 FREE = Start("", 3, 8, 100.0, None, None, None)
 FIXED = Start("", 3, 8, 100.0, 0.01, 1 / 12, 35_413)

@@ -7,13 +7,13 @@ from random_models import any_status, planted
 from rational import exact_verdict
 
 from iipm_cli import solve
-from iipm_cli._clock import Clock
+from iipm_cli.data.start import WarmStart
+from iipm_cli.machine._clock import Clock
 from iipm_cli.options import Options
 from iipm_cli.prepare._forward import carry_forward
 from iipm_cli.prepare.presolve import presolve
 from iipm_cli.proof.optimality import measure
 from iipm_cli.solver import run
-from iipm_cli.start import WarmStart
 
 MODEL = planted(np.random.default_rng(0), 80, 200)[0]
 

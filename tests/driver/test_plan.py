@@ -8,9 +8,9 @@ from doc_pages import ROOT
 
 from iipm_cli.driver.plan import MOST_RESTARTS, is_diagnosing
 from iipm_cli.driver.search import next_attempt
+from iipm_cli.finish.outcome import HALTS, Attempt, Finding, Outcome
 from iipm_cli.finish.plan import FINISHES, next_finish
 from iipm_cli.options import Options
-from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome
 
 THEORY, GIVEN_XI = {"method": "theory"}, {"xi": 5}
 DIAGNOSED = "RUN:XI_TOO_SMALL DIAGNOSE:HAS_OPTIMUM"

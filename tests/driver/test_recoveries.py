@@ -8,14 +8,14 @@ from judging import verified
 from random_models import any_status, highs_answer, planted
 
 from iipm_cli import Model, solve
-from iipm_cli._clock import Clock
+from iipm_cli.data.observer import Observer
 from iipm_cli.driver import runs
 from iipm_cli.ipm.loop import EMBEDDING, HOLDING
 from iipm_cli.kkt.choice import NEW_SYSTEM
 from iipm_cli.linalg import memory
+from iipm_cli.machine._clock import Clock
 from iipm_cli.options import Options
 from iipm_cli.prepare.presolve import presolve
-from iipm_cli.result import Observer
 from iipm_cli.solver import run
 
 INF = np.inf

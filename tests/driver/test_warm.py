@@ -9,7 +9,7 @@ from rational import exact_verdict
 from treacherous import KINDS
 
 from iipm_cli import Model, ModelError, ModelWarning, solve
-from iipm_cli.start import DROPPED
+from iipm_cli.data.start import DROPPED
 
 INF = np.inf
 

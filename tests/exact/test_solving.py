@@ -15,10 +15,10 @@ from rational import exact_verdict
 from treacherous import KINDS
 
 from iipm_cli import Model, solve
-from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.exact.solving import solve_exactly
 from iipm_cli.exact.vectors import nearest
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import AT_LOWER, BASIC
 
 INF = np.inf

@@ -9,13 +9,13 @@ from numpy.testing import assert_allclose
 from sparse_matrices import as_matrix, bordered, grid, system_of
 
 from iipm_cli import Model, solve
-from iipm_cli._clock import Clock
 from iipm_cli.ipm import focused, tuning
 from iipm_cli.ipm._focus import Focus
 from iipm_cli.ipm.weights import path_weights
 from iipm_cli.kkt._newton import Newton
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt._solver import Solver
+from iipm_cli.machine._clock import Clock
 
 
 def capacities(hours, seed=0):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from iterating import form_of, keeping_the_factor, mixed, start
 
-from iipm_cli._clock import Clock
 from iipm_cli.ipm.loop import Loop, State
 from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
+from iipm_cli.machine._clock import Clock
 from iipm_cli.options import Options
 
 FORM = form_of(mixed(np.random.default_rng(0), 30, 70))

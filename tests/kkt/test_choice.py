@@ -4,9 +4,9 @@ import pytest
 from command_line import iipm
 
 import iipm_cli
-from iipm_cli._clock import Clock
 from iipm_cli.errors import OptionError
 from iipm_cli.kkt import choice
+from iipm_cli.machine._clock import Clock
 from iipm_cli.options import Options
 
 MODEL = "examples/transport.mps"

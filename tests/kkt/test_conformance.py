@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from sparse_matrices import as_matrix, bordered, grid, mixed
 from systems import SYSTEMS
 
-from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
+from iipm_cli.machine._clock import Clock
 
 
 @pytest.fixture(params=SYSTEMS)

@@ -6,13 +6,13 @@ from iterating import centring_term, form_of, mixed, paper_matrix, start
 from numpy.testing import assert_allclose
 
 from iipm_cli import Model
-from iipm_cli._clock import Clock
 from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.kkt._newton import Newton
 from iipm_cli.kkt._point import Step
 from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.linalg._vectors import size_of
 from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
+from iipm_cli.machine._clock import Clock
 
 
 def off_centre(seed, m=7, n=20):

@@ -5,7 +5,6 @@ import pytest
 import scipy.sparse as sp
 from sparse_matrices import as_matrix, bordered, grid, mixed, scattered, system_of, with_slacks
 
-from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.linalg.order._bit_order import bit_order
 from iipm_cli.linalg.order._graph import Graph
@@ -16,6 +15,7 @@ from iipm_cli.linalg.order.dissection import separators
 from iipm_cli.linalg.order.ordering import Ordering
 from iipm_cli.linalg.symbolic import plan
 from iipm_cli.linalg.symbolic._tree import Tree
+from iipm_cli.machine._clock import Clock
 
 orders = pytest.mark.parametrize("order_of", [bit_order, quotient_order])
 

@@ -5,7 +5,6 @@ import pytest
 import scipy.sparse as sp
 from sparse_matrices import as_matrix, grid, mixed, scattered, with_slacks
 
-from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.linalg.order._blocks import Blocks
 from iipm_cli.linalg.order._graph import Graph
@@ -17,6 +16,7 @@ from iipm_cli.linalg.symbolic import plan
 from iipm_cli.linalg.symbolic._prediction import least_edges
 from iipm_cli.linalg.symbolic._tree import Tree
 from iipm_cli.linalg.system import analyse
+from iipm_cli.machine._clock import Clock
 
 
 def graph_of(A, kept=()):

@@ -7,13 +7,13 @@ import scipy.sparse as sp
 from iipm_cli.linalg.symbolic._layout import Layout
 from sparse_matrices import as_matrix, grid, system_of, with_slacks
 
-from iipm_cli import control_groups
-from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory, system
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.symbolic import _supernodes
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
+from iipm_cli.machine import control_groups
+from iipm_cli.machine._clock import Clock
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses the limits of Linux")
 

@@ -3,13 +3,13 @@ import pytest
 import scipy.sparse as sp
 from sparse_matrices import as_matrix, grid, mixed, scattered, system_of, with_slacks
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.cholesky._factored import FactoredSystem
 from iipm_cli.linalg.dense._dense import LANES
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
 from iipm_cli.linalg.system import FORMS
+from iipm_cli.machine._clock import Clock
 
 
 def reference(A, d, u, g):

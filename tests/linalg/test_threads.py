@@ -11,8 +11,8 @@ import pytest
 import scipy.sparse as sp
 from sparse_matrices import as_matrix, bordered, grid, scattered, system_of, with_slacks
 
-from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
+from iipm_cli.machine._clock import Clock
 
 LARGE = {
     "tree": lambda rng: with_slacks(grid(150)),

@@ -10,7 +10,7 @@ from command_line import environment
 from gmpy2 import mpq
 
 from iipm_cli import Model
-from iipm_cli.formats.solution.claim import Claim
+from iipm_cli.data.claim import Claim
 from iipm_cli.proof.exact import verify
 
 INF = np.inf

@@ -6,7 +6,7 @@ from pivoting import awkward_model, highs_simplex
 from rational import exact_verdict
 
 from iipm_cli import Model
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import AT_LOWER, BASIC
 from iipm_cli.proof.rays import farkas, improving
 from iipm_cli.vertex.solving import from_basis, from_point, tightened

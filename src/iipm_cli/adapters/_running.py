@@ -8,19 +8,20 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, TextIO
 
 from iipm_cli import solver
+from iipm_cli.data.observer import Observer
+from iipm_cli.data.progress import Records
 from iipm_cli.errors import ModelWarning
-from iipm_cli.progress import Records
-from iipm_cli.result import Observer
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
     from os import PathLike
 
     from iipm_cli.adapters.settings import Settings
+    from iipm_cli.data.observer import Iterate
+    from iipm_cli.data.start import WarmStart
     from iipm_cli.model import Model
     from iipm_cli.problem import Floats
-    from iipm_cli.result import Iterate, Result
-    from iipm_cli.start import WarmStart
+    from iipm_cli.result import Result
 
 ONLY_LINEAR = "iipm solves only linear programs"
 

@@ -10,9 +10,9 @@ import numpy as np
 from iipm_cli.adapters._rows import Rows, lower_bound, upper_bound
 from iipm_cli.adapters._running import ONLY_LINEAR, integer_refusal, needing, run
 from iipm_cli.adapters.settings import Settings, options_in, settings_from
+from iipm_cli.data.start import WarmStart
 from iipm_cli.errors import ModelError
 from iipm_cli.model import Model
-from iipm_cli.start import WarmStart
 
 with needing("PuLP", "pulp"):
     import pulp

@@ -3,7 +3,7 @@ import numpy as np
 
 from libc.stdint cimport int32_t, int64_t
 
-from iipm_cli._arrays cimport doubles, ints
+from iipm_cli.data._arrays cimport doubles, ints
 from iipm_cli.linalg.lu._sparse cimport Lines
 from iipm_cli.vertex._tableau cimport Tableau
 

@@ -1,4 +1,4 @@
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Floats, Ints, Matrix
 
 SMALLEST_RATE: float

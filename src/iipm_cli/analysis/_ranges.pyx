@@ -10,8 +10,8 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport Csc, csc, doubles, ints, own_doubles, own_ints, own_longs
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport Csc, csc, doubles, ints, own_doubles, own_ints, own_longs
+from iipm_cli.machine._clock cimport Clock
 
 cdef extern from "linalg/order/_bits.h":
     int lowest_bit(uint64_t word) noexcept nogil

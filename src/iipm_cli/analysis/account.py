@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iipm_cli._matrices import transposed
 from iipm_cli.analysis.diagnosis import Bound, Conflict, Diagnosis, as_model
 from iipm_cli.analysis.families import family, grouped, pattern
+from iipm_cli.data._matrices import transposed
+from iipm_cli.data.text import counted, objective_text
 from iipm_cli.model import Model
 from iipm_cli.problem import Floats
-from iipm_cli.text import counted, objective_text
 
 MOST_LISTED = 20
 """Up to this many rows, bounds or columns are listed one by one."""

@@ -6,15 +6,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from iipm_cli import solver
-from iipm_cli._clock import Clock
 from iipm_cli.analysis.search import Search
 from iipm_cli.analysis.subsystem import leanings, restricted
+from iipm_cli.data.result import Status
+from iipm_cli.machine._clock import Clock
 from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.problem import Floats, Problem
 from iipm_cli.proof.rays import farkas
 from iipm_cli.proof.tolerances import STRAY_TO_TERMS
-from iipm_cli.result import Result, Status
+from iipm_cli.result import Result
 
 SHORTFALLS = {
     "undecided": "rounding left it open whether some of these rows are needed",

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from iipm_cli.analysis.account import account
 from iipm_cli.analysis.diagnosis import Diagnosis, as_model, diagnose
+from iipm_cli.data.result import Status
+from iipm_cli.data.text import safe
 from iipm_cli.errors import OptionError
 from iipm_cli.model import Model
 from iipm_cli.options import Options
-from iipm_cli.result import Result, Status
-from iipm_cli.text import safe
+from iipm_cli.result import Result
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -50,7 +51,7 @@ class Explanation:
         return "\n\n".join([verdict, *("\n".join(map(safe, lines)) for lines in texts)])
 
     def _repr_html_(self) -> str:
-        from iipm_cli.views import heading, listing, paragraph, view
+        from iipm_cli.formats.html import heading, listing, paragraph, view
 
         verdict, passages = account("The model", self._model, self._diagnosis)
         parts = (paragraph(text) + listing(map(" ".join, lines)) * bool(lines) for text, lines, _ in passages)

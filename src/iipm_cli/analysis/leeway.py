@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from iipm_cli._clock import Clock
-from iipm_cli._matrices import transposed
 from iipm_cli.analysis._inverse import inverse_graph
 from iipm_cli.analysis._ranges import SMALLEST_RATE, Walks
+from iipm_cli.data._matrices import transposed
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Floats, Ints, Matrix
 from iipm_cli.vertex._tableau import Tableau
 from iipm_cli.vertex.program import DOWN, UP, listed

@@ -14,24 +14,24 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from iipm_cli import validation
+from iipm_cli.data import validation
+from iipm_cli.data.start import WarmStart, basis_of
+from iipm_cli.data.text import counted
 from iipm_cli.driver.report import result_of
 from iipm_cli.driver.search import search
 from iipm_cli.driver.warm import LEAST_PIVOTS, search_from
 from iipm_cli.errors import OptionError
-from iipm_cli.outcome import HALTS, Attempt, Outcome, halt_finding
+from iipm_cli.finish.outcome import HALTS, Attempt, Outcome, halt_finding
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC, Basis, Floats, Matrix, Problem
 from iipm_cli.proof.optimality import measure
-from iipm_cli.start import WarmStart, basis_of
-from iipm_cli.text import counted
 from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex.solving import Pivoted, from_basis
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
 
+    from iipm_cli.finish.outcome import Task
     from iipm_cli.options import Options
-    from iipm_cli.outcome import Task
     from iipm_cli.proof.digits import Digits
     from iipm_cli.result import Result
     from iipm_cli.vertex.program import ScaledMatrix

@@ -13,16 +13,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from iipm_cli import solver
-from iipm_cli._clock import Clock
 from iipm_cli.analysis.elastic import Elastic, elastic
 from iipm_cli.analysis.ranked import Stage
+from iipm_cli.data.result import Status
+from iipm_cli.data.start import WarmStart, basis_of
+from iipm_cli.data.text import objective_text
 from iipm_cli.errors import OptionError
+from iipm_cli.machine._clock import Clock
 from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.problem import Floats
-from iipm_cli.result import Result, Status
-from iipm_cli.start import WarmStart, basis_of
-from iipm_cli.text import objective_text
+from iipm_cli.result import Result
 from iipm_cli.vertex._digits import shortened
 
 MARGIN = Decimal(2.0**-50)
@@ -70,7 +71,7 @@ class Repair:
         return math.nan if self.result is None else self.result.objective
 
     def _repr_html_(self) -> str:
-        from iipm_cli.views import MOST_LINES, heading, paragraph, table, view
+        from iipm_cli.formats.html import MOST_LINES, heading, paragraph, table, view
 
         title: str = self.status
         if self.changes:

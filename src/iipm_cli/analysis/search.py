@@ -4,9 +4,9 @@ from typing import Literal
 
 import numpy as np
 
-from iipm_cli._clock import Clock
 from iipm_cli.analysis.subsystem import Subsystem
 from iipm_cli.errors import TimeLimitReached
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Floats, Problem
 from iipm_cli.vertex.program import Mask
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iipm_cli._clock import Clock
 from iipm_cli.analysis.leeway import value_leeway
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, Floats, Ints, Matrix, Problem
 from iipm_cli.proof.rays import farkas
 from iipm_cli.vertex.program import Mask, listed, scaled

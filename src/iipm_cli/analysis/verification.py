@@ -10,17 +10,18 @@ from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
+from iipm_cli.data.claim import Claim
+from iipm_cli.data.text import safe
 from iipm_cli.errors import OptionError
-from iipm_cli.formats.solution.claim import Claim, OtherModel, read_claim, read_content
+from iipm_cli.formats.solution.claim import OtherModel, read_claim, read_content
 from iipm_cli.formats.solution.writer import write_json
 from iipm_cli.model import Model
 from iipm_cli.proof.claims import judge
 from iipm_cli.proof.exact import Finding
 from iipm_cli.result import Result
-from iipm_cli.text import safe
 
 if TYPE_CHECKING:
-    from iipm_cli.result import Status
+    from iipm_cli.data.result import Status
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,7 +27,7 @@ from iipm_cli.batch.job import Job, Row, attempt, unreadable
 from iipm_cli.batch.worker import Worker
 from iipm_cli.errors import ModelError
 from iipm_cli.formats.files import gather
-from iipm_cli.machine import available_cores
+from iipm_cli.machine.resources import available_cores
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterator, Sequence

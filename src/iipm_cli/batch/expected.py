@@ -13,9 +13,9 @@ from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.job import Row
 from iipm_cli.batch.models import COMPRESSION, ModelFile, identity
 from iipm_cli.batch.results import cell_text
+from iipm_cli.data.result import Status
+from iipm_cli.data.text import safe
 from iipm_cli.formats.scanning.messages import quoted
-from iipm_cli.result import Status
-from iipm_cli.text import safe
 
 # A hundred times the solver's default: published optima have few digits, and come from other solvers.
 TOLERANCE = 1e-6

@@ -7,7 +7,7 @@ from queue import Empty, SimpleQueue
 
 from iipm_cli.batch.job import Job, Row, attempt
 from iipm_cli.batch.worker import POLL_SECONDS, Worker
-from iipm_cli.machine import available_cores
+from iipm_cli.machine.resources import available_cores
 
 
 def share_cores(models: int, jobs: int | None, threads: int | None) -> tuple[int, int]:

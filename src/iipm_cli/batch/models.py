@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, NoReturn
 
 from iipm_cli.batch.errors import BatchError
-from iipm_cli.text import safe
+from iipm_cli.data.text import safe
 
 COMPRESSION = r"(\.(gz|bz2|xz))?$"
 MODEL_EXTENSION = re.compile(r"\.(mps|lp|smps|nl)" + COMPRESSION, re.IGNORECASE)

@@ -15,8 +15,8 @@ from typing import Any, Self
 
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.job import Row
+from iipm_cli.data.text import inert, safe
 from iipm_cli.formats.atomic import replacing
-from iipm_cli.text import inert, safe
 
 FORMAT_VERSION = 1
 """Rises only when a reader of the old version would misread a file. Added fields leave it as it is."""

@@ -18,7 +18,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any, Self, TypeVar
 
-from iipm_cli.machine import processor_time
+from iipm_cli.machine.resources import processor_time
 
 T = TypeVar("T")
 

@@ -12,8 +12,8 @@ from iipm_cli import __version__
 from iipm_cli.adapters.settings import Settings, settings_from
 from iipm_cli.cli import common
 from iipm_cli.cli.request import Request
+from iipm_cli.data.text import counted, objective_text
 from iipm_cli.errors import ModelError, OptionError
-from iipm_cli.text import counted, objective_text
 
 if TYPE_CHECKING:
     from iipm_cli.model import Model
@@ -93,7 +93,7 @@ def read_wishes(variable: str, arguments: list[str]) -> Wishes:
 
 
 def _solve(request: Request, settings: Settings) -> Result:
-    from iipm_cli.progress import Records
+    from iipm_cli.data.progress import Records
 
     return request.solve(
         None, Records([sys.stdout] if settings.console else [], settings.log_file, warn=common.warn)

@@ -25,8 +25,8 @@ from iipm_cli.cli.common import (
     warn,
 )
 from iipm_cli.cli.flags import given_sample
-from iipm_cli.machine import available_cores
-from iipm_cli.text import counted
+from iipm_cli.data.text import counted
+from iipm_cli.machine.resources import available_cores
 
 if TYPE_CHECKING:
     from iipm_cli.options import Options

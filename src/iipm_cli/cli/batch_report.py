@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self
 from iipm_cli.batch.expected import STATUSES
 from iipm_cli.batch.tally import SHIFT_SECONDS, VERDICTS, shifted_geometric_mean
 from iipm_cli.cli.common import make_console, shown, warn
-from iipm_cli.text import objective_text
+from iipm_cli.data.text import objective_text
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -17,15 +17,15 @@ import click
 from iipm_cli.cli import signals
 from iipm_cli.cli.flags import format_flag, given_format, given_sample, solve_flags
 from iipm_cli.cli.streams import shown, warn
-from iipm_cli.text import safe
+from iipm_cli.data.text import safe
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from rich.console import Console
 
+    from iipm_cli.data.result import Status
     from iipm_cli.model import Model
-    from iipm_cli.result import Status
 
 __all__ = [
     "EXIT_CLOSED_PIPE",

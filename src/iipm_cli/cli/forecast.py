@@ -6,7 +6,7 @@ import math
 from typing import TYPE_CHECKING
 
 from iipm_cli.cli.streams import warn
-from iipm_cli.result import Iterate, Observer, Start
+from iipm_cli.data.observer import Iterate, Observer, Start
 
 if TYPE_CHECKING:
     from collections.abc import Callable

@@ -9,8 +9,8 @@ import click
 
 from iipm_cli.cli import common
 from iipm_cli.cli.flags import PATH, given_sample
+from iipm_cli.data.text import counted
 from iipm_cli.formats.smps.shape import SIZES, Shape, count_text, tree_text
-from iipm_cli.text import counted
 
 if TYPE_CHECKING:
     from collections.abc import Iterator

@@ -11,9 +11,9 @@ import click
 
 from iipm_cli.cli import common
 from iipm_cli.cli.recorders import Recorder, Trace
+from iipm_cli.data.observer import Iterate, Observer, Start
+from iipm_cli.data.progress import Records
 from iipm_cli.formats.solution import writer
-from iipm_cli.progress import Records
-from iipm_cli.result import Iterate, Observer, Start
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator

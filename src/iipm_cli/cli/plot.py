@@ -13,8 +13,8 @@ import click
 
 from iipm_cli.cli.common import Failure, safe
 from iipm_cli.cli.recorders import Recorder
+from iipm_cli.data.observer import Iterate, Observer, Start
 from iipm_cli.formats.atomic import replacing
-from iipm_cli.result import Iterate, Observer, Start
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping

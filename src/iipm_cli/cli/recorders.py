@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from iipm_cli.result import Iterate, Observer
+from iipm_cli.data.observer import Iterate, Observer
 
 if TYPE_CHECKING:
     from collections.abc import Callable

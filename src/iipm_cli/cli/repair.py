@@ -9,9 +9,9 @@ import click
 
 from iipm_cli.cli import common
 from iipm_cli.cli.flags import PATH, Number, check_model_name, in_flags
+from iipm_cli.data.text import counted, objective_text
 from iipm_cli.errors import ModelError, OptionError
 from iipm_cli.options import Options
-from iipm_cli.text import counted, objective_text
 
 if TYPE_CHECKING:
     from rich.console import Console

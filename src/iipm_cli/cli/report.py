@@ -10,8 +10,8 @@ from rich.text import Text
 
 from iipm_cli.cli.common import say, shown, source_name, suggestion
 from iipm_cli.cli.layout import print_fields, print_named_numbers
+from iipm_cli.data.text import counted, objective_text
 from iipm_cli.formats.smps.shape import shape_of, tree_text
-from iipm_cli.text import counted, objective_text
 
 if TYPE_CHECKING:
     from rich.console import Console

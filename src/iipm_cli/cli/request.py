@@ -15,11 +15,12 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from iipm_cli.analysis.ranked import Stage
+    from iipm_cli.data.observer import Observer
+    from iipm_cli.data.progress import Records
+    from iipm_cli.data.start import WarmStart
     from iipm_cli.model import Model
     from iipm_cli.options import Options
-    from iipm_cli.progress import Records
-    from iipm_cli.result import Observer, Result
-    from iipm_cli.start import WarmStart
+    from iipm_cli.result import Result
 
 SENSES = {"min:": False, "max:": True}
 

@@ -13,9 +13,9 @@ from iipm_cli.cli.flags import PATH, Number
 from iipm_cli.cli.forecast import Forecast
 from iipm_cli.cli.outputs import Outputs
 from iipm_cli.cli.request import Request, read_request
+from iipm_cli.data.text import objective_text
 from iipm_cli.formats.smps.shape import shape_of, tree_text
 from iipm_cli.formats.solution.writer import FORMATS, summary, write_json
-from iipm_cli.text import objective_text
 
 if TYPE_CHECKING:
     from iipm_cli.model import Model
@@ -197,7 +197,7 @@ def _print_line(model: Model, result: Result, options: Options, outputs: Outputs
     else:
         objective = [] if math.isnan(result.objective) else [objective_text(result.objective, result.gap)]
         print(result.status, *objective)
-    from iipm_cli.start import DROPPED
+    from iipm_cli.data.start import DROPPED
 
     if (shape := shape_of(model)) and shape.sample:
         common.warn(f"this is the answer for {tree_text(shape)}")

@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from typing import Any, TextIO
 
-from iipm_cli.text import safe
+from iipm_cli.data.text import safe
 
 # How the mathematics is spelt where the terminal lacks its signs.
 SPELLINGS = {

@@ -13,8 +13,8 @@ from rich.table import Table
 from iipm_cli.cli.activity import Activity
 from iipm_cli.cli.common import say, shown
 from iipm_cli.cli.forecast import FASTER_METHODS, LONG_RUN, lying_ahead, run_length
-from iipm_cli.result import Iterate, Observer, Start
-from iipm_cli.text import relative_gap
+from iipm_cli.data.observer import Iterate, Observer, Start
+from iipm_cli.data.text import relative_gap
 
 if TYPE_CHECKING:
     from collections.abc import Callable

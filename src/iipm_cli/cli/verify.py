@@ -12,7 +12,7 @@ from iipm_cli.cli.flags import PATH, Number
 
 if TYPE_CHECKING:
     from iipm_cli.analysis.verification import Verification
-    from iipm_cli.formats.solution.claim import Claim
+    from iipm_cli.data.claim import Claim
     from iipm_cli.model import Model
     from iipm_cli.proof.exact import Finding
 

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from iipm_cli import __version__
 from iipm_cli.errors import OptionError
+from iipm_cli.finish.outcome import Attempt, Finding, Given, Outcome, Run
 from iipm_cli.finish.schedule import Move
 from iipm_cli.formats import checkpoint
 from iipm_cli.formats.atomic import check_writable
 from iipm_cli.ipm.loop import State
 from iipm_cli.ipm.xi import Sizes
-from iipm_cli.outcome import Attempt, Finding, Given, Outcome, Run
 from iipm_cli.proof.optimality import measure
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
 
-    from iipm_cli.outcome import Task
+    from iipm_cli.data.progress import Records
+    from iipm_cli.finish.outcome import Task
     from iipm_cli.prepare.standard import StandardForm
     from iipm_cli.problem import Floats, Problem
-    from iipm_cli.progress import Records
 
 USUAL_SECONDS = 60.0
 LEAST_WAIT = 60.0

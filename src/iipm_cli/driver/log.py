@@ -7,30 +7,26 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
 from iipm_cli import __version__
+from iipm_cli.data.observer import Observer
+from iipm_cli.data.text import counted, objective_text, relative_gap, safe
+from iipm_cli.driver.details import bytes_text, size_text
 from iipm_cli.formats.atomic import check_writable
 from iipm_cli.formats.description import RANGE_NOUNS, ranges_of, scaling_warnings
-from iipm_cli.kkt.choice import Cholesky
-from iipm_cli.machine import available_cores, peak_memory, present_memory
-from iipm_cli.result import Observer
-from iipm_cli.text import counted, objective_text, relative_gap, safe
+from iipm_cli.machine.resources import available_cores
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator, Sequence
+    from collections.abc import Callable, Iterable, Iterator, Sequence
 
-    from iipm_cli._clock import Clock
-    from iipm_cli.driver.prepared import Prepared
-    from iipm_cli.linalg._system import WeightedSystem
+    from iipm_cli.data.observer import Iterate, Start
+    from iipm_cli.data.progress import Records
+    from iipm_cli.machine._clock import Clock
     from iipm_cli.model import Model
     from iipm_cli.options import Options
-    from iipm_cli.problem import Floats, Matrix
-    from iipm_cli.progress import Records
-    from iipm_cli.result import Iterate, Result, Start
+    from iipm_cli.problem import Floats
+    from iipm_cli.result import Result
 
 FULLY_LOGGED = 1000
 """The log has every iteration up to this one, then every tenth up to ten times as many, and so on."""
-BYTES_PER_ENTRY = 200
-"""What the directions, the corrections and the checks take for each entry of (x, y, s), as measured."""
-SYSTEMS = {"normal": "normal equations", "augmented": "augmented system"}
 TITLES = ("mu", "nu", "delta", "|r_b|", "|r_c|", "theta", "gap")
 HEADER = (
     f"{'iter':>6} {'objective':>15} {' '.join(f'{title:>8}' for title in TITLES)} {'reg':>5} {'seconds':>8}"
@@ -64,8 +60,6 @@ class Log(Observer):
     ) -> None:
         self._streams, self._clock, self._other, self._warn = streams, clock, other, warn
         self._opening = False
-        self.regularised = 0
-        """The pivots that the latest factorisation replaced."""
 
     def write(self, line: str) -> None:
         for stream in self._streams:
@@ -80,7 +74,7 @@ class Log(Observer):
                 self._warn(f"{name}: cannot be written ({reason}); the solve goes on without this log")
 
     def begin(self, model: Model, options: Options) -> None:
-        self.write(f"iipm {__version__}: {_size(model._matrix)}")
+        self.write(f"iipm {__version__}: {size_text(model._matrix)}")
         values = vars(options) | {"direction": options.direction_name}
         given = ((name, value) for name, value in values.items() if value is not None)
         self.write("Options: " + ", ".join(f"{name}={value}" for name, value in given if value is not False))
@@ -98,30 +92,9 @@ class Log(Observer):
         for advice in scaling_warnings(ranges):
             self.write(f"Advice: {advice}")
 
-    def prepared(self, prepared: Prepared) -> None:
-        """Comes before the factor is allocated, so that a run which is killed for its memory has said so."""
-        if prepared.presolved:
-            self.write(f"Presolve left {_size(prepared.reduced.A)}")
-            for rule, (rows, columns) in prepared.presolved.removed.items():
-                self.write(f"  {rule}: removed {counted(rows, 'row')} and {counted(columns, 'column')}")
-        form, factor, held = prepared.form, prepared.analysis.factor, present_memory() or peak_memory()
-        vectors = BYTES_PER_ENTRY * (len(form.b) + 2 * len(form.c))
-        if not isinstance(factor, Cholesky):
-            self.write(f"Memory: about {_bytes(held + vectors)}, and what the linear solver takes")
-        elif factor.analysis.bytes < float("inf"):
-            needed = max(peak_memory(), held + vectors + factor.analysis.bytes)
-            self.write(
-                f"Memory: about {_bytes(needed)} in all, {_bytes(factor.analysis.bytes)} for the factor"
-            )
-        if isinstance(factor, Cholesky) and factor.analysis.shortfall:
-            self.write(f"No room: {factor.analysis.shortfall}")
-
-    def factored(self, system: WeightedSystem) -> None:
-        if system.form == "basis":
-            self.write("Factor: none; a basis preconditions the Newton system")
-        else:
-            size = f"{counted(system.factor_nonzeros, 'nonzero')}, {system.flops:.1e} operations"
-            self.write(f"Factor: {SYSTEMS.get(system.form, system.form)}, {size}")
+    def details(self, lines: Callable[[], Iterable[str]]) -> None:
+        for line in lines():
+            self.write(line)
 
     def phase(self, name: str) -> None:
         self.write(f"{name}... ({self._clock.elapsed:.2f} s)")
@@ -146,9 +119,8 @@ class Log(Observer):
             stride *= 10
         if self._opening or iteration % stride == 0:
             sizes = " ".join(f"{size:8.2e}" for size in (*measures, relative_gap(primal, dual)))
-            self.write(
-                f"{iteration:6} {primal:15.8e} {sizes} {self.regularised:5} {self._clock.elapsed:8.2f}"
-            )
+            replaced = iterate._replaced_pivots
+            self.write(f"{iteration:6} {primal:15.8e} {sizes} {replaced:5} {self._clock.elapsed:8.2f}")
         self._opening = False
         self._other.iterate(iterate, x)
 
@@ -156,7 +128,7 @@ class Log(Observer):
         phases = ", ".join(f"{phase} {seconds:.2f}" for phase, seconds in result.phase_seconds.items())
         self.write(f"Time: {result.solve_seconds:.2f} s ({phases})")
         if result.peak_memory_bytes:
-            self.write(f"Peak memory: {_bytes(result.peak_memory_bytes)}")
+            self.write(f"Peak memory: {bytes_text(result.peak_memory_bytes)}")
         errors = f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, gap {result.gap:.1e}"
         self.write(f"Errors on the model: {errors}")
         work = f"{result.iterations} iterations" + (f" and {result.pivots} pivots" if result.pivots else "")
@@ -165,11 +137,3 @@ class Log(Observer):
         self.write(f"{result.status}{within}: objective {objective} after {work}")
         if result.message:
             self.write(result.message)
-
-
-def _size(A: Matrix) -> str:
-    return f"{A.rows} rows, {A.columns} columns, {len(A.data)} nonzeros"
-
-
-def _bytes(count: float) -> str:
-    return f"{count / 2**30:,.1f} GiB" if count >= 2**30 else f"{count / 2**20:.0f} MiB"

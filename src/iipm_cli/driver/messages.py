@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
+from iipm_cli.finish.outcome import VERDICTS, Finding, Outcome
 from iipm_cli.ipm.tuning import PAPER_TAU
-from iipm_cli.outcome import VERDICTS, Finding, Outcome
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from iipm_cli.data.result import Status
     from iipm_cli.options import Options
-    from iipm_cli.result import Status
 
 MESSAGES: dict[Status, str] = {
     "optimal": "The point and its duals were checked on the original model.",

@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
+from iipm_cli.data.observer import Iterate, Start
+from iipm_cli.driver import details
+from iipm_cli.finish.outcome import HALTS, Attempt, Finding, Given, Outcome, Run, Task, halt_finding
 from iipm_cli.finish.referee import Referee
 from iipm_cli.finish.schedule import CHECKS, Move, Standing, is_far, next_move
 from iipm_cli.ipm import xi
@@ -17,12 +20,10 @@ from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.kkt.choice import Choice
 from iipm_cli.linalg._vectors import size_of
 from iipm_cli.options import Options
-from iipm_cli.outcome import HALTS, Attempt, Finding, Given, Outcome, Run, Task, halt_finding
 from iipm_cli.proof.optimality import measure
-from iipm_cli.result import Iterate, Start
 
 if TYPE_CHECKING:
-    from iipm_cli.driver.checkpoints import Pause
+    from iipm_cli.driver.checkpoints import Checkpoint, Pause
     from iipm_cli.driver.prepared import Prepared
     from iipm_cli.kkt._solver import Solver
 
@@ -47,9 +48,17 @@ class Origin(NamedTuple):
     given: Given | None
 
 
-def run(attempt: Attempt, prepared: Prepared, task: Task, origin: Origin, *, auxiliary: bool) -> Outcome:
-    """The outcome is about `prepared.problem`."""
-    running = _Running(prepared, task, AUXILIARY if auxiliary else task.options, origin)
+def run(
+    attempt: Attempt,
+    prepared: Prepared,
+    task: Task,
+    origin: Origin,
+    checkpoint: Checkpoint | None,
+    *,
+    auxiliary: bool,
+) -> Outcome:
+    """The outcome is about `prepared.reduction.problem`."""
+    running = _Running(prepared, task, AUXILIARY if auxiliary else task.options, origin, checkpoint)
     loop, referee = running.loop, running.referee
     point, rule = loop.point, loop.rule
     start = Start(
@@ -61,14 +70,17 @@ def run(attempt: Attempt, prepared: Prepared, task: Task, origin: Origin, *, aux
             task.observer.start(start)
         last, finding = running.follow(), referee.finding
         task.progress.charge("iterate")
-        if task.checkpoint:
-            task.checkpoint.save()
+        if checkpoint:
+            checkpoint.save()
     except tuple(HALTS) as error:
         last, finding = None, halt_finding(error)
     task.progress.charge("iterate")
 
     loop = running.loop
-    reached, larger = referee.point or measure(prepared.problem, *referee.restored(loop.point)), None
+    reached, larger = (
+        referee.point or measure(prepared.reduction.problem, *referee.restored(loop.point)),
+        None,
+    )
     most_theta = None
     if last is Move.OUTGROWN and start.theta and start.tau:
         most_theta = largest_theta(start.n, start.tau)
@@ -86,18 +98,20 @@ def run(attempt: Attempt, prepared: Prepared, task: Task, origin: Origin, *, aux
 
 
 class _Running:
-    def __init__(self, prepared: Prepared, task: Task, options: Options, origin: Origin) -> None:
+    def __init__(
+        self, prepared: Prepared, task: Task, options: Options, origin: Origin, checkpoint: Checkpoint | None
+    ) -> None:
+        self._checkpoint = checkpoint
         self._prepared, self._task, self._options, progress = prepared, task, options, task.progress
         task.begin("Factoring")
         choice = Choice(prepared.analysis, progress.clock, task.note)
         solver = choice.first()
         self._first_system = solver.system.form
         progress.factor_nonzeros = max(progress.factor_nonzeros, solver.system.factor_nonzeros)
-        if task.log:
-            task.log.factored(solver.system)
+        task.detail(lambda: details.of_factor(solver.system))
         flexible = options.method == "arc" and options.xi == "auto"
         self._weights = weights = path_weights(prepared.form) if flexible else None
-        self._digest = task.checkpoint.form_digest(prepared.form, weights) if task.checkpoint else ""
+        self._digest = checkpoint.form_digest(prepared.form, weights) if checkpoint else ""
         pause = origin.pause if origin.pause and origin.pause.form == self._digest else None
         if (sizes := pause.sizes if pause else origin.sizes) is None:
             sizes = xi.estimated_sizes(prepared.form, solver.system)
@@ -105,7 +119,7 @@ class _Running:
             sizes = sizes if weights is None else sizes._replace(x=xi.LINKED_MARGIN * sizes.x)
         self.form, fitted = xi.fit(prepared.form, sizes, prepared.scaled)
         self._sizes, self._xi = sizes, fitted if options.xi == "auto" else options.xi
-        self.referee = referee = Referee(prepared, self.form, choice, options, progress)
+        self.referee = referee = Referee(prepared.reduction, self.form, choice, options, progress)
         tolerance = options.eps * min(1.0, size_of(self.form.b) or 1.0)
         self._accuracy = Accuracy(tolerance, lambda point: choice.replacement(referee.gap(point)))
         self._start_cold(solver)
@@ -164,7 +178,7 @@ class _Running:
         from iipm_cli.ipm.near import move_near
         from iipm_cli.prepare._forward import carry_forward
 
-        x, y, presolved = given.point.x, given.point.y, self._prepared.presolved
+        x, y, presolved = given.point.x, given.point.y, self._prepared.reduction.presolved
         return move_near(self.loop, self.form, *(carry_forward(presolved, x, y) if presolved else (x, y)))
 
     def _is_held_up(self) -> bool:
@@ -181,11 +195,7 @@ class _Running:
         else:
             at_limit = self._task.progress.iterations >= most
         gap = max(point.complementarity, point.rb_norm, point.rc_norm) if absolute else referee.gap(point)
-        quiet = (
-            loop.signs is NO_SIGNS
-            and self._failed_gap == math.inf
-            and not (at_limit or self._task.checkpoint)
-        )
+        quiet = loop.signs is NO_SIGNS and self._failed_gap == math.inf and not (at_limit or self._checkpoint)
         if quiet and point.n and is_far(gap, point.theta, options):
             return Move.STEP
         at = Standing(
@@ -196,7 +206,7 @@ class _Running:
                 break
             at = at.after_failed(move)
         self._failed_gap = at.failed_gap
-        if self._task.checkpoint:
+        if self._checkpoint:
             # Under a higher limit, this run would go on from here.
             self._hold(move if most is None else next_move(at._replace(at_limit=False), options))
         return move
@@ -204,23 +214,23 @@ class _Running:
     def _hold(self, move: Move) -> None:
         from iipm_cli.driver.checkpoints import Pause
 
-        if self._task.checkpoint and move in ONWARD:
+        if self._checkpoint and move in ONWARD:
             state, prepared, form = self.loop.state(), self._prepared, self.form
             replaced = state.numbers["system"] != self._first_system
             pause = Pause(state, move, self._failed_gap, self._sizes, self._digest, replaced, self._on_trial)
-            self._task.checkpoint.hold(pause, lambda x, y: prepared.restored(form.values(x), form.duals(y)))
+            self._checkpoint.hold(
+                pause, lambda x, y: prepared.reduction.restored(form.values(x), form.duals(y))
+            )
 
     def _report(self) -> None:
         task, point = self._task, self.loop.point
-        if task.log:
-            task.log.regularised = point.solver.system.replaced_pivots
         if task.observer:
             sign = -1.0 if task.maximize else 1.0
             values = point.primal_value, point.dual_value
             measures = point.mu, point.nu, point.delta, point.rb_norm, point.rc_norm, point.theta
             objectives = (sign * self.form.objective(value) for value in values)
             iterate = Iterate(task.progress.iterations, *measures, *objectives)
-            iterate._point = point
+            iterate._point, iterate._replaced_pivots = point, point.solver.system.replaced_pivots
             try:
                 task.observer.iterate(iterate, lambda: self.referee.restored(point)[0])
             finally:

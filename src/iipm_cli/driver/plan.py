@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from iipm_cli.finish.outcome import Attempt, Finding, Outcome
 from iipm_cli.options import Options
-from iipm_cli.outcome import Attempt, Finding, Outcome
 
 MOST_RESTARTS = 4
 """Each restart takes a ξ at least ten times the last, so a model that needs more is too badly scaled."""

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from iipm_cli.data.result import Status
 from iipm_cli.driver.messages import message_of
+from iipm_cli.finish.outcome import HALTS, VERDICTS, Attempt, Finding, Given, Outcome, Task, halt_finding
 from iipm_cli.finish.plan import FINISHES
-from iipm_cli.outcome import HALTS, VERDICTS, Attempt, Finding, Given, Outcome, Task, halt_finding
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.tolerances import RESTORED
-from iipm_cli.result import Result, Status
+from iipm_cli.result import Result
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

@@ -9,7 +9,7 @@ import numpy as np
 from iipm_cli.driver.method import Origin, run
 from iipm_cli.driver.plan import is_diagnosing
 from iipm_cli.driver.prepared import Prepared, prepare
-from iipm_cli.outcome import Attempt, Finding, Outcome, Task
+from iipm_cli.finish.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.prepare.far_bounds import with_bounds_reached, without_far_bounds
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.rays import improving, least_widening
@@ -18,7 +18,7 @@ from iipm_cli.proof.tolerances import HAIR
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from iipm_cli.driver.checkpoints import Pause
+    from iipm_cli.driver.checkpoints import Checkpoint, Pause
     from iipm_cli.problem import Problem
 
 REASONS = {
@@ -37,7 +37,8 @@ FAR_ALONG_RAY = 1e30
 class Runs:
     """Keeps the latest prepared problem, for any attempt that needs the same one."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, checkpoint: Checkpoint | None) -> None:
+        self.checkpoint = checkpoint
         self._task, options = task, task.options
         usual = options.method != "theory"
         self._presolving = usual if options.presolve is None else bool(options.presolve)
@@ -53,7 +54,7 @@ class Runs:
 
     def first(self, history: list[Outcome]) -> Attempt:
         """The attempt to begin with. A checkpoint's earlier ones are added to the history."""
-        if not (self._task.checkpoint and (resumed := self._task.checkpoint.take_resumed())):
+        if not (self.checkpoint and (resumed := self.checkpoint.take_resumed())):
             return Attempt.RUN
         history += resumed.search.history
         self._relaxed, self._pause = resumed.search.relaxed, resumed.pause
@@ -66,16 +67,18 @@ class Runs:
         task, problem = self._task, self._problem(attempt, history)
         auxiliary = attempt is Attempt.FIND_POINT or is_diagnosing(history, attempt)
         presolving, scaling = self._presolving, self._scaling or auxiliary
-        if not (self._prepared and self._prepared.problem is problem and self._prepared.scaled == scaling):
+        if not (
+            self._prepared
+            and self._prepared.reduction.problem is problem
+            and self._prepared.scaled == scaling
+        ):
             self._prepared = None  # Frees the last analysis before the next is made.
             self._prepared = prepare(problem, task, presolving=presolving, scaling=scaling)
-            if task.log:
-                task.log.prepared(self._prepared)
-        if task.checkpoint:
+        if self.checkpoint:
             from iipm_cli.driver.checkpoints import Search
 
             put_back = any(past.finding is Finding.FAR_BOUND for past in history)
-            task.checkpoint.search = Search(attempt, tuple(history), self._relaxed if put_back else None)
+            self.checkpoint.search = Search(attempt, tuple(history), self._relaxed if put_back else None)
         sizes = None
         if attempt is Attempt.RESTART:
             sizes = next(past.run.sizes for past in reversed(history) if past.run and past.run.sizes)
@@ -84,7 +87,7 @@ class Runs:
         )
         origin = Origin(reason, sizes, self._pause, None if auxiliary else self._given)
         self._pause = self._given = None
-        outcome = run(attempt, self._prepared, task, origin, auxiliary=auxiliary)
+        outcome = run(attempt, self._prepared, task, origin, self.checkpoint, auxiliary=auxiliary)
         if attempt is Attempt.FIND_POINT and outcome.finding is Finding.OPTIMAL:
             outcome = outcome._replace(finding=Finding.UNBOUNDED, ray=history[-1].ray)
         if attempt is Attempt.FIND_POINT:

@@ -8,14 +8,15 @@ from iipm_cli.driver.plan import is_diagnosing, next_run
 from iipm_cli.driver.report import best, result_of
 from iipm_cli.driver.runs import Runs
 from iipm_cli.finish.doubt import unless_chained
+from iipm_cli.finish.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.finish.plan import FINISHES, next_finish
-from iipm_cli.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
 from iipm_cli.proof.digits import crossed_digits
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from iipm_cli.driver.checkpoints import Checkpoint
     from iipm_cli.options import Options
     from iipm_cli.result import Result
     from iipm_cli.vertex.solving import Pivoted
@@ -23,13 +24,15 @@ if TYPE_CHECKING:
 CHAIN = "A chain of rows could multiply the rounding errors"
 
 
-def search(task: Task, first: Pivoted | None = None) -> tuple[Result, Pivoted | None]:
+def search(
+    task: Task, first: Pivoted | None = None, checkpoint: Checkpoint | None = None
+) -> tuple[Result, Pivoted | None]:
     """The result in the model's own sense, and the pivots' last state if it rests on them.
 
     `first` is where a warm start's pivots ended. It is checked like any other answer.
     """
     history: list[Outcome] = []
-    runs, crossed = Runs(task), crossed_bounds(task.problem)
+    runs, crossed = Runs(task, checkpoint), crossed_bounds(task.problem)
     crossed = crossed or next(iter(crossed_digits(task.problem, task.digits)), None)
     attempt = None if crossed else Attempt.WARM if first else runs.first(history)
     resumed_after = len(history) if runs.resumes else None
@@ -78,8 +81,8 @@ def _outcome(
             raise
         return Outcome(attempt, halt_finding(error))
     finally:
-        if task.checkpoint:  # In case a signal has cut the run's own last save short.
-            task.checkpoint.end_run()
+        if runs.checkpoint:  # In case a signal has cut the run's own last save short.
+            runs.checkpoint.end_run()
 
 
 def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Pivoted | None) -> Outcome:

@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from iipm_cli.data.start import DROPPED
 from iipm_cli.driver.report import result_of
 from iipm_cli.driver.search import search
-from iipm_cli.outcome import HALTS, Attempt, Given, Outcome, halt_finding
+from iipm_cli.finish.outcome import HALTS, Attempt, Given, Outcome, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
 from iipm_cli.proof.optimality import Evidence, measure
-from iipm_cli.start import DROPPED
 from iipm_cli.vertex.solving import from_basis, from_point
 
 if TYPE_CHECKING:
-    from iipm_cli.outcome import Task
+    from iipm_cli.data.start import WarmStart
+    from iipm_cli.driver.checkpoints import Checkpoint
+    from iipm_cli.finish.outcome import Task
     from iipm_cli.result import Result
-    from iipm_cli.start import WarmStart
     from iipm_cli.vertex.program import ScaledMatrix
     from iipm_cli.vertex.solving import Pivoted
 
@@ -33,7 +34,7 @@ AT_BOUND = 1e-9
 
 
 def search_from(
-    start: WarmStart, task: Task, matrix: ScaledMatrix | None = None
+    start: WarmStart, task: Task, matrix: ScaledMatrix | None = None, checkpoint: Checkpoint | None = None
 ) -> tuple[Result, Pivoted | None]:
     """Like `search`. `matrix` saves scaling the problem's matrix again."""
     first, fault = None, start.fault
@@ -44,7 +45,7 @@ def search_from(
         if math.isfinite(point.error):
             task = task._replace(given=Given(point, start.y is not None))
         if tolerance is not None or not _suits_pivots(point):
-            return search(task)
+            return search(task, checkpoint=checkpoint)
     elif tolerance is not None and not fault:
         fault = "it leads to pivots, which a tolerance rules out"
     if not fault and not crossed_bounds(task.problem):
@@ -53,17 +54,17 @@ def search_from(
         except tuple(HALTS) as error:
             return result_of(task, [Outcome(Attempt.WARM, halt_finding(error))], None, None), None
     if first and first.status != "failed":
-        return search(task, first)
+        return search(task, first, checkpoint)
     if first:
         fault = f"it gave no verdict in {first.pivots:,} pivots"
     if not fault:
-        return search(task)
+        return search(task, checkpoint=checkpoint)
     if first and task.given:
-        result, last = search(task)
+        result, last = search(task, checkpoint=checkpoint)
         return replace(result, pivots=result.pivots + first.pivots), last
     note = f"{DROPPED}, as {fault}; this is a cold solve."
     task.note(note)
-    result, last = search(task)
+    result, last = search(task, checkpoint=checkpoint)
     spent = first.pivots if first else 0
     return replace(result, message=f"{note} {result.message}", pivots=result.pivots + spent), last
 

@@ -1,8 +1,8 @@
 from collections.abc import Iterable
 from typing import Any, Protocol
 
-from iipm_cli._clock import Clock
 from iipm_cli.exact.effort import Effort
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Ints
 
 class _Vector(Protocol):

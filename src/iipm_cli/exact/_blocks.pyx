@@ -4,8 +4,8 @@ The form comes from a maximum matching and Tarjan's strongly connected component
 """
 from libc.stdint cimport int32_t
 
-from iipm_cli._arrays cimport ints, own_ints
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport ints, own_ints
+from iipm_cli.machine._clock cimport Clock
 
 from gmpy2 import gcd
 

@@ -3,7 +3,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Ints
 
 _Longs: TypeAlias = NDArray[np.int64]

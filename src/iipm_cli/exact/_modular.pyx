@@ -6,8 +6,8 @@ from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Realloc
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport ints, longs, own_ints, own_longs
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport ints, longs, own_ints, own_longs
+from iipm_cli.machine._clock cimport Clock
 
 cdef extern from *:
     """

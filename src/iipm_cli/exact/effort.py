@@ -2,8 +2,8 @@
 
 import math
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.memory import NEGLIGIBLE_BYTES, shortfall
+from iipm_cli.machine._clock import Clock
 
 OBJECT_OPERATION = 1e-7
 """The seconds that are counted for one Python operation on a short integer."""

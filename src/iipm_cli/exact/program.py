@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from iipm_cli._matrices import with_activities
+from iipm_cli.data._matrices import with_activities
 from iipm_cli.exact.decimals import decimal_parts, powers_of_ten
 from iipm_cli.exact.vectors import Vector
 

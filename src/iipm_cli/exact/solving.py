@@ -15,7 +15,7 @@ from iipm_cli.exact.vectors import Vector
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
 
 if TYPE_CHECKING:
-    from iipm_cli._clock import Clock
+    from iipm_cli.machine._clock import Clock
     from iipm_cli.problem import Basis, Floats, Problem
     from iipm_cli.proof.digits import Digits
 

@@ -1,7 +1,7 @@
 """Guess from the last step which variables are on a bound at the optimum (Mehrotra and Ye, 1993)."""
 from libc.math cimport INFINITY, pow
 
-from iipm_cli._arrays cimport doubles, own_codes, own_doubles
+from iipm_cli.data._arrays cimport doubles, own_codes, own_doubles
 
 # A variable's side is clear if the last step moved x/s, either way, by this power of the fall of xᵀs.
 cdef double CLEAR_TREND = 0.5

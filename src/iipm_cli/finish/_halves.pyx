@@ -8,8 +8,8 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int8_t
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport Csc, csc, doubles, own_codes, own_doubles
-from iipm_cli._doubled cimport subtract
+from iipm_cli.data._arrays cimport Csc, csc, doubles, own_codes, own_doubles
+from iipm_cli.data._doubled cimport subtract
 from iipm_cli.finish._face cimport INSIDE, LEAST_WEIGHT, MIDDLE_WEIGHT, ON_LOWER, ON_UPPER, Face
 from iipm_cli.kkt._point cimport Point
 from iipm_cli.kkt._solver cimport Solver

@@ -1,6 +1,6 @@
 """The last test of every verdict from doubles: that no chain of rows could multiply its errors."""
 
-from iipm_cli.outcome import VERDICTS, Finding, Outcome, Task
+from iipm_cli.finish.outcome import VERDICTS, Finding, Outcome, Task
 from iipm_cli.proof.chains import Chain, in_multipliers, in_values
 
 

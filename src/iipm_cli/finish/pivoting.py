@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from iipm_cli.finish.hair import Hair, no_hair
-from iipm_cli.outcome import Attempt, Finding, Outcome, Task
+from iipm_cli.finish.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.problem import BASIC, Problem
 from iipm_cli.proof.optimality import measure
 from iipm_cli.proof.rays import farkas, improving, least_widening

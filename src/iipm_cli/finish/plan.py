@@ -1,7 +1,7 @@
 """What follows a run: pivots, rationals or nothing. docs/proof.md has the same table in words."""
 
+from iipm_cli.finish.outcome import VERDICTS, Attempt, Finding, Outcome
 from iipm_cli.options import Options
-from iipm_cli.outcome import VERDICTS, Attempt, Finding, Outcome
 
 FINISHES = (Attempt.WARM, Attempt.PIVOT, Attempt.EXACT)
 """The attempts that are not runs of the method."""

@@ -9,7 +9,7 @@ from iipm_cli.errors import TimeLimitReached
 from iipm_cli.exact.solving import ExactAnswer, solve_exactly
 from iipm_cli.finish.doubt import chain_behind
 from iipm_cli.finish.hair import Hair, no_hair
-from iipm_cli.outcome import Attempt, Finding, Outcome, Task
+from iipm_cli.finish.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.proof.digits import minimizing
 from iipm_cli.proof.optimality import measure
 from iipm_cli.proof.tolerances import HAIR

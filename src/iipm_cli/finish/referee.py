@@ -8,21 +8,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from iipm_cli.finish.correction import Correction
+from iipm_cli.finish.outcome import Finding, Reduced
 from iipm_cli.finish.schedule import Move
-from iipm_cli.outcome import Finding, Reduced
 from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.rays import farkas, improving
 
 if TYPE_CHECKING:
-    from iipm_cli.driver.prepared import Prepared
+    from iipm_cli.data.progress import Progress
     from iipm_cli.ipm.loop import Loop
     from iipm_cli.kkt._point import Point
     from iipm_cli.kkt.choice import Choice
     from iipm_cli.options import Options
+    from iipm_cli.prepare.reduction import Reduction
     from iipm_cli.prepare.standard import StandardForm
     from iipm_cli.problem import Floats
-    from iipm_cli.progress import Progress
 
 
 class Referee:
@@ -32,9 +32,9 @@ class Referee:
     """
 
     def __init__(
-        self, prepared: Prepared, form: StandardForm, choice: Choice, options: Options, progress: Progress
+        self, reduction: Reduction, form: StandardForm, choice: Choice, options: Options, progress: Progress
     ) -> None:
-        self._prepared, self._form, self._options, self._progress = prepared, form, options, progress
+        self._reduction, self._form, self._options, self._progress = reduction, form, options, progress
         self.finding = Finding.UNPROVED
         self.point: Evidence | None = None
         self.ray: Floats | None = None
@@ -65,11 +65,11 @@ class Referee:
         return self.finding is not Finding.UNPROVED
 
     def restored(self, point: Point) -> tuple[Floats, Floats]:
-        return self._prepared.restored(self._form.values(point.x), self._form.duals(point.y))
+        return self._reduction.restored(self._form.values(point.x), self._form.duals(point.y))
 
     def reduced(self, point: Point) -> Reduced | None:
         """The accepted optimum, or else this point, if there is a presolved problem."""
-        if (presolved := self._prepared.presolved) is None:
+        if (presolved := self._reduction.presolved) is None:
             return None
         if self._accepted:
             return Reduced(presolved, self._accepted.x, self._accepted.y)
@@ -83,23 +83,23 @@ class Referee:
     def _check(self, x: Floats, y: Floats) -> None:
         """Against a stated tolerance, on the problem itself."""
         assert self._options.tolerance is not None
-        evidence = measure(self._prepared.problem, x, y)
+        evidence = measure(self._reduction.problem, x, y)
         if evidence.is_within(self._options.tolerance):
             self.finding, self.point = Finding.OPTIMAL, evidence
 
     def _prove(self, corrected: tuple[Floats, Floats] | None) -> None:
         if corrected is None:
             return
-        prepared, eps = self._prepared, self._options.eps
+        reduction, eps = self._reduction, self._options.eps
         x, y = self._form.unshifted_values(corrected[0]), self._form.duals(corrected[1])
         if self._options.tolerance is not None:
-            return self._check(*prepared.restored(x, y))
-        evidence = measure(prepared.reduced, x, y)
+            return self._check(*reduction.restored(x, y))
+        evidence = measure(reduction.reduced, x, y)
         if not evidence.is_optimal(eps):
             return
         self._accepted = evidence
-        if prepared.presolved:
-            evidence = measure(prepared.problem, *prepared.restored(evidence.x, evidence.y))
+        if reduction.presolved:
+            evidence = measure(reduction.problem, *reduction.restored(evidence.x, evidence.y))
             if not evidence.is_optimal(eps, restored=True):
                 return
         self.finding, self.point = Finding.OPTIMAL, evidence
@@ -117,23 +117,25 @@ class Referee:
                 self._is_improving(corrected_direction(form, point, self._choice))
 
     def _is_farkas(self, y: Floats | None) -> bool:
-        prepared, presolved = self._prepared, self._prepared.presolved
+        reduction, presolved = self._reduction, self._reduction.presolved
         ray = (
-            None if y is None else farkas(prepared.reduced, self._form.duals(y), self._units[0], strict=True)
+            None if y is None else farkas(reduction.reduced, self._form.duals(y), self._units[0], strict=True)
         )
         if ray is not None and presolved:
-            ray = farkas(prepared.problem, presolved.restore_farkas(ray))
+            ray = farkas(reduction.problem, presolved.restore_farkas(ray))
         if ray is not None:
             self.finding, self.ray = Finding.INFEASIBLE, ray
         return ray is not None
 
     def _is_improving(self, x: Floats | None) -> bool:
-        prepared, presolved, form = self._prepared, self._prepared.presolved, self._form
+        reduction, presolved, form = self._reduction, self._reduction.presolved, self._form
         ray = (
-            None if x is None else improving(prepared.reduced, form.direction(x), self._units[1], strict=True)
+            None
+            if x is None
+            else improving(reduction.reduced, form.direction(x), self._units[1], strict=True)
         )
         if ray is not None and presolved:
-            ray = improving(prepared.problem, presolved.restore_ray(ray))
+            ray = improving(reduction.problem, presolved.restore_ray(ray))
         if ray is not None:
             self.finding, self.ray = Finding.RAY, ray
         return ray is not None
@@ -141,4 +143,4 @@ class Referee:
     @cached_property
     def _units(self) -> tuple[Floats, Floats]:
         """The natural sizes of the duals and of the values."""
-        return scale_factors(self._prepared.reduced.A)
+        return scale_factors(self._reduction.reduced.A)

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from iipm_cli.data.model import ModelData
+from iipm_cli.data.text import counted
 from iipm_cli.formats.scanning.messages import quoted
 from iipm_cli.formats.smps.shape import SIZES, Shape, stored, tree_fields
-from iipm_cli.model import Model
 from iipm_cli.problem import Floats
-from iipm_cli.text import counted
 
 # A column with k entries puts a full k×k block into A·D·Aᵀ. It counts as dense when that block
 # is large both in itself and beside those of the other columns.
@@ -21,7 +21,7 @@ TINY_COEFFICIENT = 1e-9
 RANGE_NOUNS = {"matrix": "coefficients", "costs": "costs", "rhs": "row bounds", "bounds": "column bounds"}
 
 
-def describe(model: Model) -> dict[str, Any]:
+def describe(model: ModelData) -> dict[str, Any]:
     _, _, indptr, indices, data = model._matrix
     column_sizes, row_sizes = np.diff(indptr), np.bincount(indices, minlength=model.rows)
     ranges = ranges_of(model)
@@ -49,7 +49,7 @@ def describe(model: Model) -> dict[str, Any]:
     }
 
 
-def describe_tree(core: Model, shape: Shape | None) -> dict[str, Any]:
+def describe_tree(core: ModelData, shape: Shape | None) -> dict[str, Any]:
     """What a stochastic program adds to the description of its core. The sizes become the equivalent's."""
     if shape is None:
         return {}
@@ -62,7 +62,7 @@ def describe_tree(core: Model, shape: Shape | None) -> dict[str, Any]:
     }
 
 
-def ranges_of(model: Model) -> dict[str, list[float] | None]:
+def ranges_of(model: ModelData) -> dict[str, list[float] | None]:
     return {
         "matrix": _range(model._matrix.data),
         "costs": _range(model.c),
@@ -84,7 +84,7 @@ def _kinds(lower: Floats, upper: Floats) -> list[int]:
     return [int(count) for count in np.bincount(kinds, minlength=5)]
 
 
-def _bound_warnings(model: Model) -> list[str]:
+def _bound_warnings(model: ModelData) -> list[str]:
     warnings = []
     for noun, names, lower, upper in (
         ("row", model.row_names, model.row_lower, model.row_upper),

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, Self
 
+from iipm_cli.data.text import safe
 from iipm_cli.errors import ModelError
 from iipm_cli.formats.scanning.caps import Caps, from_environment
 from iipm_cli.formats.scanning.messages import ParseError, quoted
 from iipm_cli.formats.source import Source, check_lines, content, recoded
-from iipm_cli.text import safe
 
 FORMATS = ("mps", "lp", "smps", "nl")
 PACKINGS = ("", ".gz", ".bz2", ".xz")

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from iipm_cli.data.text import safe
 from iipm_cli.errors import ModelError, ModelWarning, OptionError
 from iipm_cli.formats.encoding import with_plain_blanks
 from iipm_cli.formats.files import Files, Text, gather
@@ -22,7 +23,6 @@ from iipm_cli.formats.smps.shape import Sample, Shape, checked_sample
 from iipm_cli.formats.source import Source
 from iipm_cli.model import Model
 from iipm_cli.problem import Floats
-from iipm_cli.text import safe
 
 # The format is told from this much of the text after the opening comments.
 HEAD_BYTES = 1 << 16

@@ -8,12 +8,12 @@ from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from typing import IO, Any
 
+from iipm_cli.data.text import safe
 from iipm_cli.errors import ModelWarning
 from iipm_cli.formats.atomic import StrPath, replacing
 from iipm_cli.formats.lp import writer as lp_writer
 from iipm_cli.formats.mps import writer as mps_writer
 from iipm_cli.formats.printing.fitting import PlainModel
-from iipm_cli.text import safe
 
 WRITERS = {"mps": mps_writer.write, "lp": lp_writer.write}
 COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}

@@ -5,7 +5,7 @@ With a = x₊/x and b = s₊/s, an entry is positive with ab ≥ t exactly when 
 """
 from libc.math cimport sqrt
 
-from iipm_cli._arrays cimport own_codes, own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport own_codes, own_doubles, own_ints, own_longs
 from iipm_cli.kkt._point cimport MOST_DIRECTIONS
 from iipm_cli.linalg._vectors cimport combine, dot, vectorised
 

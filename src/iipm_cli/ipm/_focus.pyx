@@ -8,7 +8,7 @@ from libc.math cimport copysign, fabs, sqrt
 from libc.stdint cimport int8_t, int32_t
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport doubles, ints, own_codes, own_doubles, own_ints
+from iipm_cli.data._arrays cimport doubles, ints, own_codes, own_doubles, own_ints
 from iipm_cli.linalg._vectors cimport dot
 
 import numpy as np

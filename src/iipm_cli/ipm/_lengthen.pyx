@@ -6,7 +6,7 @@ between the two is a full step for the θ on that line.
 """
 from libc.math cimport fabs, sqrt
 
-from iipm_cli._arrays cimport own_doubles
+from iipm_cli.data._arrays cimport own_doubles
 from iipm_cli.ipm._blockers cimport Blockers
 from iipm_cli.kkt._newton cimport Newton
 from iipm_cli.kkt._point cimport MOST_DIRECTIONS, MOST_PARTS, Step

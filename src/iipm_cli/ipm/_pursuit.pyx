@@ -6,7 +6,7 @@ the way to the *trial* point, for the goal θ. Each corrector is solved into row
 from libc.math cimport sqrt
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport own_ints
+from iipm_cli.data._arrays cimport own_ints
 from iipm_cli.ipm._blockers cimport Blockers
 from iipm_cli.ipm._lengthen cimport first_crossings
 from iipm_cli.kkt._newton cimport Newton

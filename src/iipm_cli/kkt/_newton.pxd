@@ -1,4 +1,4 @@
-from iipm_cli._clock cimport Clock
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.kkt._point cimport Directions, Point
 from iipm_cli.kkt._solver cimport Solver
 

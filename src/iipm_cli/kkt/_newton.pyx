@@ -8,7 +8,7 @@ from libc.math cimport sqrt
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport doubles, empty, ints, own_doubles, own_ints
+from iipm_cli.data._arrays cimport doubles, empty, ints, own_doubles, own_ints
 from iipm_cli.kkt._point cimport MOST_DIRECTIONS
 from iipm_cli.linalg._vectors cimport BLOCK, Blocks, add_multiple, dot, next_block, vectorised
 

@@ -4,7 +4,7 @@ from numpy import append
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport doubles, own_doubles
+from iipm_cli.data._arrays cimport doubles, own_doubles
 from iipm_cli.linalg._vectors cimport BLOCK, combine, dot, largest, next_block, sum_of, vectorised
 from iipm_cli.linalg.threads._team cimport cut
 

@@ -1,7 +1,7 @@
 from typing import Final
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg._system import WeightedSystem
+from iipm_cli.machine._clock import Clock
 
 class Solver:
     system: Final[WeightedSystem]

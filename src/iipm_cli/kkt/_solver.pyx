@@ -7,7 +7,7 @@ grows, and a few wrong pivots cost a few steps.
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport doubles, own_doubles
+from iipm_cli.data._arrays cimport doubles, own_doubles
 from iipm_cli.linalg._vectors cimport add_multiple, dot
 
 cdef enum:

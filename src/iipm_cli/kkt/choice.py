@@ -4,11 +4,11 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
-from iipm_cli._clock import Clock
 from iipm_cli.kkt._solver import Solver
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.linalg.system import Analysis, analyse
-from iipm_cli.machine import available_cores
+from iipm_cli.machine._clock import Clock
+from iipm_cli.machine.resources import available_cores
 from iipm_cli.options import MOST_THREADS, Options
 from iipm_cli.problem import Matrix
 

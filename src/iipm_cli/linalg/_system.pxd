@@ -1,4 +1,4 @@
-from iipm_cli._clock cimport Clock
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.threads._team cimport Team
 
 

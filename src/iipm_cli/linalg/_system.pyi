@@ -1,5 +1,5 @@
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.cholesky._couplings import Couplings
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Floats
 
 class WeightedSystem:

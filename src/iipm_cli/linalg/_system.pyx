@@ -1,7 +1,7 @@
 """The interface through which the interior-point loop sees its linear algebra."""
 cimport numpy as cnp
 
-from iipm_cli._arrays cimport doubles, empty
+from iipm_cli.data._arrays cimport doubles, empty
 
 
 cdef class WeightedSystem:

@@ -1,4 +1,4 @@
-cdef extern from "_simd.h":
+cdef extern from "machine/_simd.h":
     # A return type that asks for a function to be built for each vector width.
     ctypedef void vectorised "VECTORISED void"
 

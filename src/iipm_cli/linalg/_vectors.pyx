@@ -2,7 +2,7 @@
 from libc.math cimport fabs
 from libc.string cimport memmove
 
-from iipm_cli._arrays cimport doubles
+from iipm_cli.data._arrays cimport doubles
 
 cdef enum:
     LANES = 8

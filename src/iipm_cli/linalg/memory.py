@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator
 
-from iipm_cli import control_groups, machine
+from iipm_cli.machine import control_groups, resources
 
 # Less than this is not worth the look at the system's caps; if it fails, the allocation says so.
 NEGLIGIBLE_BYTES = 32 * 2**20
@@ -41,12 +41,12 @@ def _size(count: float) -> str:
 
 
 def _headrooms() -> Iterator[tuple[float, str]]:
-    resident, share = machine.present_memory(), "this job's share of " if _processes > 1 else ""
-    yield machine.physical_memory() / _processes - resident, f"{share}this machine's memory"
+    resident, share = resources.present_memory(), "this job's share of " if _processes > 1 else ""
+    yield resources.physical_memory() / _processes - resident, f"{share}this machine's memory"
     for cap, *_ in control_groups.settings("memory", "memory.max", "memory.limit_in_bytes"):
         yield cap / _processes - resident, f"{share}the container's memory cap"
     if sys.platform != "win32":
         import resource
 
         if (address_space := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-            yield address_space - machine.mapped_memory(), "the address-space cap (ulimit -v)"
+            yield address_space - resources.mapped_memory(), "the address-space cap (ulimit -v)"

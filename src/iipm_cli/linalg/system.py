@@ -3,13 +3,13 @@
 from math import inf
 from typing import NamedTuple
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.linalg.cholesky._factored import FactoredSystem
 from iipm_cli.linalg.symbolic._prediction import ColumnCounts
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic.plan import choose
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Matrix
 
 FORMS = ("normal", "augmented")

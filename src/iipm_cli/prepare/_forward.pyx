@@ -1,5 +1,5 @@
 """A point of a problem, carried forward through its presolve: the inverse of `Presolved.restore`."""
-from iipm_cli._arrays cimport doubles
+from iipm_cli.data._arrays cimport doubles
 from iipm_cli.prepare.presolve._log cimport (
     MERGED_COLUMNS,
     MERGED_ROWS,

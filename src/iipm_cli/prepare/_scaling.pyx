@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport uint64_t
 
-from iipm_cli._arrays cimport Csc, csc, doubles, own_doubles
+from iipm_cli.data._arrays cimport Csc, csc, doubles, own_doubles
 
 cdef union Bits:
     double number

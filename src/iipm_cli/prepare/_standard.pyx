@@ -3,7 +3,7 @@ cimport numpy as cnp
 from libc.math cimport fabs, isfinite
 from libc.stdint cimport int8_t, int32_t
 
-from iipm_cli._arrays cimport Lp, doubles, empty, ints, lp, own_codes, own_doubles, own_ints
+from iipm_cli.data._arrays cimport Lp, doubles, empty, ints, lp, own_codes, own_doubles, own_ints
 
 from iipm_cli.problem import Matrix
 

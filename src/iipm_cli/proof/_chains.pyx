@@ -6,10 +6,10 @@ cimport cython
 from libc.math cimport INFINITY, fabs, isfinite
 from libc.stdint cimport int32_t
 
-from iipm_cli._arrays cimport Csc, Lp, csc, doubles, lp, own_doubles, own_ints
+from iipm_cli.data._arrays cimport Csc, Lp, csc, doubles, lp, own_doubles, own_ints
 from iipm_cli.proof._sums cimport accumulate, column_sum
 
-from iipm_cli._matrices import transposed
+from iipm_cli.data._matrices import transposed
 from iipm_cli.proof import tolerances
 
 cdef double LAST_BITS = 2 * tolerances.UNIT  # that of a coefficient and of its value

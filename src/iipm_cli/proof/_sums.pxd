@@ -1,6 +1,6 @@
 from libc.math cimport fabs
 
-from iipm_cli._arrays cimport Csc
+from iipm_cli.data._arrays cimport Csc
 
 
 cdef inline double larger(double a, double b) noexcept nogil:

@@ -1,7 +1,7 @@
 """The sums behind each verdict, in one pass over A. A NaN anywhere comes out as a failed test."""
 from libc.math cimport INFINITY, fabs, isfinite
 
-from iipm_cli._arrays cimport Csc, Lp, doubles, lp, own_doubles
+from iipm_cli.data._arrays cimport Csc, Lp, doubles, lp, own_doubles
 
 from iipm_cli.proof import tolerances
 

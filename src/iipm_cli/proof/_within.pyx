@@ -4,7 +4,7 @@ Each error is raised by what its sum may have lost to rounding, and no scale is 
 """
 from libc.math cimport fabs
 
-from iipm_cli._arrays cimport Lp, doubles, lp, own_doubles
+from iipm_cli.data._arrays cimport Lp, doubles, lp, own_doubles
 from iipm_cli.proof._sums cimport column_sum, larger
 
 from iipm_cli.proof import tolerances

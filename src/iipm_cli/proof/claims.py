@@ -14,11 +14,11 @@ from iipm_cli.proof.exact import Finding, verify
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from iipm_cli.formats.solution.claim import Claim
-    from iipm_cli.model import Model
+    from iipm_cli.data.claim import Claim
+    from iipm_cli.data.model import ModelData
 
 
-def judge(model: Model, claim: Claim, tolerance: Fraction, digits: Digits | None = None) -> Finding:
+def judge(model: ModelData, claim: Claim, tolerance: Fraction, digits: Digits | None = None) -> Finding:
     """`digits` are the model's numbers that are longer than doubles, in its own sense."""
     finding = verify(model, claim, tolerance, minimizing(digits or {}, claim.maximize))
     # A plain solve works on the rounded numbers, which make a model close to this one.

@@ -16,8 +16,8 @@ from iipm_cli.proof.exact_points import HAIR, Optimum, Point
 from iipm_cli.proof.exact_setting import Measure, Setting, Unproved
 
 if TYPE_CHECKING:
-    from iipm_cli.formats.solution.claim import Claim
-    from iipm_cli.model import Model
+    from iipm_cli.data.claim import Claim
+    from iipm_cli.data.model import ModelData
     from iipm_cli.problem import Floats
     from iipm_cli.proof.digits import Digits
 
@@ -40,7 +40,7 @@ class Finding(NamedTuple):
         return not self.objection and all(measure.holds for measure in self.measures)
 
 
-def verify(model: Model, claim: Claim, tolerance: Fraction, digits: Digits | None = None) -> Finding:
+def verify(model: ModelData, claim: Claim, tolerance: Fraction, digits: Digits | None = None) -> Finding:
     """Measure the evidence that the claim's status calls for. `digits` are those of its minimisation."""
     setting = Setting(model, claim, tolerance, digits or {})
     try:

@@ -14,8 +14,8 @@ from iipm_cli.proof.exact_numbers import ExactMatrix, Rationals, ratio, rounded,
 if TYPE_CHECKING:
     from fractions import Fraction
 
-    from iipm_cli.formats.solution.claim import Claim
-    from iipm_cli.model import Model
+    from iipm_cli.data.claim import Claim
+    from iipm_cli.data.model import ModelData
     from iipm_cli.problem import Floats
     from iipm_cli.proof.digits import Digits
     from iipm_cli.proof.exact_numbers import Mask, Rational, Written
@@ -76,7 +76,7 @@ class Bounds:
 
 
 class Setting:
-    def __init__(self, model: Model, claim: Claim, tolerance: Fraction, digits: Digits) -> None:
+    def __init__(self, model: ModelData, claim: Claim, tolerance: Fraction, digits: Digits) -> None:
         """`digits` are those of the minimisation."""
         problem = model._minimization(claim.maximize)
         self.model, self.claim, self.tolerance = model, claim, float(tolerance)

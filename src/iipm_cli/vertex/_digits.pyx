@@ -4,7 +4,7 @@ import numpy as np
 from libc.math cimport fabs, fma, ldexp, rint
 from libc.stdint cimport uint64_t
 
-from iipm_cli._arrays cimport doubles
+from iipm_cli.data._arrays cimport doubles
 
 # A number within this fraction of one with ten digits differs from it only by the rounding of the data.
 cdef double LAST_BITS = 2e-15

@@ -3,7 +3,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport own_doubles
+from iipm_cli.data._arrays cimport own_doubles
 from iipm_cli.linalg.lu._sparse cimport Vector, add, clear, own_vector
 from iipm_cli.vertex._pricing cimport Infeasibilities, note, own_infeasibilities, scattered, steepest
 from iipm_cli.vertex._tableau cimport DOWN, UP, Ratio, Tableau, set_move, wrong_sign

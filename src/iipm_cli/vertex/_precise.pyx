@@ -8,12 +8,12 @@ from libc.math cimport INFINITY, fabs, fma, isfinite
 from libc.stdint cimport int8_t, int32_t
 from libc.string cimport memset
 
-from iipm_cli._arrays cimport Csc, doubles, own_codes, own_doubles, own_ints
-from iipm_cli._doubled cimport rounding_of_sum, subtract
+from iipm_cli.data._arrays cimport Csc, doubles, own_codes, own_doubles, own_ints
+from iipm_cli.data._doubled cimport rounding_of_sum, subtract
 from iipm_cli.vertex._digits cimport decimal_tail
 from iipm_cli.vertex._tableau cimport Tableau, set_move, wrong_sign
 
-cdef extern from "_simd.h":
+cdef extern from "machine/_simd.h":
     ctypedef void vectorised "VECTORISED void"
 
 # Each round of refinement gains as many digits as a solve has, and even two a round reach the last in this many.

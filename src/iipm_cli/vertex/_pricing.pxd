@@ -1,7 +1,7 @@
 # What the primal and dual loops share: the list of infeasibilities that they choose from, and their thresholds.
 from libc.stdint cimport int32_t, uint32_t
 
-from iipm_cli._arrays cimport own_doubles, own_ints
+from iipm_cli.data._arrays cimport own_doubles, own_ints
 
 
 cdef struct Infeasibilities:

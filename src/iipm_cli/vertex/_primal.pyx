@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int8_t, int64_t
 
-from iipm_cli._arrays cimport own_codes, own_doubles
+from iipm_cli.data._arrays cimport own_codes, own_doubles
 from iipm_cli.vertex._pricing cimport Infeasibilities, note, own_infeasibilities, scattered, steepest
 from iipm_cli.vertex._tableau cimport Ratio, Tableau, wrong_sign
 

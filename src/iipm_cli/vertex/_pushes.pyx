@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
-from iipm_cli._arrays cimport ints
+from iipm_cli.data._arrays cimport ints
 from iipm_cli.vertex._tableau cimport Ratio, Tableau
 
 # A smaller pivot would spoil the basis. What ignoring it costs in feasibility, the simplex method mends.

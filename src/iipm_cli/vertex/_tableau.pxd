@@ -1,7 +1,7 @@
 from libc.stdint cimport int8_t, int32_t, int64_t
 
-from iipm_cli._arrays cimport Csc
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport Csc
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.lu._lu cimport Factors
 from iipm_cli.linalg.lu._sparse cimport Vector
 

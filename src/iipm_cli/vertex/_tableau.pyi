@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Basis, Floats, Ints, Matrix
 
 class Tableau:

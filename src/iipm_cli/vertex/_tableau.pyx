@@ -7,7 +7,7 @@ The reduced cost of a fixed variable is not kept up to date.
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport codes, csc, doubles, ints, own_codes, own_doubles, own_ints
+from iipm_cli.data._arrays cimport codes, csc, doubles, ints, own_codes, own_doubles, own_ints
 from iipm_cli.linalg.lu._sparse cimport add, clear, own_vector
 
 from iipm_cli import problem

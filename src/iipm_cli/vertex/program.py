@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from iipm_cli._clock import Clock
-from iipm_cli._matrices import transposed, with_activities
+from iipm_cli.data._matrices import transposed, with_activities
+from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.problem import Basis, Floats, Ints, Matrix, Problem
 from iipm_cli.vertex._digits import decimal_tails

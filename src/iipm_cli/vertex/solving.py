@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Basis, Floats, Problem
 from iipm_cli.vertex.crossover import cross_over, settle_vertex
 from iipm_cli.vertex.program import Program, ScaledMatrix

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from sparse_matrices import as_matrix, bordered, grid
 
 import iipm_cli
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 
 pytest.importorskip("petsc4py", reason="needs the extra `distributed`; run make test-distributed")
 

@@ -5,8 +5,8 @@ import pytest
 import scipy.sparse
 from presolving import INF, assert_valid, problem_of, random_problem, round_trip, shape
 
-from iipm_cli._clock import Clock
 from iipm_cli.errors import TimeLimitReached
+from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.presolve import RULES, presolve
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from presolving import assert_carries_back, optimum, random_problem, round_trip
 
-from iipm_cli._clock import Clock
 from iipm_cli.formats.reading import read
+from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.presolve import RULES, presolve
 from iipm_cli.problem import BASIC
 from iipm_cli.proof.optimality import measure

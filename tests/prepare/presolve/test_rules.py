@@ -10,7 +10,7 @@ import pytest
 import scipy.sparse as sp
 from presolving import INF, optimum, problem_of, round_trip, shape, sparse
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.presolve import presolve
 
 FREE = (-INF, INF)

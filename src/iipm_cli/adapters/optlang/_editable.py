@@ -8,9 +8,9 @@ import numpy as np
 
 from iipm_cli.adapters._rows import Rows
 from iipm_cli.adapters._running import run
+from iipm_cli.data.start import WarmStart, basis_of
 from iipm_cli.model import Model
 from iipm_cli.problem import AT_ZERO, BASIC
-from iipm_cli.start import WarmStart, basis_of
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence

@@ -8,14 +8,14 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from iipm_cli._matrices import transposed
+from iipm_cli.data._matrices import transposed
+from iipm_cli.data.text import counted
 from iipm_cli.formats.lp import words
 from iipm_cli.formats.printing import fitting
 from iipm_cli.formats.printing._printer import Printer
 from iipm_cli.formats.printing.fitting import PlainModel, Warn, taken
 from iipm_cli.formats.scanning.messages import quoted
 from iipm_cli.problem import Floats
-from iipm_cli.text import counted
 
 # Readers take 255 characters; the rest is room for the endings that keep names apart.
 LONGEST_NAME = 240

@@ -7,13 +7,13 @@ from math import inf
 
 import numpy as np
 
+from iipm_cli.data.text import counted
 from iipm_cli.formats.printing import fitting
 from iipm_cli.formats.printing._printer import Printer
 from iipm_cli.formats.printing.fitting import Names, PlainModel, Warn, taken, unused_name
 from iipm_cli.formats.scanning._text import decimal_sums
 from iipm_cli.formats.scanning.messages import quoted
 from iipm_cli.problem import INFINITE, Floats, Matrix
-from iipm_cli.text import counted
 
 NAME_WIDTH = 8
 # A $ opens a comment, and HiGHS takes these words for a header even on an indented line.

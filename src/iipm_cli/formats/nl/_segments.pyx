@@ -8,7 +8,7 @@ from libc.math cimport INFINITY, isfinite, isnan
 from libc.stdint cimport INT32_MAX, int8_t, int16_t, int32_t, int64_t
 from libc.string cimport memchr, memcpy
 
-from iipm_cli._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, zeros
+from iipm_cli.data._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, zeros
 from iipm_cli.formats.mps._line cimport next_word
 from iipm_cli.formats.scanning._builder cimport ModelBuilder, Row, shown
 from iipm_cli.formats.scanning._text cimport Span, as_bound, decimal_sum, is_digit, parse_number, spells

@@ -5,12 +5,12 @@ from typing import IO
 
 import numpy as np
 
+from iipm_cli.data.result import ResultData, Status
+from iipm_cli.data.text import safe
 from iipm_cli.formats.atomic import replacing
 from iipm_cli.formats.nl.header import Header
 from iipm_cli.formats.printing._printer import Printer
 from iipm_cli.problem import Floats
-from iipm_cli.result import Result, Status
-from iipm_cli.text import safe
 
 FAILURE = 500
 RESULT_CODES: dict[Status, int] = {
@@ -25,7 +25,7 @@ RESULT_CODES: dict[Status, int] = {
 
 
 def write_answer(
-    path: str, header: Header, message: list[str], result: Result | None, objective: int
+    path: str, header: Header, message: list[str], result: ResultData | None, objective: int
 ) -> None:
     """In the form of the .nl file. Without a result it reports a failure. `objective` counts from 0."""
     x = duals = np.empty(0)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from iipm_cli._matrices import transposed
+from iipm_cli.data._matrices import transposed
+from iipm_cli.data.text import counted
 from iipm_cli.formats.files import Files, Part, Text
 from iipm_cli.formats.nl import _segments
 from iipm_cli.formats.nl.header import Header, check_counts, read_header
@@ -13,7 +14,6 @@ from iipm_cli.formats.scanning.caps import Caps
 from iipm_cli.formats.scanning.messages import ParseError
 from iipm_cli.model import Model
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
-from iipm_cli.text import counted
 
 
 def read_nl(

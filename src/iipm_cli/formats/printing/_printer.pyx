@@ -7,7 +7,7 @@ from libc.stdint cimport int32_t, uint64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset, strlen
 
-from iipm_cli._arrays cimport Csc, csc, doubles
+from iipm_cli.data._arrays cimport Csc, csc, doubles
 
 cdef extern from "_shortest.h":
     enum:

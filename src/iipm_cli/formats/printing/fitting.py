@@ -7,9 +7,9 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from iipm_cli.data.text import counted
 from iipm_cli.formats.scanning.messages import quoted
 from iipm_cli.problem import Floats, Matrix
-from iipm_cli.text import counted
 
 Warn: TypeAlias = Callable[[str], None]
 Names: TypeAlias = tuple[str, ...]

@@ -4,7 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, fabs, isfinite
 from libc.stdlib cimport free, qsort
 
-from iipm_cli._arrays cimport codes, doubles, empty, ints, zeros
+from iipm_cli.data._arrays cimport codes, doubles, empty, ints, zeros
 from iipm_cli.formats.scanning._text cimport as_bound, decoded, is_blank, is_digit, scan_number, with_room
 
 from iipm_cli.formats.scanning.messages import Warnings, ParseError, quoted

@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy
 
-from iipm_cli._arrays cimport doubles
+from iipm_cli.data._arrays cimport doubles
 
 import os
 

@@ -1,6 +1,6 @@
 """Errors and warnings about a place in a model file."""
 
-from iipm_cli.text import safe
+from iipm_cli.data.text import safe
 
 # A quotation is cut to about half a terminal line.
 LONGEST_QUOTE = 48

@@ -6,7 +6,7 @@ from libc.stdint cimport int8_t, int32_t, int64_t
 from libc.stdlib cimport free
 from libc.string cimport memchr, memcpy, strlen
 
-from iipm_cli._arrays cimport codes, doubles, empty, longs
+from iipm_cli.data._arrays cimport codes, doubles, empty, longs
 from iipm_cli.formats.mps._line cimport FREE, Line, split_free
 from iipm_cli.formats.mps._records cimport MpsRecords, split_fixed
 from iipm_cli.formats.scanning._builder cimport ModelBuilder, shown

@@ -8,12 +8,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from iipm_cli.data.model import ModelData
+from iipm_cli.data.result import ResultData
+from iipm_cli.data.text import safe
 from iipm_cli.formats.atomic import StrPath, replacing
 from iipm_cli.formats.scanning.messages import ParseError, quoted
-from iipm_cli.model import Model
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
-from iipm_cli.result import Result
-from iipm_cli.text import safe
 
 RECORDS = {
     "XL": (BASIC, AT_LOWER),
@@ -98,7 +98,7 @@ class _Places:
         return place
 
 
-def write_basis(model: Model, result: Result, path: StrPath) -> None:
+def write_basis(model: ModelData, result: ResultData, path: StrPath) -> None:
     """Write the result's basis, whole or not at all. Names of up to 8 characters keep to the fixed fields."""
     with replacing(path) as file:
         file.write(f"NAME          {safe(model.name)}".rstrip() + "\n")
@@ -106,7 +106,7 @@ def write_basis(model: Model, result: Result, path: StrPath) -> None:
         file.write("ENDATA\n")
 
 
-def _records(model: Model, result: Result) -> Iterator[str]:
+def _records(model: ModelData, result: ResultData) -> Iterator[str]:
     if result.row_basis is None or result.col_basis is None:
         raise ValueError("the result has no basis; solve with vertex=True")
     # There are as many nonbasic rows as basic columns, and which goes with which means nothing.

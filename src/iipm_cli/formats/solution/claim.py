@@ -5,21 +5,22 @@ from __future__ import annotations
 import json
 import math
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
+from iipm_cli.data.claim import Claim
+from iipm_cli.data.result import Status
 from iipm_cli.errors import ModelError
 from iipm_cli.formats.scanning.caps import from_environment
 from iipm_cli.formats.scanning.messages import ParseError
 from iipm_cli.formats.solution.writer import FORMAT_VERSION
 from iipm_cli.formats.source import content as file_content
-from iipm_cli.result import Status
 
 if TYPE_CHECKING:
     import os
 
-    from iipm_cli.model import Model
+    from iipm_cli.data.model import ModelData
     from iipm_cli.problem import Floats
 
 REMEDY = "write one with `iipm solve MODEL --solution FILE.json`"
@@ -41,30 +42,6 @@ class OtherModel(ValueError):
     """The file's rows or columns are not the model's."""
 
 
-class Claim(NamedTuple):
-    """A solution file in the model's order. A missing section is None, and a missing or null number NaN."""
-
-    status: Status
-    objective: float
-    maximize: bool
-    relaxed: bool
-    x: Floats | None
-    reduced_costs: Floats | None
-    activities: Floats | None
-    duals: Floats | None
-    row_ray: Floats | None
-    column_ray: Floats | None
-    crossed: tuple[str, int] | None
-    widened: bool = False
-    """Whether the file says that the model is infeasible by a hair."""
-    fractions: dict[str, list[Any]] | None = None
-    """By the name of a field above, the fractions that the file gives for it, with None for a missing one."""
-    tolerance: float = 0.0
-    """The tolerance that the file says it was solved within. It loosens no check."""
-    given_up: float = 0.0
-    """The share of its optimum that the file says the first objective gave up to later ones."""
-
-
 class _Fault(ValueError):
     """What is malformed, before the file's name is put to it."""
 
@@ -77,7 +54,7 @@ def read_content(path: str | os.PathLike[str], source: str) -> bytes:
         raise MalformedSolution(f"{source}: {fault.message}") from None
 
 
-def read_claim(content: bytes, source: str, model: Model) -> Claim:
+def read_claim(content: bytes, source: str, model: ModelData) -> Claim:
     """The claim in the file's content. Fields that are not known are ignored."""
     try:
         return _claim(_checked(_parsed(content)), model)
@@ -152,7 +129,7 @@ def _checked(content: Any) -> dict[str, Any]:
     return document
 
 
-def _claim(document: dict[str, Any], model: Model) -> Claim:
+def _claim(document: dict[str, Any], model: ModelData) -> Claim:
     names = {"row": model.row_names, "column": model.col_names}
     certificate = _object(document.get("certificate") or {}, '"certificate"')
     return Claim(

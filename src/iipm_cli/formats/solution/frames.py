@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 from iipm_cli.formats.solution.writer import flat_fields
 
 if TYPE_CHECKING:
-    from iipm_cli.model import Model
-    from iipm_cli.result import Result
+    from iipm_cli.data.model import ModelData
+    from iipm_cli.data.result import ResultData
 
 
-def frames(model: Model, result: Result) -> tuple[Any, Any]:
+def frames(model: ModelData, result: ResultData) -> tuple[Any, Any]:
     try:
         pandas = import_module("pandas")
     except ModuleNotFoundError as error:

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from iipm_cli.data.model import ModelData
+from iipm_cli.data.start import WarmStart
 from iipm_cli.formats.scanning.messages import ParseError, quoted
-from iipm_cli.model import Model
 from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC
-from iipm_cli.start import WarmStart
 
 OPENINGS = (b"HiGHS_basis_file", b"HiGHS v", b"Model status")
 CODES = {"0": AT_LOWER, "1": BASIC, "2": AT_UPPER, "3": AT_ZERO, "4": AT_LOWER}
@@ -19,7 +19,7 @@ Entries = list[tuple[str, str]]
 """The name and the value of each column or row. Older basis files have no names."""
 
 
-def read_highs_start(raw: bytes, model: Model) -> tuple[WarmStart, int, list[str]]:
+def read_highs_start(raw: bytes, model: ModelData) -> tuple[WarmStart, int, list[str]]:
     """From UTF-8 with lines that end in LF: the start, how many names the model knows, and the others."""
     text = raw.decode()
     is_basis = text.startswith("HiGHS")

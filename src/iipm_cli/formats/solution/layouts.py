@@ -16,10 +16,10 @@ from iipm_cli.formats.printing.fitting import Names, taken
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from iipm_cli.data.model import ModelData
+    from iipm_cli.data.result import ResultData, Status
     from iipm_cli.formats.printing._printer import Printer
-    from iipm_cli.model import Model
     from iipm_cli.problem import Floats
-    from iipm_cli.result import Result, Status
 
 HIGHS_STATUSES: dict[Status, str] = {
     "optimal": "Optimal",
@@ -46,7 +46,7 @@ NAME_WIDTH = 23
 NUMBER_WIDTH = 24
 
 
-def write_highs(model: Model, result: Result, out: Printer, nonzeros: bool) -> None:
+def write_highs(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """What `Highs.writeSolution` writes by default, and `Highs.readSolution` reads."""
     names = _names(model.col_names), _names(model.row_names)
     is_optimal = result.status == "optimal"
@@ -77,7 +77,7 @@ def write_highs(model: Model, result: Result, out: Printer, nonzeros: bool) -> N
         out.lines("None")
 
 
-def write_highs_pretty(model: Model, result: Result, out: Printer, nonzeros: bool) -> None:
+def write_highs_pretty(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """HiGHS's `write_solution_style=1`. Its reader, otoole, needs a status on every line.
 
     Without a basis, a value that is not on a bound is therefore marked BS.
@@ -106,7 +106,7 @@ def write_highs_pretty(model: Model, result: Result, out: Printer, nonzeros: boo
     out.lines("", f"Objective value: {_objective(model, result)!r}")
 
 
-def write_gurobi(model: Model, result: Result, out: Printer, nonzeros: bool) -> None:
+def write_gurobi(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """Scripts skip exactly two lines of comment. There is no status, so only an optimum has values."""
     out.lines(f"# Solution for model {fitting.one_line(model.name or model.objective_name)}")
     if result.status != "optimal":
@@ -117,7 +117,7 @@ def write_gurobi(model: Model, result: Result, out: Printer, nonzeros: bool) -> 
     out.table((taken(_names(model.col_names), kept), " ", result.x[kept] + 0.0), len(kept))
 
 
-def write_cbc(model: Model, result: Result, out: Printer, nonzeros: bool) -> None:
+def write_cbc(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """As CBC's `solution` command: the status, then each column's index, name, value and reduced cost."""
     out.lines(f"{CBC_STATUSES[result.status]} - objective value {_objective(model, result)!r}")
     kept = _kept(result, nonzeros, result.x)
@@ -130,18 +130,18 @@ def _names(names: Names) -> Names:
     return fitting.legal_names(names, lambda text: text.replace(" ", "_"))
 
 
-def _has_point(result: Result) -> bool:
+def _has_point(result: ResultData) -> bool:
     return result.status != "infeasible" and bool(np.isfinite(result.x).all())
 
 
-def _objective(model: Model, result: Result) -> float:
+def _objective(model: ModelData, result: ResultData) -> float:
     """These layouts always hold a finite number: that of the point, or else 0."""
     if math.isfinite(result.objective):
         return float(result.objective) + 0.0
     return float(model.c @ result.x + model.offset) if _has_point(result) else 0.0
 
 
-def _kept(result: Result, nonzeros: bool, *vectors: Floats) -> NDArray[np.intp]:
+def _kept(result: ResultData, nonzeros: bool, *vectors: Floats) -> NDArray[np.intp]:
     if not _has_point(result):
         return np.arange(0)
     return np.flatnonzero(np.any(vectors, axis=0)) if nonzeros else np.arange(len(vectors[0]))

@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from iipm_cli.data.model import ModelData
+from iipm_cli.data.start import WarmStart
+from iipm_cli.data.text import counted, safe
 from iipm_cli.errors import ModelError
 from iipm_cli.formats.files import Text
 from iipm_cli.formats.scanning.caps import from_environment
@@ -15,16 +18,13 @@ from iipm_cli.formats.scanning.messages import ParseError, quoted
 from iipm_cli.formats.solution.basis import Statuses, read_basis
 from iipm_cli.formats.solution.highs_start import OPENINGS, read_highs_start
 from iipm_cli.formats.source import content, normalised
-from iipm_cli.model import Model
 from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, Floats
-from iipm_cli.start import WarmStart
-from iipm_cli.text import counted, safe
 
 CODES = {"basic": BASIC, "lower": AT_LOWER, "upper": AT_UPPER, "free": AT_ZERO}
 REMEDY = "write one with `iipm solve MODEL --solution FILE.json`"
 
 
-def read_start(path: str | os.PathLike[str], model: Model, warn: Callable[[str], None]) -> WarmStart:
+def read_start(path: str | os.PathLike[str], model: ModelData, warn: Callable[[str], None]) -> WarmStart:
     """The content decides the format. Raises ModelError for a malformed file, and warns of unknown names."""
     source, raw = safe(os.fspath(path)), b""
     try:
@@ -46,7 +46,7 @@ def read_start(path: str | os.PathLike[str], model: Model, warn: Callable[[str],
     return start
 
 
-def _basis(statuses: Statuses, model: Model) -> Basis:
+def _basis(statuses: Statuses, model: ModelData) -> Basis:
     """A variable goes to the bound that it has, since CPLEX calls every tight row XL, whatever its sense."""
     basis = np.array(statuses.codes, np.int8)
     has_lower = np.isfinite(np.concatenate((model.col_lower, model.row_lower)))
@@ -57,7 +57,7 @@ def _basis(statuses: Statuses, model: Model) -> Basis:
     return basis
 
 
-def _from_solution(raw: bytes, model: Model) -> tuple[WarmStart, int, list[str]]:
+def _from_solution(raw: bytes, model: ModelData) -> tuple[WarmStart, int, list[str]]:
     """The start, how many names the model knows, and the others. What the file lacks counts as appended."""
     try:
         document = json.loads(raw, parse_int=float)

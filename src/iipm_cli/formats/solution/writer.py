@@ -11,18 +11,18 @@ import os
 import warnings
 from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
+from iipm_cli.data.text import inert, safe
 from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import shape_of, tree_fields, tree_text
-from iipm_cli.text import inert, safe
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from fractions import Fraction
 
+    from iipm_cli.data.model import ModelData
+    from iipm_cli.data.result import ResultData
     from iipm_cli.formats.printing._printer import Printer
-    from iipm_cli.model import Model
     from iipm_cli.problem import Floats
-    from iipm_cli.result import Result
 
     Texts: TypeAlias = list[str] | tuple[str, ...]
     Fields: TypeAlias = dict[str, Texts | Floats]
@@ -44,7 +44,7 @@ _CSV_HEADINGS = {"activity": "value", "reduced_cost": "dual", "activity_exact": 
 _CSV_HEADINGS |= {"reduced_cost_exact": "dual_exact"}
 
 
-def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]:
+def summary(model: ModelData, result: ResultData, read_seconds: float) -> dict[str, Any]:
     """The `--json` object. Every value is a string, a finite number, None, or a list or dict of such."""
     return {
         "status": result.status,
@@ -76,8 +76,8 @@ def summary(model: Model, result: Result, read_seconds: float) -> dict[str, Any]
 
 
 def write_solution(
-    model: Model,
-    result: Result,
+    model: ModelData,
+    result: ResultData,
     path: str | os.PathLike[str],
     format: str | None = None,
     *,
@@ -111,7 +111,9 @@ def misnamed(path: str | os.PathLike[str]) -> str | None:
     )
 
 
-def write_as(format: str, model: Model, result: Result, file: IO[str], nonzeros: bool = False) -> None:
+def write_as(
+    format: str, model: ModelData, result: ResultData, file: IO[str], nonzeros: bool = False
+) -> None:
     """With `nonzeros`, the formats that are not in WHOLE_FORMATS leave out zero values."""
     if format == "json":
         write_json(model, result, file)
@@ -126,7 +128,7 @@ def write_as(format: str, model: Model, result: Result, file: IO[str], nonzeros:
     out.flush()
 
 
-def write_json(model: Model, result: Result, file: IO[str]) -> None:
+def write_json(model: ModelData, result: ResultData, file: IO[str]) -> None:
     """Strict JSON in ASCII, with a line for each row and column."""
     head = {
         "format_version": FORMAT_VERSION,
@@ -170,7 +172,7 @@ def _json_entries(out: Printer, names: Texts, fields: Fields) -> None:
         out.table((*parts, ["},"] * (len(names) - 1) + ["}"]), len(names))
 
 
-def _write_csv(model: Model, result: Result, out: Printer, nonzeros: bool) -> None:
+def _write_csv(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """One table: the status, the objective, then each column and each row."""
     (col_names, columns), (row_names, rows) = (
         _table(model, result, kind, nonzeros) for kind in ("column", "row")
@@ -204,7 +206,7 @@ def _csv_names(names: Sequence[str]) -> Texts:
     return cells
 
 
-def _write_text(model: Model, result: Result, out: Printer, nonzeros: bool) -> None:
+def _write_text(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """Aligned tables, for people."""
     from iipm_cli.formats.printing._printer import widest
 
@@ -240,7 +242,7 @@ def _printable(names: Sequence[str]) -> Texts:
     return tuple(names if "".join(names).isprintable() else map(safe, names))
 
 
-def _how_proved(model: Model, result: Result) -> dict[str, Any]:
+def _how_proved(model: ModelData, result: ResultData) -> dict[str, Any]:
     """The fields that the summary shares with the head of a JSON file."""
     row, exact = result.violated_row, result.objective_exact
     return {
@@ -256,7 +258,7 @@ def _how_proved(model: Model, result: Result) -> dict[str, Any]:
     }
 
 
-def _certificate(model: Model, result: Result) -> dict[str, Any] | None:
+def _certificate(model: ModelData, result: ResultData) -> dict[str, Any] | None:
     if result.crossed is not None:
         kind, index = result.crossed
         return {"rows": {}, "crossed": {kind: (model.row_names if kind == "row" else model.col_names)[index]}}
@@ -272,7 +274,7 @@ def _certificate(model: Model, result: Result) -> dict[str, Any] | None:
     }
 
 
-def _fields(result: Result, kind: str) -> Fields:
+def _fields(result: ResultData, kind: str) -> Fields:
     if kind == "column":
         return _present(
             value=result.x,
@@ -301,7 +303,7 @@ def _present(**fields: Any) -> Fields:
     }
 
 
-def flat_fields(model: Model, result: Result, kind: str) -> Fields:
+def flat_fields(model: ModelData, result: ResultData, kind: str) -> Fields:
     """The fields of the columns or the rows for a table: a range is two fields, and the certificate one."""
     fields: Fields = {}
     for key, values in _fields(result, kind).items():
@@ -318,7 +320,7 @@ def flat_fields(model: Model, result: Result, kind: str) -> Fields:
     return fields
 
 
-def _table(model: Model, result: Result, kind: str, nonzeros: bool) -> tuple[Texts, Fields]:
+def _table(model: ModelData, result: ResultData, kind: str, nonzeros: bool) -> tuple[Texts, Fields]:
     """The names and the flat fields. A row's dual and an entry of the certificate are no zero values."""
     names, fields = model.col_names if kind == "column" else model.row_names, flat_fields(model, result, kind)
     if not nonzeros:
@@ -345,7 +347,7 @@ def _fractions(values: Iterable[Fraction]) -> list[str]:
     return fraction_texts(values)
 
 
-def _sense(result: Result) -> str:
+def _sense(result: ResultData) -> str:
     return "maximize" if result.maximize else "minimize"
 
 

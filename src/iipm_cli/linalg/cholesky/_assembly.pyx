@@ -6,7 +6,7 @@ With E the eliminated columns of A and K the kept ones, it is   [ E·D·Eᵀ    
 cimport cython
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport ints, own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport ints, own_doubles, own_ints, own_longs
 from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tail, add_pairs, locate_pairs, tails_by_row
 from iipm_cli.linalg.cholesky._columns cimport Run
 from iipm_cli.linalg.symbolic._costs cimport assembly_cost

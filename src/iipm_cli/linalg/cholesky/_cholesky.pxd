@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from iipm_cli._clock cimport Clock
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.cholesky._cliques cimport Sharing
 from iipm_cli.linalg.cholesky._updates cimport Updates
 from iipm_cli.linalg.symbolic._layout cimport Layout

@@ -8,7 +8,7 @@ cimport numpy as cnp
 from libc.math cimport fabs
 from libc.string cimport memset
 
-from iipm_cli._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, own_longs, zeros
+from iipm_cli.data._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, own_longs, zeros
 from iipm_cli.linalg.cholesky._cliques cimport add_pairs, locate_pairs
 from iipm_cli.linalg._vectors cimport add_multiple
 from iipm_cli.linalg.cholesky._updates cimport Share, Update

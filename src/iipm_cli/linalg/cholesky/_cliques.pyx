@@ -2,7 +2,7 @@
 cimport numpy as cnp
 from libc.stdint cimport INT32_MAX
 
-from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
+from iipm_cli.data._arrays cimport empty, ints, own_ints, own_longs
 
 cdef enum:
     LINE = 8  # The entries in a cache line.

@@ -7,7 +7,7 @@ cimport cython
 from libc.stdint cimport int8_t
 from libc.string cimport memset
 
-from iipm_cli._arrays cimport Csc, csc, ints, own_codes, own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport Csc, csc, ints, own_codes, own_doubles, own_ints, own_longs
 from iipm_cli.linalg.cholesky._cliques cimport Tail, Tails, tails_by_row
 from iipm_cli.linalg.symbolic._layout cimport Layout
 

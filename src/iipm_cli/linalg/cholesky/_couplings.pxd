@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from iipm_cli._arrays cimport Csc
+from iipm_cli.data._arrays cimport Csc
 from iipm_cli.linalg.dense._panel cimport Kernels
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.threads._team cimport Team

@@ -6,7 +6,7 @@ the product of two such z over the part of their paths that they share, divided 
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from iipm_cli._arrays cimport Csc, csc, doubles, ints, own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport Csc, csc, doubles, ints, own_doubles, own_ints, own_longs
 from iipm_cli.linalg._vectors cimport dot
 from iipm_cli.linalg.cholesky._sparse cimport sparse_add
 from iipm_cli.linalg.dense._dense cimport kernels_for

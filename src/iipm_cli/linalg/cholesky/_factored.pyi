@@ -1,6 +1,6 @@
-from iipm_cli._clock import Clock
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Matrix
 
 class FactoredSystem(WeightedSystem):

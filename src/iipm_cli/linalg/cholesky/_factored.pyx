@@ -4,8 +4,8 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport own_codes, own_doubles, own_ints
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport own_codes, own_doubles, own_ints
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.cholesky._assembly cimport Assembly
 from iipm_cli.linalg.cholesky._cholesky cimport Cholesky
 from iipm_cli.linalg.cholesky._columns cimport Columns

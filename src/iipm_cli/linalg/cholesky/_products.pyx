@@ -6,7 +6,7 @@ that is the order in which consecutive columns meet neighbouring rows.
 cimport cython
 from libc.stdint cimport int64_t
 
-from iipm_cli._arrays cimport own_ints
+from iipm_cli.data._arrays cimport own_ints
 from iipm_cli.linalg.cholesky._columns cimport Run
 from iipm_cli.linalg.symbolic._costs cimport product_cost
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add, sparse_dot

@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "_simd.h"
+#include "machine/_simd.h"
 
 /* out += factor·column */
 static inline void sparse_add(double *out, const int32_t *rows, const double *values, ptrdiff_t length,

@@ -8,7 +8,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport doubles, own_doubles, own_ints, zeros
+from iipm_cli.data._arrays cimport doubles, own_doubles, own_ints, zeros
 from iipm_cli.linalg.symbolic._costs cimport dense_solve_cost, supernode_solve_overhead, thin_solve_cost
 from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport PANEL_WIDTH

@@ -5,7 +5,7 @@ updates, and those updates can be most of the work. They are cut into *shares*, 
 """
 cimport cython
 
-from iipm_cli._arrays cimport own_codes, own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport own_codes, own_doubles, own_ints, own_longs
 from iipm_cli.linalg.symbolic._costs cimport flop_cost, supernode_factor_overhead
 
 cdef enum:

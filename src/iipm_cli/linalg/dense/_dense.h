@@ -2,7 +2,7 @@
 #ifndef IIPM_DENSE_H
 #define IIPM_DENSE_H
 #include "_panel.h"
-#include "_simd.h"
+#include "machine/_simd.h"
 
 #define JOIN_(name, lanes) name##_##lanes
 #define JOIN(name, lanes) JOIN_(name, lanes)

@@ -9,8 +9,8 @@ from libc.math cimport fabs
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport Csc, own_doubles, own_ints
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport Csc, own_doubles, own_ints
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg._system cimport WeightedSystem
 from iipm_cli.linalg.iterative._volume cimport WeightedBasis
 from iipm_cli.linalg.threads._team cimport Team

@@ -10,10 +10,10 @@ import numpy as np
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport csc, doubles, ints, own_doubles, own_ints
+from iipm_cli.data._arrays cimport csc, doubles, ints, own_doubles, own_ints
 from iipm_cli.linalg.lu._sparse cimport add, clear, own_vector
 
-from iipm_cli._matrices import transposed, with_activities
+from iipm_cli.data._matrices import transposed, with_activities
 
 # An exchange must multiply the volume by this much. Smaller gains save fewer iterations than they cost.
 cdef double LEAST_GAIN = 2

@@ -1,7 +1,7 @@
 # Rows or columns by their number of entries, so that the shortest are found at once.
 from libc.stdint cimport int32_t
 
-from iipm_cli._arrays cimport own_ints
+from iipm_cli.data._arrays cimport own_ints
 
 
 cdef struct Buckets:

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t
 
-from iipm_cli._clock cimport Clock
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.lu._buckets cimport Buckets
 from iipm_cli.linalg.lu._singletons cimport PivotSequence
 from iipm_cli.linalg.lu._sparse cimport Lines

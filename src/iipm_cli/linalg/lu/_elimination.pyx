@@ -8,7 +8,7 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from iipm_cli._arrays cimport csc, own_doubles, own_ints
+from iipm_cli.data._arrays cimport csc, own_doubles, own_ints
 from iipm_cli.linalg.lu._buckets cimport empty_buckets, link, own_buckets, unlink
 from iipm_cli.linalg.lu._singletons cimport accept, list_rows, take_column_singletons, take_row_singletons
 from iipm_cli.linalg.lu._sparse cimport (

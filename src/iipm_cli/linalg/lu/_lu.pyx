@@ -7,8 +7,8 @@ from libc.math cimport fabs
 from libc.stdint cimport int64_t
 from libc.string cimport memset
 
-from iipm_cli._arrays cimport own_doubles, own_ints, own_longs
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport own_doubles, own_ints, own_longs
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.lu._sparse cimport (
     add, append, clear, free_entries, free_lines, own_lines, own_vector, place, put, record, remove
 )

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t
 
-from iipm_cli._arrays cimport Csc
+from iipm_cli.data._arrays cimport Csc
 from iipm_cli.linalg.lu._sparse cimport Entries, Lines
 
 

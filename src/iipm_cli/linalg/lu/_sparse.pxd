@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport own_doubles, own_ints, own_longs
 
 
 cdef inline int resize(void* pointer, size_t size) except -1 nogil:

@@ -7,8 +7,8 @@ from cpython.pythread cimport (
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport doubles, empty
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport doubles, empty
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg._system cimport WeightedSystem
 from iipm_cli.linalg.threads._team cimport Team
 

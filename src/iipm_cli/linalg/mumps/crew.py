@@ -17,10 +17,10 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, NoReturn, TypeVar
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory, mumps
 from iipm_cli.linalg.mumps.factor import Factor, Failed, NoRoom
 from iipm_cli.linalg.mumps.libraries import MPI, PETSc
+from iipm_cli.machine._clock import Clock
 
 T = TypeVar("T")
 

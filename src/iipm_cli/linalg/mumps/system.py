@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.mumps import crew
 from iipm_cli.linalg.mumps._bridge import Bridge, weighted_upper
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Floats, Ints, Matrix
 
 LONG_COLUMN = 32

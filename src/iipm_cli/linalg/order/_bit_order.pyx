@@ -8,8 +8,8 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport empty, ints, own_ints, own_longs
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.order._graph cimport Graph
 from iipm_cli.linalg.order._queue cimport NONE, Queue, dequeue, elimination_flops, enqueue, least_fill, new_queue
 

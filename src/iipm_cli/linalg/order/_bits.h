@@ -3,7 +3,7 @@
 #define IIPM_BITS_H
 #include <stdint.h>
 
-#include "_simd.h"
+#include "machine/_simd.h"
 
 #ifdef HAS_VECTORS
 #define count_bits __builtin_popcountll

@@ -7,7 +7,7 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int8_t, int32_t, int64_t, uint64_t
 
-from iipm_cli._arrays cimport codes, empty, ints, longs, own_ints, own_longs, zeros
+from iipm_cli.data._arrays cimport codes, empty, ints, longs, own_ints, own_longs, zeros
 from iipm_cli.linalg.order._graph cimport Graph
 
 import numpy as np

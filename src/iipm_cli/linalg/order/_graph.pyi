@@ -3,7 +3,7 @@ from typing import Final
 import numpy as np
 from numpy.typing import NDArray
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Ints, Matrix
 
 class Graph:

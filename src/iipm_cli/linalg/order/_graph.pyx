@@ -4,8 +4,8 @@ cimport numpy as cnp
 from libc.math cimport INFINITY
 from libc.stdint cimport int8_t
 
-from iipm_cli._arrays cimport Csc, codes, csc, empty, ints, longs, own_ints, zeros
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport Csc, codes, csc, empty, ints, longs, own_ints, zeros
+from iipm_cli.machine._clock cimport Clock
 
 from iipm_cli.linalg import memory
 

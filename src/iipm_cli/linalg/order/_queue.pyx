@@ -1,7 +1,7 @@
 """The queue of a greedy elimination. Its small operations are inlined from `_queue.pxd`."""
 from libc.stdint cimport int64_t
 
-from iipm_cli._arrays cimport ints, own_ints
+from iipm_cli.data._arrays cimport ints, own_ints
 
 
 cdef Queue new_queue(list owner, int size, stages) except *:

@@ -1,5 +1,5 @@
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.order._graph import Graph
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Ints
 
 def quotient_order(

@@ -8,8 +8,8 @@ from libc.stdint cimport int8_t, int32_t, int64_t, uint64_t
 from libc.stdlib cimport llabs
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport codes, empty, own_codes, own_ints, own_longs
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport codes, empty, own_codes, own_ints, own_longs
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.order._weighted cimport WeightedGraph, below
 
 cdef enum:

@@ -2,7 +2,7 @@
 cimport numpy as cnp
 from libc.stdint cimport int8_t
 
-from iipm_cli._arrays cimport codes, empty, ints, own_ints, own_longs
+from iipm_cli.data._arrays cimport codes, empty, ints, own_ints, own_longs
 from iipm_cli.linalg.order._graph cimport Graph
 
 cdef enum:

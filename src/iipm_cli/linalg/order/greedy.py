@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.order._bit_order import bit_order
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.order._quotient_order import quotient_order
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Ints
 
 # A graph needs about this much for each edge while it is ordered.

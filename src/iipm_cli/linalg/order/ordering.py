@@ -4,10 +4,10 @@ from math import inf
 
 import numpy as np
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.order.greedy import BYTES_PER_EDGE, least_fill
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Ints
 
 # Nodes with up to this many neighbours go first without a search, if they make up this share of the graph.

@@ -2,8 +2,8 @@
 from libc.math cimport fabs
 from libc.stdint cimport uintptr_t
 
-from iipm_cli._arrays cimport ints, own_doubles, own_ints, own_longs
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport ints, own_doubles, own_ints, own_longs
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.dense._panel cimport PANEL_WIDTH
 from iipm_cli.linalg.symbolic._tree cimport Tree
 

@@ -1,7 +1,7 @@
 """What the lengths of A's columns say about the cost of a form, before any analysis. In nanoseconds."""
 from libc.stdint cimport int32_t, int64_t
 
-from iipm_cli._arrays cimport Csc, csc, ints, own_ints
+from iipm_cli.data._arrays cimport Csc, csc, ints, own_ints
 from iipm_cli.linalg.cholesky._columns cimport SHORT
 from iipm_cli.linalg.symbolic._costs cimport (
     assembly_cost,

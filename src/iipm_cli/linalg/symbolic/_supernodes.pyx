@@ -5,7 +5,7 @@ The others form supernodes, whose columns share one list of rows at the price of
 """
 from libc.stdint cimport INT32_MAX, int8_t
 
-from iipm_cli._arrays cimport own_codes, own_doubles, own_ints
+from iipm_cli.data._arrays cimport own_codes, own_doubles, own_ints
 from iipm_cli.linalg.symbolic._costs cimport (
     dense_factor_cost,
     dense_solve_cost,

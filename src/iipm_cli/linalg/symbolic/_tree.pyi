@@ -1,7 +1,7 @@
 from typing import Final
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg.order._graph import Graph
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Ints
 
 class Tree:

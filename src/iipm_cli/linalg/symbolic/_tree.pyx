@@ -1,8 +1,8 @@
 """The elimination tree and the column counts of L, in time nearly linear in the graph."""
 cimport numpy as cnp
 
-from iipm_cli._arrays cimport empty, ints, own_ints, own_longs
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport empty, ints, own_ints, own_longs
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.order._graph cimport Graph
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iipm_cli._clock import Clock
 from iipm_cli.linalg import memory
 from iipm_cli.linalg.dense._dense import LANES
 from iipm_cli.linalg.order._graph import Graph
@@ -19,6 +18,7 @@ from iipm_cli.linalg.symbolic._prediction import ColumnCounts, flops_within, ite
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
 from iipm_cli.linalg.threads.background import Background
+from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Ints, Matrix
 
 # An analysis is expected to serve for this many iterations, or for more if the graph has so many nodes.

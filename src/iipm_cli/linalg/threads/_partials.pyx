@@ -5,7 +5,7 @@ the pages of the others are never touched, so neither the time nor the memory gr
 """
 cimport cython
 
-from iipm_cli._arrays cimport own_codes, own_doubles
+from iipm_cli.data._arrays cimport own_codes, own_doubles
 
 cdef enum:
     CHUNK = 512

@@ -1,7 +1,7 @@
 """Cut the tree of panels into tasks for threads."""
 from libc.stdint cimport int64_t
 
-from iipm_cli._arrays cimport doubles, longs, own_doubles, own_ints
+from iipm_cli.data._arrays cimport doubles, longs, own_doubles, own_ints
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.dense._panel cimport Panel
 

@@ -12,7 +12,7 @@ from cpython.pythread cimport (
     PyThread_release_lock,
 )
 
-from iipm_cli._clock cimport seconds
+from iipm_cli.machine._clock cimport seconds
 
 cdef extern from "pythread.h" nogil:
     unsigned long PyThread_start_new_thread(void (*function)(void*) noexcept nogil, void* argument)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Generic, Self, TypeVar
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 
 T = TypeVar("T")
 

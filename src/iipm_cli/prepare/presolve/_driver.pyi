@@ -1,6 +1,6 @@
 from collections.abc import Collection
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.presolve._result import Presolved
 from iipm_cli.problem import Problem
 

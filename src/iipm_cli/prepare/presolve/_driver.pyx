@@ -3,8 +3,8 @@ cimport numpy as cnp
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport Lp, ints, lp, zeros
-from iipm_cli._clock cimport Clock
+from iipm_cli.data._arrays cimport Lp, ints, lp, zeros
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER
 from iipm_cli.prepare.presolve._matrix cimport Line, Lines, enqueue_changed, is_fixed, release
 from iipm_cli.prepare.presolve._result cimport Presolved, finish

@@ -1,7 +1,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
 
-from iipm_cli._arrays cimport Csc
+from iipm_cli.data._arrays cimport Csc
 from iipm_cli.prepare.presolve._intervals cimport BOTH, LOWER, Interval, finite, larger
 from iipm_cli.prepare.presolve._thresholds cimport ENTRIES_PER_CHANGE
 

@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from iipm_cli._arrays cimport Csc
+from iipm_cli.data._arrays cimport Csc
 from iipm_cli.prepare.presolve._intervals cimport Interval
 
 

@@ -6,7 +6,7 @@ from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
-from iipm_cli._arrays cimport Lp, codes, doubles, empty, ints, lp, zeros
+from iipm_cli.data._arrays cimport Lp, codes, doubles, empty, ints, lp, zeros
 from iipm_cli.prepare.presolve._intervals cimport finite
 from iipm_cli.prepare.presolve._log cimport (
     BOUND_FROM_ROW,

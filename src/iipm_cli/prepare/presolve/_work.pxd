@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t
 
-from iipm_cli._arrays cimport Lp
+from iipm_cli.data._arrays cimport Lp
 from iipm_cli.prepare.presolve._intervals cimport Interval
 from iipm_cli.prepare.presolve._log cimport Log
 from iipm_cli.prepare.presolve._matrix cimport (

@@ -3,8 +3,8 @@ from libc.math cimport fabs, frexp, ldexp
 from libc.stdint cimport int32_t, int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli._arrays cimport Lp
-from iipm_cli._doubled cimport rounding_of_sum
+from iipm_cli.data._arrays cimport Lp
+from iipm_cli.data._doubled cimport rounding_of_sum
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, finite, larger, smaller, times
 from iipm_cli.prepare.presolve._matrix cimport Line, allocate, copy_entries, start_lines
 from iipm_cli.prepare.presolve._rounding cimport Sum, add_term, inherited, oversized, snapped

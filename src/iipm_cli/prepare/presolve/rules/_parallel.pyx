@@ -31,7 +31,7 @@ from iipm_cli.prepare.presolve._work cimport REFUSED, Work, remove_row, tighten
 from iipm_cli.prepare.presolve.rules._columns cimport fix_column
 
 
-cdef extern from "_simd.h" nogil:
+cdef extern from "machine/_simd.h" nogil:
     void prefetch "PREFETCH"(const void* array, Py_ssize_t index)
 
 cdef enum:

@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
-from iipm_cli._arrays cimport Lp
+from iipm_cli.data._arrays cimport Lp
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, over
 from iipm_cli.prepare.presolve._log cimport (
     BOUND_FROM_ROW,

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TextIO
 
-from iipm_cli._clock import Clock
+from iipm_cli.machine._clock import Clock
 
 
 def _warn(text: str) -> None:

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, NamedTuple
 from iipm_cli.errors import TimeLimitReached
 
 if TYPE_CHECKING:
-    from iipm_cli.driver.checkpoints import Checkpoint
-    from iipm_cli.driver.log import Log
+    from collections.abc import Callable, Iterable
+
+    from iipm_cli.data.observer import Observer
+    from iipm_cli.data.progress import Progress
     from iipm_cli.exact.solving import ExactAnswer
     from iipm_cli.finish.hair import Hair
     from iipm_cli.ipm.xi import Sizes
     from iipm_cli.options import Options
     from iipm_cli.prepare.presolve import Presolved
     from iipm_cli.problem import Basis, Floats, Problem
-    from iipm_cli.progress import Progress
     from iipm_cli.proof.chains import Chain
     from iipm_cli.proof.digits import Digits
     from iipm_cli.proof.optimality import Evidence
-    from iipm_cli.result import Observer
     from iipm_cli.vertex.solving import Pivoted
 
 
@@ -42,9 +42,6 @@ class Task(NamedTuple):
     progress: Progress
     digits: Digits = MappingProxyType({})
     """For an exact solve, in the model's own sense."""
-    log: Log | None = None
-    """The observer, if it is a log."""
-    checkpoint: Checkpoint | None = None
     given: Given | None = None
 
     def note(self, text: str) -> None:
@@ -54,6 +51,10 @@ class Task(NamedTuple):
     def begin(self, phase: str) -> None:
         if self.observer:
             self.observer.phase(phase)
+
+    def detail(self, lines: Callable[[], Iterable[str]]) -> None:
+        if self.observer:
+            self.observer.details(lines)
 
 
 class Attempt(Enum):

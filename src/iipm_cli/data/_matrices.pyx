@@ -1,7 +1,7 @@
 """Two matrices that several parts make from a `problem.Matrix`."""
 from libc.stdint cimport int32_t
 
-from iipm_cli._arrays cimport Csc, csc, own_doubles, own_ints
+from iipm_cli.data._arrays cimport Csc, csc, own_doubles, own_ints
 
 import numpy as np
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from scipy import sparse
 
-from iipm_cli import validation
+from iipm_cli.data import validation
 from iipm_cli.errors import ModelError
 
 if TYPE_CHECKING:
@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
-    from iipm_cli.model import Model
+    from iipm_cli.data.model import ModelData
 
 
-def with_rows(model: Model, A: Any, lower: Any, upper: Any, names: Any) -> dict[str, Any]:
+def with_rows(model: ModelData, A: Any, lower: Any, upper: Any, names: Any) -> dict[str, Any]:
     block = _block(A, "row")
     if block.shape[1] != model.columns:
         raise ModelError(f"A has shape {block.shape}; give each row {model.columns} entries, one per column")
@@ -33,7 +33,7 @@ def with_rows(model: Model, A: Any, lower: Any, upper: Any, names: Any) -> dict[
     }
 
 
-def with_columns(model: Model, c: Any, A: Any, lower: Any, upper: Any, names: Any) -> dict[str, Any]:
+def with_columns(model: ModelData, c: Any, A: Any, lower: Any, upper: Any, names: Any) -> dict[str, Any]:
     costs = validation.costs([c] if np.isscalar(c) else c)
     added = len(costs)
     block = sparse.csc_array((model.rows, added)) if A is None else _block(A, "column")
@@ -51,13 +51,13 @@ def with_columns(model: Model, c: Any, A: Any, lower: Any, upper: Any, names: An
     }
 
 
-def without_rows(model: Model, which: Any) -> dict[str, Any]:
+def without_rows(model: ModelData, which: Any) -> dict[str, Any]:
     kept = ~_chosen(model, "row", which)
     arrays = {name: getattr(model, name)[kept] for name in ("row_lower", "row_upper")}
     return {"A": model.A[kept], "row_names": tuple(compress(model.row_names, kept)), **arrays}
 
 
-def without_columns(model: Model, which: Any) -> dict[str, Any]:
+def without_columns(model: ModelData, which: Any) -> dict[str, Any]:
     kept = ~_chosen(model, "column", which)
     arrays = {name: getattr(model, name)[kept] for name in ("c", "col_lower", "col_upper", "integer")}
     return {"A": model.A[:, kept], "col_names": tuple(compress(model.col_names, kept)), **arrays}
@@ -90,7 +90,7 @@ def _extended(old: tuple[str, ...], names: Sequence[str] | None, added: int, let
     return old + new
 
 
-def _chosen(model: Model, kind: Literal["row", "column"], which: Any) -> NDArray[np.bool_]:
+def _chosen(model: ModelData, kind: Literal["row", "column"], which: Any) -> NDArray[np.bool_]:
     """From names, indices or a mask."""
     size = model.rows if kind == "row" else model.columns
     given: list[Any] = [which] if isinstance(which, str | Integral) else list(which)

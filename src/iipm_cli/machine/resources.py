@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from functools import cache
 
-from iipm_cli import control_groups
+from iipm_cli.machine import control_groups
 
 # Linux's getrusage counts what the parent held when it started this process, until this one has held more.
 # The true peak is in a file that takes as long to read as a tiny model takes to presolve.
@@ -20,7 +20,7 @@ def available_cores() -> int:
 
 def _usable_cores() -> int | None:
     if sys.platform == "win32":
-        from iipm_cli import windows
+        from iipm_cli.machine import windows
 
         return windows.usable_cores()
     if sys.platform == "darwin":
@@ -48,7 +48,7 @@ def _cpu_quota() -> float:
 
 def physical_memory() -> int:
     if sys.platform == "win32":
-        from iipm_cli import windows
+        from iipm_cli.machine import windows
 
         return windows.physical_memory()
     return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
@@ -57,7 +57,7 @@ def physical_memory() -> int:
 def peak_memory() -> int:
     """The most bytes that this process has held at once."""
     if sys.platform == "win32":
-        from iipm_cli import windows
+        from iipm_cli.machine import windows
 
         return windows.working_set()[1]
     import resource
@@ -73,7 +73,7 @@ def peak_memory() -> int:
 def present_memory() -> int:
     """The bytes that this process holds, or 0 where the system does not say."""
     if sys.platform == "win32":
-        from iipm_cli import windows
+        from iipm_cli.machine import windows
 
         return windows.working_set()[0]
     return _status_bytes("VmRSS:")

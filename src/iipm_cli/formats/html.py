@@ -6,21 +6,21 @@ import math
 from html import escape
 from typing import TYPE_CHECKING
 
-from iipm_cli.text import counted, objective_text, safe
+from iipm_cli.data.text import counted, objective_text, safe
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
-    from iipm_cli.model import Model
+    from iipm_cli.data.model import ModelData
+    from iipm_cli.data.result import ResultData
     from iipm_cli.problem import Floats
-    from iipm_cli.result import Result
 
 MOST_LINES = 10
 """A table shows this many lines, and counts the rest."""
 LONGEST_TEXT = 1000
 
 
-def model_view(model: Model) -> str:
+def model_view(model: ModelData) -> str:
     sizes = map(counted, (model.rows, model.columns, model.nonzeros), ("row", "column", "nonzero"))
     title = f"{'Maximise' if model.maximize else 'Minimise'} {model.objective_name}"
     return view(
@@ -31,7 +31,7 @@ def model_view(model: Model) -> str:
     )
 
 
-def result_view(result: Result, model: Model | None) -> str:
+def result_view(result: ResultData, model: ModelData | None) -> str:
     title: str = result.status
     if result.finished_by == "tolerance":
         title += f" within {result.tolerance:g}"

@@ -13,9 +13,9 @@ if TYPE_CHECKING:
 
     from numpy.typing import NDArray
 
-    from iipm_cli.model import Model
+    from iipm_cli.data.model import ModelData
+    from iipm_cli.data.result import BasisStatus, ResultData
     from iipm_cli.problem import Basis, Floats
-    from iipm_cli.result import BasisStatus, Result
 
 DROPPED = "The start was dropped"
 """How the message of a result begins if a cold solve took over."""
@@ -36,7 +36,7 @@ class WarmStart(NamedTuple):
     """A clause that begins with "it"."""
 
 
-def from_result(result: Result, model: Model) -> WarmStart:
+def from_result(result: ResultData, model: ModelData) -> WarmStart:
     """What the result lacks is new: such a column starts at zero, and such a row is basic."""
     columns = _sources("column", result._model, len(result.x), model)
     rows = _sources("row", result._model, len(result.duals), model)
@@ -50,7 +50,7 @@ def from_result(result: Result, model: Model) -> WarmStart:
 
 
 def _sources(
-    kind: Literal["row", "column"], old: Model | None, old_size: int, new: Model
+    kind: Literal["row", "column"], old: ModelData | None, old_size: int, new: ModelData
 ) -> NDArray[np.intp] | None:
     """For each row or column of the new model, its index in the old one, or else `old_size`.
 
@@ -70,7 +70,7 @@ def _taken(values: NDArray[Any], sources: NDArray[np.intp], new: int) -> NDArray
     return np.concatenate((values, np.array([new], values.dtype)))[sources]
 
 
-def basis_of(result: Result) -> Basis | None:
+def basis_of(result: ResultData) -> Basis | None:
     if result.col_basis is None or result.row_basis is None:
         return None
     return np.frombuffer(_codes(result.col_basis + result.row_basis), np.int8)
