@@ -155,3 +155,20 @@ def test_the_quick_test_calls_no_row_needed_that_is_not(monkeypatch):
         model = model.replace(row_lower=np.r_[model.row_lower[:12], total])
         check_irreducible(model, diagnose(model, Options()).conflict)
     assert sum(map(len, swept)) > 20
+
+
+@pytest.mark.parametrize(("kept", "periods", "first"), [(0.5, 100, 50), (0.5, 200, 40), (0.8, 300, 120)])
+def test_a_later_demand_on_a_leaking_store_hides_no_earlier_one(kept, periods, first):
+    demands = -np.isin(np.arange(periods), [first, periods - 1]).astype(float)
+    model = Model(np.zeros(periods), np.eye(periods) - kept * np.eye(periods, k=-1), demands, demands)
+    conflict = diagnose(model, Options()).conflict
+    assert conflict.rows == list(range(first + 1)) and conflict.minimal
+
+
+def test_moves_that_end_exactly_on_a_bound_still_count(monkeypatch):
+    n, questions, ask = 300, [], Subsystem.ask
+    monkeypatch.setattr(Subsystem, "ask", lambda *given: questions.append(given) or ask(*given))
+    demands = -250.0 * (np.arange(n) == n - 1)
+    model = Model(np.zeros(n), np.eye(n) - 0.999 * np.eye(n, k=-1), demands, demands)
+    conflict = diagnose(model, Options()).conflict
+    assert len(conflict.rows) == n and conflict.minimal and len(questions) < 40

@@ -9,7 +9,8 @@ from iipm_cli.analysis.leeway import value_leeway
 from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, Floats, Ints, Matrix, Problem
 from iipm_cli.proof.rays import farkas
-from iipm_cli.vertex.program import Mask, listed, scaled
+from iipm_cli.proof.tolerances import HAIR
+from iipm_cli.vertex.program import Mask, Program, listed, scaled
 from iipm_cli.vertex.solving import from_basis
 
 LARGE = 500
@@ -17,7 +18,7 @@ LARGE = 500
 BALANCED = 1e-3
 """A column whose terms in a ray cancel to this share leans on neither of its bounds."""
 TIE = 1e-12
-"""A move that falls short by this share of its length gets there but for rounding."""
+"""The length of a move may be wrong by this share, so a ratio test cannot part two that are closer."""
 
 
 class Verdict(NamedTuple):
@@ -69,16 +70,28 @@ class Subsystem:
         if nearest.status != "optimal" or not shortfall > 0:
             return self.rows[:0]
         variables, duals = pressed + np.int32(A.columns), nearest.y[pressed]
+        _forgive_ties(nearest.program)
         falls, rises = value_leeway(nearest.program.tableau, variables).T
         with np.errstate(over="ignore"):
             gains = np.where(duals > 0, falls, rises) * nearest.program.units[variables] * abs(duals)
-        return self.rows[pressed[listed(gains >= (1 - TIE) * shortfall)]]
+        return self.rows[pressed[listed(gains >= (1 + TIE) * shortfall)]]
 
     def _with_only(self, rows: Mask) -> Problem:
         return self._problem._replace(
             row_lower=np.where(rows, self._problem.row_lower, -np.inf),
             row_upper=np.where(rows, self._problem.row_upper, np.inf),
         )
+
+
+def _forgive_ties(program: Program) -> None:
+    """Let each value pass its bounds by the rounding of its way there, but never by more than a hair.
+
+    A move often ends just as some value reaches its bound. After a very long way, though, the rounding could
+    hide a whole conflict. Such a move then counts as blocked, and its row gets a question of its own.
+    """
+    t, most = program.tableau, HAIR / np.maximum(program.units, 1)
+    t.lowers[:] -= np.minimum(2 * TIE * abs(t.lowers), most)
+    t.uppers[:] += np.minimum(2 * TIE * abs(t.uppers), most)
 
 
 def _suggested_basis(A: Matrix, ray: Floats) -> Basis:
