@@ -25,6 +25,7 @@ from batches import (
     write,
 )
 from command_line import environment, iipm, link
+from model_files import EXAMPLES
 
 from iipm_cli.batch import job, running, worker
 from iipm_cli.batch.models import find_models
@@ -211,15 +212,6 @@ def test_resuming_solves_again_what_has_changed(name):
     assert [row["file"] for row in rows_of(name)] == ["b.lp", "a.lp"]
 
 
-def test_an_old_row_that_blames_a_model_for_a_missing_kernel_is_solved_again(finished):
-    write({"=b.lp": optimal(2)})
-    Path("r.csv").write_text(
-        Path("r.csv").read_text().replace("error", "crashed").replace("a number", "ImportError")
-    )
-    assert iipm("batch", ".", *finished).returncode == 0
-    assert statuses("r.csv") == {"models/a.lp": "optimal", "./=b.lp": "optimal"}
-
-
 @pytest.mark.skipif(sys.platform not in ("linux", "darwin"), reason="needs a process's processor time")
 def test_without_a_time_limit_an_idle_worker_is_killed_and_a_busy_one_is_not(monkeypatch):
     monkeypatch.setattr(worker, "IDLE_SECONDS", 0.5)
@@ -231,25 +223,41 @@ def test_without_a_time_limit_an_idle_worker_is_killed_and_a_busy_one_is_not(mon
     assert iipm("batch", "b.lp", *ENDLESS, "--time-limit", 1).returncode == 5
 
 
-def test_a_model_too_large_for_its_share_of_memory_is_solved_last_and_alone(monkeypatch):
-    from iipm_cli import solver
+def test_a_model_too_large_for_its_share_of_memory_is_solved_last_alone_and_by_its_factor(monkeypatch):
+    from iipm_cli import read
     from iipm_cli.linalg import memory
 
-    def run(model, options, solve=solver.run):
-        if model.row_lower[0] * memory._processes > 10:
-            raise MemoryError("no room")
-        return solve(model, options)
+    def headrooms():
+        return [(-1 if solving == "./a.mps" and memory._processes > 1 else 1e12, "the cap")]
 
     def in_this_process(jobs, processes, threads):
-        return ((each, job._solve(each, processes)) for each in jobs)
+        nonlocal solving
+        for each in jobs:
+            solving = slashed(each.file)
+            yield each, job._solve(each, job.Share(processes))
 
+    solving = None
     monkeypatch.setattr(memory, "_processes", 1)
-    monkeypatch.setattr(solver, "run", run)
+    monkeypatch.setattr(memory, "_headrooms", headrooms)
+    monkeypatch.setattr(memory, "NEGLIGIBLE_BYTES", 0)
     monkeypatch.setattr(running, "run_locally", in_this_process)
-    write({"a.lp": optimal(4), "b.lp": optimal(40), "c.lp": optimal(1)})
-    rows = running.Batch(find_models(["."]), None, Options(), None).run(3, None)
-    assert [(slashed(row["file"]), row["status"]) for row in rows] == [
-        ("./c.lp", "optimal"),
-        ("./a.lp", "optimal"),
-        ("./b.lp", "error"),
-    ]
+    for name in "a.mps", "b.mps":
+        read(EXAMPLES / "transport.mps").write(name)
+    first, last = running.Batch(find_models(["."]), None, Options(), None).run(2, None)
+    assert (slashed(last["file"]), last["status"]) == ("./a.mps", "optimal")
+    assert last["factor_nonzeros"] == first["factor_nonzeros"] > 0
+
+
+def test_dask_workers_share_only_the_caps_that_they_have_in_common():
+    from iipm_cli.batch.cluster import share_of
+
+    threads = {"tcp://a:1": 2, "tcp://a:2": 3, "tcp://a:3": 4, "tcp://b:1": 8}
+    caps = {"tcp://a:1": (7, 11), "tcp://a:2": (7, 12), "tcp://a:3": (), "tcp://b:1": (7, 11)}
+    assert share_of("tcp://a:1", threads, caps, 99) == (9, {7: 5, 11: 2})
+    assert share_of("tcp://a:1", threads, caps, 1) == (1, {7: 1, 11: 1})
+
+
+def test_a_hair_is_among_the_warnings():
+    write({"a.lp": "min\n x\nst\n least: x + y >= 1.00000003\n most: x + y <= 1\nend\n"})
+    done = iipm("batch", "a.lp", "-o", "r.csv")
+    assert done.stderr.count("infeasible by a hair") == 1 and "least" in rows_of("r.csv")[0]["warnings"]

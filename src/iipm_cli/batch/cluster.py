@@ -7,13 +7,14 @@ spares the worker and its other tasks. If the worker itself dies, Dask runs the 
 from __future__ import annotations
 
 import logging
+import os
 import pickle
 import pkgutil
 import platform
 import threading
 import time
 import warnings
-from collections import deque
+from collections import Counter, deque
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -23,14 +24,15 @@ from typing import TYPE_CHECKING, Any
 
 from iipm_cli import __version__
 from iipm_cli.batch.errors import BatchError
-from iipm_cli.batch.job import Job, Row, attempt, unreadable
+from iipm_cli.batch.job import Job, Row, Share, attempt, unreadable
 from iipm_cli.batch.worker import Worker
 from iipm_cli.errors import ModelError
 from iipm_cli.formats.files import gather
+from iipm_cli.machine.control_groups import memory_caps
 from iipm_cli.machine.resources import available_cores
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterator, Sequence
+    from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 
 CONNECT_SECONDS = 3.0
 # A scheduler that is busy passing on large models answers late.
@@ -130,7 +132,8 @@ class _Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
         self._threads: dict[str, int] = {}
-        self._checked: set[str] = set()
+        self._caps: dict[str, Sequence[int]] = {}
+        """For each worker that has been checked, the groups that cap its memory."""
         self._next_poll = 0.0
         self._give_up = time.monotonic() + FIRST_WORKER_SECONDS
 
@@ -151,7 +154,7 @@ class _Cluster:
         return sum(self._threads.values())
 
     def _check_new_workers(self) -> None:
-        if not (workers := self._threads.keys() - self._checked):
+        if not (workers := self._threads.keys() - self._caps.keys()):
             return
         ask = partial(self._client.run, workers=list(workers), on_error="return")
         # A task travels as bytecode, which another Python misreads. These two functions travel by name.
@@ -168,7 +171,8 @@ class _Cluster:
             if isinstance(version, str) and isinstance(python, str):
                 if version != __version__:
                     raise BatchError(f"the Dask worker {worker} has iipm {version}; {INSTALL_ADVICE}")
-                self._checked.add(worker)
+                if isinstance(caps := ask(memory_caps, workers=[worker]).get(worker), dict):
+                    self._caps[worker] = tuple(caps)
 
     def submit(self, job: Job, most_at_once: int) -> Any:
         # The scheduler unpickles each task. A local function is pickled by value, and the job is opaque
@@ -179,7 +183,7 @@ class _Cluster:
         with self._talking(), warnings.catch_warnings():
             # Dask advises scattering large arguments, but scattered data is lost with its worker.
             warnings.filterwarnings("ignore", "Sending large graph")
-            shipped = pickle.dumps((job, self._threads, most_at_once))
+            shipped = pickle.dumps((job, self._threads, self._caps, most_at_once))
             return self._client.submit(iipm, shipped, pure=False)
 
     def row(self, future: Any) -> Row:
@@ -214,17 +218,28 @@ def _solve_shipped(shipped: bytes) -> Row:
     """Runs as a task on a Dask worker."""
     from distributed import get_worker
 
-    job, threads_by_worker, most_at_once = pickle.loads(shipped)
+    job, threads, caps, most_at_once = pickle.loads(shipped)
     here: Any = get_worker()
     task = here.state.tasks[here.get_current_task()]
-    host = _host(here.address)
-    slots_here = sum(threads for worker, threads in threads_by_worker.items() if _host(worker) == host)
-    processes = min(max(slots_here, here.state.nthreads), most_at_once)
-    with Worker(job.options.threads or max(1, available_cores() // processes)) as worker:
+    threads[here.address], caps[here.address] = here.state.nthreads, tuple(memory_caps())
+    share = share_of(here.address, threads, caps, most_at_once)
+    # A container or a job that has a cap on memory of its own has its own quota of cores too.
+    beside = min((share.under_cap or {}).values(), default=share.processes)
+    cores = min(available_cores() // beside, (os.cpu_count() or 1) // share.processes)
+    with Worker(job.options.threads or max(1, cores)) as worker:
         try:
-            return attempt(job, worker, lambda: task.state == "cancelled", processes)
+            return attempt(job, worker, lambda: task.state == "cancelled", share)
         except BatchError as error:
             raise BatchError(f"on the Dask worker {here.address}, {error}") from None
+
+
+def share_of(here: str, threads: Mapping[str, int], caps: Mapping[str, Sequence[int]], most: int) -> Share:
+    """From each worker's threads and caps. One whose caps are not known yet is taken to have the same."""
+    near = {worker: count for worker, count in threads.items() if _host(worker) == _host(here)}
+    under = Counter[int]()
+    for worker, count in near.items():
+        under.update(dict.fromkeys(caps.get(worker, caps[here]), count))
+    return Share(min(sum(near.values()), most), {group: min(under[group], most) for group in caps[here]})
 
 
 def _host(address: str) -> str:

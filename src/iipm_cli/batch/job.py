@@ -1,10 +1,10 @@
 """One model's way to its row: read and solved in a worker process, whatever happens to that process."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
@@ -32,21 +32,28 @@ class Job:
     """The files' bytes, for a machine that does not have them."""
 
 
+class Share(NamedTuple):
+    """How many jobs run at once on a machine, and under each cap on memory that holds only for some."""
+
+    processes: int
+    under_cap: Mapping[int, int] | None = None
+
+
 def patience(time_limit: float | None) -> float | None:
     """The seconds after which a worker is taken to hang."""
     return None if time_limit is None else HANG_FACTOR * time_limit + HANG_SECONDS
 
 
-def attempt(job: Job, worker: Worker, abandoned: Callable[[], bool], processes: int) -> Row:
+def attempt(job: Job, worker: Worker, abandoned: Callable[[], bool], share: Share) -> Row:
     """The job's row, with at least `status` and `message`. It means nothing once `abandoned()` is true.
 
-    So many `processes` share the memory. If the share was too small, the row has `needs_all_memory`.
+    If its share of the memory was too small, the row has `needs_all_memory`.
     Raises BatchError if the worker could solve no model at all.
     """
     job = replace(job, options=replace(job.options, threads=worker.threads))
     timeout = patience(job.options.time_limit)
     try:
-        outcome = worker.call(partial(_solve_or_report, job, processes), timeout, abandoned)
+        outcome = worker.call(partial(_solve_or_report, job, share), timeout, abandoned)
     except WorkerDied as error:
         return {"status": "crashed", "message": str(error)}
     except WorkerStopped:
@@ -63,16 +70,16 @@ def unreadable(file: str, error: OSError | ModelError) -> Row:
     return {"status": "error", "message": str(error)}
 
 
-def _solve_or_report(job: Job, processes: int) -> Row | BatchError:
+def _solve_or_report(job: Job, share: Share) -> Row | BatchError:
     """Runs in the worker process, the only one that loads NumPy."""
     try:
-        return _solve(job, processes)
+        return _solve(job, share)
     except ImportError as error:
         cause = str(error).strip().partition("\n")[0]
         return BatchError(f"iipm is not fully installed for {sys.executable} ({cause}); install it again")
 
 
-def _solve(job: Job, processes: int) -> Row:
+def _solve(job: Job, share: Share) -> Row:
     from time import perf_counter
 
     from iipm_cli import solver
@@ -80,7 +87,7 @@ def _solve(job: Job, processes: int) -> Row:
     from iipm_cli.formats.solution.writer import summary
     from iipm_cli.linalg.memory import share_among
 
-    share_among(processes)
+    share_among(*share)
     warnings: list[str] = []
     try:
         started = perf_counter()
@@ -89,12 +96,15 @@ def _solve(job: Job, processes: int) -> Row:
         read_seconds = perf_counter() - started
         if job.options.exact and (rounding := solver.rounding_text(model)):
             warnings.append(f"{job.file}: {rounding}")
-        row = summary(model, solver.run(model, job.options), read_seconds)
+        result = solver.run(model, job.options)
+        if result.widened_rows:
+            warnings.append(f"{job.file}: {solver.widening_text(result, model.row_names.__getitem__)}")
+        row = summary(model, result, read_seconds)
     except (ModelError, OptionError) as error:
         row = {"status": "error", "message": str(error)}
     except MemoryError as error:
         row = {"status": "error", "message": f"out of memory: {error}".rstrip(": ")}
-        row["needs_all_memory"] = processes > 1
+        row["needs_all_memory"] = share.processes > 1
     except OSError as error:
         row = unreadable(job.file, error)
     return row | {"warnings": warnings}

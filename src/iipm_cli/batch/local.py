@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Generator, Sequence
 from queue import Empty, SimpleQueue
 
-from iipm_cli.batch.job import Job, Row, attempt
+from iipm_cli.batch.job import Job, Row, Share, attempt
 from iipm_cli.batch.worker import POLL_SECONDS, Worker
 from iipm_cli.machine.resources import available_cores
 
@@ -31,7 +31,7 @@ def run_locally(jobs: Sequence[Job], processes: int, threads: int) -> Generator[
                 except IndexError:
                     return
                 try:
-                    finished.put((job, attempt(job, worker, stop.is_set, processes)))
+                    finished.put((job, attempt(job, worker, stop.is_set, Share(processes))))
                 except Exception as error:  # No process could be started, say: not this model's fault.
                     finished.put(error)
                     return

@@ -12,8 +12,6 @@ from iipm_cli.options import Options
 
 # These decide when a solve gives up, so that a verdict holds whatever they are.
 LIMITS = ("time_limit=", "max_iter=")
-# An earlier release blamed the model when a worker's installation was broken.
-BROKEN_INSTALLATION = ("ImportError", "ModuleNotFoundError")
 
 
 def options_text(options: Options, format: str | None, sample: Sample | None) -> str:
@@ -50,8 +48,6 @@ def outdated(row: Row, sha256: str | None, options: str) -> str | None:
     """What has changed since the row was written, or None if it stands."""
     if not row["options"]:
         # Of the flags, an earlier release recorded only the method.
-        if row["status"] == "crashed" and any(name in (row["message"] or "") for name in BROKEN_INSTALLATION):
-            return "a worker could not import iipm"
         is_same = not row["method"] or f"method={row['method']}" in options.split()
         return None if is_same else "the flags have changed"
     differences = set(row["options"].split()) ^ set(options.split())

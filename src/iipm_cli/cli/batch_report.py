@@ -62,8 +62,6 @@ class Report:
     def finished(self, row: Row) -> None:
         if row["warnings"]:
             warn(row["warnings"])
-        if row["widened_rows"]:
-            warn(f"{row['file']}: {row['message']}")
         if not self._quiet:
             if len(self._batch.rows) == self._resumed + 1:
                 self._print(LINE.format("status", "objective", "iter", "seconds", "file"), "bold")

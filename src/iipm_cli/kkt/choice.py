@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from iipm_cli.kkt._solver import Solver
+from iipm_cli.linalg import memory
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.linalg.system import Analysis, analyse
 from iipm_cli.machine._clock import Clock
@@ -64,7 +65,8 @@ class Choice:
     def first(self) -> Solver:
         """Factored with D = I, and without the rows that depend on others."""
         if isinstance(factor := self._factor, Cholesky) and (reason := factor.analysis.shortfall):
-            if not factor.yields:
+            # A batch gives a model that lacks only the other jobs' memory all of it later.
+            if not factor.yields or memory.is_shared():
                 raise MemoryError(f"{reason}; --linear-solver basis needs no factor, and {WAYS_OUT}")
             self._note(NO_ROOM)
             self._factor = None

@@ -1,7 +1,7 @@
 """Refuse a factor that cannot fit, before the system kills the process for touching it."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from iipm_cli.machine import control_groups, resources
 
@@ -9,12 +9,20 @@ from iipm_cli.machine import control_groups, resources
 NEGLIGIBLE_BYTES = 32 * 2**20
 
 _processes = 1
+_under_cap: Mapping[int, int] = {}
 
 
-def share_among(processes: int) -> None:
-    """From now on, count on only this process's share of the machine's and the container's memory."""
-    global _processes
-    _processes = processes
+def share_among(processes: int, under_cap: Mapping[int, int] | None = None) -> None:
+    """From now on, count on only this process's share of the machine's and the container's memory.
+
+    `under_cap` counts the processes under each of `control_groups.memory_caps`, where that is not all.
+    """
+    global _processes, _under_cap
+    _processes, _under_cap = processes, under_cap or {}
+
+
+def is_shared() -> bool:
+    return _processes > 1
 
 
 def require(needed: float) -> None:
@@ -43,8 +51,8 @@ def _size(count: float) -> str:
 def _headrooms() -> Iterator[tuple[float, str]]:
     resident, share = resources.present_memory(), "this job's share of " if _processes > 1 else ""
     yield resources.physical_memory() / _processes - resident, f"{share}this machine's memory"
-    for cap, *_ in control_groups.settings("memory", "memory.max", "memory.limit_in_bytes"):
-        yield cap / _processes - resident, f"{share}the container's memory cap"
+    for group, cap in control_groups.memory_caps().items():
+        yield cap / _under_cap.get(group, _processes) - resident, f"{share}the container's memory cap"
     if sys.platform != "win32":
         import resource
 

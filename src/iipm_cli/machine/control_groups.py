@@ -9,15 +9,26 @@ CGROUPS = "/sys/fs/cgroup"
 
 def settings(controller: str, version_2: str, *version_1: str) -> Iterator[list[int]]:
     """The numbers in the named files, for this process's group and each above it that sets a limit."""
+    return (numbers for _, numbers in _limiting(controller, version_2, version_1))
+
+
+def memory_caps() -> dict[int, int]:
+    """Outermost first, by a number that is the same for all processes of a machine under that cap."""
+    found = _limiting("memory", "memory.max", ("memory.limit_in_bytes",))
+    return {os.stat(folder).st_ino: cap for folder, (cap, *_) in found}
+
+
+def _limiting(controller: str, version_2: str, version_1: tuple[str, ...]) -> Iterator[tuple[str, list[int]]]:
     for line in _read(PROCESS, "cgroup").splitlines():
         _, controllers, path = line.split(":", 2)
         if controllers and controller not in controllers.split(","):
             continue
         parts, files = [part for part in path.split("/") if part], version_1 if controllers else (version_2,)
         for depth in range(len(parts) + 1):
-            words = " ".join(_read(CGROUPS, controllers, *parts[:depth], file) for file in files).split()
+            folder = os.path.join(CGROUPS, controllers, *parts[:depth])
+            words = " ".join(_read(folder, file) for file in files).split()
             if words and all(word.isdigit() for word in words):
-                yield [int(word) for word in words]
+                yield folder, [int(word) for word in words]
 
 
 def process_file(name: str) -> str:
