@@ -2,6 +2,7 @@
 
 import gc
 import signal
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -40,6 +41,21 @@ def test_the_cheaper_order_is_kept(A, monkeypatch):
         monkeypatch.setattr(factor, "METIS", ordering)
         each.append(factored(A).flops)
     assert chosen == min(each) < max(each)
+
+
+def test_the_first_order_stands_if_metis_fails(monkeypatch):
+    def check(self, found, check=factor.Factor._check):
+        if found.getMumpsIcntl(factor.ORDERING) == factor.METIS:
+            failures.append(SimpleNamespace(getMumpsInfog=lambda number: -51))
+            found = failures[-1]
+        check(self, found)
+
+    failures = []
+    monkeypatch.setattr(factor, "CHEAP_ROW", np.inf)
+    by_qamd = factored(grid(40)).flops
+    monkeypatch.setattr(factor, "CHEAP_ROW", 0)
+    monkeypatch.setattr(factor.Factor, "_check", check)
+    assert factored(grid(40)).flops == by_qamd and len(failures) == 1
 
 
 def test_dependent_rows_are_found_beside_dense_columns():

@@ -6,6 +6,7 @@ The first process holds the matrix and the vectors, and the others give None for
 import os
 import shutil
 import tempfile
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -113,7 +114,10 @@ class Factor:
         flops = self._analyse(self._ordering or QAMD, threshold)
         # METIS is the better on most large factors, but long rows can mislead it by a hundredfold.
         if self._ordering is None and flops > CHEAP_ROW * self._matrix.getSize()[0]:
-            self._ordering = METIS if self._analyse(METIS, threshold) <= flops else QAMD
+            self._ordering = QAMD
+            # One with 32-bit indices fails on a large graph, and it needs more memory than QAMD.
+            with suppress(Failed, NoRoom):
+                self._ordering = METIS if self._analyse(METIS, threshold) <= flops else QAMD
             if self._ordering == QAMD:
                 self._analyse(QAMD, threshold)
         needed = 1e6 * self._factor.getMumpsInfo(MEGABYTES if self._folder is None else MEGABYTES_OUT_OF_CORE)
