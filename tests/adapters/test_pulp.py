@@ -171,7 +171,7 @@ def test_a_deep_copy_of_a_constraint_speaks_of_the_same_variables():
 def test_an_integer_variable_that_nothing_depends_on_gets_a_whole_value(lower, upper, value):
     problem, x, _ = small()
     spare = getattr(problem, "add_variable", pulp.LpVariable)("spare", lower, upper, pulp.LpInteger)
-    problem += pulp.LpAffineExpression([(x, 1), (spare, 0)]) <= 100
+    problem += x + spare - spare <= 100
     problem.solve(IIPM(msg=False))
     assert spare.varValue == value
 

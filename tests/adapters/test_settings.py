@@ -1,9 +1,10 @@
 import math
+import re
 
 import pytest
 
 from iipm_cli import OptionError
-from iipm_cli.adapters.settings import options_in, settings_from
+from iipm_cli.adapters.settings import is_known, options_in, settings_from
 from iipm_cli.options import Options
 
 INTERIOR = {"solver": "ipm", "run_crossover": "off"}
@@ -39,6 +40,8 @@ INTERIOR = {"solver": "ipm", "run_crossover": "off"}
         ({"run_crossover": "on", "ipm_optimality_tolerance": 1e-4}, {"vertex": True}),
         ({"run_crossover": "on", "tolerance": 1e-4}, {"tolerance": 1e-4}),
         ({"solver": "simplex", "run_crossover": "off"}, {"vertex": True}),
+        ({"Threads": -1, "Method": 7}, {}),
+        ({"BarConvTol": 0}, {"eps": 1e-12}),
         ({"Method": "1"}, {"vertex": True}),
     ],
     ids=str,
@@ -59,6 +62,22 @@ def test_what_means_nothing_is_named_in_one_warning():
     settings = settings_from(options_in("random_seed=123 parallel=on AggFill=0 mipgap=0.1"))
     assert settings.options == Options()
     assert settings.warning.endswith("random_seed, parallel, AggFill, mipgap")
+
+
+def test_every_option_of_highs_is_known(tmp_path):
+    highs = pytest.importorskip("highspy").Highs()
+    highs.writeOptions(str(tmp_path / "options.txt"))
+    names = re.findall(r"(?m)^(\w+) =", (tmp_path / "options.txt").read_text())
+    assert len(names) > 50 and [name for name in names if not is_known(name)] == []
+
+
+def test_no_message_quotes_a_licence_key():
+    given = {"WLSSecret": "s3cret", "LICENSEID": 53, "ServerPassword": "s3cret", "PDHGRelTol": 0}
+    assert settings_from(given).warning.endswith(": WLSSecret, LICENSEID, ServerPassword, PDHGRelTol")
+    for text in "WLSSecret='s3cret", "ServerPassword=my s3cret":
+        with pytest.raises(OptionError) as caught:
+            options_in(text)
+        assert "s3cret" not in str(caught.value)
 
 
 def test_the_log_follows_the_other_solvers_switches():

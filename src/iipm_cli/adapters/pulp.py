@@ -66,10 +66,11 @@ class IIPM(pulp.LpSolver):  # type: ignore[misc]
     def _settings(self) -> Settings:
         """Read at each solve, since PuLP's users change `optionsDict` and the attributes in between."""
         given = {name: value for name, value in self.optionsDict.items() if name not in PULP_ARGUMENTS}
-        # PuLP's interface to Gurobi takes (name, value) pairs.
-        texts = (each if isinstance(each, str) else "=".join(map(str, each)) for each in self.options)
-        limit = {} if self.timeLimit is None else {"time_limit": self.timeLimit}
-        return settings_from({**limit, **options_in(" ".join(texts)), **given}, {"relax": not self.mip})
+        listed = {} if self.timeLimit is None else {"time_limit": self.timeLimit}
+        for each in self.options:
+            # PuLP's interface to Gurobi takes (name, value) pairs.
+            listed.update(options_in(each) if isinstance(each, str) else [each])
+        return settings_from(listed | given, {"relax": not self.mip})
 
     def available(self) -> bool:
         return True

@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
+from fnmatch import fnmatchcase
 from numbers import Real
 from typing import Any, NamedTuple, get_args, get_type_hints
 
@@ -23,11 +24,13 @@ OPTION_NAMES = frozenset(field.name for field in fields(Options)) - {"maximize",
 _TYPES = {name: {hint, *get_args(hint)} for name, hint in get_type_hints(Options).items()}
 
 _SWITCH_WORDS = {"true": True, "on": True, "yes": True, "false": False, "off": False, "no": False}
+# A tolerance of 0 asks the other solver for all the digits that it can give.
+_TIGHTEST_EPS = 1e-12
 _AUTOMATIC = ("choose", "auto", -1)
 # Whether the algorithm always ends at a vertex: by HiGHS's names, and by Gurobi's numbers.
 _IS_SIMPLEX: dict[object, bool] = {
     **dict.fromkeys(("simplex", 0, 1, 5), True),
-    **dict.fromkeys((*_AUTOMATIC, "ipm", "ipx", "hipo", "pdlp", "hipdlp", 2, 3, 4, 6), False),
+    **dict.fromkeys((*_AUTOMATIC, "ipm", "ipx", "hipo", "pdlp", "hipdlp", "qpasm", 2, 3, 4, 6, 7), False),
 }
 
 
@@ -46,7 +49,8 @@ _GROUPS = (
     foreign.LOG_FILES,
     foreign.MEANINGLESS,
 )
-_GROUP_OF = {_key(name): group for group in _GROUPS for name in group}
+_GROUP_OF = {_key(name): group for group in _GROUPS for name in group if "*" not in name}
+_FAMILIES = [name.lower() for name in foreign.MEANINGLESS if "*" in name]
 _RENAMED = {_key(name): ours for name, ours in foreign.RENAMED.items()}
 
 
@@ -64,7 +68,13 @@ class Settings(NamedTuple):
 
 
 def is_known(name: str) -> bool:
-    return name in OPTION_NAMES or _key(name) in _GROUP_OF
+    return name in OPTION_NAMES or _group_of(name) is not None
+
+
+def _group_of(name: object) -> Sequence[str] | None:
+    if _key(name) not in _GROUP_OF and any(fnmatchcase(str(name).lower(), each) for each in _FAMILIES):
+        return foreign.MEANINGLESS
+    return _GROUP_OF.get(_key(name))
 
 
 def settings_from(given: Mapping[str, Any], defaults: Mapping[str, Any] | None = None) -> Settings:
@@ -77,10 +87,10 @@ def settings_from(given: Mapping[str, Any], defaults: Mapping[str, Any] | None =
     for name, value in given.items():
         if name in OPTION_NAMES and not (name == "method" and isinstance(_number(value), Real)):
             own[name] = _value(name, value)
-        elif _key(name) not in _GROUP_OF:
+        elif (group := _group_of(name)) is None:
             raise OptionError(_unknown(name))
         elif value is not None:
-            others[_GROUP_OF[_key(name)]][name] = value
+            others[group][name] = value
     chosen = dict(defaults or {})
     for name, value in others[tuple(foreign.RENAMED)].items():
         chosen[_RENAMED[_key(name)]] = _value(_RENAMED[_key(name)], value)
@@ -106,12 +116,14 @@ def options_in(text: str) -> dict[str, Any]:
     try:
         words = shlex.split(text)
     except ValueError as error:
-        raise OptionError(f"the options {text!r} cannot be read: {error}") from None
+        raise OptionError(f"the options cannot be read ({error}); check their quotes") from None
     options: dict[str, Any] = {}
     for word in words:
         name, equals, value = word.partition("=")
         if not equals:
-            raise OptionError(f"option {word!r} has no value; write each as name=value")
+            # The word may be the rest of a password.
+            which = f"the word after option {list(options)[-1]!r}" if options else f"option {word!r}"
+            raise OptionError(f"{which} has no value; write each as name=value")
         options[name] = value
         with suppress(ValueError, SyntaxError):
             options[name] = ast.literal_eval(value.capitalize())
@@ -147,8 +159,8 @@ def _value(name: str, value: Any) -> Any:
         value = _number(value)
     if int in types and isinstance(value, float) and (value.is_integer() or value == math.inf):
         value = None if value == math.inf else int(value)
-    # To the other solvers, no threads means as many as there are cores.
-    return None if name == "threads" and isinstance(value, Real) and not value else value
+    # To the other solvers, 0 threads means as many as there are cores, and so does -1 to Gurobi.
+    return None if name == "threads" and isinstance(value, Real) and value in (0, -1) else value
 
 
 def _number(value: Any) -> Any:
@@ -185,9 +197,9 @@ def _is_simplex(name: str, value: Any) -> bool:
 
 
 def _tolerance(name: str, value: Any) -> float:
-    if not (isinstance(number := _number(value), Real) and float(number) > 0):
-        raise OptionError(f"{name} is {value!r}; give a number above 0")
-    return float(number)
+    if not (isinstance(number := _number(value), Real) and float(number) >= 0):
+        raise OptionError(f"{name} is {value!r}; give a number of at least 0")
+    return float(number) or _TIGHTEST_EPS
 
 
 def _path(name: str, value: Any) -> str | os.PathLike[str]:
@@ -199,7 +211,7 @@ def _path(name: str, value: Any) -> str | os.PathLike[str]:
 def _unknown(name: object) -> str:
     from difflib import get_close_matches
 
-    known = {_key(each): each for group in (*_GROUPS, OPTION_NAMES) for each in group}
+    known = {_key(each): each for group in (*_GROUPS, OPTION_NAMES) for each in group if "*" not in each}
     guess = "".join(
         f"did you mean {known[key]}? Else " for key in get_close_matches(_key(name), known, 1, 0.8)
     )
