@@ -68,3 +68,19 @@ def test_a_key_given_twice_is_found_in_a_long_section(tmp_path, names, old):
         file.write_text(text.replace(old, f"{old}, {old}", 1).replace("{", f'{{"note": "{mask}", ', 1))
         with pytest.raises(ModelError, match="given twice"):
             verify(model, file)
+
+
+@pytest.mark.parametrize("options", [{}, {"exact": True}, {"then_tolerance": 0.1}], ids=str)
+def test_a_later_objective_without_end_leaves_the_first_optimum_and_the_ray_to_check(tmp_path, options):
+    model = Model([1, 0, 0], [[3, 0, 0]], row_upper=2, col_lower=[-np.inf, 0, 0], maximize=True)
+    result = solve(model, then=[[0, 1, 0]], **options)
+    found = verify(model, result)
+    assert result.status == "unbounded" and found and found.status == "optimal"
+    assert "stray_against_gain" in found.measures
+    for forged in (
+        {"certificate": np.array([-1.0, 1, 0]), "certificate_exact": None},
+        {"certificate": np.array([0, 1.0, -1]), "certificate_exact": None},
+        {"certificate": None},
+        {"objectives": (1.0, np.inf)},
+    ):
+        assert not verify(model, dataclasses.replace(result, **forged))

@@ -10,9 +10,12 @@ from fractions import Fraction
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from iipm_cli.data.claim import Claim
 from iipm_cli.data.text import safe
 from iipm_cli.errors import OptionError
+from iipm_cli.formats.printing.fitting import unused_name
 from iipm_cli.formats.solution.claim import OtherModel, read_claim, read_content
 from iipm_cli.formats.solution.writer import write_json
 from iipm_cli.model import Model
@@ -73,7 +76,31 @@ def judged(model: Model, content: bytes, source: str, tolerance: float) -> tuple
         claim = read_claim(content, source, model)
     except OtherModel as error:
         return _of_another_model(str(error))
-    return claim, judge(model, claim, Fraction(repr(tolerance)), model._digits())
+    finding = judge(model, claim, Fraction(repr(tolerance)), model._digits())
+    if claim.later_unbounded and finding.proved:
+        ray = _judged_ray(model, claim, Fraction(repr(tolerance)))
+        strays = [measure for measure in ray.measures if measure.name.startswith("stray")]
+        exact = finding.exact and not (ray.objection or any(stray.value for stray in strays))
+        finding = finding._replace(measures=finding.measures + strays, objection=ray.objection, exact=exact)
+    return claim, finding
+
+
+def _judged_ray(model: Model, claim: Claim, tolerance: Fraction) -> Finding:
+    """The file does not hold the later objective. Its ray must at least keep to the optima of the first.
+
+    So it must prove unbounded a model that has the first objective as a row, and maximises along the ray.
+    """
+    if claim.column_ray is None or not np.isfinite(claim.column_ray).all():
+        return Finding([], "the file lacks the ray of the later objective")
+    assert claim.activities is not None
+    sign = -1 if claim.maximize else 1
+    value = sign * (claim.objective - model.offset)
+    name = unused_name(model.objective_name, model.row_names)
+    held = model.with_rows([sign * model.c], upper=1 + 2 * abs(value), names=[name])
+    fractions = {key: each for key, each in (claim.fractions or {}).items() if key in ("x", "column_ray")}
+    along = claim._replace(status="unbounded", maximize=True, fractions=fractions)
+    along = along._replace(activities=np.append(claim.activities, value))
+    return judge(held.replace(c=claim.column_ray), along, tolerance)
 
 
 def _judged_result(model: Model, result: Result, tolerance: float) -> tuple[Claim | None, Finding]:

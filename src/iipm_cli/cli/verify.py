@@ -125,6 +125,8 @@ def _statement(model: Model, claim: Claim) -> str:
         )
     if claim.status == "optimal" and claim.given_up:
         parts.append(f"with up to {claim.given_up:g} of the optimum given up to later objectives")
+    if claim.later_unbounded:
+        parts.append("with a ray among the optima, for a later objective that is not checked")
     if claim.widened:
         parts.append("with rows widened by a hair")
     if claim.maximize != model.maximize:

@@ -28,3 +28,5 @@ class Claim(NamedTuple):
     """The tolerance that the file says it was solved within. It loosens no check."""
     given_up: float = 0.0
     """The share of its optimum that the file says the first objective gave up to later ones."""
+    later_unbounded: bool = False
+    """Whether the file says that a later objective improves without end, along `column_ray`."""

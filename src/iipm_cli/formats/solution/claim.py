@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 REMEDY = "write one with `iipm solve MODEL --solution FILE.json`"
 LONGEST_QUOTE = 40
-LONG_SECTION = 100
 _EXACT_KEYS = {
     "x": ("column", "value_exact"),
     "reduced_costs": ("column", "reduced_cost_exact"),
@@ -57,7 +56,8 @@ def read_content(path: str | os.PathLike[str], source: str) -> bytes:
 def read_claim(content: bytes, source: str, model: ModelData) -> Claim:
     """The claim in the file's content. Fields that are not known are ignored."""
     try:
-        return _claim(_checked(_parsed(content)), model)
+        document = json.loads(content, parse_int=float, parse_constant=_constant, object_pairs_hook=_unique)
+        return _claim(_checked(document), model)
     except json.JSONDecodeError as error:
         raise MalformedSolution(f"{source}:{error.lineno}: not JSON ({error.msg}); {REMEDY}") from None
     except (UnicodeError, RecursionError):
@@ -65,28 +65,6 @@ def read_claim(content: bytes, source: str, model: ModelData) -> Claim:
     except _Fault as fault:
         advice = "" if "; " in str(fault) else f"; {REMEDY}"
         raise MalformedSolution(f"{source}: {fault}{advice}") from None
-
-
-def _parsed(content: bytes) -> Any:
-    """Keys that are given twice are sought one by one only if the colons do not add up."""
-    text = content.decode(json.detect_encoding(content), "surrogatepass")
-    document = json.loads(text, parse_int=float, parse_constant=_constant)
-    if "\\u003" not in text and text.count(":") == _colons(document):
-        return document
-    del document
-    return json.loads(text, parse_int=float, object_pairs_hook=_unique)
-
-
-def _colons(value: Any) -> int:
-    """No more than the text of this value has. The entries of a long section are not looked into."""
-    if isinstance(value, str):
-        return value.count(":")
-    if isinstance(value, list):
-        return sum(map(_colons, value))
-    if not isinstance(value, dict):
-        return 0
-    is_section = len(value) > LONG_SECTION and set(map(type, value.values())) == {dict}
-    return len(value) + "".join(value).count(":") + sum(map(len if is_section else _colons, value.values()))
 
 
 def _constant(word: str) -> float:
@@ -132,9 +110,17 @@ def _checked(content: Any) -> dict[str, Any]:
 def _claim(document: dict[str, Any], model: ModelData) -> Claim:
     names = {"row": model.row_names, "column": model.col_names}
     certificate = _object(document.get("certificate") or {}, '"certificate"')
-    return Claim(
+    status, objective, ranked = (
         document["status"],
-        _number(document.get("objective"), '"objective"'),
+        document.get("objective"),
+        document.get("objectives") or [],
+    )
+    # If a later objective has no end, the model's own has an optimum.
+    if later_unbounded := status == "unbounded" and isinstance(ranked, list) and len(ranked) > 1:
+        status, objective = "optimal", ranked[0]
+    return Claim(
+        status,
+        _number(objective, '"objective"'),
         document["sense"] == "maximize" if "sense" in document else model.maximize,
         document.get("relaxed", False),
         *_section(document.get("columns"), "column", names["column"], ("value", "reduced_cost")),
@@ -145,7 +131,8 @@ def _claim(document: dict[str, Any], model: ModelData) -> Claim:
         bool(document.get("widened_rows")),
         _fractions(document, certificate, names),
         _share(document, "tolerance"),
-        _share(document, "then_tolerance") if document.get("objectives") else 0.0,
+        _share(document, "then_tolerance") if ranked else 0.0,
+        later_unbounded=later_unbounded,
     )
 
 
