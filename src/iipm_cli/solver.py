@@ -12,7 +12,7 @@ import numpy as np
 from iipm_cli.data.observer import Iterate, Observer
 from iipm_cli.data.progress import Progress, Records
 from iipm_cli.data.start import WarmStart, from_result
-from iipm_cli.data.text import safe
+from iipm_cli.data.text import widening_text
 from iipm_cli.driver.search import search
 from iipm_cli.errors import ModelError, ModelWarning, OptionError
 from iipm_cli.finish.outcome import Task
@@ -32,9 +32,6 @@ if TYPE_CHECKING:
     from iipm_cli.driver.checkpoints import Checkpoint
     from iipm_cli.problem import Floats
     from iipm_cli.vertex.solving import Pivoted
-
-MOST_NAMED = 5
-"""A warning names this many rows, and counts the rest."""
 
 
 def solve(
@@ -160,18 +157,6 @@ def missing_ranges_text(options: Options, result: Result) -> str:
     if options.ranging and result.status == "optimal" and result.cost_ranges is None:
         return f"the ranges are missing: {result.message[:1].lower()}{result.message[1:].removesuffix('.')}"
     return ""
-
-
-def widening_text(result: Result, row_name: Callable[[int], str]) -> str:
-    """The warning for an optimal result whose model is infeasible by a hair."""
-    rows = result.widened_rows
-    names = ", ".join(safe(row_name(row)) for row in rows[:MOST_NAMED])
-    names += f" and {len(rows) - MOST_NAMED:,} more" if len(rows) > MOST_NAMED else ""
-    subject = f"row {names} is" if len(rows) == 1 else f"rows {names} are each"
-    return (
-        f"the model is infeasible by a hair, and holds only if {subject} widened by "
-        f"{result.widening:.1e} or more; the optimum is that of the widened model"
-    )
 
 
 def _search(

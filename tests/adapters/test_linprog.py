@@ -277,3 +277,9 @@ def test_a_tolerance_and_a_vertex_that_was_asked_for_conflict():
 def test_repeated_entries_are_added_as_floats(entry, total):
     A = sparse.coo_array((np.full(2, entry), ([0, 0], [0, 0])))
     assert linprog([-1], A_ub=A, b_ub=[total]).x == [1]
+
+
+def test_the_message_keeps_the_warning_of_a_hair():
+    with pytest.warns(UserWarning, match="by a hair"):
+        answer = linprog([1, 0], A_ub=[[-1, -1], [1, 1]], b_ub=[-1.00000003, 1])
+    assert answer.success and "infeasible by a hair" in answer.message

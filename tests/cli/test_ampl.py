@@ -12,11 +12,11 @@ TEXT = as_text(RECORDS)
 
 
 def answered(*options, data=TEXT):
-    """The message, and the words after it."""
+    """The message, and the words between it and any suffixes."""
     Path("stub.nl").write_bytes(data)
     assert iipm("stub", "-AMPL", *options).returncode == 0
     message, _, rest = Path("stub.sol").read_text().partition("\n\n")
-    return message, rest.split()
+    return message, rest.partition("suffix")[0].split()
 
 
 def test_the_answer_has_the_options_the_duals_the_values_and_the_code():
@@ -46,7 +46,8 @@ def test_a_binary_file_gets_a_binary_answer(order):
     [
         (["relax=1"], b"1 9.0", b"1 -9.0", "200", "infeasible"),
         (["relax=1"], b"4 0.0", b"3", "300", "unbounded"),
-        (["relax=1", "maxit=0", "presolve=0"], b"", b"", "400", "iteration limit"),
+        (["relax=1", "maxit=0", "presolve=0"], b"", b"", "470", "iteration limit"),
+        (["relax=1", "maxit 0", "presolve = 0"], b"1 9.0\n0 -1.0 2.5\n4 0.0", b"3\n3\n3", "400", "limit"),
         ([], b"", b"", "500", "use the option relax=1"),
         ([], b"C1\nn0.0", b"C1\no2", "500", "stub.nl:19: nonlinear terms are not supported"),
     ],
@@ -54,6 +55,18 @@ def test_a_binary_file_gets_a_binary_answer(order):
 def test_each_outcome_has_its_code(options, old, new, code, said):
     message, words = answered(*options, data=TEXT.replace(old, new))
     assert words[-1] == code and said in message
+
+
+@pytest.mark.parametrize(("sense", "lower", "upper"), [(0, "0 1.0", "1 -2.0"), (1, "1 -2.0", "0 1.0")])
+def test_reduced_costs_come_as_the_suffixes_that_jump_reads(sense, lower, upper):
+    header = "g3 1 1 0\n 3 0 1 0 0 0\n 0 1\n 0 0\n 0 0 0\n 0 0 0 1\n 0 0 0 0 0\n 0 2\n 0 0\n 0 0 0 0 0\n"
+    answered(
+        'vertex="true"', data=f"{header}O0 {sense}\nn0\nb\n0 0 1\n0 0 1\n2 0\nG0 2\n0 1\n1 -2\n".encode()
+    )
+    assert Path("stub.sol").read_text().partition("objno 0 0\n")[2].splitlines() == [
+        *("suffix 4 1 13 0 0", "ipopt_zL_out", lower),
+        *("suffix 4 1 13 0 0", "ipopt_zU_out", upper),
+    ]
 
 
 def test_options_come_from_the_variable_and_then_the_command_line(monkeypatch):

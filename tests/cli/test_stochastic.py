@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from command_line import iipm
 
-from iipm_cli.batch.job import Job, _solve
+from iipm_cli.batch.job import Job, Share, _solve
 from iipm_cli.formats.files import gather
 from iipm_cli.options import Options
 
@@ -72,4 +72,4 @@ def test_a_job_can_carry_all_three_files():
     job = Job("reservoir.smps", Options(), content=gather("reservoir.smps").in_memory())
     for part in Path().glob("reservoir.*"):
         part.unlink()
-    assert _solve(job, 1)["scenarios"] == 6
+    assert _solve(job, Share(1))["scenarios"] == 6

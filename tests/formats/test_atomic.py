@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from iipm_cli.formats import atomic
+from iipm_cli import read, solve
 from iipm_cli.formats.atomic import check_writable, replacing
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links, modes and devices")
@@ -104,17 +104,33 @@ with replacing("inside/out") as file: file.write("result")"""
     assert (tmp_path / "outside").read_text() == "result" and os.listdir(tmp_path / "inside") == ["out"]
 
 
-def test_a_full_disk_leaves_a_file_that_is_overwritten_as_it_was(tmp_path, monkeypatch):
+def test_a_file_that_cannot_be_replaced_is_overwritten(tmp_path, monkeypatch):
     def busy(*paths):
         raise OSError(errno.EBUSY, "busy")
 
-    def fill(source, target, position, end, copy=atomic._copy):
-        copy(source, target, position, position + 2)
-        raise OSError(errno.ENOSPC, "No space left")
-
-    put(tmp_path / "a", "old")
+    put(tmp_path / "a", "a longer old text")
     monkeypatch.setattr(os, "replace", busy)
-    monkeypatch.setattr(atomic, "_copy", fill)
-    with pytest.raises(OSError, match="free some space"):
-        put(tmp_path / "a", "a longer text")
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]
+    put(tmp_path / "a")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "new")]
+
+
+@pytest.mark.parametrize("target", ["plan.txt", "other.lp", "OTHER.MPS.gz", "other.sto", "other.nl"])
+def test_only_a_model_replaces_a_model(tmp_path, target):
+    text, path = "min x\nst\n x >= 1\nend\n", tmp_path / target
+    for each in tmp_path / "plan.txt", path:
+        each.write_text(text)
+    model = read(tmp_path / "plan.txt").replace(A=[[2]])
+    for act in lambda: solve(model, log=path), lambda: solve(model).write(path, "text"):
+        with pytest.raises(OSError, match="would overwrite a model"):
+            act()
+    assert path.read_text() == text
+    model.write(path, "lp")
+    assert read(path, "lp").A.toarray() == 2
+
+
+def test_a_file_that_has_taken_the_place_of_a_model_is_none(tmp_path):
+    put(path := tmp_path / "scratch", "min x\nend\n")
+    read(path)
+    path.write_text("an earlier log")
+    put(path)
+    assert path.read_text() == "new"

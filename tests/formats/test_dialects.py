@@ -17,34 +17,114 @@ MPS = (
 
 @pytest.mark.parametrize("text", [LP, MPS], ids=["lp", "mps"])
 @pytest.mark.parametrize(
-    ("name", "encoding"),
-    [
-        *[
-            (name, "utf-8")
-            for name in ("brown\u00a0rice", "a\u00a0b", "東\u3000京", "field_m²", "beam_2×4", "kW·h")
-        ],
-        *[(name, "cp932") for name in ("予定表", "表", "ソース", "能力ー")],
-        *[(name, "cp950") for name in ("成功", "許可", "功")],
-        *[(name, "gbk") for name in ("产量", "电力運")],
-        *[
-            (name, "latin-1")
-            for name in ("Größe", "PRODUÇÃO", "Äpfel", "dose_µg", "area_m²", "crème\u00a0brûlée")
-        ],
-    ],
+    "name", ["brown\u00a0rice", "a\u00a0b", "東\u3000京", "field_m²", "beam_2×4", "kW·h", "ÄÖÜ", "Жук"]
 )
-def test_a_name_is_read_whole(text, name, encoding):
-    model = parsed(text.format(name).encode(encoding))
+def test_a_name_is_read_whole(text, name):
+    model = parsed(text.format(name))
     assert (model.col_names, model.c.tolist(), model.A.toarray().tolist()) == ((name, "y"), [3, 2], [[1, 1]])
+
+
+CODE_PAGES = {
+    "cp932": ("生産計画の予定を表す、日本語のモデルです", "予定表", "表", "ソース", "能力ー"),
+    "cp950": ("這是一個關於生產計畫的模型，說明如下", "成功", "許可", "功"),
+    "gbk": ("这是一个关于生产计划的模型，说明如下", "产量", "电力運"),
+    "cp1252": ("Modèle de la production d'été, coûts à vérifier", "Größe", "PRODUÇÃO", "dose_µg", "cost_€"),
+}
+
+
+@pytest.mark.parametrize("text", [LP, MPS], ids=["lp", "mps"])
+@pytest.mark.parametrize(
+    ("name", "encoding"), [(name, encoding) for encoding, (_, *names) in CODE_PAGES.items() for name in names]
+)
+def test_a_code_page_is_told_from_a_sentence_and_a_doubt_is_named(text, name, encoding):
+    sentence = ("\\ " if text is LP else "* ") + CODE_PAGES[encoding][0] + "\n"
+    model, (warning,) = loaded((sentence + text.format(name)).encode(encoding))
+    assert model.col_names == (name, "y") and "it is not Unicode, and is read as" in warning
+    try:
+        bare, (warning,) = loaded(text.format(name).encode(encoding))
+    except ModelError as error:
+        assert "save the file as UTF-8" in str(error)
+    else:
+        assert_same(bare, model, names=False)
 
 
 def test_a_no_break_space_in_a_fixed_name_is_kept():
     assert parsed("ROWS\n N  c\nCOLUMNS\n    a\u00a0b       c         1\nENDATA\n").col_names == ("a\u00a0b",)
 
 
-def test_a_backslash_after_a_western_letter_starts_a_comment_and_after_an_unknown_one_is_refused():
-    assert parsed("min\n café\\ + y\nst\nend\n".encode("latin-1")).col_names == ("café",)
-    with pytest.raises(ModelError, match="a \\\\ on line 2 may be half of a letter"):
-        loaded(b"min\n \xff\xfd\xfd\xe0\\ + y\nst\nend\n")
+def test_a_backslash_that_may_be_half_of_a_letter_is_refused():
+    assert parsed("min\n café\\ + y\nst\nend\n").col_names == ("café",)
+    with pytest.raises(ModelError, match=r"^f:2: the encoding is unclear"):
+        loaded(f"min\n café\\ + y\nst\nend\n\\ {CODE_PAGES['cp1252'][0]}".encode("cp1252"))
+
+
+GUROBI = """\\ LP format - for model browsing. Use MPS format to capture full model detail.
+Minimize
+  - 2 {0} + y
+Subject To
+ {0}r: {0} - y <= -9
+ R1: - {0} + 2 y >= -1e+06
+Bounds
+ -infinity <= {0} <= 4
+End
+"""
+
+
+@pytest.mark.parametrize(
+    "name", ["wind-on", "a+b", "2030_s", "1e5x", "a*b", "a<b", "a=b", "-neg", ".5x", "a/2"]
+)
+def test_only_blanks_end_a_name_in_gurobis_files(name):
+    model, plain = parsed(GUROBI.format(name)), parsed(GUROBI.format("x").partition("\n")[2])
+    assert_same(model, plain, names=False)
+    assert (model.col_names, model.row_names) == ((name, "y"), (f"{name}r", "R1"))
+
+
+@pytest.mark.parametrize("terms", ["x+y", "3x", "-y", "x/2"])
+def test_terms_that_are_typed_into_such_a_file_without_blanks_warn(terms):
+    _, (warning,) = loaded(GUROBI.format("x").replace("Bounds", f" more: {terms} <= 1\nBounds"))
+    assert warning.startswith(f"f:7: '{terms}' is read as one name, as by Gurobi")
+
+
+@pytest.mark.parametrize(
+    ("tail", "feature"),
+    [("Generals\n y\nSemi-continuous\n x\n", "semi-"), (" i: y = 1 -> x <= 2\n", "indicator")],
+)
+def test_what_is_not_linear_in_such_a_file_is_refused(tail, feature):
+    with pytest.raises(ModelError, match=feature):
+        loaded(GUROBI.format("x").replace("Bounds", tail + "Bounds"))
+
+
+@pytest.mark.parametrize(
+    ("sense", "rhs", "constant"), [("", 100, 100), ("", -100, -100), ("OBJSENSE\n MAX\n", -100, 100)]
+)
+def test_the_constant_of_lp_solve_has_the_sign_that_it_had_in_the_model(sense, rhs, constant):
+    text = f"*<meta creator='lp_solve v5.5'>\nNAME\n{sense}" + MPS.format("x")
+    model, (warning,) = loaded(text.replace("b  a  4", f"b  gain  {rhs}"))
+    assert model.offset == constant and "lp_solve" in warning
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        *[(LP, line) for line in ("b: y <= 5", "y >= -inf", "4 >= y", "y free", "General", "  <= .5")],
+        *[(MPS, line) for line in ("BOUNDS", " L  b", "    z  a  1", "    a  1", " UP B y 1", " FR B y")],
+    ],
+)
+def test_nothing_that_would_change_the_model_may_follow_its_end(text, line):
+    text = text.format("x") + "Some notes\n"
+    with pytest.raises(ModelError, match=f"^f:{text.count(chr(10)) + 1}: .* follows (End|ENDATA)"):
+        loaded(f"{text}{line}\n")
+
+
+@pytest.mark.parametrize("term", ["y/2", "y/1e3", "y/ 2"])
+def test_a_variable_cannot_be_divided(term):
+    with pytest.raises(ModelError, match=r"^f:4: "):
+        loaded(f"min\n y\nst\n {term} >= 1\nend\n")
+
+
+def test_set_names_that_differ_in_case_are_one_set():
+    text = MPS.format("x").replace("ENDATA", "BOUNDS\n UP Bnd x 2\n UP BND y 3\nENDATA")
+    assert parsed(text).col_upper.tolist() == [2, 3]
 
 
 @pytest.mark.parametrize("blank", "\u00a0\u2009\u3000")

@@ -36,7 +36,9 @@ def test_any_encoding_line_end_and_compression_together(text, mark, encoding):
     for line_end in ("\n", "\r\n", "\r", "  \t\n", "\r\n\r\n"):
         for pack in (bytes, *PACKERS[:2]):
             raw = pack(mark + text.replace("\n", line_end).encode(encoding))
-            assert_same(parsed(raw), parsed(text))
+            model, warnings = loaded(raw)
+            assert_same(model, parsed(text))
+            assert len(warnings) == (encoding == "latin-1")
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -210,6 +212,8 @@ LINDO = "MAX 2 X - Y\nST\n X + Y < 4\nEND\n"
         ("! plan\n" + LINDO, "f:1: .*LINDO"),
         ("// plan\nmax: 2 x;\nx <= 4;\n", "f:1: .*lp_solve"),
         ("max: 2 x\n + 3;\nx <= 4;\n", "f:2: .*lp_solve"),
+        ("/* plan */\nparam most;\nvar x >= 0;\nmaximize gain: x;\n", "f:1: .*MathProg.*glpsol --wlp"),
+        ("var x >= 0;\nminimize cost: x;\nend;\n", "f:1: .*MathProg.*glpsol --wlp"),
         ("min: ;\nc1: x >= 1;\n", "f:1: .*lp_solve"),
     ],
 )

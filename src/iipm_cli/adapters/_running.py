@@ -5,11 +5,13 @@ from __future__ import annotations
 import sys
 import warnings
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
 from iipm_cli import solver
 from iipm_cli.data.observer import Observer
 from iipm_cli.data.progress import Records
+from iipm_cli.data.text import widening_text
 from iipm_cli.errors import ModelWarning
 
 if TYPE_CHECKING:
@@ -74,5 +76,7 @@ def run(
     if result.status == "interrupted":
         raise KeyboardInterrupt
     if result.widened_rows:
-        warnings.warn(solver.widening_text(result, row_name), ModelWarning, stacklevel=3)
+        warnings.warn(hair := widening_text(result, row_name), ModelWarning, stacklevel=3)
+        # The tools keep the message with the answer, while a warning is shown once, if at all.
+        result = replace(result, message=f"{result.message} Note that {hair}.".lstrip())
     return result

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.worker import Worker, WorkerDied, WorkerStopped
+from iipm_cli.data.text import widening_text
 from iipm_cli.errors import ModelError, OptionError
 from iipm_cli.formats.files import Files, gather
 from iipm_cli.formats.smps.shape import Sample
@@ -98,7 +99,7 @@ def _solve(job: Job, share: Share) -> Row:
             warnings.append(f"{job.file}: {rounding}")
         result = solver.run(model, job.options)
         if result.widened_rows:
-            warnings.append(f"{job.file}: {solver.widening_text(result, model.row_names.__getitem__)}")
+            warnings.append(f"{job.file}: {widening_text(result, model.row_names.__getitem__)}")
         row = summary(model, result, read_seconds)
     except (ModelError, OptionError) as error:
         row = {"status": "error", "message": str(error)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import sys
 import time
@@ -12,7 +13,7 @@ from iipm_cli import __version__
 from iipm_cli.adapters.settings import Settings, settings_from
 from iipm_cli.cli import common
 from iipm_cli.cli.request import Request
-from iipm_cli.data.text import counted, objective_text
+from iipm_cli.data.text import counted, objective_text, widening_text
 from iipm_cli.errors import ModelError, OptionError
 
 if TYPE_CHECKING:
@@ -79,7 +80,8 @@ def read_wishes(variable: str, arguments: list[str]) -> Wishes:
     given: dict[str, str] = {}
     rest = iter(words)
     for word in rest:
-        name, equals, value = word.partition("=")
+        # One argument may hold both the name and the value, with blanks between.
+        name, equals, value = re.sub(r"^\s*([^\s=]+)(?:\s*=\s*|\s+(?=\S))", r"\1=", word).partition("=")
         value = value or next(rest, "")
         if not equals and value.startswith("="):
             value = value[1:] or next(rest, "")
@@ -101,8 +103,6 @@ def _solve(request: Request, settings: Settings) -> Result:
 
 
 def _outcome(model: Model, result: Result) -> list[str]:
-    from iipm_cli.solver import widening_text
-
     outcome = result.status.replace("_", " ")
     if result.status == "optimal":
         within = f" within {result.tolerance:g}" if result.finished_by == "tolerance" else ""

@@ -123,7 +123,7 @@ def load_model(path: str, format: str | None = None) -> tuple[Model, float]:
     return model, time.perf_counter() - started
 
 
-def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str], *, are_models: bool = False) -> None:
     """Raise OSError unless each output can be written without replacing an input or another output."""
     paths = [path for path in outputs if path is not None and path != "-"]
     if not paths:
@@ -134,7 +134,7 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     protected = [each for path in inputs for each in (path, *companions(path, given_format()))]
     taken = set()
     for path in paths:
-        check_writable(path, protect=protected)
+        check_writable(path, protect=protected, is_model=are_models)
         if (place := os.path.normcase(os.path.realpath(path))) in taken:
             raise OSError(f"{path}: two outputs would go to this file; give each its own")
         taken.add(place)

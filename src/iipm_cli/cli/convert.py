@@ -38,5 +38,5 @@ def command(source: str, target: str, format: str | None, to: str | None) -> Non
         to = format_for(target, to)
     except ValueError as error:
         raise click.UsageError(f"{common.safe(str(error))} with --to mps or --to lp") from None
-    common.check_outputs([target], [source])
+    common.check_outputs([target], [source], are_models=True)
     write(common.load_model(source, format)[0], target, to, warn=common.warn)

@@ -43,7 +43,7 @@ def command(file: str, format: str | None, as_json: bool, output: str | None, **
     options = Options(**chosen)
     if output is not None:
         check_model_name(output)
-    common.check_outputs([output], [file])
+    common.check_outputs([output], [file], are_models=True)
     model, _ = common.load_model(file, format)
     from iipm_cli.analysis.diagnosis import diagnose
     from iipm_cli.analysis.explanation import FIELDS, named

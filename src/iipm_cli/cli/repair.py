@@ -70,7 +70,7 @@ def command(
     weights = _weights(weight)
     if output is not None:
         check_model_name(output)
-    common.check_outputs([output], [file])
+    common.check_outputs([output], [file], are_models=True)
     model, _ = common.load_model(file, format)
     from iipm_cli.analysis.repair import repair
 

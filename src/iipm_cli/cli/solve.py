@@ -135,7 +135,8 @@ def command(
             _print_line(model, result, options, outputs)
         else:
             _print_report(request, result, outputs)
-        from iipm_cli.solver import missing_ranges_text, widening_text
+        from iipm_cli.data.text import widening_text
+        from iipm_cli.solver import missing_ranges_text
 
         if missing := missing_ranges_text(options, result):
             common.warn(f"{common.source_name(file)}: {missing}")

@@ -1,6 +1,17 @@
 """Names and numbers as they are shown. Names from a model stay text everywhere."""
 
+from __future__ import annotations
+
 import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from iipm_cli.data.result import ResultData
+
+MOST_NAMED = 5
+"""A warning names this many rows, and counts the rest."""
 
 
 def safe(text: str) -> str:
@@ -34,3 +45,15 @@ def relative_gap(primal: float, dual: float) -> float:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def widening_text(result: ResultData, row_name: Callable[[int], str]) -> str:
+    """The warning for an optimal result whose model is infeasible by a hair."""
+    rows = result.widened_rows
+    names = ", ".join(safe(row_name(row)) for row in rows[:MOST_NAMED])
+    names += f" and {len(rows) - MOST_NAMED:,} more" if len(rows) > MOST_NAMED else ""
+    subject = f"row {names} is" if len(rows) == 1 else f"rows {names} are each"
+    return (
+        f"the model is infeasible by a hair, and holds only if {subject} widened by "
+        f"{result.widening:.1e} or more; the optimum is that of the widened model"
+    )

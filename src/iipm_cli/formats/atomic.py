@@ -12,6 +12,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
+from iipm_cli.formats.files import holds_model
+
 StrPath = str | os.PathLike[str]
 
 # The kernel gives up on a chain of symbolic links at about this length.
@@ -20,7 +22,6 @@ MOST_LINKS = 40
 NOT_REPLACEABLE = (errno.EBUSY, errno.EXDEV, errno.EPERM, errno.EACCES, errno.EROFS)
 # Windows cannot replace a file that is open, and a virus scanner or another run opens one for a moment.
 RENAME_TRIES, RENAME_PAUSE = (40, 0.025) if sys.platform == "win32" else (1, 0.0)
-COPIED_BYTES = 1 << 20
 _WRITE_ONLY = os.O_WRONLY | getattr(os, "O_BINARY", 0)
 ADVICE = {
     errno.ENOENT: "create its folder first",
@@ -30,7 +31,7 @@ ADVICE = {
 }
 
 
-def check_writable(path: StrPath, *, protect: Iterable[StrPath] = ()) -> None:
+def check_writable(path: StrPath, *, protect: Iterable[StrPath] = (), is_model: bool = False) -> None:
     """Raise now what `replacing(path)` would raise later, and leave nothing behind.
 
     `path` must not be one of the files in `protect` by any name, whether or not they exist yet.
@@ -43,6 +44,7 @@ def check_writable(path: StrPath, *, protect: Iterable[StrPath] = ()) -> None:
             if _same_file(path, existing, other):
                 what = "standard input" if other == "-" else os.fspath(other)
                 raise OSError(f"{os.fspath(path)}: writing it would overwrite {what}; choose another path")
+    _spare_model(path, existing, is_model)
     with _explained(path):
         if _descriptor(path) is None and not _is_stream(existing):
             descriptor, temporary = _create_beside(os.path.realpath(path), existing)
@@ -51,15 +53,17 @@ def check_writable(path: StrPath, *, protect: Iterable[StrPath] = ()) -> None:
 
 
 @contextmanager
-def replacing(path: StrPath, mode: str = "w") -> Iterator[IO[Any]]:
+def replacing(path: StrPath, mode: str = "w", *, is_model: bool = False) -> Iterator[IO[Any]]:
     """A file that takes the place of `path` only if the block ends without an exception.
 
     `mode` is "w" (UTF-8, line ends untouched) or "wb". A symbolic link stays and its target is
     replaced, with the same permissions. Devices, pipes and /dev/stdout are written in place. A file
     that cannot be replaced, such as a bind mount, is overwritten once the new content is complete.
+    Only a model may replace a model.
     """
     with _explained(path):
         existing = _existing(path)
+        _spare_model(path, existing, is_model)
         if (descriptor := _descriptor(path)) is not None:
             # Opening the name again would truncate a redirected stream, or write over earlier output.
             if sys.stdout is not None:
@@ -74,6 +78,11 @@ def replacing(path: StrPath, mode: str = "w") -> Iterator[IO[Any]]:
                 yield file
 
 
+def _spare_model(path: StrPath, existing: os.stat_result | None, is_model: bool) -> None:
+    if existing and not is_model and not _is_stream(existing) and holds_model(path, existing):
+        raise OSError(f"{os.fspath(path)}: writing it would overwrite a model; choose another path")
+
+
 @contextmanager
 def _renamed_into_place(target: str, existing: os.stat_result | None, mode: str) -> Iterator[IO[Any]]:
     descriptor, temporary = _create_beside(target, existing)
@@ -85,7 +94,9 @@ def _renamed_into_place(target: str, existing: os.stat_result | None, mode: str)
         if existing is None:
             os.replace(temporary, target)
         elif not _replaced(target, existing, temporary):
-            _overwrite(target, temporary)
+            import shutil
+
+            shutil.copyfile(temporary, target)
     finally:
         with suppress(OSError):
             os.unlink(temporary)
@@ -105,27 +116,6 @@ def _replaced(target: str, existing: os.stat_result, temporary: str) -> bool:
         else:
             return True
     return False
-
-
-def _overwrite(target: str, temporary: str) -> None:
-    """Copy the content over. The file grows first, so that a full disk leaves its old content as it was."""
-    with open(temporary, "rb") as source, open(os.open(target, _WRITE_ONLY), "wb", buffering=0) as file:
-        size, old_size = os.fstat(source.fileno()).st_size, file.seek(0, os.SEEK_END)
-        try:
-            _copy(source, file, old_size, size)
-        except BaseException:
-            file.truncate(old_size)
-            raise
-        _copy(source, file, 0, min(size, old_size))
-        file.truncate(size)
-        os.fsync(file.fileno())
-
-
-def _copy(source: IO[bytes], target: IO[bytes], position: int, end: int) -> None:
-    target.seek(position)
-    while position < end:
-        source.seek(position)
-        position += target.write(source.read(min(end - position, COPIED_BYTES)))
 
 
 @contextmanager

@@ -6,7 +6,7 @@ Importing this loads no NumPy.
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple, Self
 
 from iipm_cli.data.text import safe
@@ -17,10 +17,19 @@ from iipm_cli.formats.source import Source, check_lines, content, recoded
 
 FORMATS = ("mps", "lp", "smps", "nl")
 PACKINGS = ("", ".gz", ".bz2", ".xz")
-SMPS_PARTS = {"core": (".cor", ".core", ".mps"), "time": (".tim", ".time"), "stoch": (".sto", ".stoch")}
+CORE_EXTENSIONS = (".cor", ".core")
+SMPS_PARTS = {
+    "core": (*CORE_EXTENSIONS, ".mps", ".lp"),
+    "time": (".tim", ".time"),
+    "stoch": (".sto", ".stoch"),
+}
 NL_PARTS = {"rows": (".row",), "columns": (".col",)}
 SMPS_ROLES = {extension: role for role, extensions in SMPS_PARTS.items() for extension in extensions}
 STOCHASTIC_EXTENSIONS = (".smps", *SMPS_PARTS["time"], *SMPS_PARTS["stoch"])
+MODEL_EXTENSIONS = (".smps", ".nl", *SMPS_ROLES)
+
+# The files that this process has read models from. A model's copies and its results lose track of them.
+_read: set[tuple[int, ...]] = set()
 
 
 class Text(NamedTuple):
@@ -28,6 +37,8 @@ class Text(NamedTuple):
 
     name: str
     data: bytes
+    code_page: str = ""
+    """The encoding that the file was taken to have, if that was a guess."""
 
     def place(self, offset: int | None) -> str:
         """FILE:LINE. The very end of the text belongs to its last line."""
@@ -51,7 +62,7 @@ class Text(NamedTuple):
     def recoded(self, caps: Caps) -> "Text":
         """In UTF-8, with lines that end in LF."""
         with self.located():
-            text = Text(self.name, recoded(self.data))
+            text = Text(self.name, *recoded(self.data))
         with text.located():
             check_lines(text.data, caps)
         return text
@@ -66,7 +77,11 @@ class Part(NamedTuple):
     def raw(self, caps: Caps) -> Text:
         """Decompressed, and otherwise as it is."""
         with Text(safe(self.name), b"").located():
-            return Text(safe(self.name), content(self.source, caps))
+            data = content(self.source, caps)
+        if not isinstance(self.source, bytes):
+            with suppress(OSError):
+                _read.add(_identity(os.stat(0 if self.source == "-" else self.source)))
+        return Text(safe(self.name), data)
 
     def text(self, caps: Caps) -> Text:
         return self.raw(caps).recoded(caps)
@@ -95,16 +110,20 @@ def gather(source: Source, format: str | None = None, name: str | None = None) -
     path = "" if isinstance(source, bytes) or source == "-" else os.fspath(source)
     given = Part(name or path or ("<stdin>" if source == "-" else "<bytes>"), source)
     stem, extension = _split(path)
-    if format == "smps" or (format is None and extension in STOCHASTIC_EXTENSIONS):
+    is_stochastic = extension in STOCHASTIC_EXTENSIONS or (
+        extension in CORE_EXTENSIONS and all(_beside(stem, SMPS_PARTS[role]) for role in ("time", "stoch"))
+    )
+    if format == "smps" or (format is None and is_stochastic):
         role = SMPS_ROLES.get(extension)
         return Files("smps", _of_stem(given, role, stem) if role else _listed(given, os.path.dirname(path)))
     parts, warnings = {"model": given}, []
     if path and (format == "nl" or extension == ".nl"):
         parts |= {role: part for role, ends in NL_PARTS.items() if (part := _beside(stem, ends))}
     elif format is None and extension in SMPS_ROLES and (stoch := _beside(stem, SMPS_PARTS["stoch"])):
+        plain = "lp" if extension == ".lp" else "mps"
         warnings.append(
             f"{safe(given.name)}: only the core is read, without the randomness in {safe(stoch.name)}; "
-            "add --format smps for the stochastic program, or --format mps for the core"
+            f"add --format smps for the stochastic program, or --format {plain} for the core"
         )
     return Files(format, parts, tuple(warnings))
 
@@ -117,6 +136,18 @@ def companions(path: str, format: str | None) -> list[str]:
         return [part.name for part in gather(path, format).parts.values() if part.name != path]
     except (ModelError, OSError):
         return []
+
+
+def holds_model(path: str | os.PathLike[str], status: os.stat_result) -> bool:
+    """Whether the file has content, and a model was read from it or its name is that of one."""
+    names = os.fspath(path), os.path.realpath(path)
+    is_named_so = any(_split(name)[1] in MODEL_EXTENSIONS for name in names)
+    return status.st_size > 0 and (is_named_so or _identity(status) in _read)
+
+
+def _identity(status: os.stat_result) -> tuple[int, ...]:
+    """A new file may get the number of one that was removed."""
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _split(path: str) -> tuple[str, str]:

@@ -6,7 +6,7 @@ import math
 from html import escape
 from typing import TYPE_CHECKING
 
-from iipm_cli.data.text import counted, objective_text, safe
+from iipm_cli.data.text import counted, objective_text, safe, widening_text
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
@@ -42,6 +42,8 @@ def result_view(result: ResultData, model: ModelData | None) -> str:
     if result.status in ("infeasible", "unbounded"):
         parts.append(paragraph("explain(result) shows why."))
     elif model is not None:
+        if result.widened_rows:
+            parts.append(paragraph(f"Note that {widening_text(result, model.row_names.__getitem__)}."))
         parts.append(_named("column", model.col_names, value=result.x, reduced_cost=result.reduced_costs))
         parts.append(_named("row", model.row_names, activity=result.activities, dual=result.duals))
     return view(*parts)

@@ -1,7 +1,6 @@
 """Read a model from its files. docs/formats.md gives the dialects."""
 
 import os
-import re
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -12,9 +11,10 @@ import numpy as np
 
 from iipm_cli.data.text import safe
 from iipm_cli.errors import ModelError, ModelWarning, OptionError
+from iipm_cli.formats.dialects import format_of, with_advice
 from iipm_cli.formats.encoding import with_plain_blanks
 from iipm_cli.formats.files import Files, Text, gather
-from iipm_cli.formats.lp import _lp, words
+from iipm_cli.formats.lp import _lp
 from iipm_cli.formats.mps import _mps
 from iipm_cli.formats.nl.header import is_nl
 from iipm_cli.formats.scanning.caps import Caps, from_environment
@@ -24,23 +24,6 @@ from iipm_cli.formats.source import Source
 from iipm_cli.model import Model
 from iipm_cli.problem import Floats
 
-# The format is told from this much of the text after the opening comments.
-HEAD_BYTES = 1 << 16
-USUAL_OPENINGS = {"mps": (b"NAME ", b"NAME\n"), "lp": (b"Minimize\n", b"Maximize\n", b"min\n", b"max\n")}
-# Patterns are compiled on first use, and most files need only the first.
-OPENING_COMMENTS = rb"(?:\s*+[*\\].*+)*+\s*+"
-MPS_ROWS = rb"(?im)^ROWS(?!\S).*+\n(?:\*.*+|\s)*+(?:[NLGE][ \t]++[^\s<>=+:-]|COLUMNS(?!\S))"
-LP_SENSE = rb"(?im)^[ \t]*+(?:(?:min|max)(?:imi[sz]e|imum)?|subject[ \t]+to|such[ \t]+that|s\.t\.)(?!\w)"
-MPS_SECTION = rb"(?im)^[ \t]*+(?:NAME|ROWS|COLUMNS|ENDATA)(?!\S)"
-# What gives away two other formats that are also saved as .lp. It is sought only in a file that is refused.
-DIALECTS = {
-    "lp_solve": (rb"\A\s*+/[*/]", rb"(?i)\A\s*+m(?:ax|in)\w*+[ \t]*+:[^;\\]*+;"),
-    "LINDO": (
-        rb"(?i)\A\s*+(?:!|TITLE\s)",
-        rb"(?im)\A\s*+M(?:AX|IN)(?s:.*?)^[ \t]*+\w++\)[ \t]",
-        rb"(?im)^[ \t]*+END\s(?s:.*?)" + words.LINDO_BOUND.removeprefix(b"(?im)"),
-    ),
-}
 MOST_ROWS_LISTED = 5
 
 Warn: TypeAlias = Callable[[str], None]
@@ -159,7 +142,10 @@ def _in_either_reading(
     A name cut in two is nearly always an error, while two words run together can pass for a new name.
     """
     plain, within = (
-        {role: Text(name, with_plain_blanks(data, but_in_words=kept)) for role, (name, data) in texts.items()}
+        {
+            role: text._replace(data=with_plain_blanks(text.data, but_in_words=kept))
+            for role, text in texts.items()
+        }
         for kept in (False, True)
     )
     outcomes, faults = [], []
@@ -177,6 +163,11 @@ def _in_either_reading(
         # If some stand between words, all are probably blanks.
         raise faults[-1 if within == texts else 0]
     outcome, messages = outcomes[-1]
+    for name, _, code_page in texts.values():
+        if code_page:
+            warn(
+                f"{name}: it is not Unicode, and is read as {code_page}; save it as UTF-8 if names look wrong"
+            )
     for message in dict.fromkeys(messages):
         warn(message)
     return outcome
@@ -214,24 +205,20 @@ def _ampl(texts: Texts, objective: bytes | None, warn: Warn, *, files: Files, ca
 def _plain(texts: Texts, objective: bytes | None, warn: Warn, *, format: str | None, caps: Caps) -> Read:
     text = texts["model"]
     model, noted, n_rows = (
-        _mps.scan(text.data, caps, objective) if objective else _scanned(text.data, format, caps)
+        _mps.scan(text.data, caps, objective) if objective else _scanned(text, format, caps)
     )
     for offset, message in noted.in_order():
         warn(f"{text.place(offset)}: {message}")
     return model, n_rows
 
 
-def _scanned(text: bytes, format: str | None, caps: Caps) -> tuple[Model, Warnings, tuple[str, ...]]:
+def _scanned(text: Text, format: str | None, caps: Caps) -> tuple[Model, Warnings, tuple[str, ...]]:
     try:
-        format = format or _format_of(text)
-        return _mps.scan(text, caps) if format == "mps" else (*_lp.scan(text, caps), ())
+        if (format := format or format_of(text.data)) == "mps":
+            return _mps.scan(text.data, caps)
+        return *_lp.scan(text.data, caps, bool(text.code_page)), ()
     except ParseError as fault:
-        sample = text if len(text) <= 2 * HEAD_BYTES else text[:HEAD_BYTES] + text[-HEAD_BYTES:]
-        for dialect, signs in DIALECTS.items():
-            if format != "mps" and any(re.search(sign, sample) for sign in signs):
-                advice = f"This looks like {dialect}'s format, which iipm does not read; export it as MPS"
-                raise ParseError(fault.offset, f"{fault.message}. {advice}") from None
-        raise
+        raise (fault if format == "mps" else with_advice(fault, text.data)) from None
 
 
 def _free_row(model: Model, row: str, n_rows: tuple[str, ...]) -> Objective:
@@ -250,22 +237,3 @@ def _free_row(model: Model, row: str, n_rows: tuple[str, ...]) -> Objective:
         raise ParseError(None, f"{problem}; add an N row in MPS, or one like `cost2: x + y >= -inf` in LP")
     more = ", ..." if len(others) > MOST_ROWS_LISTED else ""
     raise ParseError(None, f"{problem}; name one of {', '.join(others[:MOST_ROWS_LISTED])}{more}")
-
-
-def _format_of(text: bytes) -> str:
-    comments = re.match(OPENING_COMMENTS, text)
-    start = comments.end() if comments else 0
-    for format, openings in USUAL_OPENINGS.items():
-        if text.startswith(openings, start):
-            return format
-    head = text[start : start + HEAD_BYTES]
-    # The title above an MPS file may well start with "Minimize", so its ROWS section is sought first.
-    for pattern, format in ((MPS_ROWS, "mps"), (LP_SENSE, "lp"), (MPS_SECTION, "mps")):
-        if re.search(pattern, head):
-            return format
-    if not head:
-        raise ParseError(None, "the file is empty or holds only comments; give an MPS or LP model")
-    first = quoted(head.partition(b"\n")[0].decode(errors="replace"))
-    raise ParseError(
-        start, f"{first} starts neither an MPS nor an LP model; expected NAME, ROWS, Minimize or Maximize"
-    )

@@ -54,24 +54,25 @@ def content(source: Source, caps: Caps) -> bytes:
 
 def normalised(raw: bytes) -> bytes:
     """The text as UTF-8 with no byte-order mark, zero byte, CR or wide blank. Every line keeps its number."""
-    return with_plain_blanks(recoded(raw))
+    return with_plain_blanks(recoded(raw)[0])
 
 
-def recoded(raw: bytes) -> bytes:
-    """The same, but with its wide blanks, which may be part of names."""
+def recoded(raw: bytes) -> tuple[bytes, str]:
+    """The same, but with its wide blanks, which may be part of names; and any code page that was guessed."""
+    code_page = ""
     if b"\0" in raw or not raw.isascii():
         for magic, kind in FOREIGN.items():
             if raw.startswith(magic):
                 raise ParseError(None, f"the file is {kind}; unpack it, or use gzip, bzip2 or xz")
-        text = decoded(raw).rstrip("\0")
-        if "\0" in text:
+        text, code_page = decoded(raw)
+        if "\0" in (text := text.rstrip("\0")):
             raise ParseError(
                 None, "zero bytes show that this is not a text file; unpack it if it is an archive"
             )
         raw = text.encode()
     if b"\r" in raw:
         raw = raw.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return raw
+    return raw, code_page
 
 
 def check_lines(text: bytes, caps: Caps) -> None:

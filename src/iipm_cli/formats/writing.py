@@ -35,7 +35,7 @@ def write(
         sys.stdout.flush()
         writer(plain, sys.stdout.buffer.write, changes.append)
     else:
-        with replacing(path, "wb") as file, _compressing(file, _extension(path)) as target:
+        with replacing(path, "wb", is_model=True) as file, _compressing(file, _extension(path)) as target:
             writer(plain, target.write, changes.append)
     for change in changes:
         message = f"{'<stdout>' if path == '-' else safe(os.fspath(path))}: {change}"

@@ -131,9 +131,9 @@ def test_a_variable_may_be_called_like_a_keyword(name):
         (lp(tail="Bounds\n X <= 1\n"), "f:6: 'X' is in neither the objective nor a row"),
         (lp(tail="Bounds\n x >= 1\n x >= 2\n"), "f:7: column 'x' gets a second lower bound"),
         (lp("x(a - y"), "f:2: 'x(a' is read as a whole name"),
-        (lp("x + y/2"), "f:2: 'y/2' is read as one name"),
+        (lp("x + z/2"), "f:2: 'z/2' is read as one name"),
         (lp("x + bin", tail="gen\n x\nbin\n y\n"), "f:7: 'bin' is read as the variable"),
-        (lp() + "x <= 4\n", "f:6: text after End"),
+        (lp() + "Written by me, in 2020\n=====\nEnd\n", "f:6: text after End"),
     ],
 )
 def test_what_is_ambiguous_warns(text, warning):

@@ -218,7 +218,7 @@ def test_what_changes_nothing_needs_no_warning():
         (bounds("UP a x 1;UP b x 2;UP a y 3"), "f:9: BOUNDS set 'b'", "col_upper", [1, 3]),
         (bounds("UP a y -1"), "f:8: column 'y' has a negative upper", "col_lower", [0, -inf]),
         (bounds("UP a x 1;UP a x 2"), "f:9: column 'x' gets a second upper", "col_upper", [2, inf]),
-        (mps() + "RHS\n a r 1\n", "f:8: text after ENDATA", "row_upper", [0]),
+        (mps() + "IMPORTANCES\n x 1\nENDATA\n", "f:8: text after ENDATA", "row_upper", [0]),
     ],
 )
 def test_what_is_ambiguous_warns(text, warning, field, value):

@@ -36,9 +36,23 @@ def test_every_form_gives_the_same_model(data):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_no_cut_file_is_taken_for_a_whole_one(form):
+    """Only a text whose last number is cut can still be read, and that warns."""
+    last_number = len(FORMS[form]) - len(b"1.0\n") * (form == "text")
     for size in range(len(FORMS[form])):
-        with pytest.raises(ModelError):
-            loaded(FORMS[form][:size], format="nl")
+        if size <= last_number:
+            with pytest.raises(ModelError):
+                loaded(FORMS[form][:size], format="nl")
+        else:
+            model, warnings = loaded(FORMS[form][:size])
+            assert_same(model, EXPECTED)
+            assert warnings[-1].startswith("f:61: the last line has no line end")
+
+
+def test_an_objective_that_jump_counts_as_nonlinear_is_judged_by_its_segment():
+    text = TEXT.replace(b" 0 0\n", b" 0 1\n", 1)
+    assert_same(loaded(text)[0], EXPECTED)
+    with pytest.raises(ModelError, match="nonlinear terms"):
+        loaded(text.replace(b"n7.0", b"o2"))
 
 
 def test_names_come_from_the_files_beside_it_unless_those_do_not_fit(tmp_path, monkeypatch):

@@ -110,9 +110,38 @@ def test_the_three_files_are_found_from_any_of_them():
         shutil.copy(f"p.{end}", f"q.{other}")
     for name in ("listed.smps", "parts/shuffled.smps", "p.tim", "q.stoch"):
         assert_same(read(name), model)
-    assert_same(read("p.cor", "smps"), model)
-    with pytest.warns(ModelWarning, match=r"p\.cor: only the core is read, without the randomness in p\.sto"):
-        assert_same(read("p.cor"), read("p.cor", "mps"))
+    assert_same(read("p.cor"), model)
+    assert_same(read("q.MPS", "smps"), model)
+    with pytest.warns(ModelWarning, match=r"q\.MPS: only the core is read, without the randomness in q\.sto"):
+        assert_same(read("q.MPS"), read("p.cor", "mps"))
+
+
+SHOP = {
+    "core": "ROWS\n N COST\n L ROOM\n G NEED\nCOLUMNS\n BUY COST 2 ROOM 1\n BUY NEED 1\n LATE COST 5 NEED 1\n"
+    "RHS\n B ROOM 9\nENDATA\n",
+    "time": "TIME\nPERIODS\n BUY ROOM NOW\n LATE NEED THEN\nENDATA\n",
+}
+SHOP_STOCHS = [
+    "INDEP\n B NEED 4 THEN .25\n b NEED 6 THEN .75",
+    "BLOCKS\n BL a THEN .25\n B NEED 4\n BL a THEN .75\n B NEED 6",
+    "SCENARIOS\n SC a ROOT .25 THEN\n B NEED 4\n SC b ROOT .75 THEN -1e9\n B NEED 6",
+]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("stoch", SHOP_STOCHS, ids=lambda text: text.split()[0])
+def test_the_habits_of_other_writers_change_nothing(stoch):
+    model = program(stoch, **SHOP)
+    assert (model.c.tolist(), model.row_lower[1:].tolist()) == ([2, 1.25, 3.75], [4, 6])
+    blanks = SHOP["time"].replace("THEN", "Stage 2")
+    assert_same(program(stoch.replace("THEN", "Stage 2"), core=SHOP["core"], time=blanks), model)
+    lp = "min\nCOST: 2 BUY + 5 LATE\ns.t.\nROOM: BUY <= 9\nNEED: BUY + LATE >= 0\nend\n"
+    as_rhs = stoch.replace(" B ", " RHS ").replace(" b NEED", " RHS NEED")
+    assert_same(program(as_rhs, core=lp, time=" " + SHOP["time"]), model)
+    Path("p.sto").write_text(f" STOCH\n{as_rhs}\nENDATA\nThanks for reading\n")
+    assert_same(read("p.sto"), model)
+    with pytest.warns(ModelWarning, match="'PERIOD2' is not in the time file, and is taken for the second"):
+        assert_same(program(stoch.replace("THEN", "PERIOD2"), **SHOP), model)
 
 
 @pytest.mark.parametrize(
@@ -225,6 +254,9 @@ def test_what_is_doubtful_warns(stoch, message, costs):
             "SCENARIOS\n SC a ROOT .5 SUMMER\n SC b a .5 AUTUMN\n RHS LOAD2 1",
             "5: .* belongs to a period before",
         ),
+        ("STOCH\nENDATA\n", "2: the stoch file has no random values"),
+        (STOCH + "INDEP\n", "18: this line follows ENDATA"),
+        (STOCH + "* more\n RHS LOAD2 1 1\n", "19: this line follows ENDATA"),
         (STOCH.replace("ENDATA\n", ""), "16: the file ends without ENDATA"),
     ],
 )
@@ -241,6 +273,7 @@ def test_a_faulty_stoch_file_is_refused_at_its_line(stoch, message):
         ("AUTUMN", "SUMMER", "5: period 'SUMMER' is declared twice"),
         ("AUTUMN", "", "5: cannot read 'HYDRO3 WATER3'"),
         ("WATER3", "LOAD3", "5: row 'WATER3' of period 'SUMMER' has an entry in column 'HYDRO3'"),
+        ("ENDATA\n", "ENDATA\n SPOT3 LOAD3 WINTER\n", "7: this line follows ENDATA"),
         ("ENDATA\n", "", "5: the file ends without ENDATA"),
         ("ENDATA", "ROWS\n WATER1 SPRING\nENDATA", "7: row 'LOAD1' has no period"),
     ],
@@ -248,6 +281,11 @@ def test_a_faulty_stoch_file_is_refused_at_its_line(stoch, message):
 def test_a_faulty_time_file_is_refused_at_its_line(old, new, message):
     with pytest.raises(ModelError, match=f"^p.tim:{message}"):
         program(time=TIME.replace(old, new))
+
+
+def test_an_empty_section_gives_one_scenario_and_warns():
+    with pytest.warns(ModelWarning, match="p.sto:3: the stoch file has no random values"):
+        assert shape_of(program("BLOCKS DISCRETE")).scenarios == 1
 
 
 def test_a_faulty_core_is_named():

@@ -9,6 +9,11 @@ import pytest
 from command_line import iipm
 from model_files import EXAMPLES
 
+from iipm_cli import read, solve
+from iipm_cli.formats.solution.start import read_start
+from iipm_cli.formats.solution.writer import FORMATS
+from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
+
 VALUES = {"bread": 40, "rolls": 30, "cakes": 10, "muffins": 0}
 
 
@@ -124,3 +129,57 @@ def test_a_name_that_promises_another_format_warns():
 )
 def test_a_layout_needs_a_place_to_go(flags):
     assert iipm("solve", "bakery.lp", *flags.split()).returncode == 2
+
+
+def start_in(path, model="bakery.lp"):
+    return read_start(path, read(model), pytest.fail)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_each_of_our_layouts_is_a_start(format):
+    model = read("bakery.lp").replace(col_names=["=a b", "a,b", "é", "z" * 70], row_names=list("pqrs"))
+    (early := solve(model, tolerance=1e-2)).write("s.sol", format)
+    assert read_start("s.sol", model, pytest.fail).x.tolist() == early.x.tolist()
+    solve(model, vertex=True).write("s.sol", format)
+    start = read_start("s.sol", model, pytest.fail)
+    assert (start.basis is None) == (format in ("gurobi", "cbc"))
+    result = solve(model, start="s.sol")
+    assert (result.objective, result.iterations) == (1450, 0) and (start.basis is None or not result.pivots)
+
+
+@pytest.mark.parametrize("style", range(-1, 5))
+@pytest.mark.parametrize("crossover", ["on", "off"])
+def test_each_of_highs_layouts_is_a_start(style, crossover):
+    highs = highs_with("bakery.lp")
+    for name, value in {"solver": "ipm", "presolve": "off", "run_crossover": crossover}.items():
+        highs.setOptionValue(name, value)
+    highs.run()
+    highs.writeSolution("theirs.sol", style)
+    start = start_in("theirs.sol")
+    if crossover == "on" and style in (0, 1):
+        assert start.basis.tolist() == [BASIC] * 3 + [AT_LOWER] + [AT_UPPER] * 3 + [BASIC]
+    else:
+        assert start.x == pytest.approx(list(VALUES.values()), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Objective value = 1450\nbread 40\nrolls 3e+01\n",
+        "rolls 30\r\nbread 40",
+        "# File\nGRB_ATTR_FILE_VERSION\nSECTION SOLUTION\nbread 40\nrolls 30\nSECTION PI\noven 4\n",
+        '{"SolutionInfo": {}, "Vars": [{"VarName": "bread", "X": 40}, {"VarName": "rolls", "X": "30"}]}',
+    ],
+    ids=["sol", "bare", "attr", "json"],
+)
+def test_each_of_gurobis_layouts_is_a_start(text):
+    Path("theirs").write_bytes(text.encode())
+    assert start_in("theirs").x.tolist() == [40, 30, 0, 0]
+
+
+@pytest.mark.parametrize("format", ["csv", "text", "gurobi"])
+def test_a_layout_with_room_names_the_rows_of_a_hair(format):
+    Path("m.lp").write_text("min\n x\nst\n least: x + y >= 1.00000003\n most: x + y <= 1\nend\n")
+    lines = written(format, model="m.lp").splitlines()
+    assert any("widened" in line and "least" in line for line in lines)
+    assert start_in("s.sol", "m.lp").x.sum() == pytest.approx(1)

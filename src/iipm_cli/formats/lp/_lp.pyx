@@ -14,8 +14,10 @@ from iipm_cli.formats.scanning._text cimport Span, as_bound, decimal_sum, decode
 from iipm_cli.formats.lp import words
 
 
-def scan(bytes text not None, caps):
-    """The model and the warnings about it."""
+def scan(bytes text not None, caps, bint is_guessed=False):
+    """The model and the warnings about it. `is_guessed` says whether the text's encoding was."""
+    if is_guessed:
+        words.check_comments(text)
     return Scanner(text, caps).run()
 
 
@@ -50,10 +52,9 @@ cdef class Scanner(LpTerms):
         if self.token.kind != END_OF_TEXT:
             if self.keyword_here() != NONE and self.keyword != "end":
                 raise self.fault(self.token.span.text, "a section follows End; move it up")
-            if (offset := words.lindo_bound(self.text, self.token.span.text - self.start)) is not None:
-                raise self.fault(self.start + <Py_ssize_t>offset, "a bound follows End; put it under Bounds")
+            words.check_after_end(self.text, self.token.span.text - self.start)
             self.warn("after", self.token.span.text, "text after End is skipped; move it up to use it")
-        self.check_products()
+        self.check_compounds()
         self.settle_bounds()
         self.restore_constant()
         self.end_lookups()
@@ -77,6 +78,7 @@ cdef class Scanner(LpTerms):
         if sense not in words.SENSES:
             raise self.unexpected("Minimize or Maximize first, and \\ before a comment")
         comments = self.text[:self.token.span.text - self.start]
+        self.token.is_spaced = words.GUROBI_COMMENT in comments
         self.name = words.after_comment(words.NAME_COMMENT, comments)
         self.constant_name = words.after_comment(words.CONSTANT_COMMENT, comments)
         self.maximize, self.section = sense.startswith("max"), OBJECTIVE

@@ -18,6 +18,7 @@ cdef struct Token:
     Kind kind
     Span span
     bint starts_line
+    bint is_spaced  # whether only blanks end the file's names, as in Gurobi's
     double value
 
 
@@ -37,7 +38,7 @@ cdef class LpTerms(ModelBuilder):
     cdef str keyword  # the latest that `keyword_here` found
     cdef Token after_keyword
     cdef Py_ssize_t* latest_entries  # by column, to add up a variable that a row repeats
-    cdef list products  # names that may be a power or a product: offset, size and first factor
+    cdef list compounds  # the offset and size of each name that may be arithmetic on other variables
 
     cdef Section keyword_here(self) except *
     cdef int used_as_name(self, Section section, Token after) except -1
@@ -48,6 +49,6 @@ cdef class LpTerms(ModelBuilder):
     cdef int add_term(self, const char* at, int32_t row, int32_t column, double value) except -1
     cdef int32_t take_variable(self) except -1
     cdef int check_new_name(self, Span name) except -1
-    cdef int check_products(self) except -1
+    cdef int check_compounds(self) except -1
     cdef object cut_short(self)
     cdef object unexpected(self, str expected)

@@ -4,7 +4,8 @@ from libc.stdlib cimport free
 
 from iipm_cli.formats.scanning._builder cimport SAFE_DIGITS, Place, shown
 from iipm_cli.formats.scanning._text cimport (
-    decimal_sum, decoded, is_blank, is_digit, scan_number, spells, spells_infinity, upper_case, with_room,
+    decimal_sum, decoded, is_blank, is_digit, parse_number, scan_number, spells, spells_infinity, upper_case,
+    with_room,
 )
 
 from iipm_cli.formats.lp import words
@@ -44,6 +45,16 @@ cdef inline const char* past_plain(const char* p) noexcept:
 
 cdef inline bint ends_label(char c) noexcept:
     return c in b"\0\n\\:<>=" or is_blank(c)
+
+
+cdef inline bint ends_spaced(char c) noexcept:
+    return c in b"\0\n\\:" or is_blank(c)
+
+
+cdef inline const char* past_spaced(const char* p) noexcept:
+    while not ends_spaced(p[0]):
+        p += 1
+    return p
 
 
 cdef inline const char* past_index(const char* p) noexcept:
@@ -101,6 +112,22 @@ cdef int scan_token(const char* p, Token* token) except -1:
     else:
         token.kind, size = WORD, past_word(p, False) - p
     token.span = Span(p, size)
+    if token.is_spaced and not ends_spaced(p[size]):
+        join_name(token)
+    return 0
+
+
+cdef int join_name(Token* token) except -1:
+    """Make a name of the token and all up to the next blank, unless that is a signed number or other syntax."""
+    cdef const char* p = token.span.text
+    cdef Span word = Span(p, past_spaced(p) - p)
+    cdef double value
+    if is_sign(token.kind):
+        if p[1] == c'>' or parse_number(word, &value):
+            return 0
+    elif (token.kind != WORD and token.kind != NUMBER) or spells(word, "SEMI-CONTINUOUS"):
+        return 0
+    token.kind, token.span = WORD, word
     return 0
 
 
@@ -110,7 +137,7 @@ cdef int advance(Token* token) except -1:
 
 cdef Span label_at(const Token* token) noexcept:
     """The name before a colon that starts at this token; of size 0 if there is none."""
-    cdef const char* end = past_word(token.span.text, True)
+    cdef const char* end = past_spaced(token.span.text) if token.is_spaced else past_word(token.span.text, True)
     cdef const char* p = end
     while is_blank(p[0]):
         p += 1
@@ -138,7 +165,7 @@ cdef class LpTerms(ModelBuilder):
     """A method that takes something in starts at `self.token`, and leaves it at the first token after."""
 
     def __cinit__(self):
-        self.products = []
+        self.compounds = []
 
     def __dealloc__(self):
         free(self.latest_entries)
@@ -272,17 +299,17 @@ cdef class LpTerms(ModelBuilder):
         """Catch the typos that would otherwise make a variable of their own."""
         cdef Py_ssize_t k, depth = 0
         cdef bint odd = name.text[0] in b"(),]" or spells(name, "NAN") or spells_infinity(name)
+        cdef bint is_joined = self.token.is_spaced and is_digit(name.text[0])
         for k in range(name.size):
             if PLAIN[<unsigned char>name.text[k]]:
                 continue
             odd |= name.text[k] in b"/;" or <unsigned char>name.text[k] > 127
+            is_joined |= self.token.is_spaced and name.text[k] in b"+-*^<>="
             depth += (name.text[k] in b"[(") - (name.text[k] in b"])")
         if odd and (typo := words.typo_in(decoded(name))):
             raise self.fault(name.text, f"{shown(name)} cannot be a variable; {typo}")
-        if odd and (stem := words.stem_of_product(decoded(name))):
-            self.products.append((name.text - self.start, name.size, stem.encode()))
-        if odd and words.looks_like_division(decoded(name)):
-            self.warn("division", name.text, f"{shown(name)} is read as one name; use a coefficient")
+        if is_joined or (odd and words.is_compound(decoded(name))):
+            self.compounds.append((name.text - self.start, name.size))
         if depth < 0 and self.section == ROWS and self.token.starts_line and name.text[name.size - 1] == c')':
             raise self.fault(name.text, f"{shown(name)} is no label; write a colon after the row's name")
         if depth:
@@ -293,15 +320,22 @@ cdef class LpTerms(ModelBuilder):
             self.warn("unused", name.text, message)
         return 0
 
-    cdef int check_products(self) except -1:
-        """`field_m²` is a name, but not if there is also a variable `field_m`."""
+    cdef int check_compounds(self) except -1:
+        """`field_m²` is a name, but not if there is also a variable `field_m`. Gurobi's are names anyway."""
         cdef Py_ssize_t offset, size
-        cdef bytes stem
-        for offset, size, stem in self.products:
-            if self.col_names.find(Span(stem, len(stem))) >= 0:
-                name = Span(self.start + offset, size)
-                advice = words.product_advice(decoded(name))
-                raise self.fault(name.text, f"{shown(name)} cannot be a variable; {advice}")
+        cdef bytes part
+        for offset, size in self.compounds:
+            name = Span(self.start + offset, size)
+            parts, advice = words.operands(decoded(name))
+            for part in parts:
+                if self.col_names.find(Span(part, len(part))) < 0:
+                    if advice is words.DIVISION and not self.token.is_spaced:
+                        self.warn("compound", name.text, f"{shown(name)} is read as one name; {advice}")
+                    break
+            else:
+                if not self.token.is_spaced:
+                    raise self.fault(name.text, f"{shown(name)} cannot be a variable; {advice}")
+                self.warn("compound", name.text, f"{shown(name)} is read as one name, as by Gurobi; {advice}")
         return 0
 
     cdef object cut_short(self):

@@ -3,6 +3,7 @@
 import re
 
 from iipm_cli.formats.encoding import WIDE_BLANK
+from iipm_cli.formats.scanning.messages import ParseError
 
 SENSES = frozenset(stem + ending for stem in ("min", "max") for ending in ("", "imize", "imise", "imum"))
 # Lazy constraints bind like any others.
@@ -22,10 +23,19 @@ UNSUPPORTED = {
 FIRST_OF_TWO = frozenset(keyword.split()[0] for keyword in (*ROWS, *UNSUPPORTED) if " " in keyword)
 NAME_COMMENT = "\\Problem name:"
 CONSTANT_COMMENT = "\\Objective constant, as a column fixed at 1:"
+GUROBI_COMMENT = b"\\ LP format - for model browsing"
 LINDO_BOUND = rb"(?im)^[ \t]*+(?:FREE|GIN|INT|INTEGER|S[LU]B[ \t]++\S++)[ \t]++\S++[ \t]*+(?:!|$)"
+# A line that has a relation beside a number, frees a variable, or is a section's keyword.
+STATEMENT = (
+    rb"(?im)^[^\\\n]*?(?:[<>=][-+ \t]*+(?:\.?\d|inf)|\d[ \t]*+[<>=])"
+    rb"|^[ \t]*+(?:\S++[ \t]++free|%b)[ \t]*+(?:\\|$)"
+)
+# A power, a product or a quotient, and its first operand.
+COMPOUND = r"([^×·²³]+?)(?:[×·]|[²³]$|(/)[\d.]*+(?:[eE]\d*+)?$)"
 
 GLPK_CONSTANT = rb"\\\* constant term = ([-+]?\d+\.?\d*(?:e[-+]?\d+)?) \*\\"
 PLAIN_SIGNS = "use the plain signs -, <= and >=, and a blank to multiply"
+DIVISION = "to divide, write a coefficient such as 0.5 x"
 QUADRATIC = "quadratic terms are not supported"
 FULL_WIDTH = r"[＋－：＜＝＞＊]|^[０-９．]"
 PLAIN_WIDTH = "type the sign or digit in its plain form, not in full width"
@@ -38,7 +48,7 @@ TYPOS = {
     r"^[–—]|[−≤≥≦≧]": PLAIN_SIGNS,
     FULL_WIDTH: PLAIN_WIDTH,
     f"^{WIDE_BLANK}|{WIDE_BLANK}$": "use a plain blank beside a name",
-    # A longer stem is a variable only if the model has one; see `stem_of_product`.
+    # A longer stem is a variable only if the model has one; see `operands`.
     r"^(?:\w\d*)?[×·]|[×·]$": PLAIN_SIGNS,
     r"^(?:\w\d*)?[²³]$": QUADRATIC,
 }
@@ -54,14 +64,16 @@ def sign_advice(word: str) -> str | None:
     return PLAIN_WIDTH if re.search(FULL_WIDTH, word) else None
 
 
-def stem_of_product(name: str) -> str | None:
-    """What would be the first factor, if the name were a power or a product."""
-    found = re.match(r"([^×·²³]++)(?:[×·]|[²³]$)", name)
-    return found[1] if found else None
+def is_compound(name: str) -> bool:
+    return re.match(COMPOUND, name) is not None
 
 
-def product_advice(name: str) -> str:
-    return QUADRATIC if name.endswith(("²", "³")) else PLAIN_SIGNS
+def operands(name: str) -> tuple[list[bytes], str]:
+    """What must be variables for the name to be arithmetic on them, and how to write that."""
+    if found := re.match(COMPOUND, name):
+        return [found[1].encode()], DIVISION if found[2] else QUADRATIC if name[-1] in "²³" else PLAIN_SIGNS
+    terms = (term.lstrip("0123456789.") for term in re.split(r"[-+*^<>=]", name))
+    return [term.encode() for term in terms if term], "to add terms, put blanks around signs and numbers"
 
 
 def commented_constant(text: bytes, start: int, end: int) -> tuple[int, float] | None:
@@ -72,20 +84,31 @@ def commented_constant(text: bytes, start: int, end: int) -> tuple[int, float] |
     return (offset, float(found[1])) if found else None
 
 
-def looks_like_division(name: str) -> bool:
-    return re.search(r"/[\d.]*+$", name) is not None
-
-
 def after_comment(opening: str, comments: bytes) -> str:
     """The rest of the comment that opens so; empty if there is none."""
     rest = comments.partition(opening.encode())[2]
     return rest.partition(b"\n")[0].decode(errors="replace").strip()
 
 
-def lindo_bound(text: bytes, start: int) -> int | None:
-    """Where, from `start` on, a line has one of the statements that LINDO puts after END."""
-    found = re.search(LINDO_BOUND, text[start:])
-    return start + found.start() if found else None
+def check_after_end(text: bytes, start: int) -> None:
+    """Plain words may follow End, but nothing that would change the model."""
+    keywords = "|".join(map(re.escape, (*SENSES, *ROWS, *BOUNDS, *GENERAL, *BINARY, *UNSUPPORTED)))
+    for pattern, message in (
+        (LINDO_BOUND, "a bound follows End; put it under Bounds"),
+        (
+            STATEMENT % keywords.encode(),
+            "a row, bound or section follows End; move it up, or make it a comment",
+        ),
+    ):
+        if found := re.search(pattern, text[start:]):
+            raise ParseError(start + found.start(), message)
+
+
+def check_comments(text: bytes) -> None:
+    """In East Asian code pages, a letter's second byte may be a backslash. A wrong guess would drop terms."""
+    if found := re.search(rb"(?m)^[^\\\n]*+(?<=[\x80-\xff])\\", text):
+        problem = "the encoding is unclear, and this \\ may be half of a letter"
+        raise ParseError(found.start(), f"{problem}; save the file as UTF-8")
 
 
 def with_default_names(lines: bytes, unnamed: list[bytes]) -> bytes:

@@ -199,11 +199,13 @@ cdef class Scanner:
         return self.section <= NAME and self.line.count == 1 and spells(word, "ROWS")
 
     cdef int comment(self) except -1:
-        """PuLP gives the sense in a comment, and CMPL the sense and the objective's name."""
+        """PuLP gives the sense in a comment, CMPL the sense and the objective's name, and lp_solve its own."""
         cdef Span word = next_word(self.line.start + 1, self.line.end)
         cdef Span value = next_word(word.text + word.size, self.line.end)
         if spells(word, "SENSE:MAXIMIZE") and word.text == self.line.start + 1:
             self.sense_comment, self.is_from_pulp = word.text, True
+        elif spells(word, "<META") and spells(value, "CREATOR='LP_SOLVE"):
+            self.data.is_from_lp_solve = True
         elif self.has_rows or next_word(value.text + value.size, self.line.end).size:
             return 0
         elif spells(word, "OBJSENSE") and (spells(value, "MAX") or spells(value, "MAXIMIZE")):
@@ -308,6 +310,8 @@ cdef class Scanner:
             self.title = self.title if self.title else text.text
             return 0
         if self.section == ENDATA:
+            if (like_header and keyword_of(self.line.fields[0]) not in (b"NAME", b"ENDATA")) or self.data.is_data():
+                raise self.data.fault(text.text, f"{shown(text)} follows ENDATA; move it up, or start it with *")
             return self.data.warn("after", text.text, "text after ENDATA is skipped; move it up to use it")
         cdef bint indented_word = self.line.count == 1 and text.text != self.line.start
         if self.section == NAME and not self.data.name and indented_word and not like_header:

@@ -33,12 +33,13 @@ cdef class MpsRecords(ModelBuilder):
     cdef Names n_rows
     cdef Span objective, column_name
     cdef Py_ssize_t column_start
-    cdef bint marked, unsorted
+    cdef bint marked, unsorted, is_from_lp_solve
     cdef Sets rhs_sets, range_sets, bound_sets
 
     cdef int row_line(self) except -1
     cdef int column_line(self) except -1
     cdef int rhs_line(self, bint is_range) except -1
+    cdef int is_data(self) except -1
     cdef int bound_line(self) except -1
     cdef tuple settle(self, bint keep_tables)
     cdef void cut_comment(self, int first, Names names) noexcept

@@ -6,7 +6,7 @@ from libc.stdlib cimport free
 from iipm_cli.formats.scanning._builder cimport SAFE_DIGITS, Column, Place, Row, shown, sort_by_row
 from iipm_cli.formats.mps._line cimport FIXED, FREE, MOST_FIELDS, SECOND_NAME, next_word, width
 from iipm_cli.formats.scanning._text cimport (
-    as_bound, decimal_sum, decoded, parse_number, same, spells, upper_case, with_room,
+    as_bound, decimal_sum, decoded, parse_number, same, same_in_any_case, spells, upper_case, with_room,
 )
 
 from iipm_cli.formats.scanning.scanned import names_in
@@ -15,6 +15,7 @@ cdef enum:
     OBJECTIVE = -2  # in place of a row's index
     DROPPED = -3
 
+cdef tuple BOUND_TYPES = ("UP", "LO", "FX", "FR", "MI", "PL", "BV", "LI", "UI")
 cdef Span NO_NAME = Span(NULL, 0)
 
 
@@ -199,13 +200,15 @@ cdef class MpsRecords(ModelBuilder):
             return self.warn("objective", word.text, "a range on the objective row is ignored; remove it")
         if not isfinite(value):
             raise self.fault(word.text, "the objective's constant is infinite; give a finite number")
-        self.offset = -value
+        # lp_solve's constant has GLPK's sign, but is negated once more in a file that says OBJSENSE MAX.
+        self.offset = value if self.is_from_lp_solve and not self.maximize else -value
+        advice = "as lp_solve means it; other solvers may differ" if self.is_from_lp_solve else ""
         self.keep_digits(word.text, value, Place.CONSTANT, -1, -1)
         return self.warn(
             "objective",
             word.text,
-            f"the right-hand side of the objective row is read as the constant {self.offset:.15g}; "
-            "change its sign if the file was written for GLPK",
+            f"the right-hand side of the objective row is read as the constant {self.offset:.15g}"
+            + (f", {advice}" if advice else "; change its sign if the file was written for GLPK"),
         )
 
     cdef int in_first_set(self, Sets* sets, Span name, str section) except -1:
@@ -214,10 +217,26 @@ cdef class MpsRecords(ModelBuilder):
             sets.started, sets.first, sets.latest = True, name, name
         elif name.size and not same(name, sets.latest):
             sets.latest = name
-            if not same(name, sets.first):
+            if not same_in_any_case(name, sets.first):
                 message = f"{section} set {shown(name)} is skipped; only the first set is used"
                 self.warn(section, name.text, message)
-        return same(sets.latest, sets.first)
+        return same_in_any_case(sets.latest, sets.first)
+
+    cdef int is_data(self) except -1:
+        """Whether the line, wherever it stands, declares a row, or gives a row a number or a column a bound."""
+        cdef Span* fields = self.line.fields
+        cdef int k, count = self.line.count
+        cdef double value
+        if count == 2 and fields[0].size == 1 and upper_case(fields[0].text[0]) in b"NLGE":
+            return True
+        for k in range(count):
+            if k and fields[0].size == 2 and decoded(fields[0]).upper() in BOUND_TYPES:
+                if self.col_names.find(fields[k]) >= 0:
+                    return True
+            if k + 1 < count and parse_number(fields[k + 1], &value):
+                if self.row_names.find(fields[k]) >= 0 or (k and same(fields[k], self.objective)):
+                    return True
+        return False
 
     cdef int bound_line(self) except -1:
         cdef Span* fields = self.line.fields
@@ -268,7 +287,8 @@ cdef class MpsRecords(ModelBuilder):
             # ` FR BND 1     2` frees column 2 in the set "BND 1", if it is aligned so.
             split_fixed(&fixed, FIXED)
             if (fixed.count == 3 and fields[3].text - fixed.start == SECOND_NAME
-                    and self.col_names.find(fields[3]) >= 0 and not same(fields[1], self.bound_sets.first)):
+                    and self.col_names.find(fields[3]) >= 0
+                    and not same_in_any_case(fields[1], self.bound_sets.first)):
                 self.line = fixed
             return 2
         if self.line.count == 2:
@@ -278,7 +298,7 @@ cdef class MpsRecords(ModelBuilder):
         if self.col_names.find(fields[2]) < 0:
             return 1
         if self.bound_sets.started:
-            return 2 if same(fields[1], self.bound_sets.latest) else 1
+            return 2 if same_in_any_case(fields[1], self.bound_sets.latest) else 1
         return 1 if fields[1].text - self.line.start >= SECOND_NAME else 2
 
     cdef int bound(self, Span kind, int32_t column, double value) except -1:

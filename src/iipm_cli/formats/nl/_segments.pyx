@@ -310,12 +310,11 @@ cdef class Segments(ModelBuilder):
         return end if end else self.end
 
     cdef int end_record(self) except -1:
-        """Nothing marks the end of the file, so a last line without its line end may have lost digits."""
         if not self.is_binary:
-            self.p = self.line_end()
-            if self.p == self.end:
+            if self.record == self.end:
                 raise self.cut_short()
-            self.p += 1
+            self.p = self.line_end()
+            self.p += self.p < self.end
         self.record = self.p
         return self.poll(self.p)
 

@@ -12,14 +12,19 @@ from iipm_cli.formats.nl.header import Header
 from iipm_cli.formats.printing._printer import Printer
 from iipm_cli.problem import Floats
 
-FAILURE = 500
+LIMIT, LIMIT_WITHOUT_POINT, FAILURE = 400, 470, 500
+# The most by which a point that is called feasible after a limit may pass a bound.
+FEASIBLE = 1e-7
+# JuMP reads reduced costs from suffixes, and in all its versions from those with Ipopt's names.
+BOUND_DUALS = ("ipopt_zL_out", "ipopt_zU_out")
+REAL_COLUMN_SUFFIX = 4
 RESULT_CODES: dict[Status, int] = {
     "optimal": 0,
     "infeasible": 200,
     "unbounded": 300,
-    "iteration_limit": 400,
-    "time_limit": 400,
-    "interrupted": 400,
+    "iteration_limit": LIMIT,
+    "time_limit": LIMIT,
+    "interrupted": LIMIT,
     "stalled": FAILURE,
 }
 
@@ -36,11 +41,30 @@ def write_answer(
     # A tolerance after the counts is announced by two more options than there are.
     options = [len(header.options) + 2 * (header.tolerance is not None), *header.options]
     counts = [*options, header.rows, len(duals), header.columns, len(x)]
-    ending = objective, RESULT_CODES[result.status] if result else FAILURE
+    ending = objective, _code(result) if result else FAILURE
     write = _write_binary if header.is_binary else _write_text
     with replacing(path, "wb") as file:
         # An empty line would end the message.
         write(file, header, [safe(line) for line in message if line], counts, duals, x, ending)
+        # Only AMPL reads the binary form, and it works reduced costs out itself.
+        if result and result.status == "optimal" and header.wants_suffixes and not header.is_binary:
+            _write_bound_duals(file, result)
+
+
+def _code(result: ResultData) -> int:
+    is_feasible = np.isfinite(result.x).all() and result.violation <= FEASIBLE
+    return LIMIT_WITHOUT_POINT if (code := RESULT_CODES[result.status]) == LIMIT and not is_feasible else code
+
+
+def _write_bound_duals(file: IO[bytes], result: ResultData) -> None:
+    """Each reduced cost that is not zero, under the bound that it presses on."""
+    out, costs = Printer(file.write, "python"), result.reduced_costs
+    pressure = -costs if result.maximize else costs
+    for name, pressed in zip(BOUND_DUALS, (pressure > 0, pressure < 0), strict=True):
+        if len(columns := np.flatnonzero(pressed)):
+            out.lines(f"suffix {REAL_COLUMN_SUFFIX} {len(columns)} {len(name) + 1} 0 0", name)
+            out.table((list(map(str, columns.tolist())), " ", costs[columns]), len(columns))
+    out.flush()
 
 
 def _write_text(

@@ -25,6 +25,7 @@ class Header(NamedTuple):
     """As the module struct writes it."""
     options: tuple[int, ...]
     tolerance: float | None
+    wants_suffixes: bool
     columns: int
     rows: int
     objectives: int
@@ -59,7 +60,8 @@ def read_header(data: bytes) -> Header:
     features = (
         (1, sizes[5], "logical constraints"),
         (2, nonlinear[2] + nonlinear[3], "complementarity constraints"),
-        (2, nonlinear[0] + nonlinear[1] + network[0] + sum(variables), "nonlinear terms"),
+        # JuMP counts every objective as nonlinear. Its variables and its segment tell whether it is.
+        (2, nonlinear[0] + network[0] + sum(variables), "nonlinear terms"),
         (9, sum(defined), "nonlinear expressions (defined variables)"),
     )
     is_binary, integers = data.startswith(b"b"), discrete[0] + discrete[1]
@@ -71,6 +73,7 @@ def read_header(data: bytes) -> Header:
         is_binary,
         BYTE_ORDERS.get(flags[2], "="),
         *_options(lines[0]),
+        bool(flags[3] & 1),
         *(sizes[0], sizes[1], sizes[2]),
         integers,
         *(nonzeros[0], nonzeros[1]),

@@ -31,6 +31,9 @@ def read_nl(
     rows, columns, values, c, offset, maximize, *bounds = _segments.scan(
         text.data, header, caps, objective - 1
     )
+    if not header.is_binary and text.data[text.data.rfind(b"\n") :].strip():
+        # Nothing marks the end of such a file.
+        warn(f"{text.place(len(text.data))}: the last line has no line end; check that it was not cut short")
     fields: dict[str, Any] = {"name": "", "objective_name": "obj", "maximize": maximize}
     fields["integer"] = np.arange(header.columns) >= header.columns - header.integers
     if names := _names(files.parts.get("columns"), (header.columns,), caps, warn):

@@ -37,6 +37,14 @@ cdef inline bint same(Span a, Span b) noexcept:
     return a.size == b.size and (a.size == 0 or memcmp(a.text, b.text, a.size) == 0)
 
 
+cdef inline bint same_in_any_case(Span a, Span b) noexcept:
+    cdef Py_ssize_t k
+    for k in range(a.size if a.size == b.size else 0):
+        if upper_case(a.text[k]) != upper_case(b.text[k]):
+            return False
+    return a.size == b.size
+
+
 cdef inline bint spells(Span word, const char* keyword) noexcept:
     """Whether the word, in any letter case, is the upper-case keyword."""
     cdef Py_ssize_t k

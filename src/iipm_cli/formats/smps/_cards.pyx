@@ -11,10 +11,12 @@ from iipm_cli.formats.mps._line cimport FREE, Line, split_free
 from iipm_cli.formats.mps._records cimport MpsRecords, split_fixed
 from iipm_cli.formats.scanning._builder cimport ModelBuilder, shown
 from iipm_cli.formats.scanning._text cimport (
-    Names, Span, as_bound, decoded, is_blank, parse_number, same, spells, with_room,
+    Names, Span, as_bound, decoded, is_blank, parse_number, same, same_in_any_case, spells, with_room,
 )
 
 import numpy as np
+
+from iipm_cli.formats.scanning.scanned import names_in
 
 # As in `core.Kind`.
 cdef enum Kind:
@@ -78,7 +80,7 @@ def lines(bytes text not None, MpsRecords core not None):
 
 
 def scan_stoch(bytes text not None, MpsRecords core not None, tuple periods not None):
-    """A CARD for each random value; the other lines; and the warnings.
+    """A CARD for each random value; the other lines; the names of the cards' periods; and the warnings.
 
     Those lines are headers, BL and SC, up to the first header that has no data which can be read.
     Each comes as the number of cards before it, its offset, its words, and whether it is a header.
@@ -87,6 +89,7 @@ def scan_stoch(bytes text not None, MpsRecords core not None, tuple periods not 
     cdef bytes period
     for period in periods:
         scanner.periods.add(Span(period, len(period)))
+        scanner.has_blank_in_period |= b" " in period
     return scanner.run()
 
 
@@ -152,7 +155,7 @@ cdef class Stoch(Lines):
     cdef Card* cards
     cdef Py_ssize_t count
     cdef Span rhs_set
-    cdef bint is_set_in_doubt
+    cdef bint is_set_in_doubt, has_blank_in_period
 
     def __cinit__(self):
         self.periods = Names()
@@ -164,11 +167,15 @@ cdef class Stoch(Lines):
         cdef Span first
         marks = []
         while self.advance():
+            if self.has_blank_in_period:
+                self.join_period()
             first = self.line.fields[0]
-            keyword = decoded(first).upper() if first.text == self.line.start else None
+            keyword = decoded(first).upper() if first.text == self.line.start or self.section == NONE else None
             if keyword in SECTIONS and not self.is_entry():
                 marks.append((self.count, first.text - self.start, self.words(), True))
                 self.section = NONE if keyword in ("STOCH", "NAME") else SECTIONS[keyword]
+                if keyword == "ENDATA":
+                    self.check_rest()
                 if self.section == OTHER or self.is_exotic():
                     break
             elif self.section == NONE:
@@ -186,7 +193,31 @@ cdef class Stoch(Lines):
         cards = np.empty(self.count, CARD)
         if self.count:
             memcpy(longs(cards.view(np.int64), self.count * sizeof(Card) // 8), self.cards, cards.nbytes)
-        return cards, marks, self.warnings
+        return cards, marks, names_in(self.periods.lines()), self.warnings
+
+    cdef int check_rest(self) except -1:
+        """Plain words may follow ENDATA, but no section and no value."""
+        cdef Span* fields = self.line.fields
+        while self.advance():
+            keyword = decoded(fields[0]).upper()
+            is_header = keyword in SECTIONS and keyword != "ENDATA" and self.line.count <= 3
+            if is_header or keyword in ("BL", "SC") or (self.line.count > 2 and self.row(fields[1]) != -1):
+                raise self.fault(fields[0].text, "this line follows ENDATA; move it up, or start it with *")
+        return 0
+
+    cdef void join_period(self) noexcept:
+        """Make one field of the words that spell a period's name. It never opens a line."""
+        cdef Span* fields = self.line.fields
+        cdef int first, last, k
+        for first in range(1, self.line.count):
+            for last in range(first + 1, self.line.count):
+                name = Span(fields[first].text, fields[last].text + fields[last].size - fields[first].text)
+                if self.periods.find(name) >= 0:
+                    fields[first] = name
+                    self.line.count -= last - first
+                    for k in range(first + 1, self.line.count):
+                        fields[k] = fields[k + last - first]
+                    return
 
     cdef bint is_exotic(self) noexcept:
         """Whether the header is that of blocks whose lines have a form of their own."""
@@ -239,14 +270,14 @@ cdef class Stoch(Lines):
 
     cdef Kind kind_of_set(self, Span name) except MATRIX:
         """Files name the right-hand side as they like, but a second strange name is a misspelt column."""
-        cdef bint is_known = same(name, self.core.rhs_sets.first)
+        cdef bint is_known = same_in_any_case(name, self.core.rhs_sets.first)
         cdef bint is_like_range = opens(name, "RANG") or opens(name, "RNG")
-        if not is_known and (is_like_range or same(name, self.core.range_sets.first)):
+        if not is_known and (is_like_range or same_in_any_case(name, self.core.range_sets.first)):
             return RANGE
         is_known |= opens(name, "RHS") or spells(name, "RIGHT")
         if not self.rhs_set.size:
             self.rhs_set, self.is_set_in_doubt = name, not is_known
-        elif not same(name, self.rhs_set) and (self.is_set_in_doubt or not is_known):
+        elif not same_in_any_case(name, self.rhs_set) and (self.is_set_in_doubt or not is_known):
             name = self.rhs_set if self.is_set_in_doubt else name
             raise self.fault(name.text, f"column {shown(name)} is not in the core file; check its spelling")
         return RHS
@@ -281,13 +312,9 @@ cdef class Stoch(Lines):
     cdef int distribution(self, int field) except -1:
         """The end of an INDEP line, from this field on."""
         cdef Card* card = &self.cards[self.count - 1]
-        cdef Span period = self.line.fields[field]
         card.second = self.number(self.line.fields[self.line.count - 1])
         if field < self.line.count - 1:
-            card.period = self.periods.find(period)
-            if card.period < 0:
-                message = f"period {shown(period)} is not in the time file; check its spelling"
-                raise self.fault(period.text, message)
+            card.period = self.periods.add(self.line.fields[field])
         return 0
 
     cdef int add(self, Kind kind, int32_t row, int32_t column, double value) except -1:

@@ -6,7 +6,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from iipm_cli.formats.mps import _mps
+from iipm_cli.formats.dialects import format_of
+from iipm_cli.formats.files import Text
+from iipm_cli.formats.lp import _lp
+from iipm_cli.formats.mps import _mps, writer
+from iipm_cli.formats.printing.fitting import PlainModel
 from iipm_cli.formats.scanning._text import decimal_sums
 from iipm_cli.formats.scanning.caps import Caps
 from iipm_cli.formats.scanning.messages import Warnings, quoted
@@ -88,10 +92,19 @@ class Core(NamedTuple):
         return texts.get(kind, f"the entry of {of_column} in {in_row}")
 
 
-def read_core(text: bytes, caps: Caps, objective: bytes | None) -> tuple[Core, Warnings]:
+def read_core(text: Text, caps: Caps, objective: bytes | None) -> tuple[Core, Warnings]:
     """`objective`, the N row to take whatever the file says, must outlive the core."""
-    records, (model, warnings, _) = _mps.scan_records(text, caps, objective)
-    return Core(model, *_cards.row_records(records), records), warnings
+    data, lp_warnings = _as_mps(text, caps) if format_of(text.data) == "lp" else (text.data, None)
+    records, (model, warnings, _) = _mps.scan_records(data, caps, objective)
+    return Core(model, *_cards.row_records(records), records), lp_warnings or warnings
+
+
+def _as_mps(text: Text, caps: Caps) -> tuple[bytes, Warnings]:
+    """PySP can write the core as an LP file, but the stoch file speaks of right-hand sides and ranges."""
+    model, warnings = _lp.scan(text.data, caps, bool(text.code_page))
+    pieces: list[bytes] = []
+    writer.write(PlainModel.of(model), pieces.append, lambda change: warnings.add("core", 0, change))
+    return b"".join(pieces), warnings
 
 
 def row_bounds(kinds: NDArray[np.int8], rhs: Floats, ranges: Floats) -> tuple[Floats, Floats]:

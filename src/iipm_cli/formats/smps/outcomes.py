@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from numpy.typing import NDArray
 
-from iipm_cli.formats.scanning.messages import ParseError, quoted
+from iipm_cli.formats.scanning.messages import ParseError, Warnings, quoted
 from iipm_cli.formats.smps import _cards
 
 Cards: TypeAlias = NDArray[Any]
@@ -17,6 +17,10 @@ DISTRIBUTIONS = {
     "BLOCKS": ("DISCRETE",),
     "SCENARIOS": ("DISCRETE",),
 }
+NO_VALUES = (
+    "the stoch file has no random values; list them under INDEP, BLOCKS or SCENARIOS, "
+    "or solve the core with --format mps"
+)
 UNSUPPORTED = {
     "CHANCE": "chance constraints (CHANCE) are not supported; iipm solves recourse problems only",
     "ICC": "integrated chance constraints (ICC) are not supported; iipm solves recourse problems only",
@@ -57,13 +61,26 @@ class Group(NamedTuple):
     outcomes: list[Outcome]
 
 
-def groups_of(cards: Cards, marks: list[Mark], periods: tuple[str, ...], size: int) -> list[Group]:
-    groups = _Groups(periods)
+def groups_of(
+    cards: Cards,
+    marks: list[Mark],
+    named: tuple[str, ...],
+    periods: tuple[str, ...],
+    size: int,
+    warnings: Warnings,
+) -> list[Group]:
+    """The cards count their periods in `named`, which may have more than the time file's `periods`."""
+    groups = _Groups(named, periods, warnings)
     section = None
     for (first, offset, words, is_header), (end, *_) in pairwise([*marks, (len(cards), 0, [], False)]):
         keyword = words[0].upper()
         if is_header:
             if keyword == "ENDATA":
+                if section is None and not first:
+                    raise ParseError(offset, NO_VALUES)
+                if not first:
+                    # Public collections give a program of one scenario so.
+                    warnings.add("empty", offset, NO_VALUES)
                 return groups.in_order()
             section = None if keyword in ("STOCH", "NAME") else _section(offset, words)
             if keyword == "INDEP" and section:
@@ -96,7 +113,8 @@ def _section(offset: int, words: list[str]) -> Section:
 
 
 class _Groups:
-    def __init__(self, periods: tuple[str, ...]) -> None:
+    def __init__(self, named: tuple[str, ...], periods: tuple[str, ...], warnings: Warnings) -> None:
+        self._named, self._warnings = named, warnings
         self._stages = {name: stage for stage, name in enumerate(periods)}
         self._groups: dict[object, Group] = {}
         self._scenarios: dict[str, int] = {}
@@ -105,7 +123,8 @@ class _Groups:
         return list(self._groups.values())
 
     def variables(self, section: Section, header: int, cards: Cards, first: int, end: int) -> None:
-        for k, (offset, _, second, *place, stage) in enumerate(cards[first:end].tolist(), first):
+        for k, (offset, _, second, *place, period) in enumerate(cards[first:end].tolist(), first):
+            stage = -1 if period < 0 else self._stage(offset, self._named[period])
             if section.distribution == "DISCRETE":
                 key, second = (header, *place), _probability(offset, second)
             else:
@@ -122,6 +141,8 @@ class _Groups:
         )
 
     def scenario(self, section: Section, offset: int, words: list[str], first: int, end: int) -> None:
+        if len(words) == 6 and _cards.number(words[5]) is not None:
+            words = words[:5]  # SCIP's lower bound on the scenario's cost is only a hint.
         if len(words) not in (4, 5) or (len(words) == 4 and len(self._stages) > 2):
             raise _misshapen(offset, words, "SC, the scenario's name, its parent, a probability and a period")
         name, parent = words[1:3]
@@ -146,9 +167,14 @@ class _Groups:
         return group.outcomes
 
     def _stage(self, offset: int, period: str) -> int:
-        if period not in self._stages:
-            raise ParseError(offset, f"period {quoted(period)} is not in the time file; check its spelling")
-        return self._stages[period]
+        if period in self._stages:
+            return self._stages[period]
+        problem = f"period {quoted(period)} is not in the time file"
+        # PySP names the periods anew in each file. Of two, only the second can bring news.
+        if len(self._stages) != 2 or _cards.number(period) is not None:
+            raise ParseError(offset, f"{problem}; check its spelling")
+        self._warnings.add("period", offset, f"{problem}, and is taken for the second; check its spelling")
+        return 1
 
 
 def _probability(offset: int, given: str | float) -> float:

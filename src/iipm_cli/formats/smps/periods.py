@@ -28,18 +28,15 @@ def read_periods(text: bytes, core: Core) -> Periods:
     is_explicit = "ROWS" in sections or "COLUMNS" in sections
     names: dict[str, int] = {}
     for offset, words in lines:
-        if len(words) not in ((1, 3) if is_explicit else (3,)):
-            expected = (
-                "the period's name"
-                if is_explicit
-                else "the period's first column, its first row and its name"
-            )
+        if len(words) < 3 and not is_explicit:
+            expected = "the period's first column, its first row and its name"
             raise ParseError(offset, f"cannot read {quoted(' '.join(words))}; give {expected}")
-        if words[-1] in names:
-            raise ParseError(offset, f"period {quoted(words[-1])} is declared twice; rename one of them")
+        # A period's name may have blanks, also where no name in the core has.
+        if (name := " ".join(words[2:] or words)) in names:
+            raise ParseError(offset, f"period {quoted(name)} is declared twice; rename one of them")
         if len(names) == MOST_PERIODS:
             raise ParseError(offset, f"there are more than {MOST_PERIODS:,} periods; join some")
-        names[words[-1]] = len(names)
+        names[name] = len(names)
     if is_explicit:
         rows = _assigned(sections.get("ROWS", []), "row", core.model.row_names, core.n_rows, names)
         columns = _assigned(sections.get("COLUMNS", []), "column", core.model.col_names, {}, names)
@@ -69,10 +66,18 @@ def anticipation_text(core: Core, periods: Periods, row: int, column: int) -> st
 def _sections(text: bytes, core: Core) -> dict[str, Lines]:
     sections: dict[str, Lines] = {}
     current = None
-    for offset, words, is_indented in _cards.lines(text, core.records):
+    lines = iter(_cards.lines(text, core.records))
+    for offset, words, is_indented in lines:
         keyword = words[0].upper()
-        if not is_indented and keyword in HEADERS and (current is None or len(words) < 3):
+        if keyword in HEADERS and (current is None or (not is_indented and len(words) < 3)):
             if keyword == "ENDATA":
+                for offset, (first, *_), _ in lines:
+                    if (
+                        first in HEADERS[:-1]
+                        or first in core.model.col_names
+                        or first in core.model.row_names
+                    ):
+                        raise ParseError(offset, "this line follows ENDATA; move it up, or start it with *")
                 return sections
             current = None if keyword in ("TIME", "NAME") else sections.setdefault(keyword, [])
         elif current is None:
@@ -117,9 +122,9 @@ def _assigned(
     """The explicit form: a line for each row or column."""
     given: dict[str, int | None] = dict.fromkeys((*names, *n_rows))
     for offset, words in lines:
-        if len(words) != 2:
+        if len(words) < 2:
             raise ParseError(offset, f"cannot read {quoted(' '.join(words))}; give a {noun} and its period")
-        name, period = words
+        name, period = words[0], " ".join(words[1:])
         if name not in given:
             raise _unknown(offset, noun, name)
         if period not in periods:

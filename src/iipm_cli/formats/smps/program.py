@@ -69,7 +69,7 @@ def read_program(
 ) -> Program:
     """`objective` is the N row to take as the objective, whatever the core says."""
     with texts["core"].located():
-        core, core_warnings = read_core(texts["core"].data, caps, objective)
+        core, core_warnings = read_core(texts["core"], caps, objective)
     with texts["time"].located():
         periods = read_periods(texts["time"].data, core)
     with texts["stoch"].located():

@@ -38,8 +38,10 @@ class Randomness(NamedTuple):
 
 
 def read_stoch(text: bytes, core: Core, periods: Periods, caps: Caps) -> tuple[Randomness, Warnings]:
-    cards, marks, warnings = _cards.scan_stoch(text, core.records, tuple(map(str.encode, periods.names)))
-    groups = groups_of(cards, marks, periods.names, len(text))
+    cards, marks, named, warnings = _cards.scan_stoch(
+        text, core.records, tuple(map(str.encode, periods.names))
+    )
+    groups = groups_of(cards, marks, named, periods.names, len(text), warnings)
     reader = _Reader(cards, core, periods, caps, warnings)
     return Randomness(reader.places, [reader.source(group) for group in groups]), warnings
 

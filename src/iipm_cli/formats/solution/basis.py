@@ -70,12 +70,12 @@ def _lines(text: bytes) -> Iterator[tuple[int, str]]:
                 yield offset, line
             elif word != "NAME":
                 raise ParseError(
-                    offset, f"{quoted(word)} starts neither a basis nor a JSON solution; expected NAME or {{"
+                    offset, f"{quoted(word)} starts neither a basis nor a solution of iipm, HiGHS or Gurobi"
                 )
             started = True
         offset += len(raw) + 1
     if not started:
-        raise ParseError(None, "the file is empty or holds only comments; give a basis or a JSON solution")
+        raise ParseError(None, "the file is empty or holds only comments; give a basis or a solution")
     raise ParseError(len(text), "the file ends before ENDATA; write or copy it again")
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from iipm_cli.data.text import widening_text
 from iipm_cli.formats.printing import fitting
 from iipm_cli.formats.printing.fitting import Names, taken
 
@@ -48,7 +49,7 @@ NUMBER_WIDTH = 24
 
 def write_highs(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """What `Highs.writeSolution` writes by default, and `Highs.readSolution` reads."""
-    names = _names(model.col_names), _names(model.row_names)
+    names = one_word(model.col_names), one_word(model.row_names)
     is_optimal = result.status == "optimal"
 
     def section(*values: Any) -> None:
@@ -101,32 +102,33 @@ def write_highs_pretty(model: ModelData, result: ResultData, out: Printer, nonze
             f"{k:9}     {status} " for k, status in zip(kept.tolist(), statuses[kept].tolist(), strict=True)
         ]
         numbers = [part for each in (lower, upper, values, duals) for part in (each[kept] + 0.0, " ")]
-        out.table((starts, *numbers, taken(_names(names), kept)), len(kept), (0, *(NUMBER_WIDTH, 0) * 4, 0))
+        out.table((starts, *numbers, taken(one_word(names), kept)), len(kept), (0, *(NUMBER_WIDTH, 0) * 4, 0))
     out.lines("", f"Model status: {HIGHS_STATUSES[result.status]}")
     out.lines("", f"Objective value: {_objective(model, result)!r}")
 
 
 def write_gurobi(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """Scripts skip exactly two lines of comment. There is no status, so only an optimum has values."""
-    out.lines(f"# Solution for model {fitting.one_line(model.name or model.objective_name)}")
+    hair = f": {widening_text(result, model.row_names.__getitem__)}" if result.widened_rows else ""
+    out.lines(f"# Solution for model {fitting.one_line(model.name or model.objective_name)}{hair}")
     if result.status != "optimal":
         out.lines(f"# No solution: the status is {result.status}")
         return
     out.lines(f"# Objective value = {_objective(model, result)!r}")
     kept = _kept(result, nonzeros, result.x)
-    out.table((taken(_names(model.col_names), kept), " ", result.x[kept] + 0.0), len(kept))
+    out.table((taken(one_word(model.col_names), kept), " ", result.x[kept] + 0.0), len(kept))
 
 
 def write_cbc(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """As CBC's `solution` command: the status, then each column's index, name, value and reduced cost."""
     out.lines(f"{CBC_STATUSES[result.status]} - objective value {_objective(model, result)!r}")
     kept = _kept(result, nonzeros, result.x)
-    indices, names = [f"{k:7} " for k in kept.tolist()], taken(_names(model.col_names), kept)
+    indices, names = [f"{k:7} " for k in kept.tolist()], taken(one_word(model.col_names), kept)
     fields = (indices, names, " ", result.x[kept] + 0.0, " ", np.nan_to_num(result.reduced_costs[kept]) + 0.0)
     out.table(fields, len(kept), (0, NAME_WIDTH, 0, NUMBER_WIDTH, 0, 0))
 
 
-def _names(names: Names) -> Names:
+def one_word(names: Names) -> Names:
     return fitting.legal_names(names, lambda text: text.replace(" ", "_"))
 
 

@@ -1,10 +1,8 @@
-"""A warm start from a basis file or a JSON solution file, matched to the model by name."""
+"""A warm start from a basis file or a solution file, matched to the model by name."""
 
-import json
 import math
 import os
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -15,13 +13,13 @@ from iipm_cli.errors import ModelError
 from iipm_cli.formats.files import Text
 from iipm_cli.formats.scanning.caps import from_environment
 from iipm_cli.formats.scanning.messages import ParseError, quoted
-from iipm_cli.formats.solution.basis import Statuses, read_basis
-from iipm_cli.formats.solution.highs_start import OPENINGS, read_highs_start
+from iipm_cli.formats.solution.basis import read_basis
+from iipm_cli.formats.solution.layouts import one_word
+from iipm_cli.formats.solution.listings import Entry, Listing, listing_in
 from iipm_cli.formats.source import content, normalised
 from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, Floats
 
 CODES = {"basic": BASIC, "lower": AT_LOWER, "upper": AT_UPPER, "free": AT_ZERO}
-REMEDY = "write one with `iipm solve MODEL --solution FILE.json`"
 
 
 def read_start(path: str | os.PathLike[str], model: ModelData, warn: Callable[[str], None]) -> WarmStart:
@@ -29,13 +27,11 @@ def read_start(path: str | os.PathLike[str], model: ModelData, warn: Callable[[s
     source, raw = safe(os.fspath(path)), b""
     try:
         raw = normalised(content(path, from_environment()))
-        if raw.lstrip().startswith(b"{"):
-            start, known, unknown = _from_solution(raw, model)
-        elif raw.startswith(OPENINGS):
-            start, known, unknown = read_highs_start(raw, model)
+        if listing := listing_in(raw.decode()):
+            start, known, unknown = _from_listing(listing, model)
         else:
-            statuses = read_basis(raw, model.col_names, model.row_names)
-            start, known, unknown = WarmStart(_basis(statuses, model)), statuses.known, statuses.unknown
+            codes, known, unknown = read_basis(raw, model.col_names, model.row_names)
+            start = WarmStart(_basis(codes, model))
     except ParseError as fault:
         raise ModelError(f"{Text(source, raw).place(fault.offset)}: {fault.message}") from None
     if len(unknown) > known:
@@ -46,9 +42,9 @@ def read_start(path: str | os.PathLike[str], model: ModelData, warn: Callable[[s
     return start
 
 
-def _basis(statuses: Statuses, model: ModelData) -> Basis:
+def _basis(codes: list[int], model: ModelData) -> Basis:
     """A variable goes to the bound that it has, since CPLEX calls every tight row XL, whatever its sense."""
-    basis = np.array(statuses.codes, np.int8)
+    basis = np.array(codes, np.int8)
     has_lower = np.isfinite(np.concatenate((model.col_lower, model.row_lower)))
     has_upper = np.isfinite(np.concatenate((model.col_upper, model.row_upper)))
     at_bound = (basis == AT_LOWER) | (basis == AT_UPPER)
@@ -57,48 +53,57 @@ def _basis(statuses: Statuses, model: ModelData) -> Basis:
     return basis
 
 
-def _from_solution(raw: bytes, model: ModelData) -> tuple[WarmStart, int, list[str]]:
+def _from_listing(listing: Listing, model: ModelData) -> tuple[WarmStart, int, list[str]]:
     """The start, how many names the model knows, and the others. What the file lacks counts as appended."""
-    try:
-        document = json.loads(raw, parse_int=float)
-    except json.JSONDecodeError as error:
-        offset = len(error.doc[: error.pos].encode())
-        raise ParseError(offset, f"not JSON ({error.msg}); {REMEDY}") from None
-    except RecursionError:
-        document = {}
-    if isinstance(document.get("solution"), dict):
-        # The output of `--json --solution -`.
-        document = document["solution"]
-    columns, rows = _section(document, "columns"), _section(document, "rows")
-    unknown = sorted(columns.keys() - model.col_names) + sorted(rows.keys() - model.row_names)
-    known = len(columns) + len(rows) - len(unknown)
-    if any("basis" in entry for entry in columns.values()):
-        codes = [*_codes(columns, model.col_names, "lower"), *_codes(rows, model.row_names, "basic")]
-        return WarmStart(_basis(Statuses(codes, known, unknown), model)), known, unknown
-    x, y = _numbers(columns, model.col_names, "value"), _numbers(rows, model.row_names, "dual")
-    return WarmStart(x=x, y=-y if document.get("sense") == "maximize" else y), known, unknown
+    if not listing.columns:
+        return WarmStart(fault="it holds no solution and no basis"), 0, []
+    unknown: list[str] = []
+    columns = _placed(listing.columns, model.col_names, unknown)
+    rows = _placed(listing.rows, model.row_names, unknown)
+    statuses = [entry.status for entry in (*listing.columns, *listing.rows)]
+    if any(statuses) and (listing.is_whole or statuses.count("basic") == len(listing.rows)):
+        start = WarmStart(_basis([*_codes(columns, "lower"), *_codes(rows, "basic")], model))
+    elif listing.maximize is None:
+        start = WarmStart(x=_numbers(columns, "value"))
+    else:
+        start = WarmStart(
+            x=_numbers(columns, "value"), y=_numbers(rows, "dual") * (-1 if listing.maximize else 1)
+        )
+    return start, len(statuses) - len(unknown), unknown
 
 
-def _section(document: dict[str, Any], key: str) -> dict[str, dict[str, Any]]:
-    entries = document.get(key, {} if key == "rows" else None)
-    if not (isinstance(entries, dict) and all(isinstance(entry, dict) for entry in entries.values())):
-        raise ParseError(None, f'not a solution file, as "{key}" is not an object of objects; {REMEDY}')
-    return entries
+def _placed(entries: list[Entry], names: tuple[str, ...], unknown: list[str]) -> Sequence[Entry]:
+    """In the model's order. The names that it lacks go to `unknown`. Solvers number what has no name."""
+    spellings = one_word(names), map(safe, names), names
+    places = {name: k for spelling in spellings for k, name in enumerate(spelling)}
+    is_numbered = all(
+        entry.name in ("", f"c{k}", f"r{k}", f"C{k}", f"R{k}") for k, entry in enumerate(entries)
+    )
+    if is_numbered and len(entries) == len(names) and not all(entry.name in places for entry in entries):
+        return entries
+    placed = [Entry("")] * len(names)
+    for entry in entries:
+        if entry.name in places:
+            placed[places[entry.name]] = entry
+        else:
+            unknown.append(entry.name)
+    return placed
 
 
-def _codes(entries: dict[str, dict[str, Any]], names: Sequence[str], default: str) -> Iterable[int]:
-    for name in names:
-        status = entries.get(name, {}).get("basis", default)
-        if not (isinstance(status, str) and status in CODES):
+def _codes(entries: Sequence[Entry], default: str) -> list[int]:
+    for name, _, status in entries:
+        if not (status is None or (isinstance(status, str) and status in CODES)):
             raise ParseError(None, f"the basis of {quoted(name)} is unknown; give one of {', '.join(CODES)}")
-        yield CODES[status]
+    return [CODES[str(entry.status or default)] for entry in entries]
 
 
-def _numbers(entries: dict[str, dict[str, Any]], names: Sequence[str], key: str) -> Floats:
-    numbers = np.zeros(len(names))
-    for index, name in enumerate(names):
-        value = entries.get(name, {}).get(key)
-        if not isinstance(value, float | None):
-            raise ParseError(None, f"the {key} of {quoted(name)} is not a number; give one, or null")
-        numbers[index] = value if value is not None and math.isfinite(value) else 0
+def _numbers(entries: Sequence[Entry], noun: str) -> Floats:
+    numbers = np.zeros(len(entries))
+    for k, (name, value, _) in enumerate(entries):
+        try:
+            number = 0.0 if value in (None, "") else float(str(value))
+        except ValueError:
+            problem = f"the {noun} of {quoted(name)} is not a number"
+            raise ParseError(None, f"{problem}; write or copy the file again") from None
+        numbers[k] = number if math.isfinite(number) else 0
     return numbers

@@ -11,7 +11,7 @@ import os
 import warnings
 from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
-from iipm_cli.data.text import inert, safe
+from iipm_cli.data.text import inert, safe, widening_text
 from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import shape_of, tree_fields, tree_text
 
@@ -173,7 +173,7 @@ def _json_entries(out: Printer, names: Texts, fields: Fields) -> None:
 
 
 def _write_csv(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
-    """One table: the status, the objective, then each column and each row."""
+    """One table: the status, the objective, each column, each row, and the rows that a hair has widened."""
     (col_names, columns), (row_names, rows) = (
         _table(model, result, kind, nonzeros) for kind in ("column", "row")
     )
@@ -190,6 +190,7 @@ def _write_csv(model: ModelData, result: ResultData, out: Printer, nonzeros: boo
         ("objective", [model.objective_name], objective),
         ("column", col_names, columns),
         ("row", row_names, rows),
+        ("widened", [model.row_names[i] for i in result.widened_rows], {"value": repr(result.widening)}),
     ):
         cells = (part for heading in headings for part in (",", fields.get(heading, "")))
         out.table((f"{kind},", _csv_names(names), *cells), len(names))
@@ -216,6 +217,8 @@ def _write_text(model: ModelData, result: ResultData, out: Printer, nonzeros: bo
         out.lines(f"tree       {tree_text(shape)}")
     if result.finished_by == "tolerance":
         out.lines(f"within     {result.tolerance:g}")
+    if result.widened_rows:
+        out.lines(f"note       {widening_text(result, model.row_names.__getitem__)}")
     if result.objective_exact is not None:
         out.lines(f"exactly    {_fractions([result.objective_exact])[0]}")
     if result.objectives:
