@@ -33,6 +33,7 @@ LAYERS = [
     "driver",
     "analysis.ranked",
     "solver",
+    "kept",
     "analysis batch adapters",
     "cli",
     "__main__",

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from iipm_cli.data.observer import Iterate
     from iipm_cli.errors import ModelError, ModelWarning, OptionError
     from iipm_cli.formats.reading import read
+    from iipm_cli.kept import Solver
     from iipm_cli.model import Model
     from iipm_cli.result import Result
     from iipm_cli.solver import solve
@@ -29,6 +30,7 @@ __all__ = [
     "OptionError",
     "Repair",
     "Result",
+    "Solver",
     "Verification",
     "explain",
     "linprog",
@@ -47,6 +49,7 @@ _HOMES = {
     "OptionError": "errors",
     "Repair": "analysis.repair",
     "Result": "result",
+    "Solver": "kept",
     "Verification": "analysis.verification",
     "explain": "analysis.explanation",
     "linprog": "adapters.linprog",

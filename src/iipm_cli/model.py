@@ -96,9 +96,8 @@ class Model(ModelData):
             return model._noting(rounded)
         for name in changes.keys() & {"row_names", "col_names"}:
             kept.pop(name, None)
-        model = Model.__new__(Model)
-        vars(model).update(
-            kept, **validation.fields(self._matrix, **changes), _derived=vars(self)["_derived"]
+        model = Model._of(
+            kept | validation.fields(self._matrix, **changes) | {"_derived": vars(self)["_derived"]}
         )
         numbers = {name: changes[name] for name in changes.keys() & _NUMBERS}
         return model._noting(rounded | validation.rounded(**numbers))
@@ -111,10 +110,7 @@ class Model(ModelData):
         names: Sequence[str] | None = None,
     ) -> Model:
         """A copy with the rows lower ≤ Ax ≤ upper after its own."""
-        from iipm_cli.data import editing
-
-        changes = editing.with_rows(self, A, lower, upper, names)
-        return self._edited(changes, A=A, row_lower=lower, row_upper=upper)
+        return self._edited("add_rows", A, lower, upper, names)
 
     def with_columns(
         self,
@@ -125,27 +121,29 @@ class Model(ModelData):
         names: Sequence[str] | None = None,
     ) -> Model:
         """A copy with continuous columns after its own. A holds their entries in all of the model's rows."""
-        from iipm_cli.data import editing
-
-        changes = editing.with_columns(self, c, A, lower, upper, names)
-        return self._edited(changes, c=c, A=A, col_lower=lower, col_upper=upper)
+        return self._edited("add_columns", c, A, lower, upper, names)
 
     def without_rows(self, which: str | int | Iterable[str | int]) -> Model:
         """A copy without the rows of these names or indices. The others keep their names."""
-        from iipm_cli.data import editing
-
-        return self._edited(editing.without_rows(self, which))
+        return self._edited("remove_rows", which)
 
     def without_columns(self, which: str | int | Iterable[str | int]) -> Model:
         """A copy without the columns of these names or indices, as if they were zero."""
-        from iipm_cli.data import editing
+        return self._edited("remove_columns", which)
 
-        return self._edited(editing.without_columns(self, which))
+    def _edited(self, change: str, *arguments: Any) -> Model:
+        from iipm_cli.data.draft import Draft
 
-    def _edited(self, changes: dict[str, Any], **added: Any) -> Model:
-        from iipm_cli.data import validation
+        draft = Draft(self)
+        getattr(draft, change)(*arguments)
+        return Model._of(draft._published())
 
-        return self.replace(**changes)._noting(self._rounded | validation.rounded(**added))
+    @staticmethod
+    def _of(fields: dict[str, Any]) -> Model:
+        """From fields that are checked and read-only."""
+        model = Model.__new__(Model)
+        vars(model).update(fields)
+        return model
 
     def _noting(self, rounded: dict[str, str]) -> Model:
         """For a copy that nobody else has seen yet."""

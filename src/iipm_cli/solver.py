@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -30,8 +30,11 @@ if TYPE_CHECKING:
 
     from iipm_cli.analysis.ranked import Stage
     from iipm_cli.driver.checkpoints import Checkpoint
+    from iipm_cli.driver.warm import Memory
     from iipm_cli.problem import Floats
     from iipm_cli.vertex.solving import Pivoted
+
+Start: TypeAlias = Result | WarmStart | str | os.PathLike[str]
 
 
 def solve(
@@ -55,33 +58,91 @@ def solve(
     and to go on from if it exists.
     A limit or Ctrl-C gives a result with that status and the best point found.
     """
-    checked = Options(**options)
+    call = checked_call(
+        callback=callback,
+        then=then,
+        then_tolerance=then_tolerance,
+        verbose=verbose,
+        log=log,
+        checkpoint=checkpoint,
+        checkpoint_every=checkpoint_every,
+        **options,
+    )
     if not isinstance(model, Model):
         raise TypeError(f"solve needs a Model, not {type(model).__name__}; use read() for a file")
+    return answer(model, call, warm_start(start, model))
+
+
+class Call(NamedTuple):
+    """The keywords of `solve`, checked as far as they can be without a model."""
+
+    options: Options
+    observer: Observer | None
+    then: tuple[Any, Any] | None
+    """With its tolerance."""
+    verbose: bool
+    records: Records
+
+
+def checked_call(
+    *,
+    callback: Callable[[Iterate], object] | None = None,
+    then: Any = None,
+    then_tolerance: Any = None,
+    verbose: bool = False,
+    log: Any = None,
+    checkpoint: Any = None,
+    checkpoint_every: float | None = None,
+    **options: Any,
+) -> Call:
+    checked = Options(**options)
     if not isinstance(log, str | os.PathLike | None):
         raise OptionError(f"log is {log!r}; give the path of a file, or verbose=True to print the log")
     if checkpoint is None and checkpoint_every is not None:
         raise OptionError("checkpoint_every has no use without a checkpoint; give a file, or leave it out")
-    records = Records([sys.stdout] if verbose else [], log, checkpoint, checkpoint_every)
-    origin: Result | WarmStart | None
-    if isinstance(start, str | os.PathLike):
-        from iipm_cli.formats.solution.start import read_start
+    return Call(
+        checked,
+        None if callback is None else _Callback(callback),
+        None if then is None and then_tolerance is None else (then, then_tolerance),
+        verbose,
+        Records((), log, checkpoint, checkpoint_every),
+    )
 
-        origin = read_start(start, model, lambda text: warnings.warn(text, ModelWarning, stacklevel=4))
-    else:
-        origin = start
+
+def warm_start(start: Start | None, model: Model) -> WarmStart | None:
+    if isinstance(start, Result):
+        return from_result(start, model)
+    if start is None or isinstance(start, WarmStart):
+        return start
+    if not isinstance(start, str | os.PathLike):
+        raise TypeError(f"start needs a Result or a file's path, not {type(start).__name__}")
+    from iipm_cli.formats.solution.start import read_start
+
+    return read_start(start, model, lambda text: warnings.warn(text, ModelWarning, stacklevel=5))
+
+
+def answer(model: Model, call: Call, start: WarmStart | Memory | None) -> Result:
+    """`run`, with its warnings for whoever called the caller."""
+    options, observer, then, verbose, records = call
     stages: Sequence[Stage] = ()
-    if then is not None or then_tolerance is not None:
+    if then:
         from iipm_cli.analysis.ranked import checked_stages
 
-        stages = checked_stages(then, then_tolerance, model.columns, checked)
-    if checked.exact and (text := rounding_text(model)):
-        warnings.warn(text, ModelWarning, stacklevel=2)
-    result = run(model, checked, None if callback is None else _Callback(callback), origin, stages, records)
+        stages = checked_stages(*then, model.columns, options)
+    if options.exact and (text := rounding_text(model)):
+        warnings.warn(text, ModelWarning, stacklevel=3)
+    result = run(
+        model,
+        options,
+        observer,
+        start,
+        stages,
+        records._replace(streams=[sys.stdout]) if verbose else records,
+    )
     if result.widened_rows:
-        warnings.warn(widening_text(result, model.row_names.__getitem__), ModelWarning, stacklevel=2)
-    if text := missing_ranges_text(checked, result):
-        warnings.warn(text, ModelWarning, stacklevel=2)
+        warnings.warn(widening_text(result, model.row_names.__getitem__), ModelWarning, stacklevel=3)
+    if options.ranging and (text := missing_ranges_text(options, result)):
+        warnings.warn(text, ModelWarning, stacklevel=3)
     return result
 
 
@@ -89,7 +150,7 @@ def run(
     model: Model,
     options: Options,
     observer: Observer | None = None,
-    start: Result | WarmStart | None = None,
+    start: WarmStart | Memory | None = None,
     then: Sequence[Stage] = (),
     records: Records | None = None,
 ) -> Result:
@@ -117,7 +178,7 @@ def run(
 def _solved(
     model: Model,
     task: Task,
-    start: Result | WarmStart | None,
+    start: WarmStart | Memory | None,
     then: Sequence[Stage],
     checkpoint: Checkpoint | None,
 ) -> Result:
@@ -160,22 +221,19 @@ def missing_ranges_text(options: Options, result: Result) -> str:
 
 
 def _search(
-    model: Model, task: Task, start: Result | WarmStart | None, checkpoint: Checkpoint | None
+    model: Model, task: Task, start: WarmStart | Memory | None, checkpoint: Checkpoint | None
 ) -> tuple[Result, Pivoted | None]:
     if checkpoint:
         task = task._replace(given=checkpoint.given)
         if checkpoint.given:
             task.note(f"Going on from iteration {task.progress.resumed_at:,} of {checkpoint.path}.")
-    if start is None or task.given:
+    if start is None:
         return search(task, checkpoint=checkpoint)
-    if isinstance(start, Result):
-        start = from_result(start, model)
-    elif not isinstance(start, WarmStart):
-        raise TypeError(f"start needs a Result or a file's path, not {type(start).__name__}")
-    from iipm_cli.driver.warm import search_from
-    from iipm_cli.vertex.program import scaled
+    if isinstance(start, WarmStart):
+        from iipm_cli.driver.warm import Memory
 
-    return search_from(start, task, None if start.basis is None else model._from_matrix(scaled), checkpoint)
+        start = Memory(start)
+    return start.search(task, model, checkpoint)
 
 
 def refuse_unsupported(model: Model, options: Options) -> None:

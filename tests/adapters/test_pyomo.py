@@ -7,6 +7,7 @@ from pyomo import dae, gdp, kernel  # noqa: E402
 
 import iipm_cli.adapters.pyomo  # noqa: E402, F401
 from iipm_cli import ModelError, OptionError  # noqa: E402
+from iipm_cli.adapters.pyomo._translation import Translation  # noqa: E402
 
 
 def solve(model, **arguments):
@@ -287,3 +288,45 @@ def test_an_exception_can_be_asked_for_in_place_of_a_status(model):
     with pytest.raises(Exception, match="optimal solution") as caught:
         solve(model, timelimit=0, raise_exception_on_nonoptimal_result=True)
     assert "time_limit" in caught.value.__notes__[0]
+
+
+@pytest.mark.parametrize("name", ["iipm_persistent", "iipm_persistent_v2"])
+def test_a_persistent_solver_follows_the_model_by_pivots(model, name, monkeypatch):
+    if name not in pyo.SolverFactory:
+        pytest.skip("this Pyomo lacks the newer interface")
+    results, translated = [], Translation.solve
+    monkeypatch.setattr(
+        Translation, "solve", lambda *a, **k: results.append(translated(*a, **k)) or results[-1]
+    )
+    solver = pyo.SolverFactory(name)
+
+    def check():
+        pyo.assert_optimal_termination(solver.solve(model))
+        found = pyo.value(model.goal)
+        pyo.SolverFactory("appsi_highs").solve(model)
+        assert found == pytest.approx(pyo.value(model.goal))
+
+    check()
+    model.limit = 5
+    check()
+    model.z = pyo.Var(bounds=(0, 1))
+    model.cut = pyo.Constraint(expr=model.x <= model.z)
+    check()
+    model.first.deactivate()
+    check()
+    assert [bool(result.iterations) for result in results] == [True, False, False, False]
+
+
+def test_a_persistent_solver_leaves_out_what_it_is_told_to(model):
+    solver = pyo.SolverFactory("iipm_persistent")
+    with pytest.raises(ModelError, match="set_instance"):
+        solver.solve()
+    solver.set_instance(model)
+    solver.remove_constraint(model.first)
+    solver.solve()
+    assert model.x.value == 3
+    solver.add_constraint(model.first)
+    model.other = pyo.Objective(expr=model.y, sense=pyo.maximize)
+    solver.set_objective(model.other)
+    solver.solve(save_results=False)
+    assert (model.x.value, model.y.value) == (0, 1.5)

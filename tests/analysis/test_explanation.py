@@ -8,6 +8,7 @@ from iipm_cli.analysis import subsystem
 from iipm_cli.analysis.diagnosis import Bound, as_model, diagnose
 from iipm_cli.analysis.search import Search
 from iipm_cli.analysis.subsystem import Subsystem, Verdict
+from iipm_cli.driver.warm import Memory
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.machine._clock import Clock
 from iipm_cli.options import Options
@@ -126,13 +127,13 @@ def test_the_search_obeys_the_clock():
 def test_a_long_chain_is_not_filtered_row_by_row(sign, monkeypatch):
     n, questions, ask = 700, [], Subsystem.ask
     monkeypatch.setattr(Subsystem, "ask", lambda *given: questions.append(given) or ask(*given))
-    pivots, pivot = [], subsystem.from_basis
+    pivots, pivot = [], Memory.pivot
 
     def counting(*given, **named):
         pivots.append((done := pivot(*given, **named)).pivots)
         return done
 
-    monkeypatch.setattr(subsystem, "from_basis", counting)
+    monkeypatch.setattr(Memory, "pivot", counting)
     monkeypatch.setattr(subsystem, "LARGE", 0)
     bounds = (3, np.inf) if sign > 0 else (-np.inf, -3)
     model = Model(np.ones(n), 3 * sign * np.diff(np.eye(n), axis=0), *bounds, 0, n - 1.5)

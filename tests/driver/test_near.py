@@ -31,6 +31,12 @@ def test_a_useless_point_costs_no_iteration():
     assert run(MODEL, Options(), None, far).x.tobytes() == solve(MODEL).x.tobytes()
 
 
+def test_an_optimum_that_a_change_left_far_behind_costs_no_iteration():
+    changed = MODEL.replace(c=MODEL.c + 3 * np.random.default_rng(1).random(MODEL.columns))
+    warm = solve(changed, start=solve(MODEL))
+    assert warm.x.tobytes() == solve(changed).x.tobytes() and warm.pivots == 0
+
+
 def test_a_point_within_the_tolerance_is_the_answer():
     first = solve(MODEL, tolerance=1e-5)
     again = solve(MODEL, start=first, tolerance=1e-3)
@@ -47,7 +53,7 @@ def test_a_limit_leaves_no_worse_point(method, limit):
 
 
 def test_any_point_leads_to_the_right_verdict(monkeypatch):
-    monkeypatch.setattr("iipm_cli.driver.warm._suits_pivots", lambda _: False)
+    monkeypatch.setattr("iipm_cli.driver.warm._suits_pivots", lambda *_: False)
     for seed in range(60):
         model = any_status(rng := np.random.default_rng(seed), 8)
         judge = Judge(model.replace(c=model.c + rng.integers(-1, 2, model.columns)), exact_verdict)

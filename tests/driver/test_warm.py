@@ -6,10 +6,17 @@ from command_line import iipm
 from judging import Judge
 from random_models import any_status, planted
 from rational import exact_verdict
+from scipy import sparse
 from treacherous import KINDS
 
 from iipm_cli import Model, ModelError, ModelWarning, solve
-from iipm_cli.data.start import DROPPED
+from iipm_cli.data.progress import Progress
+from iipm_cli.data.start import DROPPED, basis_of
+from iipm_cli.driver.allowance import allowances
+from iipm_cli.finish.outcome import Task
+from iipm_cli.machine._clock import Clock
+from iipm_cli.options import Options
+from iipm_cli.vertex.solving import from_basis
 
 INF = np.inf
 
@@ -72,11 +79,35 @@ def test_a_start_from_a_larger_model_is_dropped_with_a_note():
     assert result.objective == 2 and result.message.startswith(DROPPED)
 
 
-def test_a_start_that_takes_too_many_pivots_is_dropped(monkeypatch):
-    monkeypatch.setattr("iipm_cli.driver.warm.LEAST_PIVOTS", 2 - LARGER.rows)
-    result = solve(LARGER, start=solve(LARGER.replace(c=np.arange(70)), vertex=True))
-    assert result.iterations and result.message.startswith(DROPPED)
-    assert result.objective == solve(LARGER).objective
+def quantile_fit(quantile, n=4000):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(n, 20))
+    y = X @ rng.normal(size=20) + rng.standard_t(3, n)
+    costs = np.r_[np.zeros(20), np.full(n, quantile), np.full(n, 1 - quantile)]
+    A = sparse.hstack([X, sparse.eye_array(n), -sparse.eye_array(n)])
+    return Model(costs, A, y, y, np.r_[np.full(20, -INF), np.zeros(2 * n)])
+
+
+def test_a_start_that_would_cost_more_than_none_is_dropped_and_a_good_one_is_not():
+    first, far = solve(quantile_fit(0.5), vertex=True), quantile_fit(0.9)
+    needed = from_basis(far._minimization(False), basis_of(first), Clock()).pivots
+    result = solve(far, start=first)
+    assert result.iterations and result.message.startswith(DROPPED) and 0 < result.pivots < 0.7 * needed
+    assert result.objective == solve(far).objective
+    near = solve(quantile_fit(0.502), start=first)
+    assert near.pivots > 0 and near.iterations == 0
+
+
+def test_a_costly_factor_buys_more_pivots():
+    rng = np.random.default_rng(0)
+    scattered = sparse.random_array((1500, 3000), density=0.003, rng=rng)
+    banded = sparse.diags_array(np.ones((9, 1500)), offsets=range(9), shape=(1500, 3000))
+    tasks = (
+        Task(Model(np.ones(3000), A)._minimization(False), Options(threads=1), False, None, Progress(Clock()))
+        for A in (scattered, banded)
+    )
+    filled, thin = (max(allowances(task)) for task in tasks)
+    assert filled > 5 * thin
 
 
 def test_a_start_of_another_type_is_refused():

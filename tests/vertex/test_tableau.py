@@ -23,7 +23,9 @@ def tableau_of(A, clock=None):
     matrix = Model(np.zeros(W.shape[1]), W)._matrix
     tableau = Tableau(matrix, transposed(matrix._replace(columns=A.shape[1])), clock or Clock())
     ones = np.ones(W.shape[1])
-    tableau.load(0 * ones, -ones, ones)
+    tableau.pose(
+        Model(np.zeros(A.shape[1]), A, -1, 1, -1, 1)._minimization(False), ones, *np.empty((5, len(ones)))
+    )
     tableau.guess_basis(variables(0), 1)
     return tableau, W
 

@@ -13,6 +13,7 @@ from iipm_cli.data.observer import Observer
 from iipm_cli.data.progress import Records
 from iipm_cli.data.text import widening_text
 from iipm_cli.errors import ModelWarning
+from iipm_cli.model import Model
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from iipm_cli.adapters.settings import Settings
     from iipm_cli.data.observer import Iterate
     from iipm_cli.data.start import WarmStart
-    from iipm_cli.model import Model
+    from iipm_cli.kept import Solver
     from iipm_cli.problem import Floats
     from iipm_cli.result import Result
 
@@ -53,14 +54,14 @@ class _Visits(Observer):
 
 
 def run(
-    model: Model,
+    model: Model | Solver,
     settings: Settings,
     *,
     row_name: Callable[[int], str],
     shown: object = False,
     log_file: str | PathLike[str] | None = None,
     streams: Sequence[TextIO] = (),
-    start: Result | WarmStart | None = None,
+    start: WarmStart | None = None,
     visit: Callable[[int, Floats], None] | None = None,
 ) -> Result:
     """Solve, calling `visit(iteration, x)` at each point. `row_name` is asked only for a warning.
@@ -72,7 +73,8 @@ def run(
         warnings.warn(settings.warning, stacklevel=3)
     shown = shown if settings.console is None else settings.console
     records = Records([*streams, *([sys.stdout] if shown else [])], log_file or settings.log_file)
-    result = solver.run(model, settings.options, _Visits(visit) if visit else None, start, (), records)
+    present, origin = (model, start) if isinstance(model, Model) else model._recalled(start)
+    result = solver.run(present, settings.options, _Visits(visit) if visit else None, origin, (), records)
     if result.status == "interrupted":
         raise KeyboardInterrupt
     if result.widened_rows:

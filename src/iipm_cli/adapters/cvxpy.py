@@ -9,6 +9,7 @@ import numpy as np
 from iipm_cli import __version__
 from iipm_cli.adapters._running import ONLY_LINEAR, integer_refusal, needing, run
 from iipm_cli.adapters.settings import settings_from
+from iipm_cli.kept import Solver
 from iipm_cli.model import Model
 
 with needing("CVXPY", "cvxpy"):
@@ -86,18 +87,15 @@ class IIPM(ConicSolver):  # type: ignore[misc]
         if program.is_mixed_integer() and not chosen.options.relax:
             integer = next(v for v in program.variables if v.attributes["integer"] or v.attributes["boolean"])
             raise SolverError(integer_refusal(integer.name()))
-        cache = {} if solver_cache is None else solver_cache
-        result = run(
-            _model(data),
-            chosen,
-            shown=verbose,
-            start=cache.get(self.name()) if warm_start else None,
-            row_name=lambda row: _row_name(program, row),
-        )
+        model, cache = _model(data), {} if solver_cache is None else solver_cache
+        kept = cache.get(self.name())
+        if warm_start and isinstance(kept, Solver) and kept.model._matrix[:2] == model._matrix[:2]:
+            kept._take(model, slice(None), slice(None))
+        else:
+            kept = cache[self.name()] = Solver(model)
+        result = run(kept, chosen, shown=verbose, row_name=lambda row: _row_name(program, row))
         if result.status == "stalled":
             raise SolverError(f"iipm stalled. {result.message}")
-        if result.status == "optimal":
-            cache[self.name()] = result
         return result
 
     def invert(self, result: Result, inverse_data: Any) -> Any:

@@ -16,6 +16,7 @@ from iipm_cli.errors import ModelError, ModelWarning
 from iipm_cli.formats.solution.basis import write_basis
 from iipm_cli.formats.solution.start import read_start
 from iipm_cli.formats.solution.writer import write_solution
+from iipm_cli.kept import Solver
 from iipm_cli.model import Model
 
 with needing("linopy", "linopy"):
@@ -59,6 +60,7 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
     features = frozenset(
         solvers.SolverFeature[name] for name in ("DIRECT_API", "SOLUTION_FILE_NOT_NEEDED", "IIS_COMPUTATION")
     )
+    supports_persistent_update = True
     result: Result | None = None
     """iipm's own account of the last solve, by position in `model.matrices`."""
 
@@ -87,8 +89,30 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
             arrays.ub,
             maximize=model.objective.sense == "max",
         )
-        self.sense = model.sense
+        self._kept, self.sense = Solver(self.solver_model), model.sense
         self._cache_model_labels(model)
+
+    def _apply_begin(self, *label_indices: Any) -> Solver:
+        """With the next six, this lets `solver.solve(changed)` go on from the last answer."""
+        return self._kept
+
+    def _apply_var_bounds(self, kept: Solver, columns: Any, lower: Floats, upper: Floats) -> None:
+        kept.set_col_bounds(columns, lower, upper)
+
+    def _apply_con_rhs(self, kept: Solver, diff: Any) -> None:
+        kept.set_row_bounds(diff.con_rhs_indices, *diff.con_rhs_as_bounds())
+
+    def _apply_con_coefs(self, kept: Solver, rows: Any, columns: Any, values: Floats) -> None:
+        kept.set_entries(rows, columns, values)
+
+    def _apply_obj_linear(self, kept: Solver, columns: Any, values: Floats) -> None:
+        kept.set_costs(columns, values)
+
+    def _apply_obj_sense(self, kept: Solver, sense: str) -> None:
+        kept._put(maximize=sense == "max")
+
+    def _apply_end(self, kept: Solver) -> None:
+        self.solver_model = kept.model
 
     def _settings(self, **implied: Any) -> Settings:
         given = {name: value for name, value in self.options.items() if name != LOAD_BEST}
@@ -107,7 +131,7 @@ class IIPM(solvers.Solver):  # type: ignore[misc]
         model = self._named() if solution_fn or warmstart_fn or basis_fn else self.solver_model
         start = read_start(warmstart_fn, model, _warn) if warmstart_fn else None
         self.result = result = run(
-            model, settings, shown=True, log_file=log_fn, start=start, row_name=self._row_name
+            self._kept, settings, shown=True, log_file=log_fn, start=start, row_name=self._row_name
         )
         if solution_fn:
             write_solution(model, result, solution_fn)

@@ -161,7 +161,8 @@ def _model(c: Any, A_ub: Any, b_ub: Any, A_eq: Any, b_eq: Any, bounds: Any) -> t
     A_eq, b_eq = _constraints(A_eq, b_eq, len(costs), "eq")
     row_lower = np.concatenate([np.full(len(b_ub), -np.inf), b_eq])
     row_upper = np.concatenate([b_ub, b_eq])
-    A = sparse.vstack([A_ub, A_eq], format="csr")
+    dense = isinstance(A_ub, np.ndarray) and isinstance(A_eq, np.ndarray)
+    A = np.concatenate((A_ub, A_eq)) if dense else sparse.vstack(list(map(sparse.csr_array, (A_ub, A_eq))))
     return Model(costs, A, row_lower, row_upper, *_bounds(bounds, len(costs))), len(b_ub)
 
 
@@ -192,14 +193,14 @@ def _constraints(A: Any, b: Any, columns: int, kind: str) -> tuple[Any, Floats]:
         A = _array(A, f"A_{kind}")
     if A.ndim != 2 or A.shape[1] != columns:
         raise ModelError(f"A_{kind} has shape {A.shape}; give a 2-D array with {columns} columns, like c")
-    if hasattr(A, "check_format"):
-        # SciPy's conversions trust the indices, so they are checked first, on a copy: the check can write.
-        A = A.copy()
-        A.check_format(full_check=True)
-    # Repeated entries are added as floats, since a sum of bools or small integers would overflow.
-    entries: Any = sparse.coo_array(A)
-    A = sparse.csr_array((entries.data.astype(np.float64), entries.coords), shape=entries.shape)
-    _require_finite(A.data, f"A_{kind}")
+    if not isinstance(A, np.ndarray):
+        # The model checks the indices, which SciPy would trust, and adds repeated entries as floats.
+        try:
+            A = Model(np.zeros(columns), A).A
+        except ModelError as error:
+            raise ModelError(f"A_{kind}{str(error).removeprefix('A')}") from None
+    else:
+        _require_finite(A, f"A_{kind}")
     sides = _vector([] if b is None else b, f"b_{kind}")
     if len(sides) != A.shape[0]:
         raise ModelError(f"b_{kind} has {len(sides)} values; give {A.shape[0]}, one per row of A_{kind}")
@@ -228,7 +229,8 @@ def _record(**fields: Any) -> Any:
 
 
 def _point(model: Model, inequalities: int, x: Floats, activities: Floats) -> dict[str, Any]:
-    slack, con = np.split(model.row_upper - activities, [inequalities])
+    gaps = model.row_upper - activities
+    slack, con = gaps[:inequalities], gaps[inequalities:]
     return {"x": np.array(x), "fun": float(model.c @ x), "slack": slack, "con": con}
 
 

@@ -15,16 +15,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from iipm_cli.data import validation
+from iipm_cli.data._matrices import with_entries
 from iipm_cli.data.start import WarmStart, basis_of
 from iipm_cli.data.text import counted
-from iipm_cli.driver.report import result_of
-from iipm_cli.driver.search import search
-from iipm_cli.driver.warm import LEAST_PIVOTS, search_from
+from iipm_cli.driver.warm import Memory
 from iipm_cli.errors import OptionError
-from iipm_cli.finish.outcome import HALTS, Attempt, Outcome, halt_finding
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC, Basis, Floats, Matrix, Problem
 from iipm_cli.proof.optimality import measure
 from iipm_cli.vertex._digits import shortened
+from iipm_cli.vertex.program import listed
 from iipm_cli.vertex.solving import Pivoted, from_basis
 
 if TYPE_CHECKING:
@@ -34,14 +33,9 @@ if TYPE_CHECKING:
     from iipm_cli.options import Options
     from iipm_cli.proof.digits import Digits
     from iipm_cli.result import Result
-    from iipm_cli.vertex.program import ScaledMatrix
 
 SAME_POINT = 1e-12
 """Two values of an objective that differ by this share of its terms are those of one point."""
-FEW_PIVOTS = 200
-PIVOT_WORK = 10**7
-"""A pivot may pass over the whole problem. A stage gets FEW_PIVOTS, which then cost about as much as the
-iteration, or as many as pass over PIVOT_WORK entries, which takes no time to speak of."""
 
 
 class Stage(NamedTuple):
@@ -102,7 +96,8 @@ def solve_ranked(
     result, pivoted = solve_first(task._replace(options=options))
     if result.status != "optimal":
         return result
-    results = [result]
+    results, memory = [result], Memory(program=pivoted.program if pivoted else None)
+    memory.announces = False
     for rank, stage in enumerate(stages, 2):
         if result.status != "optimal" or result.col_basis is None:
             break
@@ -112,33 +107,22 @@ def solve_ranked(
         maximize = task.maximize if stage.maximize is None else stage.maximize
         sign = -1 if maximize else 1
         problem = problem._replace(c=sign * stage.c, offset=sign * stage.offset)
-        matrix = pivoted.program.matrix if pivoted and not stage.tolerance else None
-        result, pivoted = _solve_stage(
-            task._replace(problem=problem, options=options, maximize=maximize, digits=digits), basis, matrix
-        )
+        memory.start = WarmStart(basis)
+        stage_task = task._replace(problem=problem, options=options, maximize=maximize, digits=digits)
+        result, pivoted = _solve_stage(stage_task, memory)
         results.append(result)
-    return _combined(task, stages, results)
+    return _combined(task, stages, results, memory)
 
 
-def _solve_stage(task: Task, basis: Basis, matrix: ScaledMatrix | None) -> tuple[Result, Pivoted | None]:
+def _solve_stage(task: Task, memory: Memory) -> tuple[Result, Pivoted | None]:
     """By pivots if the optimum is near the last one, and otherwise by the iteration."""
-    A = task.problem.A
-    few = max(FEW_PIVOTS, PIVOT_WORK // (1 + A.rows + A.columns + len(A.data)))
-    few = min(few, LEAST_PIVOTS + A.rows)
-    try:
-        task.begin("Pivoting from the start")
-        near = from_basis(task.problem, basis, task.progress.clock, few, matrix)
-    except tuple(HALTS) as error:
-        return result_of(task, [Outcome(Attempt.WARM, halt_finding(error))], None, None), None
-    finally:
-        task.progress.charge("crossover")
-    if near.status != "failed":
-        return search(task, near)
-    result, pivoted = search(task)
+    start = memory.start
+    result, pivoted = memory.search(task)
     if result.status in ("infeasible", "stalled") or result.widened_rows:
         # The face is not empty, so rounding is to blame. Pivots never leave it.
-        return search_from(WarmStart(near.basis), task, matrix)
-    return replace(result, pivots=result.pivots + near.pivots), pivoted
+        memory.start = start
+        return memory.search(task, limited=False)
+    return result, pivoted
 
 
 def _held(
@@ -183,18 +167,16 @@ def _held_digits(digits: Digits, result: Result) -> Digits:
 
 
 def _with_row(A: Matrix, row: Floats) -> Matrix:
-    used = row != 0
-    ends, added = A.indptr[1:][used], np.concatenate(([0], np.cumsum(used))).astype(np.int32)
-    indices, data = np.insert(A.indices, ends, A.rows), np.insert(A.data, ends, row[used])
-    return Matrix(A.rows + 1, A.columns, A.indptr + added, indices, data)
+    used = listed(row != 0)
+    return with_entries(A, A.rows + 1, A.columns, np.full_like(used, A.rows), used, row[used], True)
 
 
-def _combined(task: Task, stages: Sequence[Stage], results: Sequence[Result]) -> Result:
+def _combined(task: Task, stages: Sequence[Stage], results: Sequence[Result], memory: Memory) -> Result:
     first, last = results[0], results[-1]
     reached = next(result for result in reversed(results) if result.status in ("optimal", "unbounded"))
     finished = last.status == "optimal" and len(results) > len(stages)
     relaxed = any(stage.tolerance for stage in stages)
-    result = _at_vertex(task, stages, last) if finished and not relaxed else None
+    result = _at_vertex(task, stages, last, memory) if finished and not relaxed else None
     if result is None:
         result = _with_point(task, first, reached)
     values = [result.objective, *(float(shortened(float(s.c @ result.x) + s.offset)) for s in stages)]
@@ -232,7 +214,7 @@ def _combined(task: Task, stages: Sequence[Stage], results: Sequence[Result]) ->
     )
 
 
-def _at_vertex(task: Task, stages: Sequence[Stage], last: Result) -> Result | None:
+def _at_vertex(task: Task, stages: Sequence[Stage], last: Result, memory: Memory) -> Result | None:
     """No pivot on the face changes the first duals, so the last basis should be optimal for the model."""
     problem, basis = task.problem, basis_of(last)
     if basis is None:
@@ -243,7 +225,8 @@ def _at_vertex(task: Task, stages: Sequence[Stage], last: Result) -> Result | No
     # A variable that was fixed has forgotten which of its bounds it is at.
     basis = np.where(np.isin(basis, (AT_LOWER, AT_UPPER)), np.where(above < below, AT_UPPER, AT_LOWER), basis)
     quiet = task._replace(options=replace(task.options, vertex=True), observer=None)
-    result, _ = search_from(WarmStart(basis.astype(np.int8)), quiet)
+    memory.start = WarmStart(basis.astype(np.int8))
+    result, _ = memory.search(quiet)
     moved = any(abs(s.c @ (result.x - last.x)) > SAME_POINT * (abs(s.c) @ abs(last.x)) for s in stages)
     return None if moved or result.status != "optimal" else result
 

@@ -6,12 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from iipm_cli.analysis.leeway import value_leeway
+from iipm_cli.data.draft import submatrix
+from iipm_cli.data.progress import Progress
+from iipm_cli.data.start import WarmStart
+from iipm_cli.driver.search import search
+from iipm_cli.driver.warm import Memory
+from iipm_cli.errors import TimeLimitReached
+from iipm_cli.finish.outcome import Task
 from iipm_cli.machine._clock import Clock
+from iipm_cli.options import Options
 from iipm_cli.problem import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Basis, Floats, Ints, Matrix, Problem
 from iipm_cli.proof.rays import farkas
 from iipm_cli.proof.tolerances import HAIR
-from iipm_cli.vertex.program import Mask, Program, listed, scaled
-from iipm_cli.vertex.solving import from_basis
+from iipm_cli.vertex.program import Mask, Program, listed
 
 LARGE = 500
 """A subsystem with more rows starts from a ray's basis. Pivoting them in one by one takes quadratic time."""
@@ -19,6 +26,8 @@ BALANCED = 1e-3
 """A column whose terms in a ray cancel to this share leans on neither of its bounds."""
 TIE = 1e-12
 """The length of a move may be wrong by this share, so a ratio test cannot part two that are closer."""
+OPTIONS = Options(threads=1)
+HALTED = {"time_limit": TimeLimitReached, "interrupted": KeyboardInterrupt}
 
 
 class Verdict(NamedTuple):
@@ -36,18 +45,27 @@ class Subsystem:
         self.rows = listed(rows)
         self._problem, _ = restricted(problem, rows)
         A = self._problem.A
-        self._matrix, self._clock = scaled(A), clock
-        self._basis = np.repeat(np.array([AT_ZERO, BASIC], np.int8), (A.columns, A.rows))
+        basis = np.repeat(np.array([AT_ZERO, BASIC], np.int8), (A.columns, A.rows))
         if ray is not None and A.rows > LARGE:
-            self._basis = _suggested_basis(A, ray[rows])
+            basis = _suggested_basis(A, ray[rows])
+        self._memory, self._clock = Memory(WarmStart(basis)), clock
 
     def ask(self, rows: Mask) -> Verdict:
-        """Whether these rows, all of which are in the subsystem, can hold together."""
-        problem = self._with_only(rows[self.rows])
-        pivoted = from_basis(problem, self._basis, self._clock, matrix=self._matrix)
-        self._basis = pivoted.basis
-        if pivoted.ray is None or (proved := farkas(problem, pivoted.ray)) is None:
-            return Verdict(pivoted.status == "optimal")
+        """Whether these rows, all of which are in the subsystem, can hold together.
+
+        A point counts only if it passes the checks of any other answer. A ray counts even for a hair.
+        """
+        task = self._task(self._with_only(rows[self.rows]))
+        pivoted = self._memory.pivot(task, limited=False)
+        proved = None if pivoted.ray is None else farkas(task.problem, pivoted.ray)
+        if proved is None:
+            if pivoted.status != "optimal":
+                return Verdict(False)
+            result, _ = search(task, pivoted)
+            if result.status in HALTED:
+                raise HALTED[result.status]
+            if result.certificate is None or (proved := farkas(task.problem, result.certificate)) is None:
+                return Verdict(result.status == "optimal" and not result.widened_rows)
         ray = np.zeros(len(rows))
         ray[self.rows] = proved
         return Verdict(False, ray)
@@ -63,7 +81,9 @@ class Subsystem:
         c = np.zeros(A.columns)
         c[np.searchsorted(A.indptr, entries, "right") - 1] = -A.data[entries] if rising else A.data[entries]
         problem = self._with_only(rows[self.rows] & ~own)._replace(c=c)
-        nearest = from_basis(problem, self._basis, self._clock, matrix=self._matrix)
+        start = self._memory.start
+        nearest = self._memory.pivot(self._task(problem), limited=False)
+        self._memory.start = start
         bound = (self._problem.row_lower if rising else self._problem.row_upper)[own]
         shortfall = (bound - nearest.activities[own]).item() * (1 if rising else -1)
         pressed = listed((nearest.y != 0) & rows[self.rows])
@@ -75,6 +95,9 @@ class Subsystem:
         with np.errstate(over="ignore"):
             gains = np.where(duals > 0, falls, rises) * nearest.program.units[variables] * abs(duals)
         return self.rows[pressed[listed(gains >= (1 + TIE) * shortfall)]]
+
+    def _task(self, problem: Problem) -> Task:
+        return Task(problem, OPTIONS, False, None, Progress(self._clock))
 
     def _with_only(self, rows: Mask) -> Problem:
         return self._problem._replace(
@@ -111,18 +134,9 @@ def leanings(A: Matrix, ray: Floats) -> tuple[Floats, Floats]:
 def restricted(problem: Problem, rows: Mask, also: Sequence[int] = ()) -> tuple[Problem, Ints]:
     """The problem of these rows alone, with no objective, and its columns: those in the rows, and `also`."""
     A = problem.A
-    kept = rows[A.indices]
-    starts = np.concatenate(([0], np.cumsum(kept)))[A.indptr].astype(np.int32)
-    used = np.diff(starts) > 0
+    used = np.diff(np.concatenate(([0], np.cumsum(rows[A.indices])))[A.indptr]) > 0
     used[list(also)] = True
-    columns = listed(used)
-    matrix = Matrix(
-        int(np.count_nonzero(rows)),
-        len(columns),
-        np.append(starts[columns], starts[-1]),
-        (np.cumsum(rows) - 1)[A.indices[kept]].astype(np.int32),
-        A.data[kept],
-    )
+    columns, matrix = listed(used), submatrix(A, rows, used)
     bounds = (
         problem.row_lower[rows],
         problem.row_upper[rows],

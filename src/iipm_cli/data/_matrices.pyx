@@ -1,7 +1,7 @@
-"""Two matrices that several parts make from a `problem.Matrix`."""
-from libc.stdint cimport int32_t
+"""Matrices that several parts make from a `problem.Matrix`."""
+from libc.stdint cimport INT32_MAX, int32_t
 
-from iipm_cli.data._arrays cimport Csc, csc, own_doubles, own_ints
+from iipm_cli.data._arrays cimport Csc, csc, doubles, ints, own_doubles, own_ints
 
 import numpy as np
 
@@ -39,3 +39,67 @@ def with_activities(A):
         np.concatenate((A.indices, own)),
         np.concatenate((A.data, np.full(A.rows, -1.0))),
     )
+
+
+def with_entries(matrix, int rows, int columns, at_rows, at_columns, values, bint adding):
+    """The matrix, grown to this shape, with each value in turn added to its entry or put in its place."""
+    cdef Csc A = csc(matrix)
+    cdef Py_ssize_t count = len(values)
+    cdef const int32_t* row = ints(at_rows, count)
+    cdef const int32_t* column = ints(at_columns, count)
+    cdef const double* given = doubles(values, count)
+    cdef int i, j, k, end, turn = 0, size = 0
+    cdef bint by_row = True, by_column = True
+    if A.rows > rows or A.columns > columns or count + A.indptr[A.columns] >= INT32_MAX:
+        raise ValueError("the matrix cannot shrink, or grow so large")
+    for k in range(count):
+        if not (0 <= row[k] < rows and 0 <= column[k] < columns):
+            raise ValueError("an index is out of range")
+        if k:
+            by_row &= row[k - 1] <= row[k]
+            by_column &= column[k - 1] < column[k] or column[k - 1] == column[k] and row[k - 1] <= row[k]
+    cdef list arrays = []
+    cdef int32_t* start = own_ints(arrays, columns + 1)
+    cdef int32_t* index = own_ints(arrays, count + A.indptr[A.columns])
+    cdef double* value = own_doubles(arrays, count + A.indptr[A.columns])
+    cdef const int32_t* order = NULL
+    cdef double total
+    if not by_column:
+        order = sorted_by(arrays, column, columns, NULL if by_row else sorted_by(arrays, row, rows, NULL, count), count)
+    for j in range(columns):
+        k, end = A.indptr[min(j, A.columns)], A.indptr[min(j + 1, A.columns)]
+        while True:
+            i = row[nth(order, turn)] if turn < count and column[nth(order, turn)] == j else rows
+            while k < end and A.indices[k] < i:
+                index[size], value[size] = A.indices[k], A.data[k]
+                k, size = k + 1, size + 1
+            if i == rows:
+                break
+            total = 0
+            if k < end and A.indices[k] == i:
+                total, k = A.data[k], k + 1
+            while turn < count and column[nth(order, turn)] == j and row[nth(order, turn)] == i:
+                total, turn = given[nth(order, turn)] + (total if adding else 0), turn + 1
+            index[size], value[size] = i, total
+            size += total != 0
+        start[j + 1] = size
+    return Matrix(rows, columns, arrays[0], arrays[1][:size], arrays[2][:size])
+
+
+cdef inline int nth(const int32_t* order, int k) noexcept:
+    return k if order == NULL else order[k]
+
+
+cdef int32_t* sorted_by(list owner, const int32_t* key, int keys, const int32_t* order, int count) except NULL:
+    """A stable counting sort of `order`, for which NULL stands for 0, 1, 2 and so on."""
+    cdef int32_t* start = own_ints(owner, keys + 1)
+    cdef int32_t* result = own_ints(owner, count)
+    cdef int k
+    for k in range(count):
+        start[key[k] + 1] += 1
+    for k in range(keys):
+        start[k + 1] += start[k]
+    for k in range(count):
+        result[start[key[nth(order, k)]]] = nth(order, k)
+        start[key[nth(order, k)]] += 1
+    return result

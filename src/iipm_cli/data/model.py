@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import count
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 T = TypeVar("T")
-_CACHES = ("_derived", "_row_indices", "_col_indices")
 
 
 class UnknownName(ModelError, KeyError):
@@ -53,7 +52,7 @@ class ModelData:
         vars(self).update(fields, _derived={})
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key not in _CACHES}
+        return {key: value for key, value in vars(self).items() if key != "_derived"}
 
     @property
     def _rounded(self) -> dict[str, str]:
@@ -109,26 +108,28 @@ class ModelData:
     def _given_names(self, kind: Literal["row", "column"]) -> tuple[str, ...] | None:
         return vars(self).get("row_names" if kind == "row" else "col_names")
 
-    @cached_property
-    def _row_indices(self) -> dict[str, int]:
-        return {name: i for i, name in enumerate(self.row_names)}
-
-    @cached_property
-    def _col_indices(self) -> dict[str, int]:
-        return {name: j for j, name in enumerate(self.col_names)}
+    def _indices(self, kind: Literal["row", "column"]) -> dict[str, int]:
+        """By name. Copies that have the same matrix and names share it."""
+        names, derived = self.row_names if kind == "row" else self.col_names, vars(self)["_derived"]
+        known: tuple[object, dict[str, int]] = derived.get(kind, (None, {}))
+        if known[0] is not names:
+            derived[kind] = known = names, dict(zip(names, count(), strict=False))
+        return known[1]
 
     def _index(self, kind: Literal["row", "column"], which: str | int) -> int:
-        """From a name, or from an index, which counts from the end if it is negative."""
-        size = self.rows if kind == "row" else self.columns
-        if isinstance(which, Integral) and not isinstance(which, bool):
-            if -size <= int(which) < size:
-                return int(which) % size
-        elif isinstance(which, str):
-            with suppress(KeyError):
-                return (self._row_indices if kind == "row" else self._col_indices)[which]
-        raise UnknownName(
-            f"the model has no {kind} {which!r}; give a {kind}'s name, or an index below {size}"
+        return index_of(
+            kind, which, self.rows if kind == "row" else self.columns, lambda: self._indices(kind)
         )
+
+
+def index_of(kind: str, which: object, size: int, indices: Callable[[], dict[str, int]]) -> int:
+    """From a name, or from an index, which counts from the end if it is negative."""
+    if isinstance(which, str):
+        with suppress(KeyError):
+            return indices()[which]
+    elif isinstance(which, int | Integral) and not isinstance(which, bool) and -size <= int(which) < size:
+        return int(which) % size
+    raise UnknownName(f"the model has no {kind} {which!r}; give a {kind}'s name, or an index below {size}")
 
 
 def _numbered_rows(A: Matrix) -> tuple[str, ...]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from dataclasses import MISSING, dataclass, field, fields
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, TypeAlias, get_args
 
 from iipm_cli import __version__
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from iipm_cli.data.model import ModelData
     from iipm_cli.options import Method
-    from iipm_cli.problem import Floats
+    from iipm_cli.problem import Basis, Floats
 
 Status: TypeAlias = Literal[
     "optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "stalled", "interrupted"
@@ -84,6 +84,23 @@ class ResultData:
     resumed_at: int = 0
     """The iteration of the checkpoint that the solve went on from."""
     _model: ModelData | None = field(default=None, repr=False)
+    _basis: ClassVar[Basis | None] = None
+    """From which a solve's own result makes `col_basis` and `row_basis` when they are first asked for."""
+
+    @classmethod
+    def _of(cls, fields: dict[str, Any]) -> Self:
+        """Much quicker than the constructor. A function under "_rest" gives the other fields on demand."""
+        result = cls.__new__(cls)
+        object.__setattr__(result, "__dict__", fields)
+        return result
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Also makes the fields that were left for later."""
+        fields = vars(self)
+        if rest := fields.get("_rest"):
+            fields.update(rest() | fields)
+            fields.pop("_rest", None)
+        return fields
 
     @property
     def _solved(self) -> ModelData:
@@ -103,3 +120,28 @@ class ResultData:
 
     def dual(self, name: str | int) -> float:
         return float(self.duals[self._solved._index("row", name)])
+
+
+class _Late:
+    """Stands in the class for a field, and so is asked while a result has no value for it."""
+
+    def __init__(self, name: str, default: object) -> None:
+        self._name, self._default = name, default
+
+    def __get__(self, result: ResultData | None, owner: type) -> object:
+        if result is None:
+            return self._default
+        if self._name in ("col_basis", "row_basis") and result._basis is not None:
+            import numpy as np
+
+            words = np.array(get_args(BasisStatus), object)
+            statuses, columns = tuple(words[result._basis].tolist()), len(result.x)
+            vars(result).update(col_basis=statuses[:columns], row_basis=statuses[columns:])
+            return vars(result)[self._name]
+        return result.__getstate__().get(self._name, self._default)
+
+
+for _field in fields(ResultData):
+    setattr(
+        ResultData, _field.name, _Late(_field.name, None if _field.default is MISSING else _field.default)
+    )

@@ -26,7 +26,7 @@ _OTHER_LETTERS = b"asiclopre"
 
 
 class WarmStart(NamedTuple):
-    """A basis, which may be singular or of the wrong size; or else a point; or else why there is neither."""
+    """A basis, which may be singular or of the wrong size; a point; both; or why there is neither."""
 
     basis: Basis | None = None
     x: Floats | None = None
@@ -34,6 +34,8 @@ class WarmStart(NamedTuple):
     """The duals of the minimisation, if they are known."""
     fault: str = ""
     """A clause that begins with "it"."""
+    was_optimal: bool = False
+    """Whether the point is known to have been an optimum, and so to be on its bounds."""
 
 
 def from_result(result: ResultData, model: ModelData) -> WarmStart:
@@ -42,35 +44,59 @@ def from_result(result: ResultData, model: ModelData) -> WarmStart:
     rows = _sources("row", result._model, len(result.duals), model)
     if columns is None or rows is None:
         return WarmStart(fault="it has more rows or columns than the model")
-    if (basis := basis_of(result)) is not None:
-        of_columns, of_rows = basis[: len(result.x)], basis[len(result.x) :]
-        return WarmStart(np.concatenate((_taken(of_columns, columns, AT_ZERO), _taken(of_rows, rows, BASIC))))
+    return carried(ending_of(result), len(result.x), columns, rows)
+
+
+def ending_of(result: ResultData) -> WarmStart:
     y = -result.duals if result.maximize else result.duals
-    return WarmStart(x=_taken(result.x, columns, 0), y=_taken(y, rows, 0))
+    return WarmStart(basis_of(result), result.x, y, "", result.status == "optimal")
+
+
+def carried(
+    start: WarmStart, old_columns: int, columns: NDArray[np.intp] | slice, rows: NDArray[np.intp] | slice
+) -> WarmStart:
+    """For a model whose columns and rows had these indices in the start's own; −1 for a new one."""
+    basis, x, y, fault, was_optimal = start
+    if basis is not None:
+        parts = _taken(basis[:old_columns], columns, AT_ZERO), _taken(basis[old_columns:], rows, BASIC)
+        basis = np.concatenate(parts)
+    return WarmStart(
+        basis,
+        None if x is None else _taken(x, columns, 0),
+        None if y is None else _taken(y, rows, 0),
+        fault,
+        was_optimal,
+    )
 
 
 def _sources(
     kind: Literal["row", "column"], old: ModelData | None, old_size: int, new: ModelData
-) -> NDArray[np.intp] | None:
-    """For each row or column of the new model, its index in the old one, or else `old_size`.
+) -> NDArray[np.intp] | slice | None:
+    """For each row or column of the new model, its index in the old one, or else −1.
 
     They match by name if the new model has names and the two share at least half of the shorter list.
     Otherwise they match by position, and the old model must not be the larger.
     """
     size, names = new.rows if kind == "row" else new.columns, new._given_names(kind)
     if old is not None and names is not None and names is not old._given_names(kind):
-        indices = old._row_indices if kind == "row" else old._col_indices
-        sources = np.array([indices.get(name, old_size) for name in names], np.intp)
-        if 2 * np.count_nonzero(sources < old_size) >= min(size, old_size):
+        indices = old._indices(kind)
+        sources = np.array([indices.get(name, -1) for name in names], np.intp)
+        if 2 * np.count_nonzero(sources >= 0) >= min(size, old_size):
             return sources
-    return np.minimum(np.arange(size), old_size) if size >= old_size else None
+    if size <= old_size:
+        return slice(None) if size == old_size else None
+    return np.concatenate((np.arange(old_size), np.full(size - old_size, -1)))
 
 
-def _taken(values: NDArray[Any], sources: NDArray[np.intp], new: int) -> NDArray[Any]:
+def _taken(values: NDArray[Any], sources: NDArray[np.intp] | slice, new: int) -> NDArray[Any]:
+    if isinstance(sources, slice):
+        return values
     return np.concatenate((values, np.array([new], values.dtype)))[sources]
 
 
 def basis_of(result: ResultData) -> Basis | None:
+    if result._basis is not None:
+        return result._basis
     if result.col_basis is None or result.row_basis is None:
         return None
     return np.frombuffer(_codes(result.col_basis + result.row_basis), np.int8)

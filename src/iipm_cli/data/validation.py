@@ -3,14 +3,28 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from iipm_cli.data._checks import largest, make_infinite
+from iipm_cli.data._matrices import with_entries
 from iipm_cli.errors import ModelError
-from iipm_cli.problem import INFINITE, Floats, Matrix
+from iipm_cli.problem import Floats, Ints, Matrix
 
-LARGEST_INDEX = np.iinfo(np.int32).max
+LARGEST_INDEX = 2**31 - 1
+_DOUBLE = np.dtype(np.float64)
+NO_ENTRIES = np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0)
+_NO_MATRIX = Matrix(0, 0, np.zeros(1, np.int32), *NO_ENTRIES[1:])
+
+
+class Entries(NamedTuple):
+    """Of a matrix, in any order. Those at one place add up."""
+
+    shape: tuple[int, int]
+    rows: Ints
+    columns: Ints
+    values: Floats
 
 
 def fields(A: Matrix, **given: Any) -> dict[str, Any]:
@@ -29,7 +43,7 @@ def fields(A: Matrix, **given: Any) -> dict[str, Any]:
             case "maximize":
                 value = bool(value)
             case "integer":
-                value = vector(value, size, name) != 0
+                value = vector(value, size, name, True) != 0
             case "name" | "objective_name":
                 value = str(value)
             case "row_names" | "col_names":
@@ -39,25 +53,31 @@ def fields(A: Matrix, **given: Any) -> dict[str, Any]:
             case _:
                 raise TypeError(f"a Model has no argument {name!r}")
         if isinstance(value, np.ndarray):
-            value.flags.writeable = False
+            value.setflags(write=False)
         checked[name] = value
     return checked
 
 
 def rounded(**given: Any) -> dict[str, str]:
     """For each of these valid arguments, its first number that is not what its double means, as text."""
-    firsts = {name: next(_inexact(values), None) for name, values in given.items()}
-    return {name: text for name, text in firsts.items() if text is not None}
+    found = {}
+    for name, values in given.items():
+        if not (values is None or _is_double(values)) and (text := next(_inexact(values), None)):
+            found[name] = text
+    return found
+
+
+def _is_double(values: Any) -> bool:
+    return isinstance(values, float) or getattr(values, "dtype", None) is _DOUBLE
 
 
 def _inexact(values: Any) -> Iterator[str]:
     """A double means its shortest decimal, so Fraction(1, 10) is kept, and Fraction(1, 3) is not."""
-    if values is None or isinstance(values, float):
-        return
     array = np.asarray(values.tocoo().data if hasattr(values, "tocoo") else values)
     if array.dtype.kind in "biu" or (array.dtype.kind == "f" and array.itemsize <= 8):
-        if not (large := abs(array.astype(np.float64, copy=False)) >= 2**53).any():
+        if not largest(doubles := np.ascontiguousarray(array, np.float64)) >= 2**53:
             return
+        large = abs(doubles.reshape(array.shape)) >= 2**53
         # In a list that also holds floats, NumPy has rounded the integers already.
         array = (np.array(values, dtype=object) if isinstance(values, list | tuple) else array)[large]
         if array.dtype.kind == "f":
@@ -74,26 +94,23 @@ def _inexact(values: Any) -> Iterator[str]:
             continue  # A truth value, or a type whose text is not its value.
 
 
-def _numbers(values: Any, what: str) -> Floats:
+def _numbers(values: Any, what: str, infinite: bool = False) -> Floats:
     try:
-        if np.iscomplexobj(values):
+        if not (_is_double(values) or isinstance(values, int)) and np.iscomplexobj(values):
             raise TypeError("it is complex")
-        array = np.array(values, dtype=np.float64, order="C")
+        array = np.array(values, _DOUBLE, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ModelError(f"{what} is not an array of real numbers: {error}") from None
-    if np.count_nonzero(np.isnan(array)):
-        raise ModelError(f"{what} contains NaN or None; give a number for every entry")
-    return array
-
-
-def _finite(array: Floats, what: str) -> Floats:
-    if np.count_nonzero(np.isinf(array)):
-        raise ModelError(f"{what} contains an infinite value; only bounds may be infinite")
+    if not (most := largest(array)) < math.inf:
+        if math.isnan(most):
+            raise ModelError(f"{what} contains NaN or None; give a number for every entry")
+        if not infinite:
+            raise ModelError(f"{what} contains an infinite value; only bounds may be infinite")
     return array
 
 
 def costs(values: Any, what: str = "c") -> Floats:
-    array = _finite(_numbers(values, what), what)
+    array = _numbers(values, what)
     if array.ndim != 1:
         raise ModelError(f"{what} has shape {array.shape}; give one cost per column")
     return array
@@ -102,19 +119,21 @@ def costs(values: Any, what: str = "c") -> Floats:
 def constant(value: Any) -> float:
     if isinstance(value, float) and math.isfinite(value):
         return float(value)
-    return float(_finite(vector(value, 1, "offset"), "offset")[0])
+    return float(vector(value, 1, "offset")[0])
 
 
-def vector(values: Any, size: int, what: str) -> Floats:
-    array = _numbers(values, what)
-    if array.shape not in ((), (size,)):
+def vector(values: Any, size: int, what: str, infinite: bool = False) -> Floats:
+    array = _numbers(values, what, infinite)
+    if not array.ndim:
+        return array.repeat(size)
+    if array.shape != (size,):
         raise ModelError(f"{what} has shape {array.shape}; give one number or {size} of them")
-    return array if array.ndim else np.full(size, array)
+    return array
 
 
 def bounds(values: Any, size: int, what: str) -> Floats:
-    array = vector(values, size, what)
-    return np.multiply(array, np.inf, out=array, where=abs(array) >= INFINITE)
+    make_infinite(array := vector(values, size, what, True))
+    return array
 
 
 def names(values: Sequence[str], size: int, what: str) -> tuple[str, ...]:
@@ -128,27 +147,65 @@ def names(values: Sequence[str], size: int, what: str) -> tuple[str, ...]:
 
 def matrix(values: Any, columns: int) -> Matrix:
     if values is None:
-        return Matrix(0, columns, np.zeros(columns + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
-    from scipy import sparse
-
-    given: Any = values
-    given = given.copy() if sparse.issparse(values) else _numbers(values, "A")
+        return _summed(Entries((0, columns), *NO_ENTRIES))
+    given = values if hasattr(values, "tocoo") else _numbers(values, "A")
     if given.shape == (0,):
         given = given.reshape(0, columns)
     if given.ndim != 2 or given.shape[1] != columns:
         raise ModelError(f"A has shape {given.shape}; it needs two dimensions and {columns} columns, like c")
+    return _summed(_entries(given))
+
+
+def block(A: Any, kind: Literal["row", "column"]) -> Entries:
+    """Rows or columns that are to be added. A flat list is one of them."""
     try:
-        if hasattr(given, "check_format"):
-            given.check_format(full_check=True)
-        entries: Any = sparse.coo_array(given)
-        A = sparse.csc_array((_numbers(entries.data, "A"), entries.coords), shape=entries.shape)
-    except ModelError:
-        raise
+        shape = np.shape(A)
+    except ValueError:
+        raise ModelError("A has rows of different lengths; give each as many entries") from None
+    if len(shape) not in (1, 2):
+        raise ModelError(f"A has shape {shape}; give a matrix, or the entries of one {kind}")
+    given = A if hasattr(A, "tocoo") else _numbers(A, "A")
+    if len(shape) == 1:
+        given = given.reshape((1, *shape) if kind == "row" else (*shape, 1))
+    entries = _entries(given)
+    if largest(entries.values) * len(entries.values) == math.inf:
+        _summed(entries)  # Refuses a sum that overflows.
+    return entries
+
+
+def _entries(A: Any) -> Entries:
+    """Of a checked array, or of a SciPy sparse matrix, whose indices are not trusted."""
+    shape = int(A.shape[0]), int(A.shape[1])
+    if max(shape) >= LARGEST_INDEX or getattr(A, "nnz", 0) >= LARGEST_INDEX:
+        raise ModelError(f"A is too large; rows, columns and nonzeros must each stay below {LARGEST_INDEX}")
+    if isinstance(A, np.ndarray):
+        j, i = A.T.nonzero()
+        return Entries(shape, i.astype(np.int32), j.astype(np.int32), A[i, j])
+    try:
+        if A.format in ("csr", "csc"):
+            starts, lines = A.indptr, np.arange(shape[A.format == "csc"], dtype=np.int32)
+            own, other = lines.repeat(starts[1:] - starts[:-1]), A.indices[: starts[-1]]
+            (rows, columns), values = (
+                (own, other) if A.format == "csr" else (other, own),
+                A.data[: starts[-1]],
+            )
+        else:
+            if hasattr(A, "check_format"):
+                (A := A.copy()).check_format(full_check=True)
+            A = A.tocoo()
+            rows, columns, values = A.row, A.col, A.data
+        if not len(rows) == len(columns) == len(values):
+            raise ValueError("its arrays differ in length")
+        for indices, size in zip((rows, columns), shape, strict=True):
+            if len(indices) and not 0 <= indices.min() <= indices.max() < size:
+                raise ValueError("an index is out of range")
     except ValueError as error:
         raise ModelError(f"A is not a valid sparse matrix: {error}") from None
-    A.sum_duplicates()
-    A.eliminate_zeros()
-    if max(*A.shape, A.nnz) >= LARGEST_INDEX:
-        raise ModelError(f"A is too large; rows, columns and nonzeros must each stay below {LARGEST_INDEX}")
-    data = _finite(np.array(A.data), "A")
-    return Matrix(A.shape[0], columns, A.indptr.astype(np.int32), A.indices.astype(np.int32), data)
+    return Entries(shape, rows.astype(np.int32), columns.astype(np.int32), _numbers(values, "A"))
+
+
+def _summed(entries: Entries) -> Matrix:
+    A = with_entries(_NO_MATRIX, *entries.shape, entries.rows, entries.columns, entries.values, True)
+    if not largest(A.data) < math.inf:
+        raise ModelError("A contains an infinite value; only bounds may be infinite")
+    return A

@@ -31,7 +31,8 @@ STATUSES: dict[Finding, Status] = {
     Finding.TIME_LIMIT: "time_limit",
     Finding.INTERRUPTED: "interrupted",
 }
-BASIS_STATUSES = np.array(["basic", "lower", "upper", "free"], dtype=object)
+_ZERO = np.zeros(())
+"""NumPy adds this in half the time of a Python number."""
 
 
 def best(history: Sequence[Outcome]) -> Outcome | None:
@@ -50,12 +51,7 @@ def result_of(
     crossed: tuple[Literal["row", "column"], int] | None,
 ) -> Result:
     """`outcome` is the best of the history, which is empty if bounds cross."""
-    problem, options, progress, sign = (
-        task.problem,
-        task.options,
-        task.progress,
-        -1.0 if task.maximize else 1.0,
-    )
+    problem, options, progress = task.problem, task.options, task.progress
     status = "infeasible" if crossed else _status(task, history, outcome)
     point = (outcome and outcome.point) or measure(
         problem, np.zeros(problem.A.columns), np.zeros(problem.A.rows)
@@ -67,21 +63,17 @@ def result_of(
         point = _tidied(point, outcome.pivoted)
     objective = {"infeasible": math.nan, "unbounded": -math.inf}.get(status, point.objective)
     runs = [past.run for past in history if past.run]
-    result = Result(
+    fields = dict(
+        _point_fields(task, point, objective),
         status=status,
         message=message_of(status, history, outcome, options, crossed),
-        # Adding zero turns −0.0 into 0.0.
-        objective=sign * objective + 0.0,
-        x=point.x + 0.0,
         activities=point.activities,
-        duals=0.0 - point.y if task.maximize else point.y + 0.0,
         reduced_costs=0.0 - point.z if task.maximize else point.z,
         primal_residual=point.primal.relative,
         dual_residual=point.dual.relative,
         gap=point.gap,
         violation=point.primal.absolute,
         violated_row=point.primal.where if point.primal.where >= 0 else None,
-        iterations=progress.iterations,
         pivots=sum(past.pivots for past in history),
         method=options.method,
         xi=runs[-1].xi if runs else math.nan,
@@ -92,13 +84,41 @@ def result_of(
         iteration_bound=runs[-1].bound if runs else None,
         crossed=crossed,
         tolerance=options.tolerance,
-        **(
-            _evidence(task, history, outcome, point, basis) if outcome and outcome.finding in VERDICTS else {}
-        ),
     )
+    if outcome and outcome.finding in VERDICTS:
+        fields |= _evidence(task, history, outcome, point, basis)
+    result = Result._of(fields)
     return (
         _with_ranges(task, result, outcome) if outcome and basis is not None and options.ranging else result
     )
+
+
+def late_result(task: Task, outcome: Outcome) -> Result | None:
+    """If a start's pivots proved an optimum, and no more is asked. A loop reads little, so the rest waits."""
+    point, pivoted, options = outcome.point, outcome.pivoted, task.options
+    if outcome.finding is not Finding.OPTIMAL or outcome.hair or options.exact or options.ranging:
+        return None
+    assert point is not None and pivoted is not None
+    # The program goes on to other solves, and is too large to keep alive.
+    vertex, pivots = pivoted.without_program(), outcome.pivots
+
+    def rest() -> dict[str, Any]:
+        kept = Outcome(Attempt.WARM, Finding.OPTIMAL, point, pivoted=vertex, pivots=pivots)
+        return vars(result_of(task, [kept], kept, None))
+
+    fields = _point_fields(task, point, pivoted.tidied(point.objective))
+    fields.update(status="optimal", pivots=pivots, widened_rows=(), _basis=vertex.basis, _rest=rest)
+    return Result._of(fields)
+
+
+def _point_fields(task: Task, point: Evidence, objective: float) -> dict[str, Any]:
+    """Adding zero turns −0.0 into 0.0."""
+    return {
+        "objective": (-objective if task.maximize else objective) + 0.0,
+        "x": point.x + _ZERO,
+        "duals": _ZERO - point.y if task.maximize else point.y + _ZERO,
+        "iterations": task.progress.iterations,
+    }
 
 
 def _no_worse(given: Given, reached: Evidence | None) -> Evidence:
@@ -139,17 +159,14 @@ def _evidence(
     if outcome.hair and (outcome.exact or not point.primal.are_rounding()):
         fields |= {"widened_rows": tuple(sorted(outcome.hair.rows)), "widening": outcome.hair.needed}
     if basis is not None and (options.needs_basis or history[0].attempt is Attempt.WARM):
-        statuses, columns = tuple(BASIS_STATUSES[basis].tolist()), task.problem.A.columns
-        fields |= {"col_basis": statuses[:columns], "row_basis": statuses[columns:]}
+        fields["_basis"] = basis
     return fields | (outcome.fractions or {})
 
 
 def _tidied(point: Evidence, pivoted: Pivoted) -> Evidence:
     """A vertex without the rounding of the check's own sums."""
-    from iipm_cli.vertex._digits import shortened
-
     return point._replace(
-        z=pivoted.z, activities=pivoted.activities, objective=float(shortened(point.objective))
+        z=pivoted.z, activities=pivoted.activities, objective=pivoted.tidied(point.objective)
     )
 
 

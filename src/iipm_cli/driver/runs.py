@@ -46,7 +46,7 @@ class Runs:
         self._relaxed: Problem | None = None
         self._prepared: Prepared | None = None
         self._pause: Pause | None = None
-        self._given = task.given
+        self._given = task.given if task.given and task.given.is_near else None
 
     @property
     def resumes(self) -> bool:

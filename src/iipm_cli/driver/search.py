@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from iipm_cli.driver.plan import is_diagnosing, next_run
-from iipm_cli.driver.report import best, result_of
+from iipm_cli.driver.report import best, late_result, result_of
 from iipm_cli.driver.runs import Runs
 from iipm_cli.finish.doubt import unless_chained
 from iipm_cli.finish.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
@@ -38,6 +38,8 @@ def search(
     resumed_after = len(history) if runs.resumes else None
     while attempt:
         history.append(_outcome(attempt, task, history, runs, first))
+        if attempt is Attempt.WARM and (result := late_result(task, history[0])):
+            return result, history[0].pivoted
         attempt = next_attempt(history, task.options)
     del runs
     if resumed_after is not None and (len(history) > resumed_after + 1 or _got_on(history[-1])):

@@ -30,6 +30,8 @@ class Given(NamedTuple):
 
     point: Evidence
     has_duals: bool
+    is_near: bool = True
+    """Otherwise the iteration starts cold."""
 
 
 class Task(NamedTuple):

@@ -71,9 +71,9 @@ cdef class Dual:
         cdef Ratio step
         self.start()
         while self.t.pivots < last_pivot:
-            self.t.clock.poll()
+            self.t.factors.work += self.violated.count
             position = steepest(&self.violated, self.weights)
-            if position < 0:
+            if position < 0 or self.t.gives_up(self.violated.count):
                 break
             leaving = self.t.basic[position]
             sign = 1 if self.t.x[leaving] > self.t.upper[leaving] else -1

@@ -54,9 +54,9 @@ cdef class Primal:
         self.reset_weights()
         self.start()
         while self.t.pivots < last_pivot:
-            self.t.clock.poll()
+            self.t.factors.work += self.attractive.count
             entering = steepest(&self.attractive, self.weights)
-            if entering < 0:
+            if entering < 0 or self.t.gives_up(self.attractive.count):
                 break
             rising = self.t.d[entering] < 0
             self.t.load_column(entering)

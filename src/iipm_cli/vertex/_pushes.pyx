@@ -18,7 +18,8 @@ def push_duals(Tableau t, variables):
     with nogil:
         for k in range(count):
             if t.position[todo[k]] >= 0 and t.d[todo[k]] != 0:
-                t.clock.poll()
+                if t.gives_up(0):
+                    break
                 push_dual(t, todo[k])
 
 
@@ -32,7 +33,8 @@ def push_primals(Tableau t, variables):
     with nogil:
         for k in range(count):
             if t.position[todo[k]] < 0:
-                t.clock.poll()
+                if t.gives_up(0):
+                    break
                 push_primal(t, todo[k])
 
 

@@ -24,6 +24,7 @@ cdef class Tableau:
     cdef public Clock clock
     cdef public double primal_tolerance, dual_tolerance
     cdef public int64_t pivots
+    cdef readonly bint has_given_up
 
     # The same arrays, for compiled loops.
     cdef double* x
@@ -38,13 +39,17 @@ cdef class Tableau:
     cdef Csc W, by_row
     cdef Factors factors
     cdef int m, n, size
-    cdef double singular
+    cdef double singular, most_work
+    cdef object allowances
+    cdef int most_left
+    cdef bint is_factored
     cdef int8_t* fixed
     cdef int32_t* basic
     cdef int32_t* scratch
     cdef double* dense
     cdef Vector column, inverse_row, row
 
+    cdef int gives_up(self, int left) except -1 nogil
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil
     cdef int refactor(self) except -1 nogil
     cdef void solve_values(self) noexcept nogil

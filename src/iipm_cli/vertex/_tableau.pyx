@@ -7,7 +7,7 @@ The reduced cost of a fixed variable is not kept up to date.
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy, memset
 
-from iipm_cli.data._arrays cimport codes, csc, doubles, ints, own_codes, own_doubles, own_ints
+from iipm_cli.data._arrays cimport Lp, codes, csc, doubles, ints, lp, own_codes, own_doubles, own_ints
 from iipm_cli.linalg.lu._sparse cimport add, clear, own_vector
 
 from iipm_cli import problem
@@ -23,16 +23,22 @@ cdef double TINY_PIVOT = 1e-60
 cdef double LARGEST_INVERSE = 1e8
 # A row of the tableau is formed a column at a time once the rows to combine hold this share of A's entries.
 cdef double BY_COLUMN = 0.4
+# A pivot's tests and updates cost about this many steps of a solve for each entry of its row.
+cdef double ROW_PASSES = 4
+# The pivots' headway is judged once they have used this share of the work that they are allowed.
+cdef double PATIENCE = 0.25
+# Violations often go many at a time near the end, so pivots give up early only if they foresee this many allowances.
+cdef double HOPELESS = 4
 
 
 cdef class Tableau:
-    """Needs `load`, nonbasic values and then a basis. The arrays are the caller's to write between calls."""
+    """Needs `pose`, nonbasic values and then a basis. The arrays are the caller's to write between calls."""
 
     def __init__(self, matrix, by_row, Clock clock):
         self.owned, self.clock, self.W, self.by_row = [matrix, by_row], clock, csc(matrix), csc(by_row)
         self.m, self.size = self.W.rows, self.W.columns
         cdef int m = self.m, size = self.size
-        self.n, self.singular = size - m, SINGULAR
+        self.n = size - m
         self.x, self.d = own_doubles(self.owned, size), own_doubles(self.owned, size)
         self.c, self.position = own_doubles(self.owned, size), own_ints(self.owned, size)
         self.lower, self.upper = own_doubles(self.owned, size), own_doubles(self.owned, size)
@@ -46,40 +52,86 @@ cdef class Tableau:
         self.column, self.inverse_row = own_vector(self.owned, m, NOISE), own_vector(self.owned, m, NOISE)
         self.row = own_vector(self.owned, size, NOISE)
 
-    def load(self, costs, lowers, uppers):
-        cdef int j
-        memcpy(self.c, doubles(costs, self.size), self.size * sizeof(double))
-        memcpy(self.lower, doubles(lowers, self.size), self.size * sizeof(double))
-        memcpy(self.upper, doubles(uppers, self.size), self.size * sizeof(double))
+    def pose(self, problem, units, costs, lowers, uppers, origin, shifts):
+        """Begin anew on a problem with this matrix. The arrays get its scaled costs and bounds, and zeros."""
+        cdef Lp p = lp(problem)
+        cdef const double* unit = doubles(units, self.size)
+        cdef int i, j
+        if p.A.rows != self.m or p.A.columns != self.n:
+            raise ValueError("the problem has another size")
+        for j in range(self.n):
+            self.c[j], self.lower[j], self.upper[j] = p.c[j] * unit[j], p.col_lower[j] / unit[j], p.col_upper[j] / unit[j]
+        for i in range(self.m):
+            j = self.n + i
+            self.c[j], self.lower[j], self.upper[j] = 0, p.row_lower[i] / unit[j], p.row_upper[i] / unit[j]
         for j in range(self.size):
             self.fixed[j] = self.lower[j] == self.upper[j]
+        memcpy(doubles(costs, self.size), self.c, self.size * sizeof(double))
+        memcpy(doubles(lowers, self.size), self.lower, self.size * sizeof(double))
+        memcpy(doubles(uppers, self.size), self.upper, self.size * sizeof(double))
+        memset(doubles(origin, self.size), 0, self.size * sizeof(double))
+        memset(doubles(shifts, self.m), 0, self.m * sizeof(double))
+        self.singular, self.pivots, self.most_left, self.factors.work = SINGULAR, 0, 0, 0
+        self.factors.elimination.clock = self.clock
+        self.allow(None)
+
+    def allow(self, allowances):
+        """Limit the work since `pose`. The pivots take the next of these limits before they would give up."""
+        self.allowances, self.most_work, self.has_given_up = allowances, INFINITY if allowances is None else -1, False
+
+    @property
+    def work(self):
+        """About how many entries the pivots have read since `pose`."""
+        return self.factors.work
 
     def set_basis(self, basis):
         """Take up a `problem.Basis`, before the origin has moved. Rows stand in for missing or dependent columns.
 
-        A nonbasic variable whose bound is gone goes as near zero as it can.
+        A nonbasic variable whose bound is gone goes as near zero as it can. The factors stay if they are its own.
         """
         cdef const int8_t* code = codes(basis, self.size)
         cdef int j, count = 0
         cdef double bound
+        cdef bint same = self.is_factored
         with nogil:
             for j in range(self.size):
+                same &= (code[j] == BASIC) == (self.position[j] >= 0)
                 self.scratch[count] = j
                 count += code[j] == BASIC
                 bound = self.upper[j] if code[j] == AT_UPPER else self.lower[j] if code[j] == AT_LOWER else 0
                 self.x[j] = min(max(bound if fabs(bound) < INFINITY else 0, self.lower[j]), self.upper[j])
-            self.factor(self.scratch, count, self.singular)
+                set_move(self, j)
+            if not same:
+                self.factor(self.scratch, count, self.singular)
 
-    def codes(self, values, lowers, uppers, reduced_costs):
-        """The `problem.Basis` of these values. A fixed variable is at the bound that its reduced cost presses on."""
+    def take_costs(self, reduced_costs):
+        """The costs of the problem of a correction, which are also its reduced costs."""
+        memcpy(self.c, doubles(reduced_costs, self.size), self.size * sizeof(double))
+        memcpy(self.d, self.c, self.size * sizeof(double))
+
+    def solution(self, values, lowers, uppers, reduced_costs, units):
+        """The `problem.Basis` of these scaled values, and then x, Ax, z and y in the model's units.
+
+        A fixed variable is at the bound that its reduced cost presses on.
+        """
+        cdef const double* unit = doubles(units, self.size)
         cdef const double* x = doubles(values, self.size)
         cdef const double* lower = doubles(lowers, self.size)
         cdef const double* upper = doubles(uppers, self.size)
         cdef const double* d = doubles(reduced_costs, self.size)
         cdef list arrays = []
         cdef int8_t* code = own_codes(arrays, self.size)
+        cdef double* value = own_doubles(arrays, self.n)
+        cdef double* activity = own_doubles(arrays, self.m)
+        cdef double* z = own_doubles(arrays, self.n)
+        cdef double* y = own_doubles(arrays, self.m)
         cdef int j
         for j in range(self.size):
+            # Adding zero turns −0.0 into 0.0.
+            if j < self.n:
+                value[j], z[j] = x[j] * unit[j] + 0.0, d[j] / unit[j] + 0.0
+            else:
+                activity[j - self.n], y[j - self.n] = x[j] * unit[j] + 0.0, d[j] / unit[j] + 0.0
             if self.position[j] >= 0:
                 code[j] = BASIC
             elif lower[j] == upper[j]:
@@ -88,7 +140,7 @@ cdef class Tableau:
                 code[j] = AT_UPPER
             else:
                 code[j] = AT_LOWER if lower[j] > -INFINITY else AT_ZERO
-        return arrays[0]
+        return arrays
 
     def guess_basis(self, candidates, double smallest):
         """Make as many of these distinct variables basic as give pivots of at least `smallest`.
@@ -157,10 +209,29 @@ cdef class Tableau:
                     between += value[j] != 0 or lower[j] > -INFINITY or upper[j] < INFINITY
         return between
 
+    cdef int gives_up(self, int left) except -1 nogil:
+        """Whether the allowed work is spent, or would be before the violations that are left are gone.
+
+        They are taken to go on falling as they have, and by one at least with each pivot.
+        """
+        cdef double done = max(self.pivots, 1), work = self.factors.work
+        self.clock.poll()
+        self.most_left = max(self.most_left, left)
+        cdef double to_come = min(left / max((self.most_left - left) / done, 1.0), <double>self.m)
+        cdef double needed = min(work / PATIENCE, max(work, work * (1 + to_come / done) / HOPELESS))
+        while needed > self.most_work and not self.has_given_up:
+            with gil:
+                self.most_work = next(self.allowances, -1)
+            self.has_given_up = self.most_work < 0
+        return self.has_given_up
+
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
         """A variable that loses its place keeps its value, as far as its bounds allow."""
         cdef int i, j
+        self.is_factored = False
         self.factors.factor(candidates, count, smallest)
+        self.is_factored = True
+        self.factors.work += self.W.indptr[self.size] + 4.0 * self.size
         memset(self.position, -1, self.size * sizeof(int32_t))
         for i in range(self.m):
             self.position[self.basic[i]] = i
@@ -224,8 +295,11 @@ cdef class Tableau:
             entries += self.by_row.indptr[i + 1] - self.by_row.indptr[i]
         if entries > BY_COLUMN * self.W.indptr[self.n]:
             multiply_columns(self)
+            self.factors.work += self.W.indptr[self.n] + self.n
         else:
             combine_rows(self, entries)
+            self.factors.work += 2.0 * entries
+        self.factors.work += ROW_PASSES * self.row.count
         for k in range(inverse.count):
             i = inverse.index[k]
             if self.move[self.n + i]:
@@ -316,7 +390,10 @@ cdef class Tableau:
         self.position[leaving], self.position[variable] = -1, position
         set_move(self, leaving)
         self.pivots += 1
-        return self.factors.replace(position, variable, self.column.value[position])
+        self.is_factored = False
+        cdef bint stale = self.factors.replace(position, variable, self.column.value[position])
+        self.is_factored = not stale
+        return stale
 
 
 cdef inline double column_times(const Csc* W, int j, const double* y) noexcept nogil:

@@ -5,12 +5,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from iipm_cli.data._matrices import transposed, with_activities
+from iipm_cli.data._matrices import transposed
 from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.scaling import scale_factors
-from iipm_cli.problem import Basis, Floats, Ints, Matrix, Problem
-from iipm_cli.vertex._digits import decimal_tails
+from iipm_cli.problem import Floats, Ints, Matrix, Problem
 from iipm_cli.vertex._precise import Refiner
+from iipm_cli.vertex._scaled import in_units
 from iipm_cli.vertex._tableau import Tableau
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -51,19 +51,20 @@ class Program:
     """
 
     def __init__(self, problem: Problem, clock: Clock, matrix: ScaledMatrix | None = None) -> None:
-        self.rows, self.columns = problem.A.rows, problem.A.columns
+        self.A, self.rows, self.columns = problem.A, problem.A.rows, problem.A.columns
         self.matrix = scaled(problem.A) if matrix is None else matrix
         self.units = units = self.matrix.units
+        self.costs, self.lowers, self.uppers, self.values, self.reduced_costs = np.zeros((5, len(units)))
         self.shifts = np.zeros(self.rows)
-        self.costs = np.concatenate((problem.c, self.shifts)) * units
-        self.lowers = np.concatenate((problem.col_lower, problem.row_lower)) / units
-        self.uppers = np.concatenate((problem.col_upper, problem.row_upper)) / units
-        self.values, self.reduced_costs = np.zeros(len(units)), np.zeros(len(units))
-        self.rounding = ROUNDING
-        self.tableau = t = Tableau(self.matrix.W, self.matrix.by_row, clock)
-        self.refiner = Refiner(t, self.matrix.tails, units)
-        t.load(self.costs, self.lowers, self.uppers)
-        t.primal_tolerance = t.dual_tolerance = TOLERANCE
+        self.tableau = Tableau(self.matrix.W, self.matrix.by_row, clock)
+        self.refiner = Refiner(self.tableau, self.matrix.tails, units)
+        self.pose(problem, clock)
+
+    def pose(self, problem: Problem, clock: Clock) -> None:
+        """Take up the costs and bounds of a problem with the same matrix. Only the factors stay."""
+        t = self.tableau
+        t.clock, t.primal_tolerance, t.dual_tolerance, self.rounding = clock, TOLERANCE, TOLERANCE, ROUNDING
+        t.pose(problem, self.units, self.costs, self.lowers, self.uppers, self.values, self.shifts)
 
     def clipped(self, values: Floats) -> Floats:
         return np.minimum(np.maximum(values, self.lowers), self.uppers)
@@ -80,7 +81,7 @@ class Program:
         )
         refiner.recentre()
         dual = refiner.reduced_costs(self.costs, self.rounding, self.reduced_costs)
-        t.costs[:] = t.reduced_costs[:] = self.reduced_costs
+        t.take_costs(self.reduced_costs)
         return primal, dual
 
     def keep_snaps(self) -> None:
@@ -88,20 +89,11 @@ class Program:
         most = np.maximum(self.rounding * self.refiner.terms, abs(self.shifts))
         self.shifts[:] = np.clip(self.shifts - self.refiner.forgiven, -most, most)
 
-    def basis(self) -> Basis:
-        return self.tableau.codes(self.values, self.lowers, self.uppers, self.reduced_costs)
 
-
-def scaled(A: Matrix) -> ScaledMatrix:
-    row_factors, column_factors = scale_factors(_without_negligible(A))
-    factors = row_factors.take(A.indices) * column_factors.repeat(A.indptr[1:] - A.indptr[:-1])
-    A_scaled = A._replace(data=A.data * factors)
-    return ScaledMatrix(
-        with_activities(A_scaled),
-        transposed(A_scaled),
-        np.concatenate((decimal_tails(A.data) * factors, np.zeros(A.rows))),
-        np.concatenate((column_factors, 1 / row_factors)),
-    )
+def scaled(A: Matrix, earlier: Program | None = None) -> ScaledMatrix:
+    """A program with much the same matrix saves time, and changes nothing."""
+    W, tails, units = in_units(A, *scale_factors(_without_negligible(A)), earlier)
+    return ScaledMatrix(W, transposed(Matrix(A.rows, A.columns, *W[2:])), tails, units)
 
 
 def _without_negligible(A: Matrix) -> Matrix:

@@ -44,7 +44,7 @@ def optimize(program: Program, most_pivots: int | None = None) -> tuple[Verdict,
         primal, dual = program.evaluate()
         if not (primal or dual or between):
             return "optimal", None
-        if not primal + dual < np.inf or (t.pivots >= last_pivot and stuck < 0):
+        if not primal + dual < np.inf or ((t.pivots >= last_pivot or t.has_given_up) and stuck < 0):
             return "failed", None
         if plain_rounds >= PLAIN_ROUNDS and (primal or dual):
             stuck = int(

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Basis, Floats, Problem
+from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex.crossover import cross_over, settle_vertex
-from iipm_cli.vertex.program import Program, ScaledMatrix
+from iipm_cli.vertex.program import Program
 from iipm_cli.vertex.simplex import Verdict, optimize
 
 
@@ -29,12 +30,23 @@ class Pivoted(NamedTuple):
     z: Floats
     """Like `activities`, right to the last digit, which a sum over the rounded x or y is not."""
 
+    @staticmethod
+    def tidied(total: float) -> float:
+        """A sum over this solution, without the sum's own rounding."""
+        return float(shortened(total))
+
+    def without_program(self) -> "Pivoted":
+        return tuple.__new__(Pivoted, (*self[:6], None, *self[7:]))
+
 
 def from_point(
     problem: Problem, x: Floats, y: Floats, clock: Clock, most_pivots: int | None = None
 ) -> Pivoted:
     """Cross over from any point, then make at most so many simplex pivots."""
-    program = Program(problem, clock)
+    return on_point(Program(problem, clock), x, y, most_pivots)
+
+
+def on_point(program: Program, x: Floats, y: Floats, most_pivots: int | None = None) -> Pivoted:
     cross_over(program, x, y)
     return _finished(program, most_pivots)
 
@@ -46,15 +58,13 @@ def from_vertex(problem: Problem, x: Floats, basic: Basis, clock: Clock, most_pi
     return _finished(program, most_pivots)
 
 
-def from_basis(
-    problem: Problem,
-    basis: Basis,
-    clock: Clock,
-    most_pivots: int | None = None,
-    matrix: ScaledMatrix | None = None,
-) -> Pivoted:
-    """Start from any basis, even a singular one or one of the wrong size. `matrix` saves scaling A again."""
-    program = Program(problem, clock, matrix)
+def from_basis(problem: Problem, basis: Basis, clock: Clock, most_pivots: int | None = None) -> Pivoted:
+    """Start from any basis, even a singular one or one of the wrong size."""
+    return on_basis(Program(problem, clock), basis, most_pivots)
+
+
+def on_basis(program: Program, basis: Basis, most_pivots: int | None = None) -> Pivoted:
+    """The same for a program that has just been posed. It keeps its factors if they are of this basis."""
     program.tableau.set_basis(basis)
     program.tableau.refresh()
     return _finished(program, most_pivots)
@@ -73,16 +83,8 @@ def _finished(program: Program, most_pivots: int | None) -> Pivoted:
     n, units = program.columns, program.units
     if ray is not None:
         ray = ray / units[n:] if status == "infeasible" else ray * units[:n]
-    # Adding zero turns −0.0 into 0.0.
-    values, reduced_costs = program.values * units + 0.0, program.reduced_costs / units + 0.0
-    return Pivoted(
-        status,
-        values[:n],
-        reduced_costs[n:],
-        ray,
-        program.basis(),
-        program.tableau.pivots,
-        program,
-        values[n:],
-        reduced_costs[:n],
+    t = program.tableau
+    basis, x, activities, z, y = t.solution(
+        program.values, program.lowers, program.uppers, program.reduced_costs, units
     )
+    return Pivoted(status, x, y, ray, basis, t.pivots, program, activities, z)

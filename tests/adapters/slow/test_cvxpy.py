@@ -112,3 +112,13 @@ def test_a_tolerance_holds_in_every_solve():
         assert problem.solve(solver=IIPM(), **options) == pytest.approx(4, abs=1e-2)
         result = problem.solver_stats.extra_stats
         assert (result.finished_by, result.tolerance, result.pivots) == ("tolerance", 1e-4, 0)
+
+
+def test_a_parameter_sweep_keeps_its_matrix_and_pivots():
+    x, room = cp.Variable(2, bounds=[0, 3]), cp.Parameter()
+    problem, results = cp.Problem(cp.Maximize([3, 2] @ x), [cp.sum(x) <= room]), []
+    for room.value, warm, best in ((4, True, 11), (5, True, 13), (2, True, 6), (2, False, 6)):
+        assert problem.solve(solver=IIPM(), vertex=True, presolve=False, warm_start=warm) == best
+        results.append(problem.solver_stats.extra_stats)
+    assert [bool(result.iterations) for result in results] == [True, False, False, True]
+    assert results[2]._model._matrix is results[0]._model._matrix

@@ -160,3 +160,20 @@ with multiprocessing.get_context("spawn").Pool(1) as pool:
     assert pool.apply(eval, ["'iipm' in __import__('linopy').available_solvers"])
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_persistent_solver_is_updated_in_place_and_pivots():
+    def study(most, price, use, sense):
+        model = linopy.Model()
+        x, y = model.add_variables(0, most, name="x"), model.add_variables(0, name="y")
+        model.add_constraints(use * x + y <= 2 * most, name="seats")
+        model.add_objective(price * x + y, sense=sense)
+        return model
+
+    solver = linopy.solvers.Solver.from_name(
+        "iipm", study(3, 3, 1, "max"), io_api="direct", options={"vertex": True}
+    )
+    assert solver.solve().solution.objective == 12
+    for numbers, best in (((4, 3, 1, "max"), 16), ((4, 3, 4, "max"), 8), ((4, -5, 4, "min"), -10)):
+        assert solver.solve(study(*numbers), disallow_rebuild=True).solution.objective == best
+        assert solver.result.iterations == 0

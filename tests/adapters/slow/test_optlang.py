@@ -12,6 +12,7 @@ from optlang import glpk_interface
 
 from iipm_cli import ModelError, OptionError
 from iipm_cli.adapters import optlang as ours
+from iipm_cli.adapters.optlang._editable import EditableLP
 
 
 @pytest.mark.parametrize("interface", [ours, glpk_interface], ids=["iipm", "glpk"])
@@ -219,3 +220,21 @@ def test_a_tolerance_turns_the_vertex_and_the_warm_start_off(capsys):
     model.configuration.verbosity = 2
     assert model.optimize() == "optimal" and x.primal + y.primal == pytest.approx(4, abs=1e-2)
     assert "start was dropped" in capsys.readouterr().out
+
+
+def test_a_program_that_release_3_pickled_goes_on_from_its_basis():
+    fields = [("lower", float), ("upper", float), ("value", float), ("dual", float), ("basis", np.int8)]
+    columns = [(0, 3, 3, -1, 2, False, -3), (0, np.inf, 1, 0, 0, False, -2)]
+    state = {
+        "columns": np.array(columns, [*fields, ("integer", bool), ("cost", float)]),
+        "rows": np.array([(-np.inf, 4, 4, -2, 2)], fields),
+        "entries": [{0: 1.0, 1: 1.0}],
+        "offset": 1.0,
+        "objective": -10.0,
+        "_model": None,
+        "_has_basis": True,
+    }
+    (program := EditableLP.__new__(EditableLP)).__setstate__(state)
+    assert program.solved("x").tolist() == [3, 1]
+    result = program.solve()
+    assert (result.objective, result.iterations, result.pivots) == (-10, 0, 0)

@@ -24,6 +24,7 @@ class Configuration(interface.MathematicalProgrammingConfiguration):  # type: ig
     # These hide properties of the base class, which only raise.
     presolve: bool | str = "auto"
     timeout: float | None = None
+    _checked: tuple[Any, Any, Settings] = None, None, settings_from({})
 
     def __init__(
         self,
@@ -71,7 +72,10 @@ class Configuration(interface.MathematicalProgrammingConfiguration):  # type: ig
             "time_limit": self.timeout,
             "vertex": True,
         }
-        return settings_from(self.options, defaults)
+        # Checking them takes as long as a small solve.
+        if (self.options, defaults) != self._checked[:2]:
+            self._checked = dict(self.options), defaults, settings_from(self.options, defaults)
+        return self._checked[2]
 
     def __getstate__(self) -> dict[str, Any]:
         settings = {name: getattr(self, name) for name in ("presolve", "verbosity", "timeout", "options")}

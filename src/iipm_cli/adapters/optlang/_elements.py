@@ -14,10 +14,13 @@ from optlang import interface, symbolics
 
 from iipm_cli.adapters._rows import lower_bound, upper_bound
 from iipm_cli.adapters._running import ONLY_LINEAR
+from iipm_cli.adapters.optlang._editable import ANSWERS
 from iipm_cli.errors import ModelError
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Mapping
+    from collections.abc import Callable, Iterable, Mapping, Sequence
+
+    from iipm_cli.problem import Floats
 
 Terms = list[tuple["Variable", float]]
 
@@ -34,38 +37,38 @@ def _linear_terms(expression: Any, owner: str) -> tuple[Terms, float]:
 
 
 class _Element:
-    """What a variable and a constraint share: a record in an array of the model."""
+    """What a variable and a constraint share: a place in the vectors of the model's last answer."""
 
     _index: int
-    _array: str
+    _answers: tuple[str, str]
     problem: Any
     lb: Any
     ub: Any
 
-    def _records(self) -> Any:
-        return getattr(self.problem.problem, self._array)
-
     def _solved(self, field: str) -> float | None:
-        if self.problem is None or self.problem.problem.objective is None:
+        if self.problem is None or self.problem.problem.answer is None:
             return None
-        return float(self._records()[field][self._index])
+        known = getattr(self.problem.problem.answer, field)
+        return float(known[self._index]) if self._index < len(known) else 0.0
 
     @property
     def primal(self) -> float | None:
-        return self._solved("value")
+        return self._solved(self._answers[0])
 
     @property
     def dual(self) -> float | None:
-        return self._solved("dual")
+        return self._solved(self._answers[1])
 
-    def _store_bounds(self) -> None:
-        if self.problem is not None:
-            record = self._records()[self._index]
-            record["lower"], record["upper"] = float(lower_bound(self.lb)), float(upper_bound(self.ub))
+
+def bounds_of(elements: Sequence[_Element]) -> tuple[Floats, Floats]:
+    return (
+        np.array([lower_bound(each.lb) for each in elements], float),
+        np.array([upper_bound(each.ub) for each in elements], float),
+    )
 
 
 class Variable(_Element, interface.Variable):  # type: ignore[misc]
-    _array = "columns"
+    _answers = ANSWERS["column"]
 
     @property
     def type(self) -> Any:
@@ -74,12 +77,9 @@ class Variable(_Element, interface.Variable):  # type: ignore[misc]
     @type.setter
     def type(self, value: str) -> None:
         interface.Variable.type.fset(self, value)
-        self._store()
-
-    def _store(self) -> None:
         if self.problem is not None:
-            self._records()["integer"][self._index] = self.type != "continuous"
-            self._store_bounds()
+            self.problem.problem._vector("integer")[self._index] = self.type != "continuous"
+            self.problem.problem.set_col_bounds(self._index, *bounds_of([self]))
 
 
 class _Linear:
@@ -166,7 +166,7 @@ class _Linear:
 
 class Constraint(_Linear, _Element, interface.Constraint):  # type: ignore[misc]
     _INDICATOR_CONSTRAINT_SUPPORT = False
-    _array = "rows"
+    _answers = ANSWERS["row"]
 
     def __init__(self, expression: Any, *arguments: Any, sloppy: bool = False, **keywords: Any) -> None:
         super().__init__(expression, *arguments, sloppy=sloppy, **keywords)
@@ -191,18 +191,22 @@ class Constraint(_Linear, _Element, interface.Constraint):  # type: ignore[misc]
         interface.Constraint.ub.fset(self, value)
         self._store_bounds()
 
+    def _store_bounds(self) -> None:
+        if self.problem is not None:
+            self.problem.problem.set_row_bounds(self._index, *bounds_of([self]))
+
     def _stored(self) -> tuple[Mapping[int, float], float]:
-        return self._problem.problem.entries[self._index], 0.0
+        return self._problem.problem.row(self._index), 0.0
 
     def _store_coefficients(self, values: Mapping[int, float]) -> None:
-        self._problem.problem.set_entries(self._index, values)
+        self._problem.problem.set_entries(self._index, *_arrays(values))
 
     def _store_constant(self, constant: float) -> None:
         """It moves into the bounds, as optlang moves that of a new constraint."""
         if constant:
             self._lb, self._ub = (None if side is None else side - constant for side in (self.lb, self.ub))
             self._expression = None
-        self._store_bounds()
+            self._store_bounds()
 
 
 class Objective(_Linear, interface.Objective):  # type: ignore[misc]
@@ -213,15 +217,20 @@ class Objective(_Linear, interface.Objective):  # type: ignore[misc]
 
     @property
     def value(self) -> Any:
-        return None if self._problem is None else self._problem.problem.objective
+        answer = self._problem and self._problem.problem.answer
+        return answer and answer.objective
 
     def _stored(self) -> tuple[Mapping[int, float], float]:
-        costs = self._problem.problem.columns["cost"]
-        columns = np.flatnonzero(costs)
-        return dict(zip(columns.tolist(), costs[columns].tolist(), strict=True)), self._problem.problem.offset
+        model = self._problem.problem.model
+        columns = np.flatnonzero(model.c)
+        return dict(zip(columns.tolist(), model.c[columns].tolist(), strict=True)), model.offset
 
     def _store_coefficients(self, values: Mapping[int, float]) -> None:
-        self._problem.problem.columns["cost"][list(values)] = list(values.values())
+        self._problem.problem.set_costs(*_arrays(values))
 
     def _store_constant(self, constant: float) -> None:
-        self._problem.problem.offset = constant
+        self._problem.problem._put(offset=constant)
+
+
+def _arrays(values: Mapping[int, float]) -> tuple[Any, Floats]:
+    return np.fromiter(values, np.int64), np.fromiter(values.values(), float)

@@ -13,9 +13,9 @@ from optlang.container import Container
 from optlang.exceptions import SolverError
 
 import iipm_cli
-from iipm_cli.adapters._running import integer_refusal
-from iipm_cli.adapters.optlang._editable import EditableLP
-from iipm_cli.adapters.optlang._elements import Constraint, Objective, Terms, Variable
+from iipm_cli.adapters._running import integer_refusal, run
+from iipm_cli.adapters.optlang._editable import EditableLP, matrix_of
+from iipm_cli.adapters.optlang._elements import Constraint, Objective, Terms, Variable, bounds_of
 from iipm_cli.errors import ModelError
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Model(interface.Model):  # type: ignore[misc]
     _objective: Objective
 
     def _initialize_problem(self) -> None:
-        self.problem = EditableLP()
+        self.problem = EditableLP(iipm_cli.Model([]))
 
     def _initialize_model_from_problem(self, problem: Any) -> None:
         """From an `iipm_cli.Model`."""
@@ -63,11 +63,10 @@ class Model(interface.Model):  # type: ignore[misc]
             self._variables[j].type = "integer"
         rows = zip(problem.row_names, bounds(problem.row_lower, problem.row_upper), strict=True)
         self._add_constraints([Constraint(symbolics.Zero, *pair, name=name) for name, pair in rows])
-        for i, row in enumerate(zip(*_by_row(problem), strict=True)):
-            self.problem.set_entries(i, dict(zip(*row, strict=True)))
-            self._constraints[i]._expression = None
-        self.problem.columns["cost"], self.problem.offset = problem.c, problem.offset
-        self._objective.direction, self._objective._expression = "max" if problem.maximize else "min", None
+        for part in (*self._constraints, self._objective):
+            part._expression = None
+        self.problem = EditableLP(problem.replace(row_names=None, col_names=None))
+        self._objective.direction = "max" if problem.maximize else "min"
 
     def _column(self, variable: Variable) -> int:
         """A variable of another model stands for its namesake, as in optlang's other interfaces."""
@@ -96,7 +95,7 @@ class Model(interface.Model):  # type: ignore[misc]
         terms, constant = objective._terms()
         costs = self._by_column(terms)
         self._objective.problem = None
-        self.problem.columns["cost"] = 0.0
+        self.problem._vector("c").fill(0)
         self._objective, objective.problem = objective, self
         objective._store_coefficients(costs)
         objective._store_constant(constant)
@@ -106,83 +105,82 @@ class Model(interface.Model):  # type: ignore[misc]
         try:
             super()._add_variables(variables)
         finally:  # A name that is taken raises, and those before it stay.
-            self.problem.add_columns(len(self._variables) - first)
-            for j, variable in enumerate(self._variables[first:], first):
+            new = self._variables[first:]
+            self.problem.add_columns(np.zeros(len(new)), None, *bounds_of(new))
+            for j, variable in enumerate(new, first):
                 variable._index = j
-                variable._store()
+                self.problem._vector("integer")[j] = variable.type != "continuous"
 
     def _add_constraints(self, constraints: Sequence[Constraint], sloppy: bool = False) -> None:
         first, parsed = len(self._constraints), [constraint._terms() for constraint in constraints]
         entries = [self._by_column(terms) for terms, _ in parsed]
         self._constraints.extend(Container(constraints).values())
-        self.problem.add_rows(entries)
+        self.problem.add_rows(matrix_of(entries, len(self._variables)), *bounds_of(constraints))
         for i, (constraint, (_, constant)) in enumerate(zip(constraints, parsed, strict=True), first):
             constraint._index, constraint.problem = i, self
             constraint._store_constant(constant)
 
     def _set_variable_bounds_on_problem(self, var_lb: Any, var_ub: Any) -> None:
-        for variable, _ in (*var_lb, *var_ub):
-            variable._store_bounds()
+        changed = [variable for variable, _ in (*var_lb, *var_ub) if variable.problem is self]
+        self.problem.set_col_bounds(np.array([each._index for each in changed], int), *bounds_of(changed))
 
     def _remove_variables(self, variables: Sequence[Variable]) -> None:
         columns = _indices(variables, self._variables)
-        for constraint, entries in zip(self._constraints, self.problem.entries, strict=True):
-            if not columns.isdisjoint(entries):
-                constraint._expression = None
+        for row in set(self.problem.model.A[:, sorted(columns)].indices.tolist()):
+            self._constraints[row]._expression = None
         self._objective._expression = None
         for j in columns:
             del self._variables_to_constraints_mapping[self._variables[j].name]
         _take_out(self._variables, columns)
-        self.problem.remove(columns=sorted(columns))
+        self.problem.remove_columns(columns)
 
     def _remove_constraints(self, constraints: Sequence[Constraint]) -> None:
         rows = _indices(constraints, self._constraints)
         _take_out(self._constraints, rows)
-        self.problem.remove(rows=sorted(rows))
+        self.problem.remove_rows(rows)
 
     @property
     def is_integer(self) -> bool:
         self.update()
-        return (
-            bool(self.problem.columns["integer"].any()) and not self.configuration._settings().options.relax
-        )
+        return bool(self.problem.model.integer.any()) and not self.configuration._settings().options.relax
 
     def optimize(self) -> Any:
         self.update()
+        self.problem._put(maximize=self._objective.direction == "max")
         if self.is_integer:
-            name = self._variables[int(self.problem.columns["integer"].argmax())].name
+            name = self._variables[int(self.problem.model.integer.argmax())].name
             raise ModelError(integer_refusal(name, 'set configuration.options["relax"] = True'))
-        result = self.problem.solve(
-            self._objective.direction == "max",
+        self.problem.answer = result = run(
+            self.problem,
             self.configuration._settings(),
-            self.configuration.verbosity >= LOGGED_VERBOSITY,
-            lambda row: self._constraints[row].name,
+            shown=self.configuration.verbosity >= LOGGED_VERBOSITY,
+            row_name=lambda row: self._constraints[row].name,
         )
         self._status = STATUSES[result.status]
         return self._status
 
-    def _solved(self, array: str, field: str) -> Any:
+    def _solved(self, field: str) -> Any:
         self.update()
-        if self.problem.objective is None:
+        if self.problem.answer is None:
             raise SolverError("the model has not been solved yet")
-        return getattr(self.problem, array)[field].tolist()
+        return self.problem.solved(field).tolist()
 
     def _get_primal_values(self) -> Any:
-        return self._solved("columns", "value")
+        return self._solved("x")
 
     def _get_reduced_costs(self) -> Any:
-        return self._solved("columns", "dual")
+        return self._solved("reduced_costs")
 
     def _get_constraint_values(self) -> Any:
-        return self._solved("rows", "value")
+        return self._solved("activities")
 
     def _get_shadow_prices(self) -> Any:
-        return self._solved("rows", "dual")
+        return self._solved("duals")
 
     def to_lp(self) -> str:
         self.update()
-        model = self.problem.model(self._objective.direction == "max").replace(
-            integer=self.problem.columns["integer"],
+        model = self.problem.model.replace(
+            maximize=self._objective.direction == "max",
             col_names=self._variables.keys(),
             row_names=self._constraints.keys(),
         )
@@ -224,12 +222,6 @@ class Model(interface.Model):  # type: ignore[misc]
     def __copy__(self) -> Model:
         """The parts belong to one model, so no copy can share them."""
         return deepcopy(self)
-
-
-def _by_row(model: iipm_cli.Model) -> tuple[Any, Any]:
-    """For each row, a list of its columns and a list of its values."""
-    matrix = model.A.tolil()
-    return matrix.rows, matrix.data
 
 
 def _indices(parts: Sequence[Any], container: Any) -> set[int]:

@@ -13,6 +13,7 @@ from pyomo.core.kernel.block import IBlock
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 from iipm_cli import __version__
+from iipm_cli.adapters.pyomo._persistent import Persistent
 from iipm_cli.adapters.pyomo._translation import VERSION, Translation
 from iipm_cli.adapters.settings import options_in, settings_from
 
@@ -33,7 +34,7 @@ STATUSES = {
 # Arguments of Pyomo's `solve` that concern the files of an external solver, or a start that is only a hint.
 IGNORED_ARGUMENTS = frozenset(
     {"keepfiles", "logfile", "solnfile", "symbolic_solver_labels", "solver_io", "io_options"}
-    | {"suffixes", "report_timing", "warmstart", "executable", "validate", "writer_config"}
+    | {"suffixes", "report_timing", "warmstart", "executable", "validate", "writer_config", "save_results"}
 )
 
 
@@ -72,6 +73,9 @@ class IIPM:
     def set_options(self, options: str | Mapping[str, Any]) -> None:
         self.options.update(options_in(options) if isinstance(options, str) else dict(options))
 
+    def _translated(self, block: Any, given: Mapping[str, Any]) -> Translation:
+        return Translation(block, settings_from(given))
+
     def solve(
         self,
         model: Any,
@@ -99,7 +103,7 @@ class IIPM:
         given.update(_without_ignored(more))
         if timelimit is not None:
             given["time_limit"] = timelimit
-        translation = Translation(model, settings_from(given))
+        translation = self._translated(model, given)
         result = translation.solve(shown=tee)
         if raise_exception_on_nonoptimal_result and result.status != "optimal":
             raise _no_optimum(result)
@@ -122,6 +126,10 @@ class IIPM:
                 results.solution.clear()
                 _fill_outer_suffixes(model, translation, result)
         return results
+
+
+class PersistentIIPM(Persistent, IIPM):
+    name = "iipm_persistent"
 
 
 def _no_optimum(result: Result) -> Exception:

@@ -13,11 +13,12 @@ from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.core.staleflag import StaleFlagManager
 
+from iipm_cli.adapters.pyomo._persistent import Persistent
 from iipm_cli.adapters.pyomo._translation import VERSION, Translation
 from iipm_cli.adapters.settings import settings_from
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Mapping, Sequence
 
     from iipm_cli.problem import Floats
     from iipm_cli.result import Result
@@ -45,12 +46,15 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
     def version(self) -> tuple[int, ...]:
         return VERSION
 
+    def _translated(self, block: Any, given: Mapping[str, Any]) -> Translation:
+        return Translation(block, settings_from(given))
+
     def solve(self, model: Any, **keywords: Any) -> Any:
         began, timestamp = time.perf_counter(), datetime.now(UTC)
         config = self.config(value=keywords, preserve_implicit=True)
         limits = {"threads": config.threads, "time_limit": config.time_limit}
         given = {name: value for name, value in limits.items() if value is not None}
-        translation = Translation(model, settings_from(given | config.solver_options.value()))
+        translation = self._translated(model, given | config.solver_options.value())
         StaleFlagManager.mark_all_as_stale()
         log = io.StringIO()
         result = translation.solve(streams=[log, *config.tee])
@@ -77,6 +81,10 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         timing.start_timestamp, timing.wall_time = timestamp, time.perf_counter() - began
         timing.iipm_time, timing.timer = result.solve_seconds, config.timer
         return results
+
+
+class PersistentContribSolver(Persistent, ContribSolver):
+    pass
 
 
 class _Loader(LoaderBase):  # type: ignore[misc]

@@ -22,9 +22,10 @@ from iipm_cli.errors import ModelError
 from iipm_cli.model import Model
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Container, Sequence
 
     from iipm_cli.adapters.settings import Settings
+    from iipm_cli.kept import Solver
     from iipm_cli.problem import Floats
     from iipm_cli.result import Result
 
@@ -34,14 +35,20 @@ VERSION = tuple(int(part) for part in __version__.split(".") if part.isdigit())
 class Translation:
     """A block's active part as a `Model`, and the components behind its rows and columns."""
 
-    def __init__(self, block: Any, settings: Settings) -> None:
+    def __init__(
+        self, block: Any, settings: Settings, objective: Any = None, removed: Container[Any] = ()
+    ) -> None:
         _refuse_other_blocks(block)
         _refuse_other_components(block)
         self._settings = settings
         self._column_of: dict[int, int] = {}
         self.variables: list[Any] = []
-        self.constraints = list(block.component_data_objects(pyo.Constraint, active=True))
+        self.solver: Solver | None = None
+        """One that holds the model, and knows where to begin."""
+        active = block.component_data_objects(pyo.Constraint, active=True)
+        self.constraints = [each for each in active if each not in removed] if removed else list(active)
         self.objectives = list(block.component_data_objects(pyo.Objective, active=True))
+        self.objectives = self.objectives if objective is None else [objective]
         if len(self.objectives) > 1:
             raise ModelError(f"the model has {len(self.objectives)} active objectives; leave one active")
 
@@ -51,9 +58,9 @@ class Translation:
             lower, upper = lower_bound(constraint.lb), upper_bound(constraint.ub)
             rows.add(columns, values, lower - constant, upper - constant)
         columns, values, offset, maximize = [], [], 0.0, False
-        for objective in self.objectives:
-            columns, values, offset = self._linear(objective.expr, objective)
-            maximize = not objective.is_minimizing()
+        for goal in self.objectives:
+            columns, values, offset = self._linear(goal.expr, goal)
+            maximize = not goal.is_minimizing()
         costs = np.zeros(len(self.variables))
         costs[columns] = values
         self.model = Model(
@@ -69,7 +76,7 @@ class Translation:
 
     def solve(self, shown: bool = False, streams: Sequence[TextIO] = ()) -> Result:
         return run(
-            self.model,
+            self.solver or self.model,
             self._settings,
             shown=shown,
             streams=streams,

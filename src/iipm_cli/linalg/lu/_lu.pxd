@@ -27,6 +27,8 @@ cdef class Factors:
     cdef Entries etas
     cdef Vector spike, eta
     cdef double growth, extra_work
+    # The entries that all factorisations and sparse solves so far have read, by count.
+    cdef double work
 
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil
     cdef void solve(self, Vector* v, bint entering) noexcept nogil

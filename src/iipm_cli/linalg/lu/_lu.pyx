@@ -19,6 +19,8 @@ cdef extern from "linalg/order/_bits.h":
 cdef int MOST_UPDATES = 1000
 # A step of elimination costs about this many steps of a solve.
 cdef double ELIMINATION_COST = 10
+# Taking up a line of a sparse solve costs about this many of its entries.
+cdef int LINE_COST = 6
 # An update has two ways to its new pivot. If they differ by this fraction, the factors have lost accuracy.
 cdef double DISAGREEMENT = 1e-8
 # Up to this mean length of a line, one loop over all entries beats a loop for each line.
@@ -74,6 +76,7 @@ cdef class Factors:
             upper.value[k] /= self.diagonal[upper.column[k]]
         self.updates = self.etas.count = 0
         self.growth = self.extra_work = 0
+        self.work += ELIMINATION_COST * self.elimination.work
         return 0
 
     cdef void solve(self, Vector* v, bint entering) noexcept nogil:
@@ -81,7 +84,7 @@ cdef class Factors:
         cdef int i, row
         cdef int64_t k = 0
         cdef double total
-        substitute(&self.lower_columns, v)
+        self.work += substitute(&self.lower_columns, v) + self.etas.count
         while k < self.etas.count:
             row, total = self.etas.row[k], 0
             while k < self.etas.count and self.etas.row[k] == row:
@@ -94,19 +97,19 @@ cdef class Factors:
             for i in range(v.count):
                 if fabs(v.value[v.index[i]]) > v.tiny:
                     add(&self.spike, v.index[i], v.value[v.index[i]])
-        substitute(&self.upper_columns, v)
+        self.work += substitute(&self.upper_columns, v)
         self.extra_work += self.growth
 
     cdef void solve_transposed(self, Vector* v) noexcept nogil:
         """v ← B⁻ᵀv."""
         cdef int64_t k
         cdef double entry
-        substitute(&self.upper_rows, v)
+        self.work += substitute(&self.upper_rows, v) + self.etas.count
         for k in reversed(range(self.etas.count)):
             entry = v.value[self.etas.row[k]]
             if entry != 0:
                 add(v, self.etas.column[k], entry * self.etas.value[k])
-        substitute(&self.lower_rows, v)
+        self.work += substitute(&self.lower_rows, v)
         self.extra_work += self.growth
 
     cdef void solve_dense(self, double* v) noexcept nogil:
@@ -149,7 +152,7 @@ cdef class Factors:
         # U's row is cleared by the multiples of later rows that e_positionᵀU⁻¹ gives.
         clear(&self.eta)
         add(&self.eta, position, old)
-        substitute(&self.upper_rows, &self.eta)
+        self.work += substitute(&self.upper_rows, &self.eta) + LINE_COST * self.spike.count
         for k in range(self.eta.count):
             i = self.eta.index[k]
             if i != position:
@@ -216,8 +219,9 @@ cdef inline void erase(Lines* lines, Lines* crossing, int line) noexcept nogil:
     lines.count[line] = 0
 
 
-cdef void substitute(const Triangle* t, Vector* v) noexcept nogil:
-    """Solve with a triangle, visiting only the lines whose entry of v is nonzero when their turn comes."""
+cdef int64_t substitute(const Triangle* t, Vector* v) noexcept nogil:
+    """Solve with a triangle, visiting only the lines whose entry of v is nonzero in their turn. Returns the work."""
+    cdef int64_t work = (t.last - t.first) >> 6
     cdef double* x = v.value
     cdef uint64_t* due = t.due
     cdef const int32_t* turn = t.turn
@@ -239,6 +243,7 @@ cdef void substitute(const Triangle* t, Vector* v) noexcept nogil:
                 continue
             x[i], v.index[count] = entry, i
             count += 1
+            work += t.lines.count[i]
             index, value = t.lines.index + t.lines.start[i], t.lines.value + t.lines.start[i]
             for k in range(t.lines.count[i]):
                 before = x[index[k]]
@@ -247,6 +252,7 @@ cdef void substitute(const Triangle* t, Vector* v) noexcept nogil:
                     later = turn[index[k]]
                     due[later >> 6] |= (<uint64_t>1) << (later & 63)
     v.count = count
+    return work + LINE_COST * <int64_t>count
 
 
 cdef void substitute_dense(const Triangle* t, double* x) noexcept nogil:
