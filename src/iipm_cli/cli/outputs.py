@@ -58,6 +58,7 @@ class Outputs:
         self._solution = None if self.prints_solution else solution
         self._format, self._nonzeros = _solution_format(solution, solution_format, nonzeros), nonzeros
         self._basis = basis
+        self._threads: int | None = None
         self._recorders: list[Recorder] = []
         self._failures: list[OSError] = []
         if plot is not None:
@@ -72,6 +73,7 @@ class Outputs:
 
     def completed(self, options: Options) -> Options:
         """The options with what the outputs imply."""
+        self._threads = options.threads
         return options if self._basis is None else dataclasses.replace(options, vertex=True)
 
     def observer(self, *others: Observer) -> Observer | None:
@@ -81,7 +83,14 @@ class Outputs:
     def write(self, model: Model, result: Result) -> None:
         if self._solution is not None:
             with self.deferring_failure():
-                writer.write_solution(model, result, self._solution, self._format, nonzeros=self._nonzeros)
+                writer.write_solution(
+                    model,
+                    result,
+                    self._solution,
+                    self._format,
+                    nonzeros=self._nonzeros,
+                    threads=self._threads,
+                )
         if self._basis is not None and result.col_basis is None:
             why = (
                 "crossover did not finish" if result.status == "optimal" else f"the status is {result.status}"
@@ -97,7 +106,7 @@ class Outputs:
                 recorder.save()
 
     def print_solution(self, model: Model, result: Result) -> None:
-        writer.write_as(self._format, model, result, sys.stdout, self._nonzeros)
+        writer.write_as(self._format, model, result, sys.stdout, self._nonzeros, self._threads)
 
     @contextmanager
     def deferring_failure(self) -> Iterator[None]:

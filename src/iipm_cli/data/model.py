@@ -116,6 +116,10 @@ class ModelData:
             derived[kind] = known = names, dict(zip(names, count(), strict=False))
         return known[1]
 
+    def _name_lines(self, kind: Literal["row", "column"]) -> bytes | None:
+        """The names in UTF-8, with a line end after each, if that is cheaper to get than their strings."""
+        return None
+
     def _index(self, kind: Literal["row", "column"], which: str | int) -> int:
         return index_of(
             kind, which, self.rows if kind == "row" else self.columns, lambda: self._indices(kind)

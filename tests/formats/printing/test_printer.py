@@ -49,3 +49,15 @@ def test_a_table_pads_by_characters_and_checks_its_lengths():
     assert b"".join(pieces).decode() == "é  |a 1.0\nlong|  2.5\n"
     with pytest.raises(ValueError, match="too few"):
         out.table((["a"],), 2)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_long_table_is_the_same_from_any_threads_and_either_form_of_texts(threads):
+    values = np.random.default_rng(0).normal(size=70_001)
+    names, pieces = [f"é{k}" * (k % 4) for k in range(len(values))], []
+    packed = "".join(f"{name}\n" for name in names).encode()
+    Printer(pieces.append, "python", threads).table((names, values, packed), len(names), (9, 25, 7))
+    lines = [
+        f"{name:9}{value!r:25}{name}".rstrip() for name, value in zip(names, values.tolist(), strict=True)
+    ]
+    assert b"".join(pieces).decode().splitlines() == lines

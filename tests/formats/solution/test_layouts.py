@@ -10,6 +10,7 @@ from command_line import iipm
 from model_files import EXAMPLES
 
 from iipm_cli import read, solve
+from iipm_cli.formats.scanning import scanned
 from iipm_cli.formats.solution.start import read_start
 from iipm_cli.formats.solution.writer import FORMATS
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC
@@ -183,3 +184,16 @@ def test_a_layout_with_room_names_the_rows_of_a_hair(format):
     lines = written(format, model="m.lp").splitlines()
     assert any("widened" in line and "least" in line for line in lines)
     assert start_in("s.sol", "m.lp").x.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("name", ["bread", "b,r", 'b"r', "=b", "é", "b r"])
+def test_the_names_of_a_large_model_are_written_without_being_made_strings(format, name, monkeypatch):
+    Path("m.mps").write_text(
+        f"ROWS\n N  c\n G  r\nCOLUMNS\n    {name:10}r         3\nRHS\n    b         r         1\nENDATA"
+    )
+    solve(read("m.mps"), max_iter=0, presolve=False).write("small", format)
+    monkeypatch.setattr(scanned, "SMALL_NAMES_BYTES", 0)
+    solve(model := read("m.mps"), max_iter=0, presolve=False).write("large", format)
+    assert Path("large").read_bytes() == Path("small").read_bytes()
+    assert "row_names" not in vars(model) and (name != "bread" or "col_names" not in vars(model))

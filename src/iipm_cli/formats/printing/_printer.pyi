@@ -3,17 +3,20 @@ from typing import Literal
 
 from iipm_cli.problem import Floats, Matrix
 
-def widest(values: Floats) -> int: ...
+def widest(values: Floats | bytes) -> int: ...
 
 class Printer:
     def __init__(
-        self, write: Callable[[bytes], object], style: Literal["python", "json", "lp", "mps"]
+        self,
+        write: Callable[[bytes], object],
+        style: Literal["python", "json", "lp", "mps"],
+        threads: int = 1,
     ) -> None: ...
     def flush(self) -> None: ...
     def lines(self, *lines: str) -> None: ...
     def table(
         self,
-        fields: tuple[str | list[str] | tuple[str, ...] | Floats, ...],
+        fields: tuple[str | bytes | list[str] | tuple[str, ...] | Floats, ...],
         count: int,
         widths: tuple[int, ...] | None = None,
     ) -> None: ...

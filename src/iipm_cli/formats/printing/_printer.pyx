@@ -3,13 +3,15 @@ cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize
 from libc.math cimport fabs, isfinite, isnan
-from libc.stdint cimport int32_t, uint64_t
-from libc.stdlib cimport free, realloc
-from libc.string cimport memcpy, memset, strlen
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libc.stdlib cimport abs, free, realloc
+from libc.string cimport memchr, memcpy, memmove, memset, strlen
 
 from iipm_cli.data._arrays cimport Csc, csc, doubles
+from iipm_cli.formats.scanning._text cimport Span
+from iipm_cli.linalg.threads._team cimport Team
 
-cdef extern from "_shortest.h":
+cdef extern from "_shortest.h" nogil:
     enum:
         LEAST_POWER, POWER_COUNT
     ctypedef struct Wide:
@@ -27,11 +29,34 @@ cdef enum Style:
 
 cdef enum:
     PIECE_BYTES = 1 << 18  # lines are passed on in pieces of about this size, which stay in the cache
-    LONGEST_NUMBER = 32  # -1.2345678901234567e-308 has 24 characters
+    DIGITS = 18  # a double needs 17, and they are printed in pairs
+    NUMBER_ROOM = 2 * DIGITS + 4  # -1.2345678901234567e-308 has 24 characters, but more are overwritten
+    PIECE_LINES = 1 << 10  # of a table, for one thread
+    BATCH_PIECES = 32
+    BATCH_LINES = BATCH_PIECES * PIECE_LINES
     MPS_NAME_WIDTH = 8
     MPS_NUMBER_WIDTH = 12
     LP_LINE_WIDTH = 80
 
+
+cdef struct Field:
+    const double* numbers  # or NULL for texts
+    Span* texts
+    const char* rest  # of texts that come as bytes
+    Py_ssize_t width
+
+
+cdef struct Batch:
+    Field* fields
+    Py_ssize_t field_count, lines
+    Style style
+    char* out
+    Py_ssize_t starts[BATCH_PIECES + 1]
+    Py_ssize_t ends[BATCH_PIECES]
+
+
+cdef char PAIRS[200]
+PAIRS[:] = b"".join([b"%02d" % pair for pair in range(100)])
 cdef dict STYLES = {"python": PYTHON, "json": JSON, "lp": LP, "mps": MPS}
 cdef Wide POWERS[POWER_COUNT]
 
@@ -55,51 +80,64 @@ cdef Wide wide(number) except *:
 fill_powers()
 
 
-cdef inline char* copied(char* out, const char* text, Py_ssize_t size) noexcept:
+cdef inline char* copied(char* out, const char* text, Py_ssize_t size) noexcept nogil:
     memcpy(out, text, size)
     return out + size
 
 
-cdef inline char* repeated(char* out, char character, Py_ssize_t count) noexcept:
+cdef inline char* repeated(char* out, char character, Py_ssize_t count) noexcept nogil:
     memset(out, character, count)
     return out + count
 
 
-cdef char* digits_before(char* end, uint64_t number) noexcept:
-    while True:
+cdef inline void put_digits(char* out, uint64_t number) noexcept nogil:
+    """All DIGITS of a number, with leading zeros."""
+    cdef uint32_t halves[2]
+    cdef int half, k
+    memcpy(out, &PAIRS[2 * (number // 10_000_000_000_000_000ULL)], 2)
+    halves[0], halves[1] = number // 100_000_000 % 100_000_000, number % 100_000_000
+    for half in range(2):
+        for k in range(4):
+            memcpy(out + 8 * (half + 1) - 2 * k, &PAIRS[2 * (halves[half] % 100)], 2)
+            halves[half] //= 100
+
+
+cdef char* positive_number(char* out, double value, bint point_zero) noexcept nogil:
+    """Lay out a finite value that is not negative as repr does, and return the end of the text.
+
+    Copies of a fixed size need no call, so each takes DIGITS bytes, and what is too much is overwritten.
+    """
+    if value == 0:
+        return copied(out, "0.0", 3) - 2 * (not point_zero)
+    cdef char space[3 * DIGITS]
+    cdef Decimal decimal = shortest_decimal(value, POWERS)
+    cdef const char* digits = space
+    cdef const char* end = space + DIGITS
+    memset(space, c'0', sizeof(space))
+    put_digits(space, decimal.digits)
+    while digits[0] == c'0':
+        digits += 1
+    cdef int whole = end - digits + decimal.exponent
+    while (end - 1)[0] == c'0':
         end -= 1
-        end[0] = c'0' + number % 10
-        number //= 10
-        if number == 0:
-            return end
-
-
-cdef char* positive_number(char* out, double value, bint point_zero) noexcept:
-    """Lay out a finite value that is not negative as repr does, and return the end of the text."""
-    cdef char space[LONGEST_NUMBER]
-    cdef char* end = space + LONGEST_NUMBER
-    cdef Decimal decimal = shortest_decimal(value, POWERS) if value else Decimal(0, 0)
-    while decimal.digits % 10 == 0 and decimal.digits:
-        decimal.digits //= 10
-        decimal.exponent += 1
-    cdef char* digits = digits_before(end, decimal.digits)
-    cdef int count = end - digits
-    cdef int whole = count + decimal.exponent
+    cdef int count = end - digits, power = abs(whole - 1)
     if whole > 16 or whole < -3:
-        out = copied(out, digits, 1)
-        if count > 1:
-            out = copied(copied(out, ".", 1), digits + 1, count - 1)
-        out = copied(out, b"e+0" if whole > 0 else b"e-0", 2 + (-10 < whole - 1 < 10))
-        digits = digits_before(end, whole - 1 if whole > 0 else 1 - whole)
-        return copied(out, digits, end - digits)
+        out[0], out[1] = digits[0], c'.'
+        memcpy(out + 2, digits + 1, DIGITS)
+        out = copied(out + count + (count > 1), b"e+" if whole > 0 else b"e-", 2)
+        out[0] = c'0' + power // 100
+        return copied(out + (power >= 100), &PAIRS[2 * (power % 100)], 2)
     if whole <= 0:
-        return copied(copied(out, "0.000", 2 - whole), digits, count)
-    if whole < count:
-        return copied(copied(copied(out, digits, whole), ".", 1), digits + whole, count - whole)
-    return copied(repeated(copied(out, digits, count), c'0', whole - count), ".0", 2 * point_zero)
+        memcpy(out, b"0.000", 5)
+        memcpy(out + 2 - whole, digits, DIGITS)
+        return out + 2 - whole + count
+    memcpy(out, digits, DIGITS)
+    out[whole] = c'.'
+    memcpy(out + whole + 1, digits + whole, DIGITS)
+    return out + count + 1 if whole < count else out + whole + 2 * point_zero
 
 
-cdef int spell(char* start, double value, Style style) noexcept:
+cdef int spell(char* start, double value, Style style) noexcept nogil:
     """Write the value, of which a zero has no sign, and return the size of the text."""
     cdef char* out = start
     if style == JSON and not isfinite(value):
@@ -120,10 +158,82 @@ cdef int spell(char* start, double value, Style style) noexcept:
     return end - start
 
 
+cdef inline char* put_text(char* out, Span text, Py_ssize_t width) noexcept nogil:
+    cdef Py_ssize_t k, padding = width - text.size
+    out = copied(out, text.text, text.size)
+    if width:
+        for k in range(text.size):
+            padding += text.text[k] & 0xC0 == 0x80
+        out = repeated(out, c' ', max(padding, 0))
+    return out
+
+
+cdef inline char* put_number(char* out, double value, Style style, Py_ssize_t width) noexcept nogil:
+    cdef Py_ssize_t size = spell(out, value, style)
+    if style == MPS and size < MPS_NUMBER_WIDTH:
+        memmove(out + MPS_NUMBER_WIDTH - size, out, size)
+        repeated(out, c' ', MPS_NUMBER_WIDTH - size)
+        size = MPS_NUMBER_WIDTH
+    return repeated(out + size, c' ', width - size) if width > size else out + size
+
+
+cdef Span span_of(str text) except *:
+    cdef Span span
+    span.text = PyUnicode_AsUTF8AndSize(text, &span.size)
+    return span
+
+
+cdef int take_in(Batch* batch, Field* field, entries, Py_ssize_t first, Py_ssize_t count) except -1:
+    """Point the field at its entries from `first` on, and add the most room that they need to each piece."""
+    cdef Span text = span_of(entries if isinstance(entries, str) else "")
+    cdef bint is_listed = isinstance(entries, (list, tuple)), is_packed = type(entries) is bytes
+    cdef Py_ssize_t line
+    if not (is_listed or is_packed or isinstance(entries, str)):
+        field.numbers, text.size = doubles(entries, count) + first, NUMBER_ROOM
+    if is_packed and not first:
+        field.rest = <bytes>entries
+    for line in range(batch.lines):
+        if is_listed:
+            text = span_of(entries[first + line])
+        elif is_packed:
+            text = Span(field.rest, <const char*>memchr(field.rest, c'\n', len(<bytes>entries)) - field.rest)
+            field.rest += text.size + 1
+        field.texts[line] = text
+        batch.starts[line // PIECE_LINES + 1] += text.size + field.width
+    return 0
+
+
+cdef void print_piece(void* context, int piece, int member) noexcept nogil:
+    cdef Batch* batch = <Batch*>context
+    cdef char* out = batch.out + batch.starts[piece]
+    cdef char* start
+    cdef const Field* field
+    cdef Py_ssize_t line, k
+    for line in range(piece * PIECE_LINES, min(batch.lines, <Py_ssize_t>(piece + 1) * PIECE_LINES)):
+        start = out
+        for k in range(batch.field_count):
+            field = &batch.fields[k]
+            if field.numbers:
+                out = put_number(out, field.numbers[line], batch.style, field.width)
+            else:
+                out = put_text(out, field.texts[line], field.width)
+        while out > start and (out - 1)[0] == c' ':
+            out -= 1
+        out = copied(out, "\n", 1)
+    batch.ends[piece] = out - batch.out
+
+
 def widest(values):
-    """The length of the longest repr among an array's values."""
-    cdef char space[LONGEST_NUMBER]
-    cdef Py_ssize_t k, most = 0, count = len(values)
+    """The length of the longest repr among an array's values, or of the longest line in bytes."""
+    cdef char space[NUMBER_ROOM]
+    cdef Py_ssize_t k, most = 0, count = len(values), start = 0
+    cdef const char* text
+    if type(values) is bytes:
+        text = values
+        for k in range(count):
+            if text[k] == c'\n':
+                most, start = max(most, k - start), k + 1
+        return most
     cdef const double* value = doubles(values, count)
     for k in range(count):
         most = max(most, spell(space, value[k], PYTHON))
@@ -136,11 +246,12 @@ cdef class Printer:
 
     cdef object write
     cdef Style style
+    cdef int threads
     cdef char* buffer
     cdef Py_ssize_t size, capacity
 
-    def __init__(self, write, str style):
-        self.write, self.style = write, STYLES[style]
+    def __init__(self, write, str style, int threads=1):
+        self.write, self.style, self.threads = write, STYLES[style], threads
 
     def __dealloc__(self):
         free(self.buffer)
@@ -159,24 +270,38 @@ cdef class Printer:
     def table(self, tuple fields not None, Py_ssize_t count, tuple widths=None):
         """`count` lines. A field is a text for all lines, a list or tuple of texts, or an array of floats.
 
-        Each field is padded to its width, if any.
+        Texts may also be bytes, with a line end after each. Each field is padded to its width, if any.
+        Threads print the pieces of a batch of lines side by side.
         """
-        cdef Py_ssize_t line, k, width
+        cdef Py_ssize_t first, k, size = min(count, <Py_ssize_t>BATCH_LINES)
+        cdef int piece, pieces
         for field in fields:
-            if not isinstance(field, str) and len(field) != count:
+            if not isinstance(field, str) and (field.count(b"\n") if type(field) is bytes else len(field)) != count:
                 raise ValueError("a field has too few or too many entries")
         if widths is not None and len(widths) != len(fields):
             raise ValueError("give a width for each field")
-        for line in range(count):
+        cdef bytearray scratch = bytearray(len(fields) * (sizeof(Field) + size * sizeof(Span)))
+        cdef Batch batch
+        batch.fields, batch.field_count, batch.style = <Field*><char*>scratch, len(fields), self.style
+        for k in range(len(fields)):
+            batch.fields[k].texts = <Span*>(batch.fields + len(fields)) + k * size
+            batch.fields[k].width = 0 if widths is None else widths[k]
+        cdef Team team = Team(self.threads if count > PIECE_LINES else 1)
+        for first in range(0, count, BATCH_LINES):
+            batch.lines = min(count - first, <Py_ssize_t>BATCH_LINES)
+            pieces = (batch.lines + PIECE_LINES - 1) // PIECE_LINES
+            memset(batch.starts, 0, sizeof(batch.starts))
             for k in range(len(fields)):
-                field, width = fields[k], 0 if widths is None else widths[k]
-                if isinstance(field, str):
-                    self.text(field, width)
-                elif isinstance(field, (list, tuple)):
-                    self.text(field[line], width)
-                else:
-                    self.number(doubles(field, count)[line], width)
-            self.end_line()
+                take_in(&batch, &batch.fields[k], fields[k], first, count)
+            for piece in range(pieces):
+                batch.starts[piece + 1] += batch.starts[piece] + min(batch.lines, <Py_ssize_t>PIECE_LINES)
+            self.flush()
+            batch.out = self.extend(batch.starts[pieces])
+            self.size = 0
+            with nogil:
+                team.run(print_piece, &batch, pieces)
+            for piece in range(pieces):
+                self.write(batch.out[batch.starts[piece] : batch.ends[piece]])
 
     def mps_columns(self, matrix, tuple row_names not None, tuple names not None, int first, int end):
         """The lines of a matrix's columns from `first` up to `end`, with two entries on each."""
@@ -250,18 +375,14 @@ cdef class Printer:
         return 0
 
     cdef int text(self, str text, Py_ssize_t width) except -1:
-        cdef Py_ssize_t size, padding = max(0, width - len(text))
-        cdef const char* encoded = PyUnicode_AsUTF8AndSize(text, &size)
-        repeated(copied(self.extend(size + padding), encoded, size), c' ', padding)
+        cdef Span span = span_of(text)
+        cdef char* end = put_text(self.extend(span.size + width), span, width)
+        self.size = end - self.buffer
         return 0
 
     cdef int number(self, double value, Py_ssize_t width) except -1:
-        cdef char space[LONGEST_NUMBER]
-        cdef Py_ssize_t size = spell(space, value, self.style)
-        cdef Py_ssize_t before = max(0, MPS_NUMBER_WIDTH - size) if self.style == MPS else 0
-        cdef Py_ssize_t after = max(0, width - size - before)
-        cdef char* out = self.extend(before + size + after)
-        repeated(copied(repeated(out, c' ', before), space, size), c' ', after)
+        cdef char* end = put_number(self.extend(NUMBER_ROOM + width), value, self.style, width)
+        self.size = end - self.buffer
         return 0
 
     cdef int end_line(self) except -1:

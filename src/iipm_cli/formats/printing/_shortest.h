@@ -11,10 +11,14 @@ typedef struct { uint64_t high, low; } Wide;
 typedef struct { uint64_t digits; int exponent; } Decimal;
 
 static inline Wide wide_product(uint64_t a, uint64_t b) {
+#ifdef __SIZEOF_INT128__
+    return (Wide){(uint64_t)((unsigned __int128)a * b >> 64), a * b};
+#else
     uint64_t a0 = (uint32_t)a, a1 = a >> 32, b0 = (uint32_t)b, b1 = b >> 32;
     uint64_t middle = a1 * b0 + (a0 * b0 >> 32);
     Wide product = {a1 * b1 + (middle >> 32) + (((uint32_t)middle + a0 * b1) >> 32), a * b};
     return product;
+#endif
 }
 
 /* power * factor / 2^128, made odd if it is not whole, so that it compares rightly with any even number. */

@@ -13,6 +13,14 @@ SMALL_NAMES_BYTES = 1 << 20
 class LazilyNamed(Model):
     """Its names are made when they are first asked for, which a solve does not do. Its copies are plain."""
 
+    @cached_property
+    def row_names(self) -> tuple[str, ...]:
+        return names_in(self._name_lines("row") or b"")
+
+    @cached_property
+    def col_names(self) -> tuple[str, ...]:
+        return names_in(self._name_lines("column") or b"")
+
     def _given_names(self, kind: Literal["row", "column"]) -> tuple[str, ...]:
         return self.row_names if kind == "row" else self.col_names
 
@@ -24,17 +32,11 @@ class LazilyNamed(Model):
 
 
 class Scanned(LazilyNamed):
-    __slots__ = ("_name_lines",)
-    _name_lines: tuple[bytes, bytes]
-    """For the rows and for the columns."""
+    __slots__ = ("_lines",)
+    _lines: dict[str, bytes]
 
-    @cached_property
-    def row_names(self) -> tuple[str, ...]:
-        return names_in(self._name_lines[0])
-
-    @cached_property
-    def col_names(self) -> tuple[str, ...]:
-        return names_in(self._name_lines[1])
+    def _name_lines(self, kind: Literal["row", "column"]) -> bytes:
+        return self._lines[kind]
 
 
 def names_in(lines: bytes) -> tuple[str, ...]:
@@ -49,5 +51,5 @@ def scanned_model(
         return Model._trusted(arrays, row_names=names_in(rows), col_names=names_in(columns), **fields)
     model = kind.__new__(kind)
     model._fill(arrays, **fields)
-    model._name_lines = rows, columns
+    model._lines = {"row": rows, "column": columns}
     return model

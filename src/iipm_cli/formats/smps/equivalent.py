@@ -4,8 +4,7 @@ Rows and columns are ordered by stage, then by node, then as in the core. Costs 
 """
 
 from collections.abc import Iterator
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -31,23 +30,17 @@ class Equivalent(LazilyNamed):
     _core_names: dict[str, list[list[str]]]
     """For rows and for columns, those of each stage."""
 
-    @cached_property
-    def row_names(self) -> tuple[str, ...]:
-        return tuple(self._names(self._core_names["row"], self.objective_name))
-
-    @cached_property
-    def col_names(self) -> tuple[str, ...]:
-        return tuple(self._names(self._core_names["column"]))
-
-    def _names(self, by_stage: list[list[str]], *others: str) -> Iterator[str]:
-        kept, sign = "\n".join((*by_stage[0], *others)), NODE_SIGN
+    def _name_lines(self, kind: Literal["row", "column"]) -> bytes:
+        first, *later = ("\n".join((*names, "")).encode() for names in self._core_names[kind])
+        kept, sign = first + self.objective_name.encode() * (kind == "row"), NODE_SIGN.encode()
         while sign in kept:
-            sign += NODE_SIGN
-        yield from by_stage[0]
-        for names, stage in zip(by_stage[1:], self._shape.stages[1:], strict=True):
-            for node in range(1, (stage.nodes or 0) + 1):
-                suffix = f"{sign}{node}"
-                yield from [name + suffix for name in names]
+            sign += NODE_SIGN.encode()
+        copies = (
+            lines.replace(b"\n", b"%b%d\n" % (sign, node))
+            for lines, stage in zip(later, self._shape.stages[1:], strict=True)
+            for node in range(1, (stage.nodes or 0) + 1)
+        )
+        return b"".join((first, *copies))
 
 
 def first_stage_columns(model: Model) -> list[str]:

@@ -13,6 +13,7 @@ import numpy as np
 from iipm_cli.data.text import widening_text
 from iipm_cli.formats.printing import fitting
 from iipm_cli.formats.printing.fitting import Names, taken
+from iipm_cli.formats.solution.names import Kind, names_of
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -49,13 +50,13 @@ NUMBER_WIDTH = 24
 
 def write_highs(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """What `Highs.writeSolution` writes by default, and `Highs.readSolution` reads."""
-    names = one_word(model.col_names), one_word(model.row_names)
+    names = _words(model, "column"), _words(model, "row")
     is_optimal = result.status == "optimal"
 
     def section(*values: Any) -> None:
         for title, labels, each in zip(("Columns", "Rows"), names, values, strict=True):
-            out.lines(f"# {title} {len(labels)}")
-            out.table((labels, " ", each), len(labels))
+            out.lines(f"# {title} {len(each)}")
+            out.table((labels, " ", each), len(each))
 
     out.lines("Model status", HIGHS_STATUSES[result.status], "", "# Primal solution values")
     if _has_point(result):
@@ -83,9 +84,9 @@ def write_highs_pretty(model: ModelData, result: ResultData, out: Printer, nonze
 
     Without a basis, a value that is not on a bound is therefore marked BS.
     """
-    columns = model.col_names, model.col_lower, model.col_upper, result.x, result.reduced_costs
-    rows = model.row_names, model.row_lower, model.row_upper, result.activities, result.duals
-    for title, (names, lower, upper, values, duals), basis in (
+    columns = model.col_lower, model.col_upper, result.x, result.reduced_costs
+    rows = model.row_lower, model.row_upper, result.activities, result.duals
+    for title, (lower, upper, values, duals), basis in (
         ("Columns", columns, result.col_basis),
         ("Rows", rows, result.row_basis),
     ):
@@ -102,7 +103,11 @@ def write_highs_pretty(model: ModelData, result: ResultData, out: Printer, nonze
             f"{k:9}     {status} " for k, status in zip(kept.tolist(), statuses[kept].tolist(), strict=True)
         ]
         numbers = [part for each in (lower, upper, values, duals) for part in (each[kept] + 0.0, " ")]
-        out.table((starts, *numbers, taken(one_word(names), kept)), len(kept), (0, *(NUMBER_WIDTH, 0) * 4, 0))
+        out.table(
+            (starts, *numbers, _words(model, "row" if title == "Rows" else "column", kept)),
+            len(kept),
+            (0, *(NUMBER_WIDTH, 0) * 4, 0),
+        )
     out.lines("", f"Model status: {HIGHS_STATUSES[result.status]}")
     out.lines("", f"Objective value: {_objective(model, result)!r}")
 
@@ -116,20 +121,26 @@ def write_gurobi(model: ModelData, result: ResultData, out: Printer, nonzeros: b
         return
     out.lines(f"# Objective value = {_objective(model, result)!r}")
     kept = _kept(result, nonzeros, result.x)
-    out.table((taken(one_word(model.col_names), kept), " ", result.x[kept] + 0.0), len(kept))
+    out.table((_words(model, "column", kept), " ", result.x[kept] + 0.0), len(kept))
 
 
 def write_cbc(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """As CBC's `solution` command: the status, then each column's index, name, value and reduced cost."""
     out.lines(f"{CBC_STATUSES[result.status]} - objective value {_objective(model, result)!r}")
     kept = _kept(result, nonzeros, result.x)
-    indices, names = [f"{k:7} " for k in kept.tolist()], taken(one_word(model.col_names), kept)
+    indices, names = [f"{k:7} " for k in kept.tolist()], _words(model, "column", kept)
     fields = (indices, names, " ", result.x[kept] + 0.0, " ", np.nan_to_num(result.reduced_costs[kept]) + 0.0)
     out.table(fields, len(kept), (0, NAME_WIDTH, 0, NUMBER_WIDTH, 0, 0))
 
 
 def one_word(names: Names) -> Names:
     return fitting.legal_names(names, lambda text: text.replace(" ", "_"))
+
+
+def _words(model: ModelData, kind: Kind, kept: NDArray[np.intp] | None = None) -> Names | list[str] | bytes:
+    if kept is not None and len(kept) < (model.rows if kind == "row" else model.columns):
+        return taken(one_word(model.row_names if kind == "row" else model.col_names), kept)
+    return names if isinstance(names := names_of(model, kind, b" "), bytes) else one_word(names)
 
 
 def _has_point(result: ResultData) -> bool:

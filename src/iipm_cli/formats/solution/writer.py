@@ -8,12 +8,16 @@ from __future__ import annotations
 import json
 import math
 import os
+import re
 import warnings
 from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
 
 from iipm_cli.data.text import inert, safe, widening_text
 from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import shape_of, tree_fields, tree_text
+from iipm_cli.formats.solution.names import KINDS, Kind, names_of, row_name
+from iipm_cli.machine.resources import available_cores
+from iipm_cli.options import MOST_THREADS
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
@@ -82,6 +86,7 @@ def write_solution(
     format: str | None = None,
     *,
     nonzeros: bool = False,
+    threads: int | None = None,
 ) -> None:
     """Write one of FORMATS, or else by the extension, whole or not at all. Raises OptionError or OSError."""
     from iipm_cli.formats.atomic import replacing
@@ -90,7 +95,7 @@ def write_solution(
         warnings.warn(warning, stacklevel=3)
     format = format_for(path, format)
     with replacing(path) as file:
-        write_as(format, model, result, file, nonzeros)
+        write_as(format, model, result, file, nonzeros, threads)
 
 
 def format_for(path: str | os.PathLike[str], format: str | None) -> str:
@@ -112,13 +117,18 @@ def misnamed(path: str | os.PathLike[str]) -> str | None:
 
 
 def write_as(
-    format: str, model: ModelData, result: ResultData, file: IO[str], nonzeros: bool = False
+    format: str,
+    model: ModelData,
+    result: ResultData,
+    file: IO[str],
+    nonzeros: bool = False,
+    threads: int | None = None,
 ) -> None:
     """With `nonzeros`, the formats that are not in WHOLE_FORMATS leave out zero values."""
     if format == "json":
-        write_json(model, result, file)
+        write_json(model, result, file, threads)
         return
-    out = _printer(file, "python")
+    out = _printer(file, "python", threads)
     if format in ("csv", "text"):
         (_write_csv if format == "csv" else _write_text)(model, result, out, nonzeros)
     else:
@@ -128,7 +138,7 @@ def write_as(
     out.flush()
 
 
-def write_json(model: ModelData, result: ResultData, file: IO[str]) -> None:
+def write_json(model: ModelData, result: ResultData, file: IO[str], threads: int | None = None) -> None:
     """Strict JSON in ASCII, with a line for each row and column."""
     head = {
         "format_version": FORMAT_VERSION,
@@ -145,21 +155,20 @@ def write_json(model: ModelData, result: ResultData, file: IO[str]) -> None:
         head |= tree_fields(shape)
     if (certificate := _certificate(model, result)) is not None:
         head["certificate"] = certificate
-    out = _printer(file, "json")
+    out = _printer(file, "json", threads)
     out.lines("{", *(f' "{key}": {json.dumps(value, allow_nan=False)},' for key, value in head.items()))
     out.lines(' "columns": {')
-    _json_entries(out, model.col_names, _fields(result, "column"))
+    _json_entries(out, names_of(model, "column", b'"\\'), _fields(result, "column"))
     out.lines(" },", ' "rows": {')
-    _json_entries(out, model.row_names, _fields(result, "row"))
+    _json_entries(out, names_of(model, "row", b'"\\'), _fields(result, "row"))
     out.lines(" }", "}")
     out.flush()
 
 
-def _json_entries(out: Printer, names: Texts, fields: Fields) -> None:
-    joined = "".join(names)
-    if not (joined.isascii() and joined.isprintable()) or '"' in joined or "\\" in joined:
+def _json_entries(out: Printer, names: Texts | bytes, fields: Fields) -> None:
+    if not (isinstance(names, bytes) or re.fullmatch(r"[ !#-\[\]-~]*+", "".join(names))):
         names = [json.encoder.encode_basestring_ascii(name)[1:-1] for name in names]
-    parts: list[str | Texts | Floats] = ['  "', names]
+    parts: list[str | Texts | bytes | Floats] = ['  "', names]
     for index, (key, values) in enumerate(fields.items()):
         before = f', "{key}": ' if index else f'": {{"{key}": '
         if isinstance(values, (list, tuple)):
@@ -168,15 +177,13 @@ def _json_entries(out: Printer, names: Texts, fields: Fields) -> None:
             parts += [before + "[", values[:, 0].copy(), ", ", values[:, 1].copy(), "]"]
         else:
             parts += [before, values]
-    if names:
-        out.table((*parts, ["},"] * (len(names) - 1) + ["}"]), len(names))
+    if count := _count(names):
+        out.table((*parts, b"},\n" * (count - 1) + b"}\n"), count)
 
 
 def _write_csv(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """One table: the status, the objective, each column, each row, and the rows that a hair has widened."""
-    (col_names, columns), (row_names, rows) = (
-        _table(model, result, kind, nonzeros) for kind in ("column", "row")
-    )
+    (col_names, columns), (row_names, rows) = (_table(model, result, kind, nonzeros, b',"') for kind in KINDS)
     columns, rows = (
         {_CSV_HEADINGS.get(key, key): each for key, each in fields.items()} for fields in (columns, rows)
     )
@@ -186,17 +193,21 @@ def _write_csv(model: ModelData, result: ResultData, out: Printer, nonzeros: boo
         objective["value_exact"] = _fractions([result.objective_exact])[0]
     out.lines(",".join(["kind", "name", *headings]))
     for kind, names, fields in (
-        ("status", [result.status], {}),
+        ("status", [str(result.status)], {}),
         ("objective", [model.objective_name], objective),
         ("column", col_names, columns),
         ("row", row_names, rows),
         ("widened", [model.row_names[i] for i in result.widened_rows], {"value": repr(result.widening)}),
     ):
         cells = (part for heading in headings for part in (",", fields.get(heading, "")))
-        out.table((f"{kind},", _csv_names(names), *cells), len(names))
+        out.table((f"{kind},", _csv_names(names), *cells), _count(names))
 
 
-def _csv_names(names: Sequence[str]) -> Texts:
+def _csv_names(names: Texts | bytes) -> Texts | bytes:
+    if isinstance(names, bytes):
+        if not re.search(rb"\n[-=+@' ]", b"\n" + names):
+            return names
+        names = names.decode().splitlines()
     cells = _printable(names)
     if any(inert(start) != start or start == " " for start in {cell[:1] for cell in cells}):
         cells = list(map(inert, cells))
@@ -223,22 +234,28 @@ def _write_text(model: ModelData, result: ResultData, out: Printer, nonzeros: bo
         out.lines(f"exactly    {_fractions([result.objective_exact])[0]}")
     if result.objectives:
         out.lines(f"ranked     {'  '.join(repr(float(value) + 0.0) for value in result.objectives)}")
-    for kind in ("column", "row"):
+    for kind in KINDS:
         names, fields = _table(model, result, kind, nonzeros)
-        fields = {kind: _printable(names), **fields}
+        table = {kind: names if isinstance(names, bytes) else _printable(names), **fields}
         widths: list[int] = []
-        for key, values in fields.items():
+        for key, values in table.items():
             most = max(map(len, values), default=0) if isinstance(values, (list, tuple)) else widest(values)
             widths += [min(max(len(key), most), _WIDEST_PADDING), 0]
         out.lines("")
-        for cells, count in ((fields, 1), (fields.values(), len(names))):
+        for cells, count in ((table, 1), (table.values(), _count(names))):
             out.table(tuple(part for cell in cells for part in (cell, "  ")), count, tuple(widths))
 
 
-def _printer(file: IO[str], style: Literal["python", "json"]) -> Printer:
+def _printer(file: IO[str], style: Literal["python", "json"], threads: int | None) -> Printer:
     from iipm_cli.formats.printing._printer import Printer
 
-    return Printer(lambda lines: file.write(lines.decode()), style)
+    return Printer(
+        lambda lines: file.write(lines.decode()), style, min(threads or available_cores(), MOST_THREADS)
+    )
+
+
+def _count(names: Texts | bytes) -> int:
+    return names.count(b"\n") if isinstance(names, bytes) else len(names)
 
 
 def _printable(names: Sequence[str]) -> Texts:
@@ -250,7 +267,7 @@ def _how_proved(model: ModelData, result: ResultData) -> dict[str, Any]:
     row, exact = result.violated_row, result.objective_exact
     return {
         "violation": _finite(result.violation),
-        "violated_row": None if row is None else model.row_names[row],
+        "violated_row": None if row is None else row_name(model, row),
         "widened_rows": [model.row_names[i] for i in result.widened_rows],
         "widening": _finite(result.widening),
         "finished_by": result.finished_by,
@@ -323,11 +340,13 @@ def flat_fields(model: ModelData, result: ResultData, kind: str) -> Fields:
     return fields
 
 
-def _table(model: ModelData, result: ResultData, kind: str, nonzeros: bool) -> tuple[Texts, Fields]:
+def _table(
+    model: ModelData, result: ResultData, kind: Kind, nonzeros: bool, special: bytes = b""
+) -> tuple[Texts | bytes, Fields]:
     """The names and the flat fields. A row's dual and an entry of the certificate are no zero values."""
-    names, fields = model.col_names if kind == "column" else model.row_names, flat_fields(model, result, kind)
+    fields = flat_fields(model, result, kind)
     if not nonzeros:
-        return names, fields
+        return names_of(model, kind, special), fields
     import numpy as np
 
     from iipm_cli.formats.printing.fitting import taken
@@ -338,7 +357,7 @@ def _table(model: ModelData, result: ResultData, kind: str, nonzeros: bool) -> t
     kept = np.flatnonzero(
         np.any([each != "" if each.dtype.kind == "U" else abs(each) > 0 for each in telling], axis=0)
     )
-    return taken(names, kept), {
+    return taken(model.col_names if kind == "column" else model.row_names, kept), {
         key: taken(values, kept) if isinstance(values, (list, tuple)) else values[kept]
         for key, values in fields.items()
     }
