@@ -9,6 +9,7 @@ import signal
 import sys
 import tracemalloc
 import zipfile
+from unittest.mock import Mock
 
 import pytest
 from model_files import EXAMPLES, FIXED_MPS, FREE_MPS, LP, assert_same, loaded, parsed
@@ -159,6 +160,14 @@ def test_a_huge_compressed_text_is_refused_without_being_kept(monkeypatch):
         assert tracemalloc.get_traced_memory()[1] < 2e7
     finally:
         tracemalloc.stop()
+
+
+def test_a_large_compressed_text_within_its_cap_is_expanded_once(monkeypatch):
+    monkeypatch.setattr(source, "UNMEASURED_PIECES", 1)
+    monkeypatch.setattr(source, "_decompressed", counted := Mock(wraps=source._decompressed))
+    text = LP + "".join(f"\\ {k**7}\n" for k in range(100_000))
+    assert_same(parsed(gzip.compress(text.encode(), 1)), parsed(LP))
+    assert counted.call_count == 1
 
 
 @pytest.mark.parametrize("setting", ["big", "0", "-5", "nan"])

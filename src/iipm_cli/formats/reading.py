@@ -141,13 +141,14 @@ def _in_either_reading(
 
     A name cut in two is nearly always an error, while two words run together can pass for a new name.
     """
-    plain, within = (
-        {
-            role: text._replace(data=with_plain_blanks(text.data, but_in_words=kept))
-            for role, text in texts.items()
+
+    def with_blanks(kept: bool) -> Texts:
+        return {
+            role: each._replace(data=with_plain_blanks(each.data, but_in_words=kept))
+            for role, each in texts.items()
         }
-        for kept in (False, True)
-    )
+
+    within = plain if (plain := with_blanks(False)) == texts else with_blanks(True)
     outcomes, faults = [], []
     for reading in (plain, within) if within != plain else (plain,):
         messages: list[str] = []

@@ -16,8 +16,10 @@ Source = str | os.PathLike[str] | bytes
 
 # Caps and Ctrl-C are looked at between pieces of this size.
 PIECE_BYTES = 1 << 20
-# A text that expands past this is measured before more is kept, so that refusing it takes little memory.
+# From so many on, a text may be measured before more is kept, so that refusing it takes little memory.
 UNMEASURED_PIECES = 128
+# The most input that a decompressor takes before it needs it.
+READ_AHEAD_BYTES = 1 << 17
 XZ_MAGIC = b"\xfd7zXZ\x00"
 # Input that a decompressor has not used is copied at each stream's end, so it is given little at a time.
 XZ_INPUT_BYTES = 1 << 14
@@ -114,23 +116,23 @@ def _gathered(file: IO[bytes], caps: Caps) -> bytes:
 
 
 def _expanded(raw: bytes, module: str, caps: Caps) -> bytes:
-    """The decompressed bytes. A very large text gets a dry run to its end first, which keeps nothing."""
-    whole = io.BytesIO()
-    for count, piece in enumerate(_checked(_decompressed(raw, module), caps)):
-        if count == UNMEASURED_PIECES:
-            for _ in _checked(_decompressed(raw, module), caps):
-                pass
+    """Decompressed. A text that is heading past its cap first gets a dry run, which keeps nothing."""
+    whole, packed, is_measured = io.BytesIO(), io.BytesIO(raw), False
+    for count, piece in enumerate(_checked(_decompressed(packed, module), caps)):
+        is_heading_past = whole.tell() * len(raw) > caps.file_bytes * (packed.tell() - READ_AHEAD_BYTES)
+        if count >= UNMEASURED_PIECES and is_heading_past and not is_measured:
+            is_measured = all(True for _ in _checked(_decompressed(io.BytesIO(raw), module), caps))
         whole.write(piece)
     return whole.getvalue()
 
 
-def _decompressed(raw: bytes, module: str) -> Iterator[bytes]:
+def _decompressed(packed: io.BytesIO, module: str) -> Iterator[bytes]:
     kind = COMPRESSION_NAMES[module]
     try:
         if kind == "xz":
-            yield from _xz_streams(raw)
+            yield from _xz_streams(packed)
         else:
-            with import_module(module).open(io.BytesIO(raw)) as file:
+            with import_module(module).open(packed) as file:
                 yield from _pieces(file)
     except ImportError:
         raise ParseError(None, f"this Python was built without {kind}; decompress the file first") from None
@@ -141,18 +143,17 @@ def _decompressed(raw: bytes, module: str) -> Iterator[bytes]:
         raise ParseError(None, f"the {kind} data is {problem}; fetch or compress the file again") from None
 
 
-def _xz_streams(raw: bytes) -> Iterator[bytes]:
+def _xz_streams(packed: io.BytesIO) -> Iterator[bytes]:
     """Zero bytes may pad each stream of an xz file, and `lzma.open` fails or stops at them."""
     import lzma
 
-    position = 0
-    while raw.startswith(XZ_MAGIC, position):
+    raw = packed.getvalue()
+    while raw.startswith(XZ_MAGIC, packed.tell()):
         stream = lzma.LZMADecompressor(lzma.FORMAT_XZ)
         while not stream.eof:
-            more = raw[position : position + XZ_INPUT_BYTES] if stream.needs_input else b""
+            more = packed.read(XZ_INPUT_BYTES) if stream.needs_input else b""
             if stream.needs_input and not more:
                 raise EOFError
-            position += len(more)
             yield stream.decompress(more, PIECE_BYTES)
-        after_padding = re.compile(rb"[^\0]").search(raw, position - len(stream.unused_data))
-        position = after_padding.start() if after_padding else len(raw)
+        after_padding = re.compile(rb"[^\0]").search(raw, packed.tell() - len(stream.unused_data))
+        packed.seek(after_padding.start() if after_padding else len(raw))

@@ -282,3 +282,17 @@ def test_many_warnings_of_a_kind_are_counted():
 def test_what_is_malformed_or_not_linear_is_refused(text, message):
     with pytest.raises(ModelError, match=f"^{message}"):
         loaded(text)
+
+
+@pytest.mark.parametrize("blank", [" ", "\t"])
+def test_a_line_is_split_alike_at_every_length(blank):
+    names = ["é" + "x" * size + "\x7f" for size in range(70)]
+    lines = "".join(f" {name}{blank * (1 + k % 9)}r {k + 1}{' ' * (k % 3)}\n" for k, name in enumerate(names))
+    model = parsed(f"ROWS\n L r\nCOLUMNS\n{lines} y r 71\nENDATA\n")
+    assert (model.col_names, model.A.data.tolist()) == ((*names, "y"), list(range(1, 72)))
+
+
+def test_a_repeated_name_is_found_however_often_the_table_has_grown_since():
+    rows = "".join(f" L r{k}\n" for k in range(1000))
+    with pytest.raises(ModelError, match=r"^f:3: row 'r0' is declared twice"):
+        loaded(f"ROWS\n L r0\n{rows}ENDATA\n")

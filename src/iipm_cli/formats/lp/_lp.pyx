@@ -54,6 +54,7 @@ cdef class Scanner(LpTerms):
                 raise self.fault(self.token.span.text, "a section follows End; move it up")
             words.check_after_end(self.text, self.token.span.text - self.start)
             self.warn("after", self.token.span.text, "text after End is skipped; move it up to use it")
+        self.check_repeats()
         self.check_compounds()
         self.settle_bounds()
         self.restore_constant()

@@ -38,6 +38,7 @@ cdef class LpTerms(ModelBuilder):
     cdef str keyword  # the latest that `keyword_here` found
     cdef Token after_keyword
     cdef Py_ssize_t* latest_entries  # by column, to add up a variable that a row repeats
+    cdef Py_ssize_t row_start  # the present row's first entry
     cdef list compounds  # the offset and size of each name that may be arithmetic on other variables
 
     cdef Section keyword_here(self) except *

@@ -222,6 +222,7 @@ cdef class LpTerms(ModelBuilder):
         return self.keyword_here() != NONE and (self.token.starts_line or " " in self.keyword)
 
     cdef int expression(self, int32_t row) except -1:
+        self.row_start = self.nonzeros
         self.term(row)
         while is_sign(self.token.kind):
             self.poll(self.token.span.text)
@@ -270,7 +271,7 @@ cdef class LpTerms(ModelBuilder):
         cdef double* total = &self.columns[column].cost
         cdef Py_ssize_t latest = self.latest_entries[column]
         if row != OBJECTIVE_ROW:
-            if latest < 0 or self.entries[latest].row != row:
+            if latest < self.row_start:
                 latest = self.latest_entries[column] = self.nonzeros
                 self.add_entry(at, row, column, 0)
             total = &self.entries[latest].value
@@ -284,11 +285,11 @@ cdef class LpTerms(ModelBuilder):
 
     cdef int32_t take_variable(self) except -1:
         cdef Span name = self.token.span
-        cdef int32_t known = self.col_names.count
         if self.token.kind != WORD:
             raise self.unexpected("a variable")
-        cdef int32_t column = self.column(name)
-        if column == known:
+        cdef int32_t column = self.col_names.find(name)
+        if column < 0:
+            column = self.add_column(name)
             self.check_new_name(name)
             self.latest_entries = <Py_ssize_t*>with_room(self.latest_entries, column, sizeof(Py_ssize_t))
             self.latest_entries[column] = -1

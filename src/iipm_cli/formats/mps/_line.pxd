@@ -1,5 +1,7 @@
 # A line of an MPS file, and its fields. Offsets here count from 0; the format's columns count from 1.
-from iipm_cli.formats.scanning._text cimport Span, is_blank
+from libc.stdint cimport uint64_t
+
+from iipm_cli.formats.scanning._text cimport Span, is_blank, lowest_bit, word_bits
 
 cdef enum:
     MOST_FIELDS = 8  # more than any valid line has before its comment
@@ -29,8 +31,18 @@ cdef inline Span next_word(const char* p, const char* end) noexcept:
 
 
 cdef inline void split_free(Line* line) noexcept:
+    """A usual line is split by a mask of its blanks, which spares a branch for each byte."""
+    cdef Py_ssize_t size = line.end - line.start
+    cdef uint64_t bits = word_bits(line.start, size) if 8 <= size < 64 else 0
+    cdef uint64_t starts = bits & ~(bits << 1), ends = ~bits & (bits << 1)
+    cdef int count = 0
+    while starts and count < MOST_FIELDS:
+        line.fields[count] = Span(line.start + lowest_bit(starts), lowest_bit(ends) - lowest_bit(starts))
+        starts, ends, count = starts & (starts - 1), ends & (ends - 1), count + 1
+    line.count = count
+    if bits:
+        return
     cdef Span word = next_word(line.start, line.end)
-    line.count = 0
     while word.size and line.count < MOST_FIELDS:
         line.fields[line.count] = word
         line.count += 1

@@ -235,6 +235,7 @@ cdef class Scanner:
             return False
         if wordy and (ROWS <= self.section <= BOUNDS or (self.section == NONE and section >= ROWS)):
             return False
+        self.data.check_repeats()
         if self.awaits_value:
             raise self.data.fault(self.heading.text, f"{shown(self.heading)} has no value; add one")
         self.heading = line.fields[0]

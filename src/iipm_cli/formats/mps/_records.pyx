@@ -123,10 +123,8 @@ cdef class MpsRecords(ModelBuilder):
         return True
 
     cdef int open_column(self, Span name) except -1:
-        cdef int32_t column = self.col_names.count
         self.close_column()
-        if self.column(name) != column:
-            raise self.fault(name.text, f"column {shown(name)} comes again; put its lines together")
+        cdef int32_t column = self.add_column(name)
         self.columns[column].integer = self.marked
         self.column_name = name
         return 0
@@ -270,10 +268,9 @@ cdef class MpsRecords(ModelBuilder):
 
     cdef int32_t bounded_column(self, Span name) except -1:
         """OR-tools lists a column that has no entries in BOUNDS alone."""
-        cdef int32_t known = self.col_names.count
-        cdef int32_t column = self.column(name)
-        if column == known:
-            self.column_name = NO_NAME
+        cdef int32_t column = self.col_names.find(name)
+        if column < 0:
+            column, self.column_name = self.add_column(name), NO_NAME
             message = f"column {shown(name)} is not in COLUMNS, so it has no entries; check its spelling"
             self.warn("unused", name.text, message)
         return column

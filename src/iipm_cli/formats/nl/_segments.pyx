@@ -11,7 +11,7 @@ from libc.string cimport memchr, memcpy
 from iipm_cli.data._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, zeros
 from iipm_cli.formats.mps._line cimport next_word
 from iipm_cli.formats.scanning._builder cimport ModelBuilder, Row, shown
-from iipm_cli.formats.scanning._text cimport Span, as_bound, decimal_sum, is_digit, parse_number, spells
+from iipm_cli.formats.scanning._text cimport Span, as_bound, decimal_sum, is_digit, scan_signed, spells
 
 import sys
 
@@ -30,6 +30,16 @@ def scan(bytes data not None, header, caps, int objective):
     The header's counts must have been checked. `objective` counts from 0, and -1 is none.
     """
     return Segments(data, header, caps, objective).run()
+
+
+cdef inline const char* past_blanks(const char* p) noexcept:
+    while p[0] in b" \t":
+        p += 1
+    return p
+
+
+cdef inline bint ends_word(char c) noexcept:
+    return c in b" \t\n#\0"
 
 
 @cython.final
@@ -73,6 +83,7 @@ cdef class Segments(ModelBuilder):
         cdef int32_t i
         cdef int side
         while self.p < self.end:
+            self.poll(self.p)
             self.segment(self.letter())
         self.record = self.end
         for is_whole, what in (
@@ -222,34 +233,36 @@ cdef class Segments(ModelBuilder):
             self.end_record()
         return 0
 
-    cdef char letter(self) except? -1:
+    cdef inline char letter(self) except? -1:
         """The byte that opens a record."""
-        cdef char letter
-        self.take(&letter, 1)
-        return letter
+        if self.p == self.end:
+            raise self.cut_short()
+        self.p += 1
+        return (self.p - 1)[0]
 
-    cdef int32_t integer(self) except? -1:
+    cdef inline int32_t integer(self) except? -1:
         cdef int32_t value
         cdef int64_t wide = 0
-        cdef Py_ssize_t k
         if self.is_binary:
             self.take(&value, sizeof(value))
             return value
-        cdef Span word = self.word()
-        cdef bint negative = word.text[0] == c'-' and word.size > 1
-        for k in range(negative, word.size):
-            wide = 10 * wide + (word.text[k] - c'0')
-            if not is_digit(word.text[k]) or wide > INT32_MAX:
-                raise self.wrong(f"{shown(word)} is no index or count")
+        cdef const char* start = past_blanks(self.p)
+        cdef bint negative = start[0] == c'-'
+        cdef const char* p = start + negative
+        while is_digit(p[0]) and wide <= INT32_MAX:
+            wide, p = 10 * wide + (p[0] - c'0'), p + 1
+        if p == start + negative or wide > INT32_MAX or not ends_word(p[0]):
+            return self.refuse_word("is no index or count")
+        self.p = p
         return <int32_t>(-wide if negative else wide)
 
-    cdef int32_t count(self) except -1:
+    cdef inline int32_t count(self) except -1:
         cdef int32_t value = self.integer()
         if value < 0:
             raise self.wrong(f"{value} is no index or count")
         return value
 
-    cdef int32_t index(self, int32_t end, str noun) except -1:
+    cdef inline int32_t index(self, int32_t end, str noun) except -1:
         cdef int32_t value = self.count()
         if value >= end:
             raise self.wrong(f"there is no {noun} {value}, as they count from 0 and there are {end}")
@@ -257,15 +270,18 @@ cdef class Segments(ModelBuilder):
 
     cdef double number(self) except? -1:
         cdef double value
-        cdef Span word
+        cdef const char* start
+        cdef const char* end
         if self.is_binary:
             self.take(&value, sizeof(value))
             if isnan(value):
                 raise self.wrong("a number is NaN")
         else:
-            word = self.word()
-            if not parse_number(word, &value):
-                raise self.wrong(f"{shown(word)} is not a number")
+            start = past_blanks(self.p)
+            end = start + scan_signed(start, &value)
+            if end == start or not ends_word(end[0]):
+                return self.refuse_word("is not a number")
+            self.p = end
         return value
 
     cdef double coefficient(self) except? -1:
@@ -283,12 +299,13 @@ cdef class Segments(ModelBuilder):
         self.p += size
         return Span(self.p - size, size)
 
+    cdef int refuse_word(self, str problem) except -1:
+        raise self.wrong(f"{shown(self.word())} {problem}")
+
     cdef Span word(self) except *:
-        cdef const char* end = self.p
-        while end < self.end and end[0] in b" \t":
-            end += 1
-        cdef const char* start = end
-        while end < self.end and end[0] not in b" \t\n#":
+        cdef const char* start = past_blanks(self.p)
+        cdef const char* end = start
+        while not ends_word(end[0]):
             end += 1
         if end == start:
             raise self.cut_short() if end == self.end else self.wrong("a field is missing")
@@ -309,14 +326,14 @@ cdef class Segments(ModelBuilder):
         cdef const char* end = <const char*>memchr(self.record, c'\n', self.end - self.record)
         return end if end else self.end
 
-    cdef int end_record(self) except -1:
+    cdef inline int end_record(self) except -1:
         if not self.is_binary:
             if self.record == self.end:
                 raise self.cut_short()
-            self.p = self.line_end()
+            self.p = self.p if self.p[0] == c'\n' and self.p > self.record else self.line_end()
             self.p += self.p < self.end
         self.record = self.p
-        return self.poll(self.p)
+        return 0
 
     cdef object cut_short(self):
         return self.wrong("the file ends in the middle of a record")

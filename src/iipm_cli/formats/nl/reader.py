@@ -50,7 +50,7 @@ def _matrix(header: Header, rows: Ints, columns: Ints, values: Floats) -> Matrix
         kept = np.flatnonzero(values)
         kept = kept[np.argsort(rows[kept], kind="stable")]
         rows, columns, values = rows[kept], columns[kept], values[kept]
-    starts = np.searchsorted(rows, np.arange(header.rows + 1, dtype=np.int32)).astype(np.int32)
+    starts = np.bincount(rows + 1, minlength=header.rows + 1).cumsum(dtype=np.int32)
     return transposed(Matrix(header.columns, header.rows, starts, columns, values))
 
 

@@ -62,7 +62,8 @@ cdef class ModelBuilder:
     cdef int warn(self, str kind, const char* at, str message) except -1
     cdef int poll(self, const char* at) except -1
     cdef int32_t add_row(self, Span name) except -1
-    cdef int32_t column(self, Span name) except -1
+    cdef int32_t add_column(self, Span name) except -1
+    cdef int check_repeats(self) except -1
     cdef int add_entry(self, const char* at, int32_t row, int32_t column, double value) except -1
     cdef int set_lower(self, const char* at, int32_t column, double value) except -1
     cdef int set_upper(self, const char* at, int32_t column, double value) except -1

@@ -81,23 +81,32 @@ cdef class ModelBuilder:
 
     cdef int32_t add_row(self, Span name) except -1:
         """The index of a new row. The scanner adds its bounds to `rows`, at once or before `finish`."""
-        cdef int32_t row = self.row_names.count
-        if self.row_names.add(name) != row:
-            raise self.fault(name.text, f"row {shown(name)} is declared twice; rename one of them")
+        cdef int32_t row = self.row_names.append(name)
         if row >= self.most_names:
             raise self.fault(name.text, self.caps.refusal("dimension", "rows"))
         return row
 
-    cdef int32_t column(self, Span name) except -1:
-        """The index of the column, which is added with bounds [0, inf] if it is new."""
-        cdef int32_t known = self.col_names.count
-        cdef int32_t column = self.col_names.add(name)
-        if column == known:
-            if column >= self.most_names:
-                raise self.fault(name.text, self.caps.refusal("dimension", "columns"))
-            self.columns = <Column*>with_room(self.columns, column, sizeof(Column))
-            self.columns[column] = Column(0, 0, INFINITY, NULL, False, False, False)
+    cdef int32_t add_column(self, Span name) except -1:
+        """The index of a new column, which has the bounds [0, inf]."""
+        cdef int32_t column = self.col_names.append(name)
+        if column >= self.most_names:
+            raise self.fault(name.text, self.caps.refusal("dimension", "columns"))
+        self.columns = <Column*>with_room(self.columns, column, sizeof(Column))
+        self.columns[column] = Column(0, 0, INFINITY, NULL, False, False, False)
         return column
+
+    cdef int check_repeats(self) except -1:
+        """Refuse a row or a column that was added twice."""
+        cdef Span name
+        self.row_names.enter()
+        self.col_names.enter()
+        if self.row_names.repeat:
+            name = self.row_names.names[self.row_names.repeat].span
+            raise self.fault(name.text, f"row {shown(name)} is declared twice; rename one of them")
+        if self.col_names.repeat:
+            name = self.col_names.names[self.col_names.repeat].span
+            raise self.fault(name.text, f"column {shown(name)} comes again; put its lines together")
+        return 0
 
     cdef int add_entry(self, const char* at, int32_t row, int32_t column, double value) except -1:
         if self.nonzeros >= self.most_nonzeros:

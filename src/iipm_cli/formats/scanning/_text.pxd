@@ -1,8 +1,15 @@
 # Pieces of a file's text. The text is UTF-8 and ends with a zero byte.
+cimport cython
 from cpython.unicode cimport PyUnicode_DecodeUTF8
 from libc.math cimport INFINITY, copysign, fabs
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libc.string cimport memcmp
+
+
+cdef extern from "formats/scanning/_bytes.h" nogil:
+    void prefer_large_pages(void* start, size_t size)
+    int lowest_bit(uint64_t bits)
+    uint64_t word_bits(const char* text, size_t size)
 
 
 cdef struct Span:
@@ -13,6 +20,7 @@ cdef struct Span:
 cdef struct Name:
     Span span
     uint64_t tail  # settles most comparisons without a visit to the text
+    uint32_t hash
 
 
 cdef struct Slot:
@@ -68,19 +76,28 @@ cdef inline double as_bound(double value) noexcept:
 
 
 cdef Py_ssize_t scan_number(const char* text, bint fortran, double* value) except -1
-cdef int parse_number(Span word, double* value) except -1
+cdef Py_ssize_t scan_signed(const char* text, double* value) except -1
 cdef double decimal_sum(double a, double b) noexcept
 cdef void* with_room(void* items, Py_ssize_t count, size_t item_size) except NULL
 
 
+cdef inline int parse_number(Span word, double* value) except -1:
+    """Whether the whole word is a signed number or infinity."""
+    return word.size > 0 and scan_signed(word.text, value) == word.size
+
+
+@cython.final
 cdef class Names:
     cdef Name* names
     cdef Slot* slots
     cdef size_t mask
     cdef int32_t count
+    cdef int32_t entered  # how many of the names are in the slots
+    cdef int32_t repeat  # the first that was appended a second time, or 0
 
     cdef int32_t find(self, Span name) noexcept
     cdef int32_t add(self, Span name) except -1
+    cdef int32_t append(self, Span name) except -1
+    cdef void enter(self) noexcept
     cdef bytes lines(self)
-    cdef Slot* _slot(self, Span name, uint32_t hash) noexcept
     cdef int _resize(self, size_t size) except -1

@@ -16,6 +16,9 @@ cdef extern from "_hash.h":
     uint64_t tail_of(const char* text, size_t size) noexcept
     uint32_t hash_of(const char* text, size_t size, const uint64_t* key) noexcept
 
+cdef extern from "machine/_simd.h":
+    void PREFETCH(const Slot* slots, size_t offset) noexcept
+
 cdef extern from *:
     """
     static const double POWERS_OF_TEN[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11,
@@ -27,6 +30,7 @@ cdef enum:
     LARGEST_EXACT_POWER = 22  # of ten, in a double
     MOST_DIGITS = 19  # that cannot overflow 64 bits
     HUGE_EXPONENT = 100000  # far past any double; an exponent stops growing here
+    LOOK_AHEAD = 16  # names, which take about as long to handle as memory takes to answer
     FIRST_ROOM = 64  # a power of two
     # An array that doubles within glibc's heap leaves holes behind. From this size on it is mapped apart, and
     # grows without a copy. Pages that are never touched cost nothing, so a large array gets this much at once.
@@ -112,19 +116,19 @@ cdef double long_number(const char* text, Py_ssize_t size) except -1:
     return value
 
 
-cdef int parse_number(Span word, double* value) except -1:
-    """Whether the whole word is a signed number or infinity, as MPS writes them."""
-    cdef bint signed = word.text[0] == c'-' or word.text[0] == c'+'
-    cdef Span rest = Span(word.text + signed, word.size - signed)
-    if rest.size == 0:
-        return False
-    if scan_number(rest.text, True, value) != rest.size:
-        if not spells_infinity(rest):
-            return False
+cdef Py_ssize_t scan_signed(const char* text, double* value) except -1:
+    """Like `scan_number`, for a number or an infinity that may have a sign, as MPS writes them."""
+    cdef bint signed = text[0] == c'-' or text[0] == c'+'
+    cdef Py_ssize_t size = scan_number(text + signed, True, value)
+    if size == 0:
+        while c'A' <= upper_case(text[signed + size]) <= c'Z':
+            size += 1
+        if not spells_infinity(Span(text + signed, size)):
+            return 0
         value[0] = INFINITY
-    if word.text[0] == c'-':
+    if text[0] == c'-':
         value[0] = 0.0 - value[0]
-    return True
+    return signed + size
 
 
 cdef double decimal_sum(double a, double b) noexcept:
@@ -161,6 +165,30 @@ cdef void* with_room(void* items, Py_ssize_t count, size_t item_size) except NUL
     return items
 
 
+cdef inline Name hashed(Span span) noexcept:
+    return Name(span, tail_of(span.text, span.size), hash_of(span.text, span.size, KEY))
+
+
+cdef inline Slot* slot_of(Names table, const Name* name) noexcept:
+    """The slot that holds the name, or the free one where it belongs."""
+    cdef size_t at = name.hash & table.mask
+    cdef Py_ssize_t size = name.span.size
+    cdef Name* known
+    while table.slots[at].number:
+        if table.slots[at].hash == name.hash:
+            known = &table.names[table.slots[at].number - 1]
+            if known.span.size == size and known.tail == name.tail:
+                if size <= 8 or memcmp(known.span.text, name.span.text, size - 8) == 0:
+                    break
+        at = (at + 1) & table.mask
+    return &table.slots[at]
+
+
+cdef inline size_t later_slot(Names table, int32_t index, int32_t step) noexcept:
+    """To ask the cache for. Waiting for memory is most of a lookup in a large table."""
+    return table.names[index + min(step, table.count - 1 - index)].hash & table.mask
+
+
 @cython.final
 cdef class Names:
     """A hash table with linear probing, at most half full. It points into the text, which must outlive it."""
@@ -174,22 +202,42 @@ cdef class Names:
 
     cdef int32_t find(self, Span name) noexcept:
         """The name's index, or -1."""
-        return self._slot(name, hash_of(name.text, name.size, KEY)).number - 1
+        cdef Name sought = hashed(name)
+        if self.entered < self.count:
+            self.enter()
+        cdef int32_t index = slot_of(self, &sought).number - 1
+        if index >= 0:
+            # Models run through their names mostly in order, along one line of them or many.
+            PREFETCH(self.slots, later_slot(self, index, 1))
+            PREFETCH(self.slots, later_slot(self, index, LOOK_AHEAD // 2))
+        return index
 
     cdef int32_t add(self, Span name) except -1:
         """The name's index, which is the former `count` if it is new."""
-        cdef uint32_t hash = hash_of(name.text, name.size, KEY)
-        cdef Slot* slot = self._slot(name, hash)
-        if slot.number:
-            return slot.number - 1
+        cdef int32_t index = self.find(name)
+        return index if index >= 0 else self.append(name)
+
+    cdef int32_t append(self, Span name) except -1:
+        """The index of a name that should be new. `enter` finds out, for many at once."""
         self.names = <Name*>with_room(self.names, self.count, sizeof(Name))
-        self.names[self.count].span = name
-        self.names[self.count].tail = tail_of(name.text, name.size)
+        self.names[self.count] = hashed(name)
         self.count += 1
-        slot[0] = Slot(hash, self.count)
         if <size_t>self.count > self.mask // 2:
             self._resize(2 * (self.mask + 1))
         return self.count - 1
+
+    cdef void enter(self) noexcept:
+        """Put the names that were appended into their slots."""
+        cdef Slot* slot
+        cdef int32_t k
+        for k in range(self.entered, self.count):
+            PREFETCH(self.slots, later_slot(self, k, LOOK_AHEAD))
+            slot = slot_of(self, &self.names[k])
+            if not slot.number:
+                slot[0] = Slot(self.names[k].hash, k + 1)
+            elif not self.repeat:
+                self.repeat = k
+        self.entered = self.count
 
     cdef bytes lines(self):
         """The names, with a line end after each."""
@@ -206,30 +254,11 @@ cdef class Names:
             p += size + 1
         return lines
 
-    cdef Slot* _slot(self, Span name, uint32_t hash) noexcept:
-        """The slot that holds the name, or the free one where it belongs."""
-        cdef size_t at = hash & self.mask
-        cdef Name* known
-        while self.slots[at].number:
-            if self.slots[at].hash == hash:
-                known = &self.names[self.slots[at].number - 1]
-                if (known.span.size == name.size and known.tail == tail_of(name.text, name.size)
-                        and (name.size <= 8 or memcmp(known.span.text, name.text, name.size - 8) == 0)):
-                    break
-            at = (at + 1) & self.mask
-        return &self.slots[at]
-
     cdef int _resize(self, size_t size) except -1:
         cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
-        cdef size_t old, at
         if slots == NULL:
             raise MemoryError
-        for old in range(self.mask + 1 if self.slots else 0):
-            if self.slots[old].number:
-                at = self.slots[old].hash & (size - 1)
-                while slots[at].number:
-                    at = (at + 1) & (size - 1)
-                slots[at] = self.slots[old]
+        prefer_large_pages(slots, size * sizeof(Slot))
         free(self.slots)
-        self.slots, self.mask = slots, size - 1
+        self.slots, self.mask, self.entered = slots, size - 1, 0
         return 0
