@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from iipm_cli.data.result import ResultData
@@ -13,7 +12,6 @@ if TYPE_CHECKING:
     from iipm_cli.model import Model
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
 class Result(ResultData):
     """The outcome, in the model's own units and sense: c − Aᵀ·duals − reduced_costs = 0.
 

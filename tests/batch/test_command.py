@@ -44,6 +44,7 @@ def test_each_model_gets_a_row_with_the_json_fields(name):
     alone = json.loads(iipm("solve", "m/[bold]a.lp", "--json", "--method", "adaptive").stdout)
     assert alone.pop("objectives") == alone.pop("widened_rows") == [] and row["widened_rows"] == ""
     assert alone.pop("resumed_at") == 0 and alone.pop("phase_seconds") and int(row["peak_memory_bytes"]) > 0
+    assert alone.pop("validation") is None
     for key, value in alone.items():
         assert row[key] in (value, "" if value is None else str(value)) or key.endswith(
             ("_seconds", "_bytes")

@@ -30,8 +30,8 @@ def test_help_imports_no_numpy(command):
     assert imported(*command.split(), "--help") & {"click", "numpy", "scipy"} == {"click"}
 
 
-@pytest.mark.parametrize("flags", [["--json"], ["-q", "--solution", "s.json"]])
-def test_a_small_solve_for_a_script_imports_nothing_heavy(flags):
+@pytest.mark.parametrize("flags", [[], ["--json"], ["-q", "--solution", "s.json"]])
+def test_a_small_solve_imports_nothing_heavy(flags):
     heavy = {"numpy", "scipy", "rich", "gmpy2", "matplotlib"}
     assert imported("solve", "transport.mps", *flags) & heavy == {"numpy"}
 
@@ -84,7 +84,7 @@ def test_the_code_pages_of_windows(page):
 @pytest.mark.parametrize("no_color", ["", "1"])
 def test_no_color(no_color):
     done = iipm_process("solve", "bakery.lp", env={"FORCE_COLOR": "1", "NO_COLOR": no_color, "TERM": "xterm"})
-    assert ("32moptimal" in done.stdout) != bool(no_color)
+    assert ("\x1b[32m" in done.stdout) != bool(no_color)
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """A stochastic program in each command."""
 
+import csv
 import json
 import re
 from pathlib import Path
@@ -73,3 +74,52 @@ def test_a_job_can_carry_all_three_files():
     for part in Path().glob("reservoir.*"):
         part.unlink()
     assert _solve(job, Share(1))["scenarios"] == 6
+
+
+def validated(*flags):
+    summary = fields("solve", "newsvendor.smps", "--sample", 5, "--solution", "-", *flags)
+    return summary["solution"]["columns"]["BUY"]["value"], summary["validation"]
+
+
+def test_validation_finds_the_true_cost_of_the_plan():
+    bought, found = validated("--validate", 1000)
+    true = bought - 3 * (bought - (bought - 50) ** 2 / 200)
+    assert (found["scenarios"], found["infeasible"]) == (1000, 0) and validated()[1] is None
+    assert found["low"] < true < found["high"] < found["low"] + 10
+    assert found["mean"] == pytest.approx((found["low"] + found["high"]) / 2)
+
+
+def test_validation_follows_random_costs_and_entries_and_counts_failures():
+    Path("newsvendor.sto").write_text(
+        "STOCH\nBLOCKS DISCRETE\n BL B DAY 0.6\n SELL COST -3\n BUY STOCK -1\n RHS DEMAND 100\n"
+        " BL B DAY 0.35\n SELL COST -8\n BUY STOCK -0.5\n BL B DAY 0.05\n RHS DEMAND -1\nENDATA\n"
+    )
+    bought, found = validated("--validate", 600)
+    costs = [bought - 3 * min(bought, 100), bought - 8 * min(bought / 2, 100)]
+    assert found["low"] < (0.6 * costs[0] + 0.35 * costs[1]) / 0.95 < found["high"]
+    assert 15 < found["infeasible"] < 45
+
+
+def test_the_screen_gives_the_validated_cost_or_names_the_flag():
+    command = ("solve", "newsvendor.smps", "--sample", 5)
+    assert "too hopeful on average; --validate M" in iipm(*command).stdout
+    assert re.search(r"Validated +-[\d.]+ on 3 fresh scenarios", iipm(*command, "--validate", 3).stdout)
+    assert "on 1 fresh scenario\n" in iipm(*command, "--validate", 1, "-q").stderr
+    assert validated("--validate", 1)[1]["low"] is None
+
+
+@pytest.mark.parametrize("arguments", [("newsvendor.smps",), ("reservoir.smps", "--sample", 4)])
+def test_validation_needs_a_sample_of_two_stages(arguments):
+    done = iipm("solve", *arguments, "--validate", 5)
+    assert done.returncode == 2 and "--validate" in done.stderr
+
+
+def test_the_csv_gives_each_nodes_place_in_the_tree():
+    assert iipm("solve", "reservoir.smps", "--solution", "s.csv", "--nonzeros", "--vertex").returncode == 0
+    lines = {
+        line["name"]: list(line.values())[-4:]
+        for line in csv.DictReader(Path("s.csv").read_text().splitlines())
+    }
+    assert lines["CONTRACT"] == ["1", "1", "", "1.0"] and lines["LOAD2@2"] == ["2", "2", "1", "0.5"]
+    assert lines["HYDRO3@4"] == ["3", "4", "2", "0.125"] and lines["LOAD3@2"] == ["3", "2", "1", "0.25"]
+    assert fields("solve", "reservoir.smps", "--start", "s.csv")["iterations"] == 0

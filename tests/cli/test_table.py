@@ -6,9 +6,9 @@ import time
 
 import pytest
 from command_line import iipm
-from rich.console import Console
 
 from iipm_cli.cli import activity, table
+from iipm_cli.cli.screen import Screen
 from iipm_cli.data.observer import Iterate, Start
 from iipm_cli.options import Options
 
@@ -16,9 +16,10 @@ FREE = Start("", 3, 8, 100.0, None, None, None)
 FIXED = Start("", 3, 8, 100.0, 0.01, 1 / 12, 35_413)
 
 
-def follower(**console):
+def follower(width=80, terminal=False):
     output = io.StringIO()
-    return table.IterationTable(Console(file=output, **{"width": 80, **console}), Options()), output
+    output.isatty = lambda: terminal
+    return table.IterationTable(Screen(output, width), Options()), output
 
 
 def feed(observer, start, iterations):
@@ -89,7 +90,7 @@ def hurried(monkeypatch):
 
 
 def test_a_terminal_gets_a_bar_for_phases_and_iterations(hurried):
-    observer, output = follower(force_terminal=True)
+    observer, output = follower(terminal=True)
     observer.phase("Ordering the matrix")
     wait_for("Ordering the matrix", output)
     feed(observer, FIXED._replace(bound=100), range(51))

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 from iipm_cli.cli.common import say
 
 if TYPE_CHECKING:
-    from rich.console import Console
     from rich.progress import Progress
+
+    from iipm_cli.cli.screen import Screen
 
 BAR_DELAY = 0.3
 """Seconds before a terminal gets the progress bar, and so the shortest solve that pays for importing it."""
@@ -24,7 +25,7 @@ INTERVAL = 0.2
 class Activity:
     """The solver's thread only assigns to the three public fields. Call `close` at the end."""
 
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Screen) -> None:
         self.phase: str | None = None
         """What the solver is doing, or None while it iterates."""
         self.iteration = 0
@@ -72,7 +73,7 @@ class Activity:
                 return
 
 
-def _progress_bar(console: Console) -> Progress:
+def _progress_bar(console: Screen) -> Progress:
     from rich import progress
 
     return progress.Progress(
@@ -82,7 +83,7 @@ def _progress_bar(console: Console) -> Progress:
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
         progress.TimeRemainingColumn(),
-        console=console,
+        console=console.rich(),
         transient=True,
         auto_refresh=False,
         redirect_stdout=False,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 
 from iipm_cli.batch.expected import STATUSES
 from iipm_cli.batch.tally import SHIFT_SECONDS, VERDICTS, shifted_geometric_mean
-from iipm_cli.cli.common import make_console, shown, warn
+from iipm_cli.cli.common import Screen, shown, warn
 from iipm_cli.data.text import objective_text
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class Report:
         self._batch, self._answers, self._quiet = batch, answers, quiet
         self._resumed = len(batch.rows)
         self._started = time.monotonic()
-        self._console = make_console()
+        self._console = Screen().rich()
         self._progress: Progress | None = None
 
     def __enter__(self) -> Self:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import errno
 import os
-import sys
 import time
 from typing import IO, TYPE_CHECKING, Any, NoReturn
 
@@ -16,13 +15,12 @@ import click
 
 from iipm_cli.cli import signals
 from iipm_cli.cli.flags import format_flag, given_format, given_sample, solve_flags
+from iipm_cli.cli.screen import Screen
 from iipm_cli.cli.streams import shown, warn
 from iipm_cli.data.text import safe
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
-
-    from rich.console import Console
 
     from iipm_cli.data.result import Status
     from iipm_cli.model import Model
@@ -32,11 +30,11 @@ __all__ = [
     "EXIT_CODES",
     "EXIT_NOT_VERIFIED",
     "Failure",
+    "Screen",
     "check_outputs",
     "exit_with",
     "format_flag",
     "load_model",
-    "make_console",
     "print_json",
     "safe",
     "say",
@@ -147,23 +145,6 @@ def print_json(fields: dict[str, Any]) -> None:
     print(json.dumps(fields, allow_nan=False))
 
 
-def make_console(stderr: bool = False) -> Console:
-    """A console that takes strings as plain text, never as markup. Style with `rich.text.Text`.
-
-    Pass names through `safe`, or through `shown` if they stand in a table.
-    """
-    from rich.console import Console
-
-    class Plain(Console):
-        def on_broken_pipe(self) -> None:
-            raise BrokenPipeError
-
-    stream = sys.stderr if stderr else sys.stdout
-    # What goes to a file does not depend on the window that the command was typed in.
-    width = None if stream.isatty() or "COLUMNS" in os.environ else 80
-    return Plain(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
-
-
-def say(console: Console, text: str, style: str | None = None) -> None:
+def say(console: Screen, text: str, style: str | None = None) -> None:
     """One line of any text. The terminal wraps it, so a path or command in it can be copied whole."""
-    console.print(shown(text), style=style, soft_wrap=True)
+    console.print(shown(text), style)

@@ -63,7 +63,7 @@ def command(file: str, format: str | None, as_json: bool, output: str | None, **
         else:
             from iipm_cli.cli.explain_report import print_explanation
 
-            print_explanation(common.make_console(), file, model, diagnosis)
+            print_explanation(common.Screen(), file, model, diagnosis)
     common.exit_with(found.status)
 
 

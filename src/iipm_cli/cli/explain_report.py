@@ -8,15 +8,14 @@ from iipm_cli.analysis.account import MOST_LISTED, account
 from iipm_cli.cli.common import say, shown, source_name, suggestion
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from iipm_cli.analysis.diagnosis import Diagnosis
+    from iipm_cli.cli.screen import Screen
     from iipm_cli.model import Model
 
 COLOURS = {"infeasible": "red", "unbounded": "red", "optimal": "green"}
 
 
-def print_explanation(console: Console, file: str, model: Model, found: Diagnosis) -> None:
+def print_explanation(console: Screen, file: str, model: Model, found: Diagnosis) -> None:
     verdict, passages = account(source_name(file), model, found)
     conflict = found.conflict
     say(console, verdict, f"bold {'red' if conflict else COLOURS.get(found.status, 'yellow')}")
@@ -36,7 +35,7 @@ def print_explanation(console: Console, file: str, model: Model, found: Diagnosi
         say(console, f"For the least change that mends every conflict: {command}")
 
 
-def _print_wrapped(console: Console, words: list[str]) -> None:
+def _print_wrapped(console: Screen, words: list[str]) -> None:
     lines, width = [" "], console.width
     for word in map(shown, words):
         if len(lines[-1]) + len(word) >= width and lines[-1].strip():

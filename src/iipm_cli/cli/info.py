@@ -15,7 +15,7 @@ from iipm_cli.formats.smps.shape import SIZES, Shape, count_text, tree_text
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from rich.console import Console
+    from iipm_cli.cli.screen import Screen
 
 EPILOG = """\b
 Examples:
@@ -53,7 +53,7 @@ def command(file: str, format: str | None, as_json: bool) -> None:
     if as_json:
         common.print_json(facts | describe_tree(model, shape))
         return
-    console = common.make_console()
+    console = common.Screen()
     common.say(console, facts["name"] or common.source_name(file), "bold")
     if shape:
         _print_lines(console, _tree_lines(shape))
@@ -63,7 +63,7 @@ def command(file: str, format: str | None, as_json: bool) -> None:
         common.say(console, f"Warning: {warning}", "yellow")
 
 
-def _print_lines(console: Console, lines: Iterator[tuple[str, str]]) -> None:
+def _print_lines(console: Screen, lines: Iterator[tuple[str, str]]) -> None:
     for label, text in lines:
         common.say(console, f"  {label:17}{text}")
 

@@ -14,9 +14,8 @@ from iipm_cli.errors import ModelError, OptionError
 from iipm_cli.options import Options
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from iipm_cli.analysis.repair import Change, Repair
+    from iipm_cli.cli.screen import Screen
 
 MOST_SHOWN = 40
 """A longer list is cut short on the screen. `--json` has all of it."""
@@ -86,7 +85,7 @@ def command(
         if as_json:
             common.print_json(_fields(found))
         else:
-            _print(common.make_console(), common.source_name(file), found)
+            _print(common.Screen(), common.source_name(file), found)
     common.exit_with("optimal" if found.status in ("repaired", "feasible") else found.status)
 
 
@@ -123,7 +122,7 @@ def _fields(found: Repair) -> dict[str, Any]:
     }
 
 
-def _print(console: Console, source: str, found: Repair) -> None:
+def _print(console: Screen, source: str, found: Repair) -> None:
     if found.status == "feasible":
         common.say(console, f"{source} is feasible, and needs no change.", "bold green")
     elif found.model is None:
@@ -154,7 +153,7 @@ def _print(console: Console, source: str, found: Repair) -> None:
         common.say(console, f"{best} is {objective_text(found.objective, found.result.gap)}.")
 
 
-def _print_changes(console: Console, changes: tuple[Change, ...]) -> None:
+def _print_changes(console: Screen, changes: tuple[Change, ...]) -> None:
     from iipm_cli.cli.layout import print_named_numbers
 
     listed = changes[:MOST_SHOWN]

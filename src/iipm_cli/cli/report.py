@@ -6,7 +6,6 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
-from rich.text import Text
 
 from iipm_cli.cli.common import say, shown, source_name, suggestion
 from iipm_cli.cli.layout import print_fields, print_named_numbers
@@ -14,9 +13,9 @@ from iipm_cli.data.text import counted, objective_text
 from iipm_cli.formats.smps.shape import shape_of, tree_text
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
+    from iipm_cli.analysis.fresh import Validation
     from iipm_cli.cli.request import Request
+    from iipm_cli.cli.screen import Screen
     from iipm_cli.model import Model
     from iipm_cli.options import Options
     from iipm_cli.problem import Floats
@@ -33,7 +32,7 @@ SOLUTION_ADVICE = "add --solution FILE, or --solution - to print them"
 STYLES = {"optimal": "bold green", "infeasible": "bold red", "unbounded": "bold red"}
 
 
-def print_header(console: Console, file: str, model: Model, options: Options) -> None:
+def print_header(console: Screen, file: str, model: Model, options: Options) -> None:
     sizes = {"row": model.rows, "column": model.columns, "nonzero": model.nonzeros}
     say(
         console,
@@ -49,15 +48,14 @@ def print_header(console: Console, file: str, model: Model, options: Options) ->
     say(console, goal)
 
 
-def print_summary(console: Console, request: Request, result: Result) -> None:
-    status = Text(result.status, STYLES.get(result.status, "bold yellow"))
+def print_summary(console: Screen, request: Request, result: Result, validation: Validation | None) -> None:
+    fields: dict[str, str] = {"Status": result.status}
     if result.finished_by == "tolerance":
-        status.append(f", within {result.tolerance:g}")
-    fields: dict[str, str | Text] = {"Status": status}
+        fields["Status"] += f", within {result.tolerance:g}"
     if result.message:
         fields[""] = shown(result.message)
     if result.status not in ("infeasible", "unbounded") and not math.isnan(result.objective):
-        fields |= _point_fields(request, result)
+        fields |= _point_fields(request, result, validation)
     fields["Iterations"] = _iterations(result)
     if result.resumed_at:
         fields["Resumed"] = f"at iteration {result.resumed_at:,}"
@@ -65,10 +63,10 @@ def print_summary(console: Console, request: Request, result: Result) -> None:
         fields["Pivots"] = f"{result.pivots:,}{_why_pivots(request, result)}"
     fields["Time"] = f"{result.solve_seconds:.3f} s solving, {request.read_seconds:.3f} s reading"
     console.print()
-    print_fields(console, fields)
+    print_fields(console, fields, STYLES.get(result.status, "bold yellow"))
 
 
-def _point_fields(request: Request, result: Result) -> dict[str, str]:
+def _point_fields(request: Request, result: Result, validation: Validation | None) -> dict[str, str]:
     # With further objectives the gap can be what the first one gave up, and not a doubt about its digits.
     gap = 0 if result.objectives else result.gap
     fields = {"Objective": objective_text(result.objective, gap)}
@@ -76,6 +74,11 @@ def _point_fields(request: Request, result: Result) -> dict[str, str]:
         fields["Objective"] += " at the best point found"
     if (shape := shape_of(request.model)) and shape.sample:
         fields["Objective"] += ", an estimate from the sample"
+        if validation:
+            fields["Validated"] = str(validation)
+        elif result.status == "optimal":
+            advice = "; --validate M tries its plan on M fresh scenarios" * (len(shape.stages) == 2)
+            fields["Objective"] += f"\nA sample's optimum is too hopeful on average{advice}."
     if result.objective_exact is not None:
         from iipm_cli.exact.text import fraction_texts
 
@@ -114,7 +117,7 @@ def _iterations(result: Result) -> str:
     return text
 
 
-def print_ray(console: Console, file: str, model: Model, result: Result) -> None:
+def print_ray(console: Screen, file: str, model: Model, result: Result) -> None:
     """For an infeasible or unbounded model, where to look first."""
     if result.crossed is not None:
         _print_crossed(console, model, *result.crossed)
@@ -140,7 +143,7 @@ def print_ray(console: Console, file: str, model: Model, result: Result) -> None
         )
 
 
-def _print_crossed(console: Console, model: Model, kind: str, index: int) -> None:
+def _print_crossed(console: Screen, model: Model, kind: str, index: int) -> None:
     if kind == "row":
         name, lower, upper = model.row_names[index], model.row_lower[index], model.row_upper[index]
     else:
@@ -149,7 +152,7 @@ def _print_crossed(console: Console, model: Model, kind: str, index: int) -> Non
     say(console, f"The {kind} {name} must be at least {lower} and at most {upper}.")
 
 
-def print_values(console: Console, model: Model, result: Result) -> None:
+def print_values(console: Screen, model: Model, result: Result) -> None:
     if result.status != "optimal" or not model.columns:
         return
     console.print()
@@ -163,7 +166,7 @@ def print_values(console: Console, model: Model, result: Result) -> None:
     print_named_numbers(console, "column", model.col_names, numbers)
 
 
-def _print_first_stage(console: Console, model: Model, result: Result) -> None:
+def _print_first_stage(console: Screen, model: Model, result: Result) -> None:
     """The decisions to take now. Of many, only those that are not zero, and of those the first."""
     from iipm_cli.formats.smps.equivalent import first_stage_columns
 

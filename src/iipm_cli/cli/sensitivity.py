@@ -5,25 +5,21 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from rich.cells import cell_len
 
 from iipm_cli.analysis.ranging import nearest_bounds
-from iipm_cli.cli.common import say, shown
+from iipm_cli.cli.common import say
+from iipm_cli.cli.layout import print_table
 
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
 
-    from rich.console import Console
-
+    from iipm_cli.cli.screen import Screen
     from iipm_cli.model import Model
     from iipm_cli.problem import Floats
     from iipm_cli.result import Result
 
-WIDEST_NAME = 24
-"""A longer name gets a line of its own, so that it does not widen every other."""
 
-
-def print_report(console: Console, model: Model, result: Result) -> None:
+def print_report(console: Screen, model: Model, result: Result) -> None:
     """A table of the columns and one of the rows. The result must have ranges."""
     assert result.col_basis is not None and result.cost_ranges is not None
     assert result.row_basis is not None and result.rhs_ranges is not None
@@ -52,27 +48,13 @@ def _degenerate(model: Model, result: Result) -> bool:
 
 
 def _print_table(
-    console: Console,
+    console: Screen,
     kind: str,
     names: Sequence[str],
     statuses: Sequence[str],
     numbers: Mapping[str, Floats],
     ranges: Floats,
 ) -> None:
-    """Laid out here, since Rich's tables take a millisecond a line and this one may have a million."""
     numbers = {**numbers, "from": ranges[:, 0], "to": ranges[:, 1]}
     cells = [[title, *(f"{value + 0:.6g}" for value in values.tolist())] for title, values in numbers.items()]
-    template = "  %-5s" + "".join(f"  %{max(map(len, column))}s" for column in cells)
-    labels = [kind, *map(shown, names)]
-    width = max(size for size in map(cell_len, labels) if size <= WIDEST_NAME)
-    heading, *lines = (
-        _padded(label, width) + template % tuple(fields)
-        for label, *fields in zip(labels, ["basis", *statuses], *cells, strict=True)
-    )
-    say(console, heading, "bold")
-    console.file.writelines(line + "\n" for line in lines)
-
-
-def _padded(name: str, width: int) -> str:
-    size = cell_len(name)
-    return f"  {name}{' ' * (width - size)}" if size <= width else f"  {name}\n  {' ' * width}"
+    print_table(console, kind, names, [["basis", *(status.ljust(5) for status in statuses)], *cells])

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from iipm_cli.cli import common, signals
-from iipm_cli.cli.flags import PATH, Number
+from iipm_cli.cli.flags import PATH, Number, given_sample
 from iipm_cli.cli.forecast import Forecast
 from iipm_cli.cli.outputs import Outputs
 from iipm_cli.cli.request import Request, read_request
@@ -18,6 +18,7 @@ from iipm_cli.formats.smps.shape import shape_of, tree_text
 from iipm_cli.formats.solution.writer import FORMATS, summary, write_json
 
 if TYPE_CHECKING:
+    from iipm_cli.analysis.fresh import Validation
     from iipm_cli.model import Model
     from iipm_cli.options import Options
     from iipm_cli.result import Result
@@ -29,7 +30,7 @@ Examples:
   iipm solve model.mps.gz --json --time-limit 60
   iipm solve changed.mps --start old.bas --then emissions
   iipm solve large.mps --tolerance 1e-5 --log run.log --checkpoint run.ckpt
-  iipm solve stochastic.smps --sample 1000 --seed 7
+  iipm solve stochastic.smps --sample 1000 --seed 7 --validate 5000
   iipm solve small.lp --method theory --plot run.png
 
 \b
@@ -77,6 +78,12 @@ Exit codes:
     metavar="T",
     help="Let the objective before worsen by this share; once, or for each --then.",
 )
+@click.option(
+    "--validate",
+    type=click.IntRange(min=1),
+    metavar="M",
+    help="Find the cost of a --sample's first-stage decisions on M fresh scenarios.",
+)
 def command(
     file: str,
     format: str | None,
@@ -88,6 +95,7 @@ def command(
     then_tolerance: tuple[float, ...],
     solution_format: str | None,
     nonzeros: bool,
+    validate: int | None,
     checkpoint_every: float | None,
     **paths: str | None,
 ) -> None:
@@ -104,6 +112,8 @@ def command(
                 f"--json prints nothing but JSON; give --solution a file for {solution_format}"
             )
         solution_format = "json"
+    if validate and not given_sample():
+        raise click.UsageError("--validate judges the plan from a sample; give --sample N too")
     outputs = Outputs(
         file,
         start,
@@ -116,6 +126,10 @@ def command(
     options = outputs.completed(options)
     request = read_request(file, format, options, start, then, then_tolerance)
     model, read_seconds = request.model, request.read_seconds
+    if validate and (stages := len(shape.stages) if (shape := shape_of(model)) else 1) != 2:
+        raise click.UsageError(
+            f"--validate needs a program of two stages, and this has {stages}; leave it out"
+        )
     if options.exact:
         from iipm_cli.solver import rounding_text
 
@@ -128,13 +142,23 @@ def command(
         result = _solve_with_table(request, outputs)
     with signals.holding_sigterm():
         outputs.write(model, result)
+    validation = None
+    if validate and result.status == "optimal":
+        from iipm_cli.analysis import fresh
+
+        validation = fresh.validate(model, result, validate, options)
     with outputs.deferring_failure():
         if as_json:
-            _print_json(model, result, read_seconds, outputs.prints_solution or options.ranging)
+            fields = summary(model, result, read_seconds) | {"validation": validation and validation.fields()}
+            _print_json(model, result, fields, outputs.prints_solution or options.ranging)
         elif quiet:
             _print_line(model, result, options, outputs)
+            if validation:
+                common.warn(f"the plan's objective is {validation}")
         else:
-            _print_report(request, result, outputs)
+            _print_report(request, result, outputs, validation)
+        if validation and validation.stopped:
+            common.warn(f"--validate ended after {validation.scenarios:,} scenarios: {validation.stopped}")
         from iipm_cli.data.text import widening_text
         from iipm_cli.solver import missing_ranges_text
 
@@ -143,14 +167,14 @@ def command(
         if result.widened_rows:
             common.warn(f"{common.source_name(file)}: {widening_text(result, model.row_names.__getitem__)}")
     outputs.raise_failure()
-    common.exit_with(result.status)
+    common.exit_with(validation.stopped if validation and validation.stopped else result.status)
 
 
 def _solve_with_table(request: Request, outputs: Outputs) -> Result:
     from iipm_cli.cli.report import print_header
     from iipm_cli.cli.table import IterationTable
 
-    console = common.make_console()
+    console = common.Screen()
     with outputs.deferring_failure():
         print_header(console, request.file, request.model, request.options)
     table = IterationTable(console, request.options)
@@ -161,11 +185,11 @@ def _solve_with_table(request: Request, outputs: Outputs) -> Result:
             table.close()
 
 
-def _print_report(request: Request, result: Result, outputs: Outputs) -> None:
+def _print_report(request: Request, result: Result, outputs: Outputs, validation: Validation | None) -> None:
     from iipm_cli.cli import report
 
-    console, model = common.make_console(), request.model
-    report.print_summary(console, request, result)
+    console, model = common.Screen(), request.model
+    report.print_summary(console, request, result, validation)
     report.print_ray(console, request.file, model, result)
     if result.cost_ranges is not None:
         from iipm_cli.cli import sensitivity
@@ -179,10 +203,9 @@ def _print_report(request: Request, result: Result, outputs: Outputs) -> None:
         outputs.print_solution(model, result)
 
 
-def _print_json(model: Model, result: Result, read_seconds: float, with_solution: bool) -> None:
+def _print_json(model: Model, result: Result, fields: dict[str, Any], with_solution: bool) -> None:
     import json
 
-    fields = summary(model, result, read_seconds)
     if not with_solution:
         common.print_json(fields)
         return

@@ -7,9 +7,6 @@ import textwrap
 import time
 from typing import TYPE_CHECKING
 
-from rich import box
-from rich.table import Table
-
 from iipm_cli.cli.activity import Activity
 from iipm_cli.cli.common import say, shown
 from iipm_cli.cli.forecast import FASTER_METHODS, LONG_RUN, lying_ahead, run_length
@@ -19,8 +16,7 @@ from iipm_cli.data.text import relative_gap
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from rich.console import Console
-
+    from iipm_cli.cli.screen import Screen
     from iipm_cli.options import Options
     from iipm_cli.problem import Floats
 
@@ -35,14 +31,12 @@ ROWS_IN_FULL_WITH_TAU = 10
 """A ceiling on δ(v) makes the steps small and many."""
 ROWS_AT_FIXED_THETA = 25
 """With a fixed θ the run's length is known, and at most this many rows are spread over it."""
-# A rule under the header and no other line, as box.SIMPLE_HEAD has.
-ASCII_HEAD = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 class IterationTable(Observer):
     """Prints each run's first and last iterate, and a readable number between. Call `close` at the end."""
 
-    def __init__(self, console: Console, options: Options) -> None:
+    def __init__(self, console: Screen, options: Options) -> None:
         self._console = console
         self._options = options
         self._start: Start | None = None
@@ -104,7 +98,12 @@ class IterationTable(Observer):
         seconds = time.monotonic() - self._began
         if seconds >= LONG_SECONDS and self._widths is WIDTHS:
             self._widths, opening = _long_widths(self._console), True
-        self._console.print(_row(iterate, seconds, self._widths, with_header=opening), crop=False)
+        if opening:
+            heading = _row(dict(zip(self._widths, map(shown, self._widths), strict=True)), self._widths)
+            self._console.print(heading, "bold")
+            self._console.print(("─" if shown("─") == "─" else "-") * len(heading))
+        cells = dict(zip(WIDTHS | LONG_WIDTHS, _cells(iterate, seconds), strict=True))
+        self._console.print(_row(cells, self._widths))
 
     def _announce(self, start: Start) -> None:
         if self._ahead is not None and self._ahead >= LONG_RUN:
@@ -127,22 +126,15 @@ def _round_up(count: float) -> int:
     return next(step * power for step in (1, 2, 5, 10) if step * power >= count)
 
 
-def _long_widths(console: Console) -> dict[str, int]:
+def _long_widths(console: Screen) -> dict[str, int]:
     widths = WIDTHS | LONG_WIDTHS
     if console.width >= sum(widths.values()) + len(widths) - 1:
         return widths
     return {title: width for title, width in widths.items() if title not in ("ν", "δ(v)")}
 
 
-def _row(iterate: Iterate, seconds: float, widths: dict[str, int], with_header: bool) -> Table:
-    width = sum(widths.values()) + len(widths) - 1
-    rule = box.SIMPLE_HEAD if shown("─") == "─" else ASCII_HEAD
-    table = Table(box=rule, show_header=with_header, show_edge=False, padding=0, width=width)
-    for title, column_width in widths.items():
-        table.add_column(shown(title), justify="right", width=column_width, overflow="fold")
-    cells = dict(zip(WIDTHS | LONG_WIDTHS, _cells(iterate, seconds), strict=True))
-    table.add_row(*(cells[title] for title in widths))
-    return table
+def _row(cells: dict[str, str], widths: dict[str, int]) -> str:
+    return " ".join(cells[title].rjust(width) for title, width in widths.items())
 
 
 def _cells(iterate: Iterate, seconds: float) -> tuple[str, ...]:

@@ -95,7 +95,7 @@ def _shown(claim: Claim, finding: Finding, tolerance: float) -> str:
 def _print_finding(
     source: str, model: Model, claim: Claim | None, finding: Finding, verification: Verification
 ) -> None:
-    console = common.make_console()
+    console = common.Screen()
     if claim is not None:
         common.say(console, f"{source} claims: {_statement(model, claim)}", "bold")
     if finding.measures:

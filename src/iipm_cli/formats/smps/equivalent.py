@@ -25,7 +25,11 @@ PIECE = 1 << 16
 class Equivalent(LazilyNamed):
     """A model that knows its tree."""
 
-    __slots__ = ("_core_names", "_shape")
+    __slots__ = ("_core_names", "_nodes", "_program", "_shape")
+    _nodes: list[tuple[Indices, Floats]]
+    """For each stage, the parents and the probabilities."""
+    _program: Any
+    """What a sample was drawn from."""
     _shape: Shape
     _core_names: dict[str, list[list[str]]]
     """For rows and for columns, those of each stage."""
@@ -129,7 +133,7 @@ def expand(core: Core, periods: Periods, places: Places, levels: list[Level], sh
         objective_name=base.objective_name,
         _rounded=base.__getstate__().get("_rounded", {}),
     )
-    model._shape = shape
+    model._shape, model._nodes = shape, [level[:2] for level in levels]
     model._core_names = {"row": rows.names(base.row_names), "column": columns.names(base.col_names)}
     return model
 

@@ -50,6 +50,7 @@ class Program(NamedTuple):
                 model = expand(self.core, self.periods, self.randomness.places, levels, shape)
             if not (np.isfinite(model.c).all() and np.isfinite(model.offset)):
                 raise ParseError(None, "a weighted cost overflows; choose larger units")
+            model._program = self if sample else None
             return model
 
     def _check_values(self, level: tree.Level) -> None:

@@ -16,6 +16,7 @@ from iipm_cli.data.text import inert, safe, widening_text
 from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import shape_of, tree_fields, tree_text
 from iipm_cli.formats.solution.names import KINDS, Kind, names_of, row_name
+from iipm_cli.formats.solution.nodes import NODE_FIELDS, node_fields
 from iipm_cli.machine.resources import available_cores
 from iipm_cli.options import MOST_THREADS
 
@@ -183,11 +184,13 @@ def _json_entries(out: Printer, names: Texts | bytes, fields: Fields) -> None:
 
 def _write_csv(model: ModelData, result: ResultData, out: Printer, nonzeros: bool) -> None:
     """One table: the status, the objective, each column, each row, and the rows that a hair has widened."""
-    (col_names, columns), (row_names, rows) = (_table(model, result, kind, nonzeros, b',"') for kind in KINDS)
+    (col_names, columns), (row_names, rows) = (
+        _table(model, result, kind, nonzeros, b',"', **node_fields(model, kind)) for kind in KINDS
+    )
     columns, rows = (
         {_CSV_HEADINGS.get(key, key): each for key, each in fields.items()} for fields in (columns, rows)
     )
-    headings = list(columns | rows)
+    headings = sorted(columns | rows, key=NODE_FIELDS.__contains__)
     objective = {"value": repr(result.objective + 0.0) if math.isfinite(result.objective) else ""}
     if result.objective_exact is not None:
         objective["value_exact"] = _fractions([result.objective_exact])[0]
@@ -341,10 +344,10 @@ def flat_fields(model: ModelData, result: ResultData, kind: str) -> Fields:
 
 
 def _table(
-    model: ModelData, result: ResultData, kind: Kind, nonzeros: bool, special: bytes = b""
+    model: ModelData, result: ResultData, kind: Kind, nonzeros: bool, special: bytes = b"", **more: Texts
 ) -> tuple[Texts | bytes, Fields]:
     """The names and the flat fields. A row's dual and an entry of the certificate are no zero values."""
-    fields = flat_fields(model, result, kind)
+    fields = flat_fields(model, result, kind) | more
     if not nonzeros:
         return names_of(model, kind, special), fields
     import numpy as np
