@@ -83,3 +83,11 @@ def test_each_row_and_column_that_goes_is_credited_to_one_rule():
             seen |= (credited := presolve(problem, Clock(), [rule]).removed.keys())
             assert credited <= {rule}
     assert len(seen) >= 10
+
+
+def test_a_long_row_is_saved_for_only_a_few_of_its_slacks():
+    """Each slack that goes saves a copy of the row, which would take memory by the square of its length."""
+    n = 3000
+    problem = problem_of(np.linspace(1, 2, n), np.zeros(n), [(1000, 1000)], [(0, 0.5)] * n)
+    removed = presolve(problem, Clock(), ["slack_columns"]).removed
+    assert 1 <= removed["slack_columns"][1] <= 5

@@ -143,6 +143,7 @@ cdef int follow_changes(Work* w, Clock clock) except -1 nogil:
     clock.poll()
     while w.rows.waiting or w.columns.waiting:
         sweep(w, &w.columns, reduce_column)
+        clock.poll()
         sweep(w, &w.rows, reduce_row)
     tell_all_rows(w)
     return 0

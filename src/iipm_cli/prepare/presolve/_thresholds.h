@@ -38,6 +38,9 @@ static const int FREE_FILL = 24;
 static const int LONGEST_SUBSTITUTED = 8;
 /* Rules whose cost is not bounded by what they remove may read this many entries per entry of the input. */
 static const int EFFORT = 100;
+/* Taking a slack out of a row saves the whole row for the way back. From rows longer than EFFORT, all that is
+   saved so may be this many times the input: a budget row can have as many slacks as the model has rows. */
+static const int COPIES = 4;
 /* Another round follows only if the last one removed this share of the rows, columns and entries. */
 static const double WORTHWHILE = 0.1;
 

@@ -18,5 +18,6 @@ cdef extern from "prepare/presolve/_thresholds.h" nogil:
     const int FREE_FILL
     const int LONGEST_SUBSTITUTED
     const int EFFORT
+    const int COPIES
     const double WORTHWHILE
     const int ENTRIES_PER_CHANGE

@@ -63,6 +63,7 @@ cdef struct Work:
     int rules
     Size removed[RULE_COUNT]  # by each rule
     Size counted  # what remained when a rule was last credited
+    int64_t copies  # entries of rows that may still be saved, to take one slack out of each
     int64_t effort  # entries that may still be read by rules that do not pay for themselves
     int32_t* indices  # work space with an entry for each row, or each column
     void* scratch  # work space for one pass of a rule: SCRATCH_PER_LINE bytes for each row, or each column

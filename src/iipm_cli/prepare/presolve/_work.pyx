@@ -8,7 +8,7 @@ from iipm_cli.data._doubled cimport rounding_of_sum
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, finite, larger, smaller, times
 from iipm_cli.prepare.presolve._matrix cimport Line, allocate, copy_entries, start_lines
 from iipm_cli.prepare.presolve._rounding cimport Sum, add_term, inherited, oversized, snapped
-from iipm_cli.prepare.presolve._thresholds cimport EFFORT
+from iipm_cli.prepare.presolve._thresholds cimport COPIES, EFFORT
 
 cdef enum:
     EXPONENTS = 256
@@ -54,6 +54,7 @@ cdef int load_rows(Work* w, const Lp* problem, const int32_t* places, int32_t m)
     w.activity = <Activity*>allocate(&w.rules_arena, m * sizeof(Activity))
     w.indices = <int32_t*>allocate(&w.arena, max(m, n) * sizeof(int32_t))
     w.scratch = allocate(&w.rules_arena, (max(m, n) + <size_t>1) * SCRATCH_PER_LINE)
+    w.copies = COPIES * <int64_t>problem.A.indptr[n]
     w.effort = EFFORT * <int64_t>problem.A.indptr[n]
     return 0
 

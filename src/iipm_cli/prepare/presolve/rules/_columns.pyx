@@ -14,7 +14,7 @@ from iipm_cli.prepare.presolve._matrix cimport (
     side_of_row,
 )
 from iipm_cli.prepare.presolve._rounding cimport inherited, net, oversized, snapped, unless_cancelled
-from iipm_cli.prepare.presolve._thresholds cimport FAR_BOUND, PENALTY, SAFE_DIVISOR
+from iipm_cli.prepare.presolve._thresholds cimport EFFORT, FAR_BOUND, PENALTY, SAFE_DIVISOR
 from iipm_cli.prepare.presolve._work cimport (
     DOMINATED_COLUMNS,
     TIGHT_ROWS,
@@ -107,6 +107,10 @@ cdef int remove_slack(Work* w, int32_t j) except -1 nogil:
     cdef double price = w.cost[j] / entry.value
     if (price != 0 and not is_fixed(row)) or fabs(w.cost[j]) > PENALTY * w.low_cost or w.effort < 0:
         return 0
+    if row.size > EFFORT:
+        if w.copies < row.size:
+            return 0
+        w.copies -= row.size
     w.effort -= row.size
     if price != 0 and fabs(entry.value) < SAFE_DIVISOR * largest_entry(row):
         return 0
