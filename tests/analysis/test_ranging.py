@@ -136,3 +136,26 @@ def test_ranges_that_a_limit_cuts_short_are_missed_aloud(monkeypatch):
     with pytest.warns(ModelWarning, match="ranges are missing: .*time limit"):
         result = solve(generic_model(0), ranging=True)
     assert result.status == "optimal" and result.rhs_ranges is None
+
+
+def test_a_basis_too_near_singular_for_doubles_has_its_exact_ranges():
+    """The inverse is positive, so each cost and each demand may rise without end."""
+    A = [[0.70000000001, -0.25, -0.45], [-0.3, 0.65, -0.15], [-0.4, -0.4, 0.6]]
+    result = solve(Model([3, 5, 2], A, row_lower=[6, 1, 4]), ranging=True, exact=True)
+    assert np.isposinf(result.cost_ranges[:, 1]).all() and np.isposinf(result.rhs_ranges[:, 1]).all()
+    made = np.linalg.svd(A)[2][-1]
+    assert result.cost_ranges[:, 0] == pytest.approx([3, 5, 2] - made @ [3, 5, 2] / made)
+    assert result.rhs_ranges[:, 0] == pytest.approx([-5, -10, -7])
+
+
+@pytest.mark.parametrize("effort", [2.0, 0.0])
+def test_rationals_and_doubles_give_the_same_ranges(effort, monkeypatch):
+    monkeypatch.setattr("iipm_cli.analysis.ranging.EXACT_EFFORT", effort)
+    rng = np.random.default_rng(0)
+    for maximize in (False, True) * 5:
+        A = rng.normal(size=(6, 9)).round(2)
+        b = (A @ rng.random(9)).round(2)
+        model = Model(rng.normal(size=9).round(2), A, b - np.arange(6) % 2, b, 0, 3, maximize=maximize)
+        plain, exact = (solve(model, ranging=True, exact=exact) for exact in (False, True))
+        assert exact.cost_ranges == pytest.approx(plain.cost_ranges)
+        assert exact.rhs_ranges == pytest.approx(plain.rhs_ranges)

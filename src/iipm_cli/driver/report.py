@@ -171,14 +171,17 @@ def _tidied(point: Evidence, pivoted: Pivoted) -> Evidence:
 
 
 def _with_ranges(task: Task, result: Result, outcome: Outcome) -> Result:
-    from iipm_cli.analysis.ranging import with_ranges
-    from iipm_cli.vertex.solving import from_basis
+    from iipm_cli.analysis.ranging import with_exact_ranges, with_ranges
+    from iipm_cli.proof.digits import minimizing
 
     assert outcome.basis is not None
     try:
         task.begin("Ranging")
-        pivoted = outcome.pivoted or from_basis(task.problem, outcome.basis, task.progress.clock, 0)
-        result = with_ranges(pivoted, result)
+        if outcome.pivoted:
+            result = with_ranges(outcome.pivoted, result)
+        else:
+            digits = minimizing(task.digits, task.maximize)
+            result = with_exact_ranges(task.problem, outcome.basis, digits, task.progress.clock, result)
     except tuple(HALTS) as error:
         halted = [outcome, Outcome(Attempt.PIVOT, halt_finding(error))]
         status: Status = "interrupted" if isinstance(error, KeyboardInterrupt) else "optimal"
