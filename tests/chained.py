@@ -3,6 +3,8 @@
 Each family gives a model, its status and its optimum, which follow from how it is built.
 """
 
+from fractions import Fraction
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -114,3 +116,92 @@ def walk(factor, length):
 @family
 def walk_from_a_floor(factor, length):
     return walking(factor, length, 2)
+
+
+DISGUISES = {}
+"""Each turns a model into one with the same verdict and optimum, in which the chain looks different."""
+
+
+def disguise(function):
+    DISGUISES[function.__name__] = function
+    return function
+
+
+def decimals(numbers):
+    """As fractions, so that a disguise rounds nothing."""
+    exact = np.frompyfunc(lambda v: Fraction(repr(float(v))) if np.isfinite(v) else v, 1, 1)
+    return exact(np.asarray(numbers, float))
+
+
+def substituted(lp, T, shift):
+    """With x = T·u + shift for free u. The bounds of x become rows."""
+    A = decimals(np.vstack([lp.A.toarray(), np.eye(lp.columns)]))
+    c, T, shift = decimals(lp.c), decimals(T), decimals(shift)
+    lower, upper = (decimals(np.r_[side]) - A @ shift for side in bounds_of(lp))
+    arrays = (np.array(each, float) for each in (c @ T, A @ T, lower, upper))
+    return Model(*arrays, -INF, INF, offset=lp.offset + float(c @ shift), maximize=lp.maximize)
+
+
+def bounds_of(lp):
+    return (lp.row_lower, lp.col_lower), (lp.row_upper, lp.col_upper)
+
+
+@disguise
+def shifted(lp, rng):
+    return substituted(lp, np.eye(lp.columns), rng.integers(1, 99, lp.columns) / 8)
+
+
+@disguise
+def mixed(lp, rng):
+    """Each link is the sum of two variables of ordinary size."""
+    order = rng.permutation(lp.columns)
+    T = np.eye(lp.columns) + np.eye(lp.columns, k=1)
+    return substituted(lp, T[np.ix_(order, order)], rng.integers(0, 5, lp.columns))
+
+
+@disguise
+def split(lp, rng):
+    """Each link is the difference of two variables, whose level nothing decides."""
+    return substituted(
+        lp, np.hstack([np.eye(lp.columns), -np.eye(lp.columns)]), rng.integers(0, 3, lp.columns)
+    )
+
+
+@disguise
+def rescaled(lp, rng):
+    rows, columns = (decimals([f"1e{k}" for k in rng.integers(-4, 5, size)]) for size in lp.A.shape)
+    A = rows[:, None] * decimals(lp.A.toarray()) * columns
+    sides = (decimals(lp.row_lower) * rows, decimals(lp.row_upper) * rows)
+    sides += (decimals(lp.col_lower) / columns, decimals(lp.col_upper) / columns)
+    arrays = (np.array(each, float) for each in (decimals(lp.c) * columns, A, *sides))
+    return Model(*arrays, offset=lp.offset, maximize=lp.maximize)
+
+
+@disguise
+def dual(lp, rng):
+    """For a model that has an optimum. There is a multiplier for each finite bound."""
+    A, sign = np.vstack([lp.A.toarray(), np.eye(lp.columns)]), -1 if lp.maximize else 1
+    lower, upper = (np.r_[side] for side in bounds_of(lp))
+    low, high = np.isfinite(lower), np.isfinite(upper)
+    gains, transposed = np.r_[lower[low], -upper[high]], np.vstack([A[low], -A[high]]).T
+    return Model(
+        sign * gains, transposed, sign * lp.c, sign * lp.c, offset=lp.offset, maximize=not lp.maximize
+    )
+
+
+@family
+def doubling_in_units(factor, length):
+    """Every coefficient is ±1: two lanes, each at most the sum of both before."""
+    stages = int(length * np.log2(factor))
+    rows = [(-INF, {("p", stages): 1, ("q", stages): 1, "a": 3, "b": 1}, 31), (31, {"a": 3, "b": 1}, INF)]
+    for k in range(stages):
+        rows += [(-INF, {(lane, k): 1, ("p", k + 1): -1, ("q", k + 1): -1}, 0) for lane in "pq"]
+    return model({("p", 0): 1, "b": 1}, rows, {("p", 0): (0, 70), "b": (0, 6)}, maximize=True), "optimal", 6
+
+
+@family
+def faint_link(factor, length):
+    """The whole chain is one coefficient."""
+    faint = float(f"{float(factor) ** -length:.3g}")
+    rows = [(-INF, {0: faint, "a": 1, "b": 1}, 10), (15, {"a": 1, "b": 2}, INF), (15, {"a": 2, "b": 1}, INF)]
+    return model({0: -1, "a": 1, "b": 1}, rows, {0: (0, 10)}), "optimal", 10

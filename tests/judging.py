@@ -7,11 +7,12 @@ import numpy as np
 from rational import HAIR, Verdict
 
 from iipm_cli import solve
+from iipm_cli.doubt.claims import judge
 from iipm_cli.exact.solving import solve_exactly
 from iipm_cli.formats.solution.claim import read_claim
 from iipm_cli.formats.solution.writer import write_json
 from iipm_cli.machine._clock import Clock
-from iipm_cli.proof.claims import judge
+from iipm_cli.proof.rays import row_units
 
 
 def verified(model, result, tolerance=Fraction(1, 10**6)):
@@ -25,7 +26,8 @@ def certified_verdict(model, widening=Fraction(0)):
     """For models too large for the reference: the exact solver's verdict, once `verify` has checked it."""
     if widening:
         start = np.ones(model.rows + model.columns, dtype=np.int8)
-        answer = solve_exactly(model._minimization(model.maximize), start, Clock(), widening=float(widening))
+        problem = model._minimization(model.maximize)
+        answer = solve_exactly(problem, start, Clock(), widening=float(widening) * row_units(problem))
         return Verdict(
             answer.status, answer.fields(model.maximize, Clock()).get("objective_exact"), widened=True
         )

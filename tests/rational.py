@@ -27,12 +27,15 @@ def decimal(number):
 
 
 def exact_verdict(model, widening=Fraction(0)):
-    """What `--exact` must say of the model, once each row's bounds are moved outwards by `widening`."""
+    """What `--exact` must say of the model, once each row's bounds are moved outwards by `widening` units."""
     sense = -1 if model.maximize else 1
     rows = [[decimal(entry) for entry in row] for row in model.A.toarray()]
+    margins = [widening * min(max(map(abs, row), default=0) or 1, 1) for row in rows]
     row_bounds = [
-        (None if low is None else low - widening, None if high is None else high + widening)
-        for low, high in zip(map(decimal, model.row_lower), map(decimal, model.row_upper), strict=True)
+        (None if low is None else low - margin, None if high is None else high + margin)
+        for low, high, margin in zip(
+            map(decimal, model.row_lower), map(decimal, model.row_upper), margins, strict=True
+        )
     ]
     bounds = list(zip(map(decimal, model.col_lower), map(decimal, model.col_upper), strict=True))
     status, value, x, _ = minimize([sense * decimal(cost) for cost in model.c], rows, row_bounds, bounds)

@@ -27,7 +27,7 @@ LAYERS = [
     "formats.smps formats.nl.reader",
     "formats.reading",
     "exact analysis._ranges analysis._inverse",
-    "analysis.leeway",
+    "analysis.leeway doubt",
     "analysis.ranging",
     "finish",
     "driver",

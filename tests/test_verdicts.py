@@ -85,3 +85,28 @@ def test_a_hair_is_optimal_with_a_warning_that_names_the_rows_and_the_amount():
 
 def test_more_than_a_hair_is_infeasible_and_so_is_a_hair_when_exact():
     assert solve(split_total(4e-7)).status == solve(split_total(4e-8), exact=True).status == "infeasible"
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1e-12, 1e-18])
+@pytest.mark.parametrize("options", [{}, {"presolve": False}, {"vertex": True}])
+def test_small_units_hide_no_conflict(unit, options):
+    rows = [[unit, 0], [unit, 0], [1, 1]]
+    model = Model([1, 1], rows, [10 * unit, -np.inf, 3], [np.inf, unit, np.inf])
+    assert solve(model, **options).status == "infeasible"
+    model = model.replace(row_lower=[1.00000003 * unit, -np.inf, 3])
+    with pytest.warns(ModelWarning, match="by a hair"):
+        result = solve(model, **options)
+    assert (result.status, result.widened_rows) == ("optimal", (0, 1))
+    assert result.x[0] == pytest.approx(1, abs=1e-7) and result.widening == pytest.approx(
+        1.5e-8 * unit, rel=1e-3
+    )
+
+
+@pytest.mark.filterwarnings("error::iipm_cli.ModelWarning")
+def test_marginals_that_balance_to_the_last_bit_get_no_warning():
+    A = np.vstack([np.kron(np.eye(50), np.ones(50)), np.kron(np.ones(50), np.eye(50))])
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        b = np.concatenate([side / side.sum() for side in rng.random((2, 50))])
+        result = solve(Model(rng.random(2500), A, b, b), vertex=True, threads=1)
+        assert (result.status, result.widened_rows, result.widening) == ("optimal", (), 0)

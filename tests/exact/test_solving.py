@@ -7,6 +7,7 @@ from fractions import Fraction
 import chained
 import numpy as np
 import pytest
+import scipy.sparse
 from command_line import iipm
 from gmpy2 import mpz
 from judging import verified
@@ -145,8 +146,9 @@ def test_the_time_limit_holds_while_fractions_are_reduced():
 
 def test_a_lack_of_memory_is_found_before_gmp_meets_it(monkeypatch):
     monkeypatch.setattr("iipm_cli.exact.effort.shortfall", lambda size: "no room")
-    with pytest.raises(MemoryError, match="fractions"):
-        solve(stock(2000), exact=True)
+    result = solve(Model(np.ones(9000), scipy.sparse.eye_array(9000) * 3, 1), exact=True)
+    assert result.status == "stalled" and "after the model was found optimal in doubles" in result.message
+    assert result.objective == pytest.approx(3000) and result.objective_exact is None
     result = solve(stock(2000))
     assert result.status == "stalled" and "memory ran out" in result.message
 

@@ -14,12 +14,12 @@ import numpy as np
 
 from iipm_cli.data.claim import Claim
 from iipm_cli.data.text import safe
+from iipm_cli.doubt.claims import judge
 from iipm_cli.errors import OptionError
 from iipm_cli.formats.printing.fitting import unused_name
 from iipm_cli.formats.solution.claim import OtherModel, read_claim, read_content
 from iipm_cli.formats.solution.writer import write_json
 from iipm_cli.model import Model
-from iipm_cli.proof.claims import judge
 from iipm_cli.proof.exact import Finding
 from iipm_cli.result import Result
 

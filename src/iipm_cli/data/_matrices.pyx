@@ -103,3 +103,17 @@ cdef int32_t* sorted_by(list owner, const int32_t* key, int keys, const int32_t*
         result[start[key[nth(order, k)]]] = nth(order, k)
         start[key[nth(order, k)]] += 1
     return result
+
+
+def columns_of(A, chosen):
+    """These columns, in this order."""
+    counts = A.indptr[chosen + 1] - A.indptr[chosen]
+    starts = np.concatenate(([0], np.cumsum(counts))).astype(np.int32)
+    places = np.arange(starts[len(chosen)]) + np.repeat(A.indptr[chosen] - starts[: len(chosen)], counts)
+    return Matrix(A.rows, len(chosen), starts, A.indices[places], A.data[places])
+
+
+def column_sums(A, y):
+    """Aᵀy, and the sum of the sizes of each entry's terms."""
+    columns, terms = np.repeat(np.arange(A.columns), np.diff(A.indptr)), A.data * y[A.indices]
+    return tuple([np.bincount(columns, each, A.columns).astype(np.float64) for each in (terms, abs(terms))])

@@ -65,11 +65,8 @@ def _why_stalled(history: Sequence[Outcome], options: Options) -> str:
     last = history[-1].finding
     if last is Finding.NO_MEMORY:
         return "memory ran out. This is the best point found"
-    if last is Finding.UNPROVED and any(past.chain for past in history):
-        return (
-            "a chain of rows could multiply the rounding errors into a wrong answer. "
-            "--exact will decide it, given the time"
-        )
+    if last is Finding.UNPROVED and any(past.refuted for past in history):
+        return "the rounding errors hide a different answer. --exact will decide it, given the time"
     if last is Finding.UNPROVED:
         return (
             "rounding errors stopped both the iteration and the pivots. "

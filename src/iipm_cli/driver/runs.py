@@ -11,9 +11,9 @@ from iipm_cli.driver.plan import is_diagnosing
 from iipm_cli.driver.prepared import Prepared, prepare
 from iipm_cli.finish.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.prepare.far_bounds import with_bounds_reached, without_far_bounds
+from iipm_cli.proof.fading import faded_optimum
 from iipm_cli.proof.optimality import Evidence, measure
-from iipm_cli.proof.rays import improving, least_widening
-from iipm_cli.proof.tolerances import HAIR
+from iipm_cli.proof.rays import improving, is_beyond_a_hair
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -88,6 +88,9 @@ class Runs:
         origin = Origin(reason, sizes, self._pause, None if auxiliary else self._given)
         self._pause = self._given = None
         outcome = run(attempt, self._prepared, task, origin, self.checkpoint, auxiliary=auxiliary)
+        unproved = outcome.finding is Finding.UNPROVED and task.options.tolerance is None
+        if unproved and outcome.point and (faded := faded_optimum(outcome.point, task.options.eps)):
+            outcome = outcome._replace(finding=Finding.OPTIMAL, point=faded)
         if attempt is Attempt.FIND_POINT and outcome.finding is Finding.OPTIMAL:
             outcome = outcome._replace(finding=Finding.UNBOUNDED, ray=history[-1].ray)
         if attempt is Attempt.FIND_POINT:
@@ -126,6 +129,6 @@ class Runs:
                     problem if again else with_bounds_reached(solved, problem, found.x, found.activities)
                 )
                 return outcome._replace(finding=Finding.FAR_BOUND, ray=None)
-        if outcome.finding is Finding.INFEASIBLE and ray is not None and least_widening(problem, ray) <= HAIR:
+        if outcome.finding is Finding.INFEASIBLE and ray is not None and not is_beyond_a_hair(problem, ray):
             return outcome._replace(finding=Finding.UNPROVED, ray=None)
         return outcome

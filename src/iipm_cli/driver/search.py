@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from iipm_cli.driver.plan import is_diagnosing, next_run
 from iipm_cli.driver.report import best, late_result, result_of
 from iipm_cli.driver.runs import Runs
-from iipm_cli.finish.doubt import unless_chained
+from iipm_cli.finish.doubt import unless_refuted
 from iipm_cli.finish.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.finish.plan import FINISHES, next_finish
 from iipm_cli.proof._sums import crossed_bounds
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from iipm_cli.result import Result
     from iipm_cli.vertex.solving import Pivoted
 
-CHAIN = "A chain of rows could multiply the rounding errors"
+REFUTED = "The rounding errors hide a different answer"
 
 
 def search(
@@ -74,13 +74,10 @@ def _outcome(
             outcome = runs.make(attempt, history)
         if outcome.finding is Finding.OPTIMAL and is_diagnosing(history, attempt):
             return Outcome(attempt, Finding.HAS_OPTIMUM)
-        return unless_chained(outcome, task)
+        return unless_refuted(outcome, task)
     except tuple(HALTS) as error:
-        # With no point at all, or none of the kind that was asked for, there is nothing to report.
-        if isinstance(error, MemoryError) and (
-            not history or (attempt is Attempt.EXACT and task.options.exact)
-        ):
-            raise
+        if isinstance(error, MemoryError) and not history:
+            raise  # There is no point to report.
         return Outcome(attempt, halt_finding(error))
     finally:
         if runs.checkpoint:  # In case a signal has cut the run's own last save short.
@@ -90,7 +87,7 @@ def _outcome(
 def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Pivoted | None) -> Outcome:
     """These modules load only now, since most solves need neither."""
     needed = bool(history) and history[-1].finding is Finding.UNPROVED
-    why = CHAIN if history and history[-1].chain else ""
+    why = REFUTED if history and history[-1].refuted else ""
     try:
         if attempt is Attempt.EXACT:
             from iipm_cli.finish.rational import settle_exactly

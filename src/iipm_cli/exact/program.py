@@ -11,7 +11,7 @@ from iipm_cli.exact.decimals import decimal_parts, powers_of_ten
 from iipm_cli.exact.vectors import Vector
 
 if TYPE_CHECKING:
-    from iipm_cli.problem import Ints, Problem
+    from iipm_cli.problem import Floats, Ints, Problem
     from iipm_cli.proof.digits import Digits
 
 
@@ -22,7 +22,7 @@ class RationalProgram:
     then y. A missing bound is stored as 0.
     """
 
-    def __init__(self, problem: Problem, widening: float, digits: Digits) -> None:
+    def __init__(self, problem: Problem, widening: Floats | float, digits: Digits) -> None:
         self.m, self.n = problem.A.rows, problem.A.columns
         self.matrix = matrix = with_activities(problem.A)
         significands, exponents = decimal_parts(matrix.data, digits.get("data"))
@@ -55,7 +55,7 @@ class RationalProgram:
         for k in {place % size for place in written}:
             (low, under), (high, beneath) = self.lowers[k], self.uppers[k]
             self.fixed[k] &= low * beneath == high * under
-        if widening:
+        if np.any(widening):
             margins = Vector.of(np.concatenate((np.zeros(self.n), np.full(self.m, widening))))
             self.lowers, self.uppers = self.lowers - margins, self.uppers - -margins
             self.fixed[self.n :] = False

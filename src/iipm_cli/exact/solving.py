@@ -73,7 +73,7 @@ def solve_exactly(
     basis: Basis,
     clock: Clock,
     *,
-    widening: float = 0.0,
+    widening: Floats | float = 0.0,
     effort: float = math.inf,
     digits: Digits | None = None,
 ) -> ExactAnswer | None:
@@ -87,7 +87,7 @@ def solve_exactly(
         meter.spend(10 * len(problem.A.data) + 30 * len(basis))
         meter.reserve(200 * len(problem.A.data) + 800 * len(basis))
         simplex = Simplex(RationalProgram(problem, widening, digits or {}), basis, meter)
-        if widening:
+        if np.any(widening):
             # An equation now has two sides, and its dual says which of them holds it.
             rows = simplex.attractive() - problem.A.columns
             rows = rows[rows >= 0]

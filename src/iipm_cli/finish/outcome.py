@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from iipm_cli.options import Options
     from iipm_cli.prepare.presolve import Presolved
     from iipm_cli.problem import Basis, Floats, Problem
-    from iipm_cli.proof.chains import Chain
     from iipm_cli.proof.digits import Digits
     from iipm_cli.proof.optimality import Evidence
     from iipm_cli.vertex.solving import Pivoted
@@ -142,8 +141,8 @@ class Outcome(NamedTuple):
     fractions: dict[str, object] | None = None
     """The exact answer in lowest terms, as fields of a `Result`."""
     pivots: int = 0
-    chain: Chain | None = None
-    """Why evidence that passed the check is unproved all the same."""
+    refuted: bool = False
+    """Whether evidence passed the check, but not the second look."""
 
     @property
     def basis(self) -> Basis | None:

@@ -8,8 +8,7 @@ from iipm_cli.finish.hair import Hair, no_hair
 from iipm_cli.finish.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.problem import BASIC, Problem
 from iipm_cli.proof.optimality import measure
-from iipm_cli.proof.rays import farkas, improving, least_widening
-from iipm_cli.proof.tolerances import HAIR
+from iipm_cli.proof.rays import farkas, improving, is_beyond_a_hair
 from iipm_cli.vertex.solving import Pivoted, from_basis, from_point, from_vertex, tightened
 
 PIVOTS_PER_VARIABLE = 5
@@ -33,7 +32,7 @@ def pivot(task: Task, last: Outcome) -> Outcome:
     earlier_pivots, finished = small.pivots, small.status != "failed"
     if not task.options.needs_basis and measure(presolved.problem, small.x, small.y).is_optimal(eps):
         point = measure(problem, x, y)
-        if point.is_optimal(eps, restored=True) and not point.chain():
+        if point.is_optimal(eps, restored=True) and not last.refuted:
             return Outcome(Attempt.PIVOT, Finding.OPTIMAL, point, pivots=earlier_pivots)
     del small
     if finished:
@@ -78,13 +77,12 @@ def _proved(attempt: Attempt, task: Task, posed: Problem, pivoted: Pivoted, hair
             finding = Finding.UNBOUNDED
     elif pivoted.status == "infeasible" and ray is not None:
         ray = farkas(problem, ray, strict=True)
-        if ray is not None and least_widening(problem, ray) > HAIR:
+        if ray is not None and is_beyond_a_hair(problem, ray):
             finding, hair = Finding.INFEASIBLE, None
     if posed is not problem:
         point = measure(problem, pivoted.x, pivoted.y)
-    return Outcome(
-        attempt, finding, point, None if finding is Finding.UNPROVED else ray, hair, pivoted=pivoted
-    )
+    ray = None if finding is Finding.UNPROVED else ray
+    return Outcome(attempt, finding, point, ray, None if hair and hair.is_rounding else hair, pivoted=pivoted)
 
 
 def _most(problem: Problem) -> int:

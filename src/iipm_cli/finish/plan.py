@@ -12,7 +12,7 @@ def next_finish(last: Outcome, options: Options) -> Attempt | None:
     if last.attempt is Attempt.EXACT or last.finding not in (*VERDICTS, Finding.UNPROVED):
         return None
     unfinished = last.finding is Finding.UNPROVED or options.exact
-    if last.attempt in FINISHES:
+    if last.attempt in FINISHES and not (last.refuted and last.basis is None):
         return Attempt.EXACT if unfinished else None
     wants_vertex = last.finding is Finding.OPTIMAL and options.needs_basis
     return Attempt.PIVOT if unfinished or wants_vertex else None

@@ -7,11 +7,11 @@ from typing import Any
 
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.exact.solving import ExactAnswer, solve_exactly
-from iipm_cli.finish.doubt import chain_behind
 from iipm_cli.finish.hair import Hair, no_hair
 from iipm_cli.finish.outcome import Attempt, Finding, Outcome, Task
 from iipm_cli.proof.digits import minimizing
 from iipm_cli.proof.optimality import measure
+from iipm_cli.proof.rays import row_units
 from iipm_cli.proof.tolerances import HAIR
 
 EFFORT = 20.0
@@ -39,16 +39,18 @@ def settle_exactly(task: Task, last: Outcome) -> Outcome:
     x, y, z, activities, ray, objective = answer.floats()
     point = measure(problem, x, y)._replace(y=y, z=z, activities=activities, objective=objective)
     outcome = Outcome(Attempt.EXACT, FINDINGS[answer.status], point, ray, hair, exact=answer, pivots=pivots)
-    return outcome._replace(fractions=_fractions(task, outcome, answer))
+    if hair and hair.is_rounding and not last.refuted and point.is_optimal(task.options.eps, restored=True):
+        return outcome._replace(hair=None)  # Its fractions are those of widened rows, and go unreported too.
+    return outcome._replace(fractions=_fractions(task, answer, last.refuted))
 
 
-def _fractions(task: Task, outcome: Outcome, answer: ExactAnswer) -> dict[str, Any] | None:
+def _fractions(task: Task, answer: ExactAnswer, needed: bool) -> dict[str, Any] | None:
     """Reducing long fractions can take longer than finding them, so a plain solve does it only with cause."""
     if task.options.exact:
         return answer.fields(task.maximize, task.progress.clock)
     try:
-        # Doubles cannot show `verify` that an answer holds along a chain.
-        if answer.nbytes() <= UNASKED_BYTES + BYTES_EACH * len(answer.basis) or chain_behind(outcome, task):
+        # Where doubles gave a false answer, they cannot show `verify` the true one.
+        if needed or answer.nbytes() <= UNASKED_BYTES + BYTES_EACH * len(answer.basis):
             return answer.fields(task.maximize, task.progress.clock)
     except (TimeLimitReached, MemoryError):
         pass  # The verdict stands without them.
@@ -57,7 +59,7 @@ def _fractions(task: Task, outcome: Outcome, answer: ExactAnswer) -> dict[str, A
 
 def _unless_by_a_hair(task: Task, answer: ExactAnswer) -> tuple[ExactAnswer | None, Hair | None]:
     problem, clock = task.problem, task.progress.clock
-    wide = solve_exactly(problem, answer.basis, clock, widening=HAIR, effort=EFFORT)
+    wide = solve_exactly(problem, answer.basis, clock, widening=HAIR * row_units(problem), effort=EFFORT)
     if wide is None or wide.status == "infeasible":
         return wide, None
     hair = no_hair(problem)
@@ -69,4 +71,4 @@ def _unless_by_a_hair(task: Task, answer: ExactAnswer) -> tuple[ExactAnswer | No
             break
         if (answer := narrow).status != "infeasible":
             return answer, hair
-    return wide, hair
+    return wide, hair._replace(is_rounding=False)

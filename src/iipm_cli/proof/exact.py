@@ -30,10 +30,8 @@ class Finding(NamedTuple):
     """The most by which the point, if any, passes a bound: in the model's units, with nothing excused."""
     exact: bool = False
     """Whether the evidence holds with no error at all."""
-    inexact_values: Floats | None = None
-    """An optimum's values or an improving ray, unless they meet every row exactly."""
-    inexact_multipliers: Floats | None = None
-    """The same for its duals or a Farkas ray, as those of a minimisation, and for the columns."""
+    inexact: tuple[Floats, ...] = ()
+    """An optimum's values and duals, as those of a minimisation, or a ray; unless they have no errors."""
 
     @property
     def proved(self) -> bool:
@@ -65,7 +63,7 @@ def _measured(s: Setting) -> Finding:
         if claim.crossed is not None:
             return Finding(_crossed(s, *claim.crossed))
         strays = exact_rays.farkas(s)
-        return Finding(strays, inexact_multipliers=s.doubles["row_ray"] if strays[-1].value else None)
+        return Finding(strays, inexact=(s.doubles["row_ray"],) if strays[-1].value else ())
     if claim.status not in ("optimal", "unbounded"):
         raise Unproved(f"{claim.status} is not a verdict, so the file claims nothing")
     if s.model.integer.any() and not claim.relaxed:
@@ -79,15 +77,14 @@ def _measured(s: Setting) -> Finding:
         evidence = [optimum.dual_violation(), optimum.gap(), optimum.stated_objective()]
         # Fractions in a file that declares a hair are exact for the widened model, which is all it claims.
         excused = HAIR if claim.widened and "x" in (claim.fractions or ()) else 0
-        inexact = (point.violations > excused * (1 + 1e-9)).any()
-        x = s.doubles["x"].clip(s.model.col_lower, s.model.col_upper) if inexact else None
-        y = optimum.y if optimum.residual.any() else None
+        errs = (point.violations > excused * (1 + 1e-9)).any() or optimum.residual.any()
+        inexact: tuple[Floats, ...] = (s.doubles["x"], optimum.y) if errs else ()
     else:
         evidence = exact_rays.improving(s)
-        x, y = s.doubles["column_ray"] if evidence[-1].value else None, None
+        inexact = (s.doubles["column_ray"],) if evidence[-1].value else ()
     violation = s.worst("violation", point.violations, np.ones(s.m + s.n))
     measures = [point.primal_violation(), *evidence, point.stated_activities()]
-    return Finding(measures, violation=violation, inexact_values=x, inexact_multipliers=y)
+    return Finding(measures, violation=violation, inexact=inexact)
 
 
 def _crossed(s: Setting, kind: str, index: int) -> list[Measure]:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from iipm_cli.problem import Floats, Problem
 from iipm_cli.proof._sums import residuals
-from iipm_cli.proof.chains import Chain, in_multipliers, in_values
 from iipm_cli.proof.tolerances import DOUBT, RESTORED, ROUNDING
 
 
@@ -62,17 +61,12 @@ class Evidence(NamedTuple):
         return self.primal.are_rounding(restored) and self.dual.are_rounding(restored)
 
     def is_within(self, tolerance: float) -> bool:
-        """Whether `iipm verify --tolerance` is sure to accept this point. Most refusals cost nothing."""
+        """Whether `iipm verify --tolerance` is sure to pass its measures. Most refusals cost nothing."""
         if not self.error <= tolerance:
             return False
         from iipm_cli.proof._within import largest_measure
 
-        return largest_measure(self) <= tolerance and not self.chain(tolerance)
-
-    def chain(self, tolerance: float | None = None) -> Chain | None:
-        """A chain of rows that could turn the errors of this optimum into a wrong answer."""
-        rest = self.objective, tolerance
-        return in_values(self.problem, self.x, *rest) or in_multipliers(self.problem, self.y, *rest)
+        return largest_measure(self) <= tolerance
 
 
 def measure(problem: Problem, x: Floats, y: Floats) -> Evidence:

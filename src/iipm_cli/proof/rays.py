@@ -7,7 +7,14 @@ import numpy as np
 
 from iipm_cli.problem import Floats, Problem
 from iipm_cli.proof._sums import farkas_sums, improving_sums
-from iipm_cli.proof.tolerances import GAIN_TO_TERMS, NOISE_LEVELS, ROUNDING, STRAY_TO_GAIN, STRAY_TO_TERMS
+from iipm_cli.proof.tolerances import (
+    GAIN_TO_TERMS,
+    HAIR,
+    NOISE_LEVELS,
+    ROUNDING,
+    STRAY_TO_GAIN,
+    STRAY_TO_TERMS,
+)
 
 
 class Ray(NamedTuple):
@@ -48,10 +55,22 @@ def improving(
     return _cleaned(improving_sums, problem, d, units, strict)
 
 
-def least_widening(problem: Problem, y: Floats) -> float:
-    """No smaller widening of every row makes the problem feasible, if y is a Farkas ray."""
+def row_units(problem: Problem) -> Floats:
+    """Each row's largest coefficient, up to 1. In these units, a hair hides no conflict of small numbers."""
+    units = np.zeros(problem.A.rows)
+    np.maximum.at(units, problem.A.indices, abs(problem.A.data))
+    return np.where(units > 0, np.minimum(units, 1), 1.0)
+
+
+def least_widening(problem: Problem, y: Floats, units: Floats | float = 1.0) -> float:
+    """No smaller widening of every row, in these units, makes the problem feasible, if y is a Farkas ray."""
     entries, gain, *_ = farkas_sums(problem, y, np.ones(len(y)), 0.0)
-    return gain / (float(abs(entries).sum()) or 1)
+    return gain / (float((abs(entries) * units).sum()) or 1)
+
+
+def is_beyond_a_hair(problem: Problem, y: Floats) -> bool:
+    """Whether a Farkas ray still holds once every row is widened by a hair."""
+    return least_widening(problem, y) > HAIR or least_widening(problem, y, row_units(problem)) > HAIR
 
 
 def _cleaned(

@@ -12,8 +12,8 @@ RESTORED = 1e-9
 the presolved problem may be off on the model by this share of 1 + the terms."""
 
 HAIR = 1e-7
-"""A model that is feasible once each row is widened by this much is infeasible by a hair. No larger violation
-is forgiven, unless it is in the last two bits of its terms."""
+"""A model that is feasible once each row is widened by this many of its `rays.row_units` is infeasible by a
+hair. No larger violation is forgiven, unless it is in the last two bits of its terms."""
 
 LARGEST_ERROR = 1e-5
 """A violation above this is not forgiven even in the last bits of its terms."""

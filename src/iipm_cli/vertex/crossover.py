@@ -16,18 +16,27 @@ SMALLEST_KNOWN_PIVOT = 1e-9
 """A basis that was carried back through presolve is kept, unless it is about singular."""
 
 
-def cross_over(program: Program, x: Floats, y: Floats) -> None:
-    """Leave the tableau at a basis that is optimal but for the error in the given point."""
+def cross_over(program: Program, x: Floats, y: Floats, most_pushes: float = np.inf) -> bool:
+    """Leave the tableau at a basis that is optimal but for the error in the given point.
+
+    False if that would take more than `most_pushes`, none of which is then made.
+    """
     t, n = program.tableau, program.columns
     x, y = (np.where(abs(vector) < INFINITE, vector, 0) for vector in (x, y))
     weights = _partition(program, *t.completed(x / program.units[:n], y * program.units[n:]))
     ranked = np.argsort(-weights, kind="stable").astype(np.int32)
     inside = np.count_nonzero(weights > 1)
     t.guess_basis(ranked[: min(inside, CANDIDATES_PER_ROW * program.rows)], SMALLEST_FIRST_PIVOT)
+    if (
+        np.count_nonzero(np.where(t.positions >= 0, t.reduced_costs != 0, t.moves == EITHER_WAY))
+        > most_pushes
+    ):
+        return False
     push_duals(t, np.ascontiguousarray(ranked[inside:][::-1]))
     push_primals(t, ranked[:inside][t.moves[ranked[:inside]] == EITHER_WAY])
     t.costs[:] = program.costs
     t.refresh()
+    return True
 
 
 def settle_vertex(program: Program, x: Floats, basic: Basis) -> None:

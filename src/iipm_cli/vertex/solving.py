@@ -78,6 +78,28 @@ def tightened(pivoted: Pivoted, clock: Clock, most_pivots: int | None = None) ->
     return _finished(program, most_pivots)
 
 
+class _Unforgiving(Program):
+    def evaluate(self) -> tuple[float, float]:
+        rounding, self.rounding = self.rounding, 0
+        violations = super().evaluate()
+        self.rounding = rounding
+        return violations
+
+
+def unforgiving(
+    problem: Problem, x: Floats, y: Floats, clock: Clock, most_pivots: int, *, rounded: bool
+) -> Pivoted | None:
+    """Like `from_point`, but no error passes for rounding. None if a vertex takes too many pushes.
+
+    If the data are `rounded`, rows that are parallel but for their last digits still count as parallel.
+    """
+    program = _Unforgiving(problem, clock)
+    program.rounding *= rounded
+    if not cross_over(program, x, y, most_pivots):
+        return None
+    return _finished(program, program.tableau.pivots + most_pivots)
+
+
 def _finished(program: Program, most_pivots: int | None) -> Pivoted:
     status, ray = optimize(program, most_pivots)
     n, units = program.columns, program.units

@@ -5,13 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from chained import FAMILIES, INF, commission, growth, model, residue_forbidden, residue_required, walk
+import scipy.sparse as sp
+from chained import (
+    DISGUISES,
+    FAMILIES,
+    INF,
+    commission,
+    growth,
+    model,
+    residue_forbidden,
+    residue_required,
+    walk,
+)
 from judging import Judge, certified_verdict, verified
 from treacherous import inside
 
 from iipm_cli import Model, solve
+from iipm_cli.doubt import look
 from iipm_cli.exact.simplex import Simplex
-from iipm_cli.proof._chains import Sums
+from iipm_cli.machine._clock import Clock
 from iipm_cli.proof.optimality import measure
 
 pytestmark = pytest.mark.filterwarnings("error::iipm_cli.ModelWarning")
@@ -90,13 +102,13 @@ def test_verify_confirms_no_false_claim_that_passes_every_measure():
     for chained, claim in false_claims():
         finding = verified(chained, claim)
         assert all(each.holds for each in finding.measures), (claim.status, finding)
-        assert not finding.proved and not finding.exact and "a chain of rows" in finding.objection
+        assert not finding.proved and not finding.exact and "a different answer" in finding.objection
 
 
 def test_a_chain_that_rationals_cannot_afford_is_no_verdict(monkeypatch):
     monkeypatch.setattr("iipm_cli.finish.rational.EFFORT", 0.0)
     result = solve(residue_required(100, 9)[0])
-    assert result.status == "stalled" and "a chain of rows" in result.message
+    assert result.status == "stalled" and "a different answer" in result.message
 
 
 def test_a_store_that_leaks_away_to_nothing_needs_no_pivot():
@@ -109,32 +121,72 @@ def test_a_store_that_leaks_away_to_nothing_needs_no_pivot():
     assert result.objective == pytest.approx(110) and 0 < result.x[result.x > 0].min() < 1e-11
 
 
-@pytest.mark.parametrize("of_columns", [False, True])
-def test_the_search_does_not_take_its_own_rounding_of_a_long_sum_for_an_error(of_columns):
-    count = 20_000
-    vector = np.array([10, 1e-4, *[0.1] * count])
-    A = np.array([[0, 1, *[1] * count], [1, -1e5, *[0] * count], [0, 0, *[1, -1] * (count // 2)]])
-    for error, doubted in ((0, False), (1e-9, True)):
-        sums = np.array([math.fsum(vector[1:]) + error, 0, 0])
-        lp = Model(sums, A.T, 0, 0, -INF) if of_columns else Model(0 * vector, A, sums, sums)
-        share, _ = Sums(lp._minimization(False), vector, of_columns, False, 1.0, 1e-6).worst()
-        assert (share > 0) == doubted
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("disguises", [*DISGUISES, "shifted dual", "mixed dual"])
+@pytest.mark.filterwarnings("ignore::iipm_cli.ModelWarning")
+def test_no_disguise_hides_a_chain(family, disguises):
+    for factor, digits in ((1000, 18), (1e4, 24), (1e6, 42)):
+        chained, status, _ = FAMILIES[family](factor, length_of(factor, digits))
+        if chained.columns > 60 or ("dual" in disguises and status != "optimal"):
+            continue
+        for name in disguises.split():
+            chained = DISGUISES[name](chained, np.random.default_rng(1))
+        # A disguise may round a bound, so the truth is found again.
+        assert Judge(chained, certified_verdict).fault(solve(chained, threads=1)) == "", (factor, digits)
 
 
-@pytest.mark.parametrize("of_columns", [False, True])
-def test_the_search_from_the_ends_loses_no_chain_and_spares_most_full_searches(of_columns):
-    rng, found, spared, harmless = np.random.default_rng(0), 0, 0, 0
-    for _ in range(600):
-        vector = 10 ** rng.uniform(-14, 4, 14)
-        terms = rng.normal(size=(12, 14)) * (rng.random((12, 14)) < 0.2)
-        # Some sums have terms of like size, and so are links. The others lose their small terms.
-        A = np.where(rng.random((12, 1)) < rng.uniform(0, 0.4), terms / vector, terms)
-        sums = A @ vector
-        lp = Model(sums, A.T, 0, 0) if of_columns else Model(np.ones(14), A, sums, sums)
-        quick, full = (Sums(lp._minimization(False), vector, of_columns, False, 1.0, 1e-6) for _ in range(2))
-        worst = full.worst(quick=False)
-        assert quick.worst() == worst
-        found += worst[0] > 0
-        harmless += full.is_followed and worst[0] == 0
-        spared += full.is_followed and not quick.is_followed
-    assert found > 30 and spared > harmless / 2 > 30
+@pytest.mark.parametrize("coupled", [False, True])
+def test_a_chain_is_found_beside_a_part_too_large_for_pivots_or_within_it(coupled):
+    chained, rng, rows = growth(1e4, 4)[0], np.random.default_rng(0), 9000
+    host = sp.diags_array(
+        [*rng.integers(1, 9, (3, rows))], offsets=[0, 1, 2], shape=(rows, rows + 2), dtype=float
+    )
+    A = sp.block_diag([host, chained.A], format="lil")
+    A[0, rows + 3] = coupled
+    bounds = np.r_[np.full(rows, -INF), chained.row_lower], np.r_[np.full(rows, 20), chained.row_upper]
+    gains, upper = np.r_[np.full(rows + 2, 1 / rows), chained.c], np.r_[np.ones(rows + 2), chained.col_upper]
+    result = solve(Model(gains, A, *bounds, 0, upper, maximize=True), threads=1)
+    assert result.status == "optimal" and 15 < result.objective < 16.1
+
+
+def queue(states, discount, decimals=10):
+    """The long-run chance of each length of a queue and each speed of its server. They fade to 1e-2000."""
+    s, blocks = np.arange(states), []
+    for speed in (0.2, 0.35, 0.5):
+        after = np.r_[np.minimum(s + 1, states - 1), np.maximum(s - 1, 0), s]
+        moves = sp.coo_array((np.repeat([0.3, speed, 0.7 - speed], states), (after, np.tile(s, 3))))
+        blocks.append(sp.eye_array(states) - discount * moves)
+    A, b = sp.hstack(blocks, format="csr"), np.eye(1, states)[0]
+    A.data = A.data if decimals is None else A.data.round(decimals)
+    if discount == 1:
+        A, b = sp.vstack([A, np.ones((1, 3 * states))]), np.eye(1, states + 1, states)[0]
+    return Model(np.r_[s, s + 2, s + 8], A, b, b)
+
+
+@pytest.mark.parametrize("states", [400, 4000])
+@pytest.mark.parametrize("decimals", [10, None])
+@pytest.mark.parametrize(("discount", "optimum"), [(1, 5.1392582), (0.99, 448.1410587)])
+def test_fading_probabilities_need_no_pivot(states, decimals, discount, optimum):
+    lp = queue(states, discount, decimals)
+    result = solve(lp, threads=1)
+    assert (result.status, result.finished_by) == ("optimal", "iteration")
+    assert result.objective == pytest.approx(optimum, rel=1e-6) and verified(lp, result).proved
+    assert solve(lp, threads=1, tolerance=1e-2).finished_by == "tolerance"
+
+
+def test_errors_that_a_small_move_removes_are_given_to_no_pivots(monkeypatch):
+    monkeypatch.setattr(look, "refuting_sum", None)
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(30, 50)).round(3)
+    lp = Model(rng.random(50).round(2), A, b := (A @ rng.random(50)).round(2), b)
+    result = solve(lp)
+    point = measure(lp._minimization(False), result.x, result.duals)
+    assert point.primal.absolute > 0 and look.of_optimum(point, None, Clock()) is None
+
+
+def test_costs_that_cancel_but_for_their_rounding_make_no_ray():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        A, y = rng.normal(size=(4, 7)), rng.normal(size=4)
+        result = solve(Model(A.T @ y, A, b := rng.normal(size=4), b, col_lower=-INF))
+        assert result.status == "optimal" and result.objective == pytest.approx(b @ y)

@@ -1,9 +1,0 @@
-from iipm_cli.problem import Floats, Problem
-
-class Sums:
-    @property
-    def is_followed(self) -> bool: ...
-    def __init__(
-        self, problem: Problem, vector: Floats, of_columns: bool, is_ray: bool, size: float, limit: float
-    ) -> None: ...
-    def worst(self, quick: bool = True) -> tuple[float, int]: ...
