@@ -8,10 +8,10 @@ from scipy import sparse
 
 from iipm_cli import Model
 from iipm_cli.analysis.leeway import value_leeway
+from iipm_cli.data._digits import decimal_tails, shortened
 from iipm_cli.data._matrices import transposed
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.machine._clock import Clock
-from iipm_cli.vertex._digits import decimal_tails, shortened
 from iipm_cli.vertex._pushes import push_primals
 from iipm_cli.vertex._tableau import Tableau
 from iipm_cli.vertex.program import scaled

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from iipm_cli.analysis.leeway import cost_leeway, own_cost_leeway, value_leeway
+from iipm_cli.data._digits import shortened
 from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import BASIC, Basis, Floats, Ints, Problem
 from iipm_cli.proof.digits import Digits
 from iipm_cli.result import Result
-from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex.program import Mask, listed
 from iipm_cli.vertex.solving import Pivoted, from_basis
 
@@ -32,7 +32,9 @@ def with_ranges(pivoted: Pivoted, result: Result) -> Result:
         result,
         program.costs[:n] / units[:n],
         costs / units[:n, None],
-        *((each * units)[n:] for each in (program.lowers, program.uppers, program.values)),
+        program.lowers[n:] * units[n:],
+        program.uppers[n:] * units[n:],
+        program.values[n:] * units[n:],
         t.positions[n:] < 0,
         lambda rows: value_leeway(t, rows + np.int32(n)) * units[n + rows, None],
     )

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from iipm_cli.data import validation
+from iipm_cli.data._digits import shortened
 from iipm_cli.data._matrices import with_entries
 from iipm_cli.data.start import WarmStart, basis_of
 from iipm_cli.data.text import counted
@@ -22,7 +23,6 @@ from iipm_cli.driver.warm import Memory
 from iipm_cli.errors import OptionError
 from iipm_cli.problem import AT_LOWER, AT_UPPER, BASIC, Basis, Floats, Matrix, Problem
 from iipm_cli.proof.optimality import measure
-from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex.program import listed
 from iipm_cli.vertex.solving import Pivoted, from_basis
 

@@ -15,6 +15,7 @@ import numpy as np
 from iipm_cli import solver
 from iipm_cli.analysis.elastic import Elastic, elastic
 from iipm_cli.analysis.ranked import Stage
+from iipm_cli.data._digits import shortened
 from iipm_cli.data.result import Status
 from iipm_cli.data.start import WarmStart, basis_of
 from iipm_cli.data.text import objective_text
@@ -24,7 +25,6 @@ from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.problem import Floats
 from iipm_cli.result import Result
-from iipm_cli.vertex._digits import shortened
 
 MARGIN = Decimal(2.0**-50)
 """A computed number that is no short decimal may be off by this share of itself."""

@@ -6,7 +6,7 @@ from iipm_cli.data._arrays cimport Csc, codes, csc, doubles, own_doubles, own_in
 from iipm_cli.data._doubled cimport subtract
 from iipm_cli.linalg.lu._elimination cimport Elimination
 from iipm_cli.machine._clock cimport Clock
-from iipm_cli.vertex._digits cimport decimal_tail
+from iipm_cli.data._digits cimport decimal_tail
 
 from iipm_cli.data._matrices import transposed
 from iipm_cli.problem import Matrix

@@ -32,9 +32,8 @@ def judge(model: ModelData, claim: Claim, tolerance: Fraction, digits: Digits | 
     if claim.status == "optimal":
         doubt = of_optimum(measure(problem, *finding.inexact), float(tolerance), Clock())
     else:
-        doubt = (of_farkas if claim.status == "infeasible" else of_direction)(
-            problem, *finding.inexact, Clock()
-        )
+        look = of_farkas if claim.status == "infeasible" else of_direction
+        doubt = look(problem, finding.inexact[0], Clock())
     if not doubt:
         return finding
     name = (model.row_names if doubt[0] == "row" else model.col_names)[doubt[1]]

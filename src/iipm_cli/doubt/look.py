@@ -33,7 +33,7 @@ def of_optimum(point: Evidence, tolerance: float | None, clock: Clock) -> Doubt:
     def better_values(A: Matrix, columns: Ints, rows: Ints) -> tuple[Problem, Floats, Floats]:
         """Move only these columns, from the point and as if it met every row."""
         x, at, ranged = point.x[columns], point.activities[rows], p.row_lower[rows] < p.row_upper[rows]
-        sides = ranged * np.minimum(p.row_lower[rows] - at, 0), ranged * np.maximum(p.row_upper[rows] - at, 0)
+        sides = np.minimum(p.row_lower[rows] - at, 0) * ranged, np.maximum(p.row_upper[rows] - at, 0) * ranged
         moves = p.col_lower[columns] - x, p.col_upper[columns] - x
         return Problem(A, p.c[columns], 0.0, *sides, *moves), np.zeros(len(x)), point.y[rows]
 

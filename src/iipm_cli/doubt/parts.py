@@ -31,7 +31,7 @@ def part_sizes(A: Matrix, of_columns: bool) -> tuple[Ints, Floats]:
     """For each row or column, the label of its connected part and the count of that part's entries."""
     labels, of_each_column = part_labels(A)
     labels = of_each_column if of_columns else labels[:-1]
-    return labels, np.bincount(of_each_column, np.diff(A.indptr), A.rows + 1)[labels]
+    return labels, np.bincount(of_each_column, np.diff(A.indptr), A.rows + 1)[labels].astype(float)
 
 
 def refuting_sum(
@@ -49,11 +49,11 @@ def refuting_sum(
                 sums = np.flatnonzero(
                     part if whole else _near(by_entry, by_sum, suspects[part[suspects]], most)
                 )
-                lines = columns_of(by_sum, sums)
+                lines = columns_of(by_sum, chosen := sums.astype(np.int32))
                 entries, indices = np.unique(lines.indices, return_inverse=True)
                 lines = lines._replace(rows=len(entries), indices=indices.astype(np.int32))
                 refuted = _refutes(
-                    *pose(lines, sums, entries), of_duals, len(lines.data) <= SMALL_PART, limit, clock
+                    *pose(lines, chosen, entries), of_duals, len(lines.data) <= SMALL_PART, limit, clock
                 )
         if refuted:
             return int(worst)

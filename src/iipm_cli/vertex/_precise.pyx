@@ -10,7 +10,7 @@ from libc.string cimport memset
 
 from iipm_cli.data._arrays cimport Csc, doubles, own_codes, own_doubles, own_ints
 from iipm_cli.data._doubled cimport rounding_of_sum, subtract
-from iipm_cli.vertex._digits cimport decimal_tail
+from iipm_cli.data._digits cimport decimal_tail
 from iipm_cli.vertex._tableau cimport Tableau, set_move, wrong_sign
 
 cdef extern from "machine/_simd.h":

@@ -2,7 +2,7 @@
 from libc.stdint cimport int32_t
 
 from iipm_cli.data._arrays cimport Csc, csc, doubles, own_doubles, own_ints
-from iipm_cli.vertex._digits cimport decimal_tail
+from iipm_cli.data._digits cimport decimal_tail
 
 from iipm_cli.problem import Matrix
 

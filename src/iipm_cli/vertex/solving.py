@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from iipm_cli.data._digits import shortened
 from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Basis, Floats, Problem
-from iipm_cli.vertex._digits import shortened
 from iipm_cli.vertex.crossover import cross_over, settle_vertex
 from iipm_cli.vertex.program import Program
 from iipm_cli.vertex.simplex import Verdict, optimize
