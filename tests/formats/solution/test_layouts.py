@@ -170,10 +170,11 @@ def test_each_of_highs_layouts_is_a_start(style, crossover):
         "rolls 30\r\nbread 40",
         "# File\nGRB_ATTR_FILE_VERSION\nSECTION SOLUTION\nbread 40\nrolls 30\nSECTION PI\noven 4\n",
         '{"SolutionInfo": {}, "Vars": [{"VarName": "bread", "X": 40}, {"VarName": "rolls", "X": "30"}]}',
+        'Our plan\nName;Kind;Value\n"bread";column;40,0\nrolls;column;30\n;;\n',
     ],
-    ids=["sol", "bare", "attr", "json"],
+    ids=["sol", "bare", "attr", "json", "spreadsheet"],
 )
-def test_each_of_gurobis_layouts_is_a_start(text):
+def test_each_of_gurobis_layouts_and_a_spreadsheet_is_a_start(text):
     Path("theirs").write_bytes(text.encode())
     assert start_in("theirs").x.tolist() == [40, 30, 0, 0]
 

@@ -23,7 +23,7 @@ UNSUPPORTED = {
 FIRST_OF_TWO = frozenset(keyword.split()[0] for keyword in (*ROWS, *UNSUPPORTED) if " " in keyword)
 NAME_COMMENT = "\\Problem name:"
 CONSTANT_COMMENT = "\\Objective constant, as a column fixed at 1:"
-GUROBI_COMMENT = b"\\ LP format - for model browsing"
+GUROBI_COMMENT = b"for model browsing. Use MPS format"
 LINDO_BOUND = rb"(?im)^[ \t]*+(?:FREE|GIN|INT|INTEGER|S[LU]B[ \t]++\S++)[ \t]++\S++[ \t]*+(?:!|$)"
 # A line that has a relation beside a number, frees a variable, or is a section's keyword.
 STATEMENT = (

@@ -70,7 +70,8 @@ def _lines(text: bytes) -> Iterator[tuple[int, str]]:
                 yield offset, line
             elif word != "NAME":
                 raise ParseError(
-                    offset, f"{quoted(word)} starts neither a basis nor a solution of iipm, HiGHS or Gurobi"
+                    offset,
+                    f"{quoted(line.split()[0])} starts no basis, and no solution of iipm, HiGHS or Gurobi",
                 )
             started = True
         offset += len(raw) + 1

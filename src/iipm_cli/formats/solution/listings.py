@@ -1,7 +1,5 @@
 """What a solution file lists, in each layout of iipm, HiGHS and Gurobi. Nothing here knows the model."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Callable
@@ -9,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from iipm_cli.formats.scanning.messages import ParseError, quoted
+from iipm_cli.formats.table import HEADER_LINES, TableError, records
 
 REMEDY = "write one with `iipm solve MODEL --solution FILE.json`"
 HIGHS_CODES = {"0": "lower", "1": "basic", "2": "upper", "3": "free", "4": "lower"}
@@ -76,13 +75,13 @@ def _objects(entries: Any, key: str, kind: type = dict) -> Any:
 def _csv(text: str) -> Listing:
     found: dict[str, list[Entry]] = {"column": [], "row": []}
     try:
-        for line in csv.DictReader(io.StringIO(text), restval=""):
-            if line["kind"] in found:
-                found[line["kind"]].append(
-                    Entry(line["name"].removeprefix("'"), line["value"], line.get("basis"))
-                )
-    except csv.Error as error:
-        raise ParseError(None, f"it is not CSV ({error}); check its quotes") from None
+        for _, row in records(text, ("kind", "name", "value")):
+            entry = Entry(
+                row["name"].removeprefix("'"), row["value"].replace(",", "."), row.get("basis") or None
+            )
+            found.get(row["kind"].lower(), []).append(entry)
+    except TableError as error:
+        raise ParseError(None, "line {}: {}".format(*error.args)) from None
     return Listing(found["column"], found["row"], is_whole=False)
 
 
@@ -163,7 +162,6 @@ _GUROBI_LINE = rf"([^#\s].*?)[ \t]++({NUMBER})[ \t]*+$"
 _GUROBI = partial(_values, r"\A", _GUROBI_LINE)
 LAYOUTS: dict[str, Callable[[str], Listing]] = {
     r"\s*+\{": _json,
-    r"kind,name,value\b": _csv,
     r"status ++\w++\nobjective ": _tables,
     r"HiGHS(?:_basis_file)? v|Model status": _highs,
     r"Columns\n *+Index": _highs_pretty,
@@ -179,5 +177,6 @@ LAYOUTS: dict[str, Callable[[str], Listing]] = {
     r"(?:#.*+\n)*+GRB_ATTR": partial(_values, r"^SECTION SOLUTION$", _GUROBI_LINE, before=r"^SECTION"),
     r"# (?:Solution for|Objective value|MIP start)": _GUROBI,
     rf"(?:#.*+\n)*+(?!(?:NAME|[UL]L|BS) )\S++[ \t]++{NUMBER}[ \t]*+(?:\n|\Z)": _GUROBI,
+    rf"(?i)(?:.*+\n){{0,{HEADER_LINES}}}?(?=.*\bkind\b)(?=.*\bname\b)(?=.*\bvalue\b)": _csv,
 }
 """By how the file opens."""
