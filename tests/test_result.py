@@ -71,3 +71,9 @@ def test_a_view_is_short_whatever_the_model():
     for shown in (model, solve(model)):
         assert len(page := shown._repr_html_()) < 2000 and "and 4,990 more" in page
     assert "time_limit" in solve(CAFE, time_limit=0)._repr_html_()
+
+
+def test_a_notebook_shows_a_hair():
+    with pytest.warns(UserWarning, match="by a hair"):
+        result = solve(Model([1, 0], [[1, 1], [1, 1]], [1.00000003, 0], [9, 1]))
+    assert "infeasible by a hair" in result._repr_html_()

@@ -64,7 +64,7 @@ Exit codes:
 )
 @click.option("--checkpoint-every", type=float, metavar="S", help="Save every S seconds.  [default: 60]")
 @click.option("--basis", type=PATH, metavar="FILE.bas", help="Write the optimal basis; implies --vertex.")
-@click.option("--start", type=PATH, metavar="FILE.bas|json", help="Start from an earlier basis or solution.")
+@click.option("--start", type=PATH, metavar="FILE", help="Start from an earlier basis or solution.")
 @click.option(
     "--then",
     multiple=True,
