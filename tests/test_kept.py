@@ -185,6 +185,30 @@ def test_costs_and_bounds_change_without_a_new_scaling_or_tableau(monkeypatch):
     assert again.iterations == 0 and 0 < again.pivots < 40 and again.objective > first.objective
 
 
+def test_new_columns_keep_the_scaling_and_the_factors():
+    rng = np.random.default_rng(0)
+    solver, works = Solver(Model(np.ones(30), np.eye(30) + rng.random((30, 30)) + 1, row_lower=40)), []
+    first = solver.solve()
+    for _ in range(4):
+        solver.add_columns([9], 1 + rng.random(30))
+        assert solver.solve().objective == first.objective
+        works.append(solver._memory._program.tableau.work)
+    assert works[0] > 0 and works[1:] == [0, 0, 0]
+    solver.set_entries(0, int(first.x.argmax()), 1.5)
+    assert solver.solve().objective == pytest.approx(solve(solver.model).objective) != first.objective
+
+
+@pytest.mark.parametrize("factor", [1e-12, 1e12])
+def test_a_row_in_other_units_is_scaled_anew(factor):
+    solver = Solver(CAFE)
+    for _ in range(2):
+        solver.solve()
+    solver.set_entries("seats", [0, 1], factor)
+    solver.set_row_bounds("seats", upper=2 * factor)
+    assert (solver.solve().objective, solver.solve().iterations) == (6, 0)
+    assert 0.01 < solver._memory._program.units[2] / factor < 100
+
+
 def test_the_basis_follows_removals_and_additions():
     solver = Solver(LARGER)
     first = solver.solve()

@@ -13,8 +13,7 @@ from iipm_cli.driver.warm import Memory
 from iipm_cli.model import Model
 
 if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
+    from iipm_cli.data.start import Sources
     from iipm_cli.result import Result
 
 
@@ -53,13 +52,13 @@ class Solver(Draft):
         if self._is_reshaped:
             columns, rows = self._columns.sources(), self._rows.sources()
             memory.start = memory.start and carried(memory.start, self._columns_before, columns, rows)
-            self._is_reshaped, self._columns_before = False, len(columns)
+            self._is_reshaped, self._columns_before = False, self._columns.size
         if start is not None:
             memory.start = solver.warm_start(start, self.model)
         return self.model, memory
 
-    def _take(self, model: Model, columns: NDArray[np.intp] | slice, rows: NDArray[np.intp] | slice) -> None:
-        """For a tool that gives a whole model each time. Its columns and rows had these indices, or −1."""
+    def _take(self, model: Model, columns: Sources = 0, rows: Sources = 0) -> None:
+        """For a tool that gives a whole model each time."""
         old, memory = self._recalled()
         if old.rows == model.rows and all(
             np.array_equal(old._matrix[k], model._matrix[k]) for k in (2, 3, 4)

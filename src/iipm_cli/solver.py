@@ -188,13 +188,14 @@ def _solved(
         result = solve_ranked(task, then, lambda first: _search(model, first, start, checkpoint))
     else:
         result = _search(model, task, start, checkpoint)[0]
-    progress, peak = task.progress, peak_memory()
+    progress, fields = task.progress, vars(result)
+    if "_rest" not in fields:
+        fields["peak_memory_bytes"] = peak_memory()
     progress.charge("other")
     # Nobody else has the result yet, and a copy would cost a tiny model a twentieth of its time.
-    vars(result).update(
+    fields.update(
         solve_seconds=sum(progress.seconds.values()),
         phase_seconds=progress.seconds,
-        peak_memory_bytes=peak,
         factor_nonzeros=progress.factor_nonzeros,
         resumed_at=progress.resumed_at,
         processes=processes(),

@@ -105,7 +105,7 @@ def test_a_wide_face_is_searched_by_the_iteration(monkeypatch):
     rng = np.random.default_rng(0)
     model = Model(-rng.random(60), rng.random((40, 60)), row_upper=1).with_rows(np.zeros(60), lower=2)
     by_pivots, stages, search = repair(model), [], ranked._solve_stage
-    monkeypatch.setattr("iipm_cli.driver.warm.allowances", lambda _: iter(()))
+    monkeypatch.setattr("iipm_cli.driver.warm.allowances", lambda *_: iter(()))
     monkeypatch.setattr(ranked, "_solve_stage", lambda *given: stages.append(search(*given)) or stages[-1])
     found = repair(model)
     assert found.total == found.least == by_pivots.total == 2

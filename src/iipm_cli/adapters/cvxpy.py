@@ -90,7 +90,7 @@ class IIPM(ConicSolver):  # type: ignore[misc]
         model, cache = _model(data), {} if solver_cache is None else solver_cache
         kept = cache.get(self.name())
         if warm_start and isinstance(kept, Solver) and kept.model._matrix[:2] == model._matrix[:2]:
-            kept._take(model, slice(None), slice(None))
+            kept._take(model)
         else:
             kept = cache[self.name()] = Solver(model)
         result = run(kept, chosen, shown=verbose, row_name=lambda row: _row_name(program, row))

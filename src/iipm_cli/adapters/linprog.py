@@ -11,6 +11,7 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from iipm_cli.adapters._running import run
 from iipm_cli.adapters.settings import Settings, is_known, settings_from
+from iipm_cli.data._checks import largest
 from iipm_cli.errors import ModelError, OptionError
 from iipm_cli.model import Model
 from iipm_cli.options import METHODS, Options
@@ -35,6 +36,7 @@ SCIPY_OPTIONS = {
     "dual_feasibility_tolerance": "eps",
     "ipm_optimality_tolerance": "eps",
 }
+NONNEGATIVE = (0, None)
 SWITCHES = ("disp", "presolve", "autoscale")
 EDGE_WEIGHTS = ("dantzig", "devex", "steepest", "steepest-devex")
 # These tune the insides of SciPy's own algorithms, and do not change what is asked for.
@@ -59,7 +61,7 @@ def linprog(
     b_ub: ArrayLike | None = None,
     A_eq: Any = None,
     b_eq: ArrayLike | None = None,
-    bounds: Any = (0, None),
+    bounds: Any = NONNEGATIVE,
     method: str = "arc",
     callback: Callable[[Any], object] | None = None,
     options: Mapping[str, Any] | None = None,
@@ -174,19 +176,21 @@ def _array(values: Any, name: str) -> Floats:
 
 
 def _require_finite(values: Floats, name: str) -> None:
-    if not np.isfinite(values).all():
+    if not largest(np.ascontiguousarray(values)) < np.inf:
         raise ModelError(f"{name} must not contain inf, nan or None")
 
 
 def _vector(values: Any, name: str) -> Floats:
-    array = np.atleast_1d(_array(values, name).squeeze())
-    if array.ndim != 1:
+    array = _array(values, name)
+    if array.ndim != 1 and (array := np.atleast_1d(array.squeeze())).ndim != 1:
         raise ModelError(f"{name} has shape {array.shape}; give a 1-D array")
     _require_finite(array, name)
     return array
 
 
 def _constraints(A: Any, b: Any, columns: int, kind: str) -> tuple[Any, Floats]:
+    if A is None and b is None:
+        return np.zeros((0, columns)), np.zeros(0)
     if A is None:
         A = np.zeros((0, columns))
     elif not sparse.issparse(A):
@@ -207,8 +211,10 @@ def _constraints(A: Any, b: Any, columns: int, kind: str) -> tuple[Any, Floats]:
     return A, sides
 
 
-def _bounds(bounds: Any, columns: int) -> tuple[Floats, Floats]:
+def _bounds(bounds: Any, columns: int) -> tuple[Floats | float, Floats | float]:
     """From one (lower, upper) pair for all variables, or a pair for each; None or NaN is no bound."""
+    if bounds is NONNEGATIVE:
+        return 0.0, np.inf
     if hasattr(bounds, "lb"):  # scipy.optimize.Bounds
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     try:

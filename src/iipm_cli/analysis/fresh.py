@@ -88,7 +88,7 @@ def validate(model: Any, result: Result, wanted: int, given: Options) -> Validat
     try:
         for scenario in islice(scenarios(model._program, model._shape.sample), wanted):
             kept = kept or Solver(scenario)
-            kept._take(scenario, slice(None), slice(None))
+            kept._take(scenario)
             kept.set_col_bounds(np.arange(first.columns), *[result.x[: first.columns]] * 2)
             # The plan has met the first stage's rows already.
             kept.set_row_bounds(np.arange(first.rows), -np.inf, np.inf)

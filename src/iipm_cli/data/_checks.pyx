@@ -1,8 +1,8 @@
-"""The passes behind `validation.py`. On a short array, each takes a tenth of the time of NumPy's calls."""
+"""The passes behind `validation.py` and `draft.py`. On a short array, NumPy's calls take several times as long."""
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t
 
-from iipm_cli.data._arrays cimport doubles, longs, own_ints
+from iipm_cli.data._arrays cimport doubles, ints, longs, own_doubles, own_ints
 
 from iipm_cli import problem
 
@@ -42,3 +42,34 @@ def wrapped(indices, int64_t size):
             return None
         index[k] = <int32_t>(given[k] + size * (given[k] < 0))
     return arrays[0]
+
+
+def nonzeros(array):
+    """The rows, columns and values of a dense matrix's nonzero entries."""
+    cdef Py_ssize_t i, j, m = array.shape[0], n = array.shape[1], count = 0
+    cdef const double* given = doubles(array, m * n)
+    for i in range(m * n):
+        count += given[i] != 0
+    cdef list arrays = []
+    cdef int32_t* row = own_ints(arrays, count)
+    cdef int32_t* column = own_ints(arrays, count)
+    cdef double* value = own_doubles(arrays, count)
+    count = 0
+    for i in range(m):
+        for j in range(n):
+            if given[i * n + j] != 0:
+                row[count], column[count], value[count] = <int32_t>i, <int32_t>j, given[i * n + j]
+                count += 1
+    return arrays
+
+
+def put(target, indices, values):
+    """target[indices] = values."""
+    cdef Py_ssize_t k, count = indices.size, size = target.size
+    cdef double* out = doubles(target, size)
+    cdef const int32_t* index = ints(indices, count)
+    cdef const double* value = doubles(values, count)
+    for k in range(count):
+        if not 0 <= index[k] < size:
+            raise IndexError("an index is out of range")
+        out[index[k]] = value[k]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 
 from iipm_cli.data import validation
-from iipm_cli.data._checks import wrapped
+from iipm_cli.data._checks import put, wrapped
 from iipm_cli.data._matrices import with_entries
 from iipm_cli.data.model import index_of
 from iipm_cli.errors import ModelError
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
     from iipm_cli.data.model import ModelData
+    from iipm_cli.data.start import Sources
     from iipm_cli.problem import Floats, Ints
 
     Which: TypeAlias = str | int | np.integer[Any] | Iterable[str | int]
@@ -84,12 +85,11 @@ class Lines:
         self.given, self._indices = list(compress(self.names, kept.tolist())), None
         self.size, self._old = len(self.given), np.asarray(self._old, np.intp)[kept[: len(self._old)]]
 
-    def sources(self) -> NDArray[np.intp]:
-        """The index that each had at the last call, or −1 for one that was added since."""
-        found = np.full(self.size, -1, np.intp)
+    def sources(self) -> Sources:
+        """Since the last call."""
         old, self._old = self._old, range(self.size)
-        found[: len(old)] = np.arange(len(old)) if isinstance(old, range) else old
-        return found
+        added = self.size - len(old)
+        return added if isinstance(old, range) else np.concatenate((old, np.full(added, -1)))
 
 
 class Draft:
@@ -112,20 +112,21 @@ class Draft:
     def set_costs(self, which: Which, values: ArrayLike) -> None:
         """`which` is a name, an index, an array of either, or a mask. One value serves for all."""
         where = self._columns.chosen(which)
-        self._vector("c")[where] = validation.vector(values, len(where), "values")
+        costs = validation.vector(values, len(where), "values")
+        put(self._vector("c"), where, costs)
         self._note(c=values)
 
     def set_row_bounds(
         self, which: Which, lower: ArrayLike | None = None, upper: ArrayLike | None = None
     ) -> None:
         """None leaves that side as it is."""
-        self._set_bounds(self._rows.chosen(which), row_lower=lower, row_upper=upper)
+        self._set_bounds(self._rows.chosen(which), "row_lower", lower, "row_upper", upper)
 
     def set_col_bounds(
         self, which: Which, lower: ArrayLike | None = None, upper: ArrayLike | None = None
     ) -> None:
         """None leaves that side as it is."""
-        self._set_bounds(self._columns.chosen(which), col_lower=lower, col_upper=upper)
+        self._set_bounds(self._columns.chosen(which), "col_lower", lower, "col_upper", upper)
 
     def set_entries(self, rows: Which, columns: Which, values: ArrayLike) -> None:
         """Set A[rows[k], columns[k]] to values[k]. One row, column or value serves for all."""
@@ -170,7 +171,7 @@ class Draft:
         names: Sequence[str] | None = None,
     ) -> None:
         """Add continuous columns after the others. A holds their entries in all of the rows."""
-        costs = validation.costs([c] if np.isscalar(c) else c)
+        costs = validation.costs(c if hasattr(c, "__len__") else [c])
         first, size, added = self._columns.size, self._rows.size, len(costs)
         block = None if A is None else validation.block(A, "column")
         if block and block.shape != (size, added) and (size or block.shape[0]):
@@ -206,12 +207,14 @@ class Draft:
         vector: NDArray[Any] = self._fields[name]
         return vector
 
-    def _set_bounds(self, where: Ints, **sides: Any) -> None:
-        given = {name: side for name, side in sides.items() if side is not None}
-        checked = [validation.bounds(side, len(where), name[4:]) for name, side in given.items()]
-        for name, bounds in zip(given, checked, strict=True):
-            self._vector(name)[where] = bounds
-        self._note(**given)
+    def _set_bounds(self, where: Ints, low: str, lower: Any, high: str, upper: Any) -> None:
+        lowers = None if lower is None else validation.bounds(lower, len(where), "lower")
+        if upper is not None:
+            uppers = validation.bounds(upper, len(where), "upper")
+            put(self._vector(high), where, uppers)
+        if lowers is not None:
+            put(self._vector(low), where, lowers)
+        self._note(**{low: lower, high: upper})
 
     def _append(self, lines: Lines, names: Sequence[str] | None, *vectors: NDArray[Any]) -> None:
         first = lines.size

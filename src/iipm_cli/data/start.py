@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from iipm_cli.data.model import ModelData
     from iipm_cli.data.result import BasisStatus, ResultData
     from iipm_cli.problem import Basis, Floats
+
+    Sources: TypeAlias = NDArray[np.intp] | int
+    """The earlier index of each row or column, and −1 for a new one; or only how many were appended."""
 
 DROPPED = "The start was dropped"
 """How the message of a result begins if a cold solve took over."""
@@ -52,10 +55,8 @@ def ending_of(result: ResultData) -> WarmStart:
     return WarmStart(basis_of(result), result.x, y, "", result.status == "optimal")
 
 
-def carried(
-    start: WarmStart, old_columns: int, columns: NDArray[np.intp] | slice, rows: NDArray[np.intp] | slice
-) -> WarmStart:
-    """For a model whose columns and rows had these indices in the start's own; −1 for a new one."""
+def carried(start: WarmStart, old_columns: int, columns: Sources, rows: Sources) -> WarmStart:
+    """For a model whose columns and rows come from the start's in this way."""
     basis, x, y, fault, was_optimal = start
     if basis is not None:
         parts = _taken(basis[:old_columns], columns, AT_ZERO), _taken(basis[old_columns:], rows, BASIC)
@@ -71,10 +72,9 @@ def carried(
 
 def _sources(
     kind: Literal["row", "column"], old: ModelData | None, old_size: int, new: ModelData
-) -> NDArray[np.intp] | slice | None:
-    """For each row or column of the new model, its index in the old one, or else −1.
+) -> Sources | None:
+    """They match by name if the new model has names and the two share at least half of the shorter list.
 
-    They match by name if the new model has names and the two share at least half of the shorter list.
     Otherwise they match by position, and the old model must not be the larger.
     """
     size, names = new.rows if kind == "row" else new.columns, new._given_names(kind)
@@ -83,14 +83,12 @@ def _sources(
         sources = np.array([indices.get(name, -1) for name in names], np.intp)
         if 2 * np.count_nonzero(sources >= 0) >= min(size, old_size):
             return sources
-    if size <= old_size:
-        return slice(None) if size == old_size else None
-    return np.concatenate((np.arange(old_size), np.full(size - old_size, -1)))
+    return size - old_size if size >= old_size else None
 
 
-def _taken(values: NDArray[Any], sources: NDArray[np.intp] | slice, new: int) -> NDArray[Any]:
-    if isinstance(sources, slice):
-        return values
+def _taken(values: NDArray[Any], sources: Sources, new: int) -> NDArray[Any]:
+    if isinstance(sources, int):
+        return np.concatenate((values, np.array([new] * sources, values.dtype))) if sources else values
     return np.concatenate((values, np.array([new], values.dtype)))[sources]
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from iipm_cli.data._checks import largest, make_infinite
+from iipm_cli.data._checks import largest, make_infinite, nonzeros
 from iipm_cli.data._matrices import with_entries
 from iipm_cli.errors import ModelError
 from iipm_cli.problem import Floats, Ints, Matrix
@@ -68,6 +68,8 @@ def rounded(**given: Any) -> dict[str, str]:
 
 
 def _is_double(values: Any) -> bool:
+    if type(values) is list:
+        return len(values) < 10 and all(type(each) is float for each in values)
     return isinstance(values, float) or getattr(values, "dtype", None) is _DOUBLE
 
 
@@ -159,7 +161,7 @@ def matrix(values: Any, columns: int) -> Matrix:
 def block(A: Any, kind: Literal["row", "column"]) -> Entries:
     """Rows or columns that are to be added. A flat list is one of them."""
     try:
-        shape = np.shape(A)
+        shape = A.shape if hasattr(A, "shape") else np.shape(A)
     except ValueError:
         raise ModelError("A has rows of different lengths; give each as many entries") from None
     if len(shape) not in (1, 2):
@@ -179,8 +181,7 @@ def _entries(A: Any) -> Entries:
     if max(shape) >= LARGEST_INDEX or getattr(A, "nnz", 0) >= LARGEST_INDEX:
         raise ModelError(f"A is too large; rows, columns and nonzeros must each stay below {LARGEST_INDEX}")
     if isinstance(A, np.ndarray):
-        j, i = A.T.nonzero()
-        return Entries(shape, i.astype(np.int32), j.astype(np.int32), A[i, j])
+        return Entries(shape, *nonzeros(A))
     try:
         if A.format in ("csr", "csc"):
             starts, lines = A.indptr, np.arange(shape[A.format == "csc"], dtype=np.int32)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 SHARE = 0.33
 """A start that comes to nothing has then cost this share of the cold solve that follows it."""
-SPARE = 1.5e6
+SPARE = 2e6
 """And this time, so that a loop over a small model does not drop starts that were about to succeed."""
 STEP = 1.9
 """The time of one unit of a tableau's work."""
@@ -38,20 +38,24 @@ THREADED = 1e8
 """Beyond this time, threads shorten a cold solve by about the root of their number. Pivots use one."""
 
 
-def allowances(task: Task) -> Iterator[float]:
-    """Ever higher limits. Each is costlier to find, and is asked for only if the one before will not do."""
-    yield _allowance(FIXED, 1)
+def allowances(task: Task, has_paid: bool = False) -> Iterator[float]:
+    """Ever higher limits. Each is costlier to find, and is asked for only if the one before will not do.
+
+    If the last start of a loop `has_paid`, it saved more than this one can lose with twice the share.
+    """
+    share = SHARE * (1 + has_paid)
+    yield _allowance(share, FIXED, 1)
     problem, threads = task.problem, task.options.threads or available_cores()
     A, live = problem.A, problem.col_lower < problem.col_upper
     lines, entries = A.rows + np.count_nonzero(live), int(np.diff(A.indptr)[live].sum())
     passes = FIXED + PER_LINE * int(lines) + PER_ENTRY * entries
-    yield _allowance(passes, threads)
+    yield _allowance(share, passes, threads)
     # Ordering the matrix takes time too, and is of no use if even a dense factor would count for little.
     if ITERATIONS * DENSE_FLOP * A.rows**3 / 3 > passes:
         found = analyse(submatrix(A, np.ones(A.rows, bool), live), 1, task.progress.clock)
         factors = ITERATIONS * (found.factor_cost + SOLVES * found.solve_cost)
-        yield _allowance(passes + factors, threads)
+        yield _allowance(share, passes + factors, threads)
 
 
-def _allowance(cold: float, threads: int) -> float:
-    return (SPARE + SHARE * max(cold / math.sqrt(threads), min(cold, THREADED))) / STEP
+def _allowance(share: float, cold: float, threads: int) -> float:
+    return (SPARE + share * max(cold / math.sqrt(threads), min(cold, THREADED))) / STEP

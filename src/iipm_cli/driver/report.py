@@ -12,6 +12,7 @@ from iipm_cli.data.result import Status
 from iipm_cli.driver.messages import message_of
 from iipm_cli.finish.outcome import HALTS, VERDICTS, Attempt, Finding, Given, Outcome, Task, halt_finding
 from iipm_cli.finish.plan import FINISHES
+from iipm_cli.machine.resources import peak_memory
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.tolerances import RESTORED
 from iipm_cli.result import Result
@@ -104,7 +105,7 @@ def late_result(task: Task, outcome: Outcome) -> Result | None:
 
     def rest() -> dict[str, Any]:
         kept = Outcome(Attempt.WARM, Finding.OPTIMAL, point, pivoted=vertex, pivots=pivots)
-        return vars(result_of(task, [kept], kept, None))
+        return vars(result_of(task, [kept], kept, None)) | {"peak_memory_bytes": peak_memory()}
 
     fields = _point_fields(task, point, pivoted.tidied(point.objective))
     fields.update(status="optimal", pivots=pivots, widened_rows=(), _basis=vertex.basis, _rest=rest)

@@ -38,7 +38,7 @@ class Memory:
     """Where a solve is to begin, and then where it ended, with the scaled matrix and the basis's factors."""
 
     def __init__(self, start: WarmStart | None = None, program: Program | None = None) -> None:
-        self.start, self._program = start, program
+        self.start, self._program, self._has_paid = start, program, False
         self.may_pivot = True
         """Otherwise only the start's point is used, by the iteration."""
         self.announces = True
@@ -75,9 +75,9 @@ class Memory:
             if program and program.A is problem.A:
                 program.pose(problem, clock)
             else:
-                matrix = model._from_matrix(scaled) if model and not program else scaled(problem.A, program)
-                program = Program(problem, clock, matrix)
-            program.tableau.allow(allowances(task) if limited else None)
+                matrix = model._from_matrix(scaled) if model and not program else None
+                program = Program(problem, clock, matrix, program)
+            program.tableau.allow(allowances(task, self._has_paid) if limited else None)
             if basis is not None:
                 pivoted = on_basis(program, basis)
             else:
@@ -86,7 +86,8 @@ class Memory:
         finally:
             task.progress.charge("crossover")
         program.tableau.allow(None)
-        if pivoted.status != "failed":
+        self._has_paid = pivoted.status != "failed"
+        if self._has_paid:
             self.start, self._program = _ending(pivoted), program
         return pivoted
 

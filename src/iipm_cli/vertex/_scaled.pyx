@@ -1,10 +1,46 @@
-"""The one pass that makes a `program.ScaledMatrix`."""
+"""The passes that make a `program.ScaledMatrix`."""
+from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
 from libc.stdint cimport int32_t
 
 from iipm_cli.data._arrays cimport Csc, csc, doubles, own_doubles, own_ints
 from iipm_cli.data._digits cimport decimal_tail
 
+from iipm_cli.prepare import scaling
 from iipm_cli.problem import Matrix
+
+# An earlier scaling no longer suits if the entries of a column span more than this, or all of a row's are less
+# than its inverse. A new scaling ends once it is as narrow.
+cdef double NARROW = scaling.NARROW
+
+
+def kept_factors(matrix, earlier):
+    """The earlier program's row factors, and column factors to go with them; None if they no longer suit."""
+    cdef Csc A = csc(matrix)
+    cdef const double* row_unit = doubles(earlier.units, earlier.columns + A.rows) + <int>earlier.columns
+    cdef list arrays = []
+    cdef double* r = own_doubles(arrays, A.rows)
+    cdef double* c = own_doubles(arrays, A.columns)
+    cdef double* heaviest = own_doubles(arrays, A.rows)
+    cdef double size, low, high
+    cdef int i, j, k, exponent
+    for i in range(A.rows):
+        r[i] = 1 / row_unit[i]
+    for j in range(A.columns):
+        low, high = INFINITY, 0
+        for k in range(A.indptr[j], A.indptr[j + 1]):
+            size = fabs(A.data[k]) * r[A.indices[k]]
+            low, high = min(low, size), max(high, size)
+        if high > NARROW * low or not (high == 0 or 1e-100 < high < 1e100):
+            return None
+        frexp(high * sqrt(0.5), &exponent)
+        c[j] = ldexp(1, -exponent)
+        for k in range(A.indptr[j], A.indptr[j + 1]):
+            i = A.indices[k]
+            heaviest[i] = max(heaviest[i], fabs(A.data[k]) * r[i] * c[j])
+    for i in range(A.rows):
+        if 0 < heaviest[i] < 1 / NARROW:
+            return None
+    return arrays[0], arrays[1]
 
 
 def in_units(matrix, row_factors, column_factors, earlier=None):

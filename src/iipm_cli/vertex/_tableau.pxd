@@ -51,6 +51,7 @@ cdef class Tableau:
 
     cdef int gives_up(self, int left) except -1 nogil
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil
+    cdef void find_positions(self) noexcept nogil
     cdef int refactor(self) except -1 nogil
     cdef void solve_values(self) noexcept nogil
     cdef void solve_reduced_costs(self) noexcept nogil

@@ -25,6 +25,8 @@ cdef double LARGEST_INVERSE = 1e8
 cdef double BY_COLUMN = 0.4
 # A pivot's tests and updates cost about this many steps of a solve for each entry of its row.
 cdef double ROW_PASSES = 4
+# Factors that new columns have outgrown are made with room for half as many again, up to this number.
+cdef int MOST_SPARE = 100000
 # The pivots' headway is judged once they have used this share of the work that they are allowed.
 cdef double PATIENCE = 0.25
 # Violations often go many at a time near the end, so pivots give up early only if they foresee this many allowances.
@@ -34,7 +36,8 @@ cdef double HOPELESS = 4
 cdef class Tableau:
     """Needs `pose`, nonbasic values and then a basis. The arrays are the caller's to write between calls."""
 
-    def __init__(self, matrix, by_row, Clock clock):
+    def __init__(self, matrix, by_row, Clock clock, Tableau earlier=None):
+        """It may take the factors from an earlier tableau, which is of no use afterwards."""
         self.owned, self.clock, self.W, self.by_row = [matrix, by_row], clock, csc(matrix), csc(by_row)
         self.m, self.size = self.W.rows, self.W.columns
         cdef int m = self.m, size = self.size
@@ -46,8 +49,16 @@ cdef class Tableau:
         self.values, self.reduced_costs, self.costs, self.positions, self.lowers, self.uppers, self.moves = (
             self.owned[2:]
         )
-        self.factors = Factors(matrix, clock)
+        if earlier is None or earlier.m != m:
+            self.factors = Factors(matrix, clock)
+        elif size > earlier.factors.room:
+            self.factors = Factors(matrix, clock, min(size // 2, MOST_SPARE))
+        else:
+            self.factors = earlier.factors
+            self.is_factored = self.factors.take(matrix) and earlier.is_factored
         self.basic, self.scratch = self.factors.basic, own_ints(self.owned, size + 1)
+        if self.is_factored:
+            self.find_positions()
         self.fixed, self.dense = own_codes(self.owned, size), own_doubles(self.owned, m)
         self.column, self.inverse_row = own_vector(self.owned, m, NOISE), own_vector(self.owned, m, NOISE)
         self.row = own_vector(self.owned, size, NOISE)
@@ -232,9 +243,7 @@ cdef class Tableau:
         self.factors.factor(candidates, count, smallest)
         self.is_factored = True
         self.factors.work += self.W.indptr[self.size] + 4.0 * self.size
-        memset(self.position, -1, self.size * sizeof(int32_t))
-        for i in range(self.m):
-            self.position[self.basic[i]] = i
+        self.find_positions()
         for i in range(count):
             j = candidates[i]
             if self.position[j] < 0:
@@ -242,6 +251,12 @@ cdef class Tableau:
         for j in range(self.size):
             set_move(self, j)
         return 0
+
+    cdef void find_positions(self) noexcept nogil:
+        cdef int i
+        memset(self.position, -1, self.size * sizeof(int32_t))
+        for i in range(self.m):
+            self.position[self.basic[i]] = i
 
     cdef int refactor(self) except -1 nogil:
         """Positions change, so a loaded row or column is of no use afterwards."""

@@ -1,6 +1,6 @@
 """A problem in the form that pivoting works on: scaled, and with a variable for each row's activity."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.scaling import scale_factors
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
 from iipm_cli.vertex._precise import Refiner
-from iipm_cli.vertex._scaled import in_units
+from iipm_cli.vertex._scaled import in_units, kept_factors
 from iipm_cli.vertex._tableau import Tableau
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -50,13 +50,18 @@ class Program:
     solution: its origin is `values`, and its costs are the reduced costs.
     """
 
-    def __init__(self, problem: Problem, clock: Clock, matrix: ScaledMatrix | None = None) -> None:
+    def __init__(
+        self, problem: Problem, clock: Clock, matrix: ScaledMatrix | None = None, earlier: Self | None = None
+    ) -> None:
+        """It takes what it can use from an earlier program, which is of no use afterwards."""
         self.A, self.rows, self.columns = problem.A, problem.A.rows, problem.A.columns
-        self.matrix = scaled(problem.A) if matrix is None else matrix
+        self.matrix = scaled(problem.A, earlier) if matrix is None else matrix
         self.units = units = self.matrix.units
         self.costs, self.lowers, self.uppers, self.values, self.reduced_costs = np.zeros((5, len(units)))
         self.shifts = np.zeros(self.rows)
-        self.tableau = Tableau(self.matrix.W, self.matrix.by_row, clock)
+        self.tableau: Tableau = Tableau(
+            self.matrix.W, self.matrix.by_row, clock, earlier.tableau if earlier else None
+        )
         self.refiner = Refiner(self.tableau, self.matrix.tails, units)
         self.pose(problem, clock)
 
@@ -91,8 +96,9 @@ class Program:
 
 
 def scaled(A: Matrix, earlier: Program | None = None) -> ScaledMatrix:
-    """A program with much the same matrix saves time, and changes nothing."""
-    W, tails, units = in_units(A, *scale_factors(_without_negligible(A)), earlier)
+    """The scaling of an earlier program with as many rows is kept, as far as it still suits."""
+    factors = kept_factors(A, earlier) if earlier and earlier.rows == A.rows else None
+    W, tails, units = in_units(A, *(factors or scale_factors(_without_negligible(A))), earlier)
     return ScaledMatrix(W, transposed(Matrix(A.rows, A.columns, *W[2:])), tails, units)
 
 

@@ -20,4 +20,5 @@ cdef class Elimination(PivotSequence):
     cdef double* multipliers
     cdef double threshold, most_entry
 
+    cdef int take(self, matrix) except -1
     cdef int run(self, const int32_t* candidates, int count, double smallest) except -1 nogil

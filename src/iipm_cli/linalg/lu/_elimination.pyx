@@ -33,9 +33,11 @@ cdef int POSTPONED = -2
 
 
 cdef class Elimination(PivotSequence):
-    def __init__(self, matrix, Clock clock):
-        self.owned, self.clock, self.W = [matrix], clock, csc(matrix)
-        cdef int m = self.W.rows, n = self.W.columns
+    def __init__(self, matrix, Clock clock, int n):
+        """With room for n columns."""
+        self.owned, self.clock = [matrix], clock
+        self.take(matrix)
+        cdef int m = self.W.rows
         self.order, self.chosen = own_ints(self.owned, m), own_ints(self.owned, m)
         self.pivots, self.multipliers = own_doubles(self.owned, m), own_doubles(self.owned, m)
         self.columns, self.rows = own_lines(self.owned, n), own_lines(self.owned, m)
@@ -43,13 +45,17 @@ cdef class Elimination(PivotSequence):
         self.row_counts, self.column_counts = own_ints(self.owned, m), own_ints(self.owned, n)
         self.queue, self.marks = own_ints(self.owned, m + n), own_ints(self.owned, m)
         self.largest = own_doubles(self.owned, n)
-        self.most_entry = MOST_GROWTH * largest_of(self.W.data, self.W.indptr[n])
 
     def __dealloc__(self):
         free_entries(&self.lower)
         free_entries(&self.upper)
         free_lines(&self.columns)
         free_lines(&self.rows)
+
+    cdef int take(self, matrix) except -1:
+        self.W = csc(matrix)
+        self.owned[0], self.most_entry = matrix, MOST_GROWTH * largest_of(self.W.data, self.W.indptr[self.W.columns])
+        return 0
 
     cdef int run(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
         """Pivots are at least `smallest` and, unless singletons, THRESHOLD times their column's largest."""

@@ -18,7 +18,7 @@ cdef struct Triangle:
 cdef class Factors:
     cdef list owned
     cdef Elimination elimination
-    cdef int rows, structurals
+    cdef int rows, structurals, room
     cdef readonly int updates
     cdef int32_t* basic
     cdef int32_t* position_of
@@ -30,6 +30,7 @@ cdef class Factors:
     # The entries that all factorisations and sparse solves so far have read, by count.
     cdef double work
 
+    cdef int take(self, matrix) except -1
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil
     cdef void solve(self, Vector* v, bint entering) noexcept nogil
     cdef void solve_transposed(self, Vector* v) noexcept nogil

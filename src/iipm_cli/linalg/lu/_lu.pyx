@@ -5,9 +5,9 @@ After k updates Rₖ…R₁L⁻¹B = U, where each R differs from the identity i
 """
 from libc.math cimport fabs
 from libc.stdint cimport int64_t
-from libc.string cimport memset
+from libc.string cimport memcmp, memset
 
-from iipm_cli.data._arrays cimport own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport Csc, csc, own_doubles, own_ints, own_longs
 from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.lu._sparse cimport (
     add, append, clear, free_entries, free_lines, own_lines, own_vector, place, put, record, remove
@@ -28,12 +28,14 @@ cdef double SHORT_LINE = 6
 
 
 cdef class Factors:
-    def __init__(self, matrix, Clock clock):
+    def __init__(self, matrix, Clock clock, int spare=0):
+        """They can `take` a matrix with up to `spare` more columns."""
         cdef int m = matrix.rows
-        self.owned, self.elimination = [], Elimination(matrix, clock)
+        self.room = matrix.columns + spare
+        self.owned, self.elimination = [], Elimination(matrix, clock, self.room)
         self.rows, self.structurals = m, matrix.columns - m
         self.basic, self.diagonal = own_ints(self.owned, m), own_doubles(self.owned, m)
-        self.position_of = own_ints(self.owned, matrix.columns)
+        self.position_of = own_ints(self.owned, self.room)
         self.lower_columns = own_triangle(self.owned, m, NULL)
         self.lower_rows = own_triangle(self.owned, m, NULL)
         self.upper_columns = own_triangle(self.owned, m, self.diagonal)
@@ -46,6 +48,25 @@ cdef class Factors:
         free_lines(&self.upper_columns.lines)
         free_lines(&self.upper_rows.lines)
         free_entries(&self.etas)
+
+    cdef int take(self, matrix) except -1:
+        """Go over to a matrix with as many rows. Returns whether it has the same basic columns, and so factors."""
+        cdef Csc old = self.elimination.W, new = csc(matrix)
+        cdef int i, j, count, added = new.columns - old.columns
+        cdef bint same = added >= 0
+        for i in range(self.rows):
+            j = self.basic[i]
+            if j >= self.structurals:
+                self.basic[i] += added
+            elif same:
+                count = old.indptr[j + 1] - old.indptr[j]
+                same = count == new.indptr[j + 1] - new.indptr[j] and not (
+                    memcmp(old.indices + old.indptr[j], new.indices + new.indptr[j], count * sizeof(int32_t))
+                    or memcmp(old.data + old.indptr[j], new.data + new.indptr[j], count * sizeof(double))
+                )
+        self.structurals += added
+        self.elimination.take(matrix)
+        return same
 
     cdef int factor(self, const int32_t* candidates, int count, double smallest) except -1 nogil:
         """Make `basic` an independent set of the candidates, completed with columns of −I, and factor it."""
