@@ -33,11 +33,11 @@ cdef int POSTPONED = -2
 
 
 cdef class Elimination(PivotSequence):
-    def __init__(self, matrix, Clock clock, int n):
-        """With room for n columns."""
+    def __init__(self, matrix, Clock clock, int spare=0):
+        """It can `take` a matrix with up to `spare` more columns."""
         self.owned, self.clock = [matrix], clock
         self.take(matrix)
-        cdef int m = self.W.rows
+        cdef int m = self.W.rows, n = self.W.columns + spare
         self.order, self.chosen = own_ints(self.owned, m), own_ints(self.owned, m)
         self.pivots, self.multipliers = own_doubles(self.owned, m), own_doubles(self.owned, m)
         self.columns, self.rows = own_lines(self.owned, n), own_lines(self.owned, m)

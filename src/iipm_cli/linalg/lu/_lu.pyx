@@ -32,7 +32,7 @@ cdef class Factors:
         """They can `take` a matrix with up to `spare` more columns."""
         cdef int m = matrix.rows
         self.room = matrix.columns + spare
-        self.owned, self.elimination = [], Elimination(matrix, clock, self.room)
+        self.owned, self.elimination = [], Elimination(matrix, clock, spare)
         self.rows, self.structurals = m, matrix.columns - m
         self.basic, self.diagonal = own_ints(self.owned, m), own_doubles(self.owned, m)
         self.position_of = own_ints(self.owned, self.room)
