@@ -190,3 +190,20 @@ def test_costs_that_cancel_but_for_their_rounding_make_no_ray():
         A, y = rng.normal(size=(4, 7)), rng.normal(size=4)
         result = solve(Model(A.T @ y, A, b := rng.normal(size=4), b, col_lower=-INF))
         assert result.status == "optimal" and result.objective == pytest.approx(b @ y)
+
+
+@pytest.mark.parametrize("side", [30, 40])
+def test_two_queues_in_a_row_need_no_pivot(side):
+    """Their balances are dependent, and leaving out that of a rare state would ruin the factor."""
+    s, blocks = np.arange(side * side), []
+    first, second = divmod(s, side)
+    passed = np.where((first > 0) & (second < side - 1), s - side + 1, s)
+    after = np.r_[np.where(first < side - 1, s + side, s), passed, np.where(second > 0, s - 1, s), s]
+    for speeds in ((0.45, 0.25), (0.25, 0.45)):
+        moves = sp.coo_array((np.repeat([0.15, *speeds, 0.15], len(s)), (after, np.tile(s, 4))))
+        blocks.append(sp.eye_array(len(s)) - moves)
+    A, b = sp.vstack([sp.hstack(blocks), np.ones((1, 2 * len(s)))]), np.eye(1, len(s) + 1, len(s))[0]
+    A.data = A.data.round(10)
+    result = solve(Model(np.tile(first + 2 * second, 2), A, b, b), threads=1)
+    assert (result.status, result.finished_by) == ("optimal", "iteration")
+    assert result.objective == pytest.approx(1.5658589)

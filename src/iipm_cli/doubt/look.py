@@ -37,26 +37,22 @@ def of_optimum(point: Evidence, tolerance: float | None, clock: Clock) -> Doubt:
         moves = p.col_lower[columns] - x, p.col_upper[columns] - x
         return Problem(A, p.c[columns], 0.0, *sides, *moves), np.zeros(len(x)), point.y[rows]
 
-    p = point.problem
-    limit = (max(WRONG, TOLERANCES * (tolerance or 0)) + point.gap) * max(1.0, abs(point.objective))
-    if doubt := _of_values(
-        p.A, point.x, (p.col_lower, p.col_upper, point.z), (p.row_lower, p.row_upper, point.y), limit, clock
-    ):
+    p, share = point.problem, max(WRONG, TOLERANCES * (tolerance or 0)) + point.gap
+    look, own = _Look(p.A, share * max(1.0, abs(point.objective)), clock), (p.col_lower, p.col_upper, point.z)
+    if doubt := look.at_values(point.x, own, (p.row_lower, p.row_upper, point.y)):
         return doubt
     own = pressing(point.activities, p.row_lower, p.row_upper, np.zeros(p.A.rows), 1)
     sums = pressing(point.x, p.col_lower, p.col_upper, p.c, -1)
-    return _refuted(p.A, True, point.y, own, sums, better_values, limit, clock)
+    return look.at(True, point.y, own, sums, better_values)
 
 
 def of_direction(p: Problem, d: Floats, clock: Clock) -> Doubt:
     """An improving ray is taken for the best point of its cone, within a box."""
-    cone = [
-        np.where(np.isfinite(side), 0, side) for side in (p.row_lower, p.row_upper, p.col_lower, p.col_upper)
-    ]
-    lower, upper = np.maximum(cone[2], -2), np.minimum(cone[3], 2)
-    d = (d / abs(d).max()).clip(lower, upper)
-    limit = LOST_GAIN * abs((p.c * d).sum())
-    return _of_values(p.A, d, (lower, upper, p.c), (cone[0], cone[1], np.zeros(p.A.rows)), limit, clock)
+    bounds = p.row_lower, p.row_upper, p.col_lower, p.col_upper
+    least, most, lower, upper = (np.where(np.isfinite(side), 0, side) for side in bounds)
+    d = (d / abs(d).max()).clip(lower := np.maximum(lower, -2), upper := np.minimum(upper, 2))
+    look = _Look(p.A, LOST_GAIN * abs((p.c * d).sum()), clock)
+    return look.at_values(d, (lower, upper, p.c), (least, most, np.zeros(p.A.rows)))
 
 
 def of_farkas(p: Problem, y: Floats, clock: Clock) -> Doubt:
@@ -73,33 +69,32 @@ def of_farkas(p: Problem, y: Floats, clock: Clock) -> Doubt:
     return doubt and ("column", doubt[1])
 
 
-def _of_values(A: Matrix, x: Floats, own: Limits, sums: Limits, limit: float, clock: Clock) -> Doubt:
-    def feasible_values(by_row: Matrix, rows: Ints, columns: Ints) -> tuple[Problem, Floats, Floats]:
-        """Meet these rows at the least price. Their activities are columns, since they have prices."""
-        lower, upper, prices = (np.r_[a[columns], b[rows]] for a, b in zip(own, sums, strict=True))
-        zeros, start = np.zeros(len(rows)), np.r_[x[columns], column_sums(by_row, x[columns])[0]]
-        matrix = with_activities(transposed(by_row))
-        return Problem(matrix, prices * (lower < upper), 0.0, zeros, zeros, lower, upper), start, zeros
+class _Look:
+    """At a matrix, for errors that cost more than `limit` to remove."""
 
-    return _refuted(A, False, x, own, sums, feasible_values, limit, clock)
+    def __init__(self, A: Matrix, limit: float, clock: Clock) -> None:
+        self.A, self.limit, self.clock = A, limit, clock
+        self.spared = [np.zeros(A.rows, np.int8), np.zeros(A.columns, np.int8)]
+        if len(A.data) > LARGEST_PART:
+            self.spared = [(sizes > LARGEST_PART).view(np.int8) for _, sizes in part_sizes(A)]
 
+    def at_values(self, x: Floats, own: Limits, sums: Limits) -> Doubt:
+        def feasible_values(by_row: Matrix, rows: Ints, columns: Ints) -> tuple[Problem, Floats, Floats]:
+            """Meet these rows at the least price. Their activities are columns, since they have prices."""
+            lower, upper, prices = (np.r_[a[columns], b[rows]] for a, b in zip(own, sums, strict=True))
+            zeros, start = np.zeros(len(rows)), np.r_[x[columns], column_sums(by_row, x[columns])[0]]
+            matrix = with_activities(transposed(by_row))
+            return Problem(matrix, prices * (lower < upper), 0.0, zeros, zeros, lower, upper), start, zeros
 
-def _refuted(
-    A: Matrix,
-    of_duals: bool,
-    vector: Floats,
-    own: Limits,
-    sums: Limits,
-    pose: Pose,
-    limit: float,
-    clock: Clock,
-) -> Doubt:
-    spared = np.zeros(len(sums[0]), np.int8)
-    if len(A.data) > LARGEST_PART:
-        spared[:] = part_sizes(A, of_duals)[1] > LARGEST_PART
-    for _ in range(MOST_FACES):
-        unmet, vector, may_retry = unmet_sums(A, of_duals, vector, own, sums, spared, CHEAP * limit, clock)
-        if not (unmet.any() and may_retry):
-            break
-    place = refuting_sum(A, of_duals, pose, unmet, limit, clock) if unmet.any() else None
-    return None if place is None else ("column" if of_duals else "row", place)
+        return self.at(False, x, own, sums, feasible_values)
+
+    def at(self, of_duals: bool, vector: Floats, own: Limits, sums: Limits, pose: Pose) -> Doubt:
+        A, limit, clock, spared = self.A, self.limit, self.clock, self.spared[of_duals]
+        for _ in range(MOST_FACES):
+            unmet, vector, again = unmet_sums(A, of_duals, vector, own, sums, spared, CHEAP * limit, clock)
+            if not unmet.any():
+                return None
+            if not again:
+                break
+        place = refuting_sum(A, of_duals, pose, unmet, limit, clock)
+        return None if place is None else ("column" if of_duals else "row", place)

@@ -27,11 +27,11 @@ Pose = Callable[[Matrix, Ints, Ints], tuple[Problem, Floats, Floats]]
 """From some sums as columns, their numbers and those of their entries: a problem, and x and y to start at."""
 
 
-def part_sizes(A: Matrix, of_columns: bool) -> tuple[Ints, Floats]:
-    """For each row or column, the label of its connected part and the count of that part's entries."""
-    labels, of_each_column = part_labels(A)
-    labels = of_each_column if of_columns else labels[:-1]
-    return labels, np.bincount(of_each_column, np.diff(A.indptr), A.rows + 1)[labels].astype(float)
+def part_sizes(A: Matrix) -> list[tuple[Ints, Floats]]:
+    """For the rows and then the columns: the label of each one's connected part, and that part's entries."""
+    of_rows, of_columns = part_labels(A)
+    sizes = np.bincount(of_columns, np.diff(A.indptr), A.rows + 1).astype(float)
+    return [(labels, sizes[labels]) for labels in (of_rows[:-1], of_columns)]
 
 
 def refuting_sum(
@@ -39,7 +39,7 @@ def refuting_sum(
 ) -> int | None:
     """An unmet sum of a part whose errors cost more than `limit` to remove."""
     by_entry, by_sum = (transposed(A), A) if of_duals else (A, transposed(A))
-    (labels, sizes), suspects = part_sizes(A, of_duals), np.flatnonzero(unmet)
+    (labels, sizes), suspects = part_sizes(A)[of_duals], np.flatnonzero(unmet)
     suspects = suspects[np.lexsort((unmet[suspects], sizes[suspects]))]
     for worst in suspects[np.sort(np.unique(labels[suspects], return_index=True)[1])][:MOST_PARTS].tolist():
         part, refuted = labels == labels[worst], None

@@ -276,3 +276,11 @@ class TestImpliedBounds:
         problem = problem_of([[1, -1]], [-1, -1], [(0, 0)], [(0, 1), (0, 1)])
         reduced = reduced_by("implied_bounds", problem)
         assert optimum(reduced)[0].tolist() == [1, 1] and INF in reduced.col_upper
+
+
+def test_of_balances_that_sum_to_nothing_that_of_the_cheapest_column_goes():
+    moves, rows = [[0.3, -0.5, 0], [-0.3, 0.8, -0.5], [0, -0.3, 0.6], [1, 1, 1]], [(0, 0)] * 3 + [(1, 1)]
+    assert presolve(problem_of(moves, [1, 2, 5], rows), Clock(), ["balanced_rows"]).removed == {}
+    moves[2][2] = 0.5
+    reduced = reduced_by("balanced_rows", problem_of(moves, [1, 2, 5], rows))
+    assert reduced.A.rows == 3 and reduced.A.data[0] == -0.3

@@ -11,6 +11,7 @@ from iipm_cli.prepare.presolve._result cimport Presolved, finish
 from iipm_cli.prepare.presolve._rounding cimport excess
 from iipm_cli.prepare.presolve._thresholds cimport WORTHWHILE
 from iipm_cli.prepare.presolve._work cimport (
+    BALANCED_ROWS,
     DOMINATED_COLUMNS,
     DOUBLETON_EQUATIONS,
     DUAL_BOUNDS,
@@ -34,6 +35,7 @@ from iipm_cli.prepare.presolve._work cimport (
     tell_all_rows,
     tell_rows,
 )
+from iipm_cli.prepare.presolve.rules._balanced cimport remove_balanced_row
 from iipm_cli.prepare.presolve.rules._columns cimport (
     fix_column,
     push_column,
@@ -51,7 +53,7 @@ from iipm_cli.prepare.presolve.rules._substitution cimport substitute_doubleton,
 RULES = (
     "singleton_rows", "redundant_rows", "forcing_rows", "tight_rows", "parallel_rows",
     "fixed_columns", "dominated_columns", "dual_bounds", "slack_columns", "parallel_columns",
-    "doubleton_equations", "free_columns", "implied_bounds", "implied_rows",
+    "doubleton_equations", "free_columns", "implied_bounds", "implied_rows", "balanced_rows",
 )
 
 
@@ -107,6 +109,9 @@ cdef inline int credit(Work* w, int rule) noexcept nogil:
 cdef int reduce(Work* w, Clock clock) except -1 nogil:
     """Rounds of the rules that read the whole matrix, for as long as they pay."""
     cdef int64_t before = 0, size
+    if w.rules & BALANCED_ROWS:
+        remove_balanced_row(w)
+        credit(w, BALANCED_ROWS)
     follow_changes(w, clock)
     size = total_size(w)
     while size > 0 and (before == 0 or size < (1 - WORTHWHILE) * before):

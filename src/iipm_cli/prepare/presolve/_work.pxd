@@ -33,7 +33,8 @@ cdef enum:
     FREE_COLUMNS = 1 << 11
     IMPLIED_BOUNDS = 1 << 12
     IMPLIED_ROWS = 1 << 13
-    RULE_COUNT = 14
+    BALANCED_ROWS = 1 << 14
+    RULE_COUNT = 15
 
 
 cdef struct Size:
