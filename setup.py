@@ -22,7 +22,7 @@ MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
 LAST_FLAGS = os.environ.get("IIPM_CFLAGS", "").split()
 # Only these kernels may fuse a product and a sum into one rounding. It would spoil compensated sums.
 FUSING = tuple(
-    f"iipm_cli.{part}" for part in ("ipm.", "kkt.", "linalg._vectors", "linalg.cholesky.", "linalg.dense.")
+    f"iipm_cli.{part}" for part in ("device.", "ipm.", "kkt.", "linalg._", "linalg.cholesky.", "linalg.dense.")
 )
 DIRECTIVES = {
     "language_level": 3,
@@ -64,9 +64,16 @@ def extension(source: Path) -> Extension:
         ".".join(source.with_suffix("").parts[1:]),
         [str(source)],
         include_dirs=[str(source.parent), str(PACKAGE), numpy.get_include()],
-        depends=["setup.py", *map(str, sorted(PACKAGE.rglob("*.h")))],
+        depends=["setup.py"],
         define_macros=MACROS,
     )
+
+
+def headers(source: Path, folder: Path) -> set[Path]:
+    """The package's own that a C file includes, also by way of others."""
+    names = re.findall(rb'^ *#include "(.*)"', source.read_bytes(), re.M)
+    own = {path for name in names for home in (folder, PACKAGE) if (path := home / name.decode()).exists()}
+    return own.union(*(headers(path, path.parent) for path in own))
 
 
 def adapt(translated: Path) -> None:
@@ -112,6 +119,7 @@ class BuildKernels(build_ext):
         for kernel in self.extensions:
             vars(kernel).update(vars(by_name[kernel.name]))
             adapt(Path(kernel.sources[0]))
+            kernel.depends += map(str, headers(Path(kernel.sources[0]), Path(kernel.include_dirs[0])))
         super().run()
         if self.inplace:
             # As pip does for a wheel. Where bytecode is not written on import, each start would compile it.

@@ -13,6 +13,8 @@ LAYERS = [
     "__init__ errors problem",
     "machine options exact.decimals exact.text",
     "data",
+    "linalg.threads",
+    "device",
     "linalg proof prepare",
     "kkt",
     "formats.smps.shape",

@@ -28,6 +28,9 @@ cdef int32_t* ints(object array, Py_ssize_t size) except NULL
 cdef int64_t* longs(object array, Py_ssize_t size) except NULL
 cdef int8_t* codes(object array, Py_ssize_t size) except NULL
 
+# The data of a contiguous array of any type.
+cdef void* address(object array) except NULL
+
 # New arrays, of a type such as `numpy.NPY_FLOAT64`.
 cdef object zeros(Py_ssize_t size, int kind)
 cdef object empty(Py_ssize_t size, int kind)

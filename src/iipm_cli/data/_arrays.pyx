@@ -43,6 +43,10 @@ cdef int8_t* codes(object array, Py_ssize_t size) except NULL:
     return <int8_t*>checked(array, cnp.NPY_INT8, size)
 
 
+cdef void* address(object array) except NULL:
+    return checked(array, PyArray_TYPE(<PyArrayObject*>array) if PyArray_Check(array) else 0, 0)
+
+
 cdef object zeros(Py_ssize_t size, int kind):
     cdef npy_intp length = size
     return PyArray_ZEROS(1, &length, kind, False)

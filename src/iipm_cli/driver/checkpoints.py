@@ -109,13 +109,11 @@ class Checkpoint:
         return resumed
 
     def hold(self, pause: Pause, restored: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> None:
-        """Keep a copy, as the next step changes the state and may be cut short. Save it if that is due."""
+        """Keep the state, as the next step may be cut short. Save it if that is due."""
         assert self.search is not None
-        progress, (x, y, s, numbers) = self._progress, pause.state
+        progress = self._progress
         progress.charge("iterate")
-        copy = pause._replace(state=State(x.copy(), y.copy(), s.copy(), numbers))
-        self._held = _Held(progress.iterations, self.search, copy, restored)
-        progress.charge("checkpoint")
+        self._held = _Held(progress.iterations, self.search, pause, restored)
         if progress.clock.elapsed >= self._due:
             self.save()
 

@@ -121,7 +121,7 @@ class _Running:
         self._sizes, self._xi = sizes, fitted if options.xi == "auto" else options.xi
         self.referee = referee = Referee(prepared.reduction, self.form, choice, options, progress)
         tolerance = options.eps * min(1.0, size_of(self.form.b) or 1.0)
-        self._accuracy = Accuracy(tolerance, lambda point: choice.replacement(referee.gap(point)))
+        self._accuracy = Accuracy(tolerance, lambda point: choice.replacement(point, referee.gap(point)))
         self._start_cold(solver)
         self._resumed = pause.move if pause and self._resume(pause, choice) else None
         if origin.given and not self._resumed:
@@ -163,9 +163,9 @@ class _Running:
         """False if the state has a layout that this loop does not know."""
         solver, numbers = self.loop.point.solver, pause.state.numbers
         if pause.replaced and self._first_system != "basis":
-            solver.use(choice.without_factor())
+            solver.use(choice.without_factor(solver.system))
         if numbers.get("system") != solver.system.form:
-            numbers = numbers | {"habits": solver.habits}
+            numbers = numbers | {"regularisation": solver.regularisation}
         try:
             self.loop.restore(pause.state._replace(numbers=numbers))
         except (KeyError, TypeError, ValueError):

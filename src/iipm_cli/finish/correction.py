@@ -11,9 +11,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from iipm_cli.finish._face import Face
-from iipm_cli.finish._halves import Duals, Half, Values
-from iipm_cli.linalg._vectors import size_of
+from iipm_cli.finish._halves import Duals, Face, Half, Values
 
 if TYPE_CHECKING:
     from iipm_cli.kkt._point import Point
@@ -50,17 +48,16 @@ class Correction:
         self._form, self._choice = form, choice
         self._on_face: tuple[float, Values] | None = None
 
-    def on_face(self, point: Point, size: float, earlier_ratios: Floats) -> tuple[Floats, Floats] | None:
-        """`earlier_ratios` is x/s at the point before. None if the rows cannot be met on that face."""
-        solver = self._choice.factored(point.solver)
-        face, self._on_face = Face(point, earlier_ratios, solver), None
+    def on_face(self, point: Point, size: float, face: Face) -> tuple[Floats, Floats] | None:
+        """None if the rows cannot be met on that face."""
+        solver, self._on_face = self._choice.factored(point.solver), None
         values = Values(self._form, point, solver, face)
-        face.factor()
-        noise = FACE_NOISE * size_of(values.vector)
+        face.factor(solver)
+        noise = FACE_NOISE * values.largest
         if _mend(values, noise, noise, 0) > noise:
             return None
         duals = Duals(self._form, point, solver, face)
-        noise = FACE_NOISE * size_of(duals.vector)
+        noise = FACE_NOISE * duals.largest
         _mend(duals, noise, noise, 0)
         if values.failing and not settle(values, FACE_FACTORS):
             return None
@@ -122,11 +119,12 @@ def _clear(half: Half, noise: float, share: float, most_error: float) -> None:
 
     Were they kept, each round would be for a larger error than the last, and would zero larger things.
     """
-    kept, error = half.vector.copy(), 0.0
+    half.remember()
+    error = 0.0
     for _ in range(MOST_CLEARINGS):
         if not (half.failing and half.clear(noise, share)):
             break
         error = half.measure(0)
     if error > most_error:
-        half.vector[:] = kept
+        half.go_back()
         half.measure(0)

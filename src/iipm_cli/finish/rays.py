@@ -45,7 +45,7 @@ def corrected_farkas(form: StandardForm, point: Point, choice: Choice) -> Floats
         pull = point.solver.system.transposed_product(y)
         if (b * y).sum() > (pull * np.where(pull > 0, upper, lower)).sum():
             duals = Duals(form._replace(c=np.zeros(len(pull))), point, choice.factored(point.solver), None)
-            duals.vector[:] = y
+            duals.vector = y
             duals.take_signs(values, ANY_BOUND)
             duals.measure(0)
             duals.pin(CANCELLED)
@@ -61,11 +61,12 @@ def corrected_direction(form: StandardForm, point: Point, choice: Choice) -> Flo
         np.where(lower > -np.inf, 0, lower), np.where(upper < np.inf, 0, upper), np.zeros(len(b))
     )
     values = Values(form._replace(unshifted=cone), point, point.solver, None)
+    sizes = abs(point.y[: len(b)])
     for d in _without_small(values.vector):
-        doubt = (abs(point.solver.system.product(d)) * abs(point.y[: len(b)])).sum()
+        doubt = (abs(point.solver.system.product(d)) * sizes).sum()
         if -(form.c[: len(d)] * d).sum() > MARGIN * doubt:
             values = Values(form._replace(unshifted=cone), point, choice.factored(point.solver), None)
-            values.vector[:] = d
+            values.vector = d
             settle(values, MOST_FACTORS)
             return np.concatenate((values.vector, np.zeros(form.boxed + form.free)))
     return None

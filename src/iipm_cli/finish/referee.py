@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from iipm_cli.finish._halves import Face
 from iipm_cli.finish.correction import Correction
 from iipm_cli.finish.outcome import Finding, Reduced
 from iipm_cli.finish.schedule import Move
@@ -55,9 +56,9 @@ class Referee:
         elif check is Move.CHECK:
             self._check(*self.restored(point))
         elif check is Move.FACE:
-            ratios = loop.rule.newton.ratios
+            face = Face(loop.rule.newton)
             loop.rest()
-            self._prove(self._correction.on_face(point, self._size(point), ratios))
+            self._prove(self._correction.on_face(point, self._size(point), face))
         else:
             loop.rest()
             self._prove(self._correction.inside(point, self._size(point)))

@@ -1,28 +1,27 @@
-from libc.stdint cimport int8_t, int32_t
+from libc.stdint cimport int8_t, int32_t, int64_t
 
+from iipm_cli.device._device cimport Device, Pass
+from iipm_cli.device.passes._steps cimport Watch
 from iipm_cli.kkt._newton cimport Newton
-
-
-cdef struct Scan:
-    # The lowest entries that one part has seen: up to twice the intake, all with w below `cutoff`.
-    int32_t* entries
-    double* w
-    int count
-    double cutoff
 
 
 cdef class Blockers:
     cdef Newton newton
+    cdef Device device
+    cdef Watch watch
     cdef int count, capacity, intake
     cdef int32_t* entries
     cdef int8_t* known
-    cdef Scan* scans
+    cdef int64_t* candidates
+    cdef int gathered, gathered_terms  # the entries and the directions that the next three hold
     cdef double* a
     cdef double* b
+    cdef double* base
     cdef double* work
     cdef list owned
     cdef void clear(self) noexcept nogil
-    cdef void watch(self, int part, const double* w, int start, int size) noexcept nogil
-    cdef void admit(self) noexcept nogil
+    cdef int admit(self) except -1 nogil
+    cdef const double* listed(self, const Pass* work, int first, int end, int term, int terms) except NULL nogil
+    cdef int gather(self, int first, int end, int term, int terms) except -1 nogil
     cdef double shortfall(self, const double* weights, int terms, double share) noexcept nogil
-    cdef void improve(self, double* weights, int terms, double theta) noexcept nogil
+    cdef int improve(self, double* weights, int terms, double theta) except -1 nogil

@@ -31,7 +31,7 @@ cdef class Focus:
     cdef list owned
 
     def __init__(self, G, columns, through, own, sizes):
-        """From `Couplings.extend` and `Newton.through_columns`."""
+        """From `Couplings.extend` and `Pursuit.through_columns`."""
         cdef int i, j, n = len(columns)
         cdef const int32_t* k = ints(columns, n)
         cdef const double* e = doubles(through, n)

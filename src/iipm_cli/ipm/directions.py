@@ -11,7 +11,6 @@ from typing import TypeAlias
 import numpy as np
 
 from iipm_cli.errors import OptionError
-from iipm_cli.ipm._sides import centring
 from iipm_cli.kkt._newton import Newton
 from iipm_cli.options import Direction, DirectionName
 from iipm_cli.problem import Floats
@@ -29,11 +28,12 @@ OTHERS: dict[DirectionName, Callable[[Floats], Floats]] = {
 
 def centring_for(direction: Direction) -> Centring:
     if direction == "paper":
-        return centring
+        return Newton.centre
     return partial(_centre, OTHERS[direction] if isinstance(direction, str) else direction)
 
 
 def _centre(direction: Callable[[Floats], object], newton: Newton) -> None:
+    """The function gets NumPy's arrays on either device."""
     point = newton.point
     v = np.sqrt(point.x * point.s / point.mu)
     v.flags.writeable = False
@@ -43,4 +43,4 @@ def _centre(direction: Callable[[Floats], object], newton: Newton) -> None:
     if np.isfinite(v).all() and not np.isfinite(p_v).all():
         where = int(np.argmin(np.isfinite(p_v)))
         raise OptionError(f"direction gave {p_v[where]} for v = {v[where]:g}; it must be finite above 1/√2")
-    newton.h[:] = point.mu * v * p_v
+    newton.h = point.mu * v * p_v

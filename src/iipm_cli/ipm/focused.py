@@ -7,18 +7,16 @@ factor gives their effect on each other cheaply, so each corrector can solve tha
 
 import math
 
-import numpy as np
-
 from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import longest_step
 from iipm_cli.ipm._focus import Focus
 from iipm_cli.ipm._pursuit import Pursuit
-from iipm_cli.ipm._sides import centring
-from iipm_cli.ipm.rules import Rule, corrector_cost, correctors_for
+from iipm_cli.ipm.rules import Rule, corrector_cost, corrector_work, correctors_for
 from iipm_cli.ipm.xi import Growth
 from iipm_cli.kkt._point import Point, Step
 from iipm_cli.kkt.accuracy import Accuracy
-from iipm_cli.linalg.cholesky._couplings import Couplings
+from iipm_cli.linalg._couplings import Couplings
+from iipm_cli.linalg._ruled import RuledSystem
 
 FEWEST_BLOCKERS = 90
 """With room for fewer, the series and its correctors do as well."""
@@ -50,9 +48,9 @@ OVERHEAD = 2.0
 
 def focused_rule(point: Point, accuracy: Accuracy, growth: Growth | None) -> Rule | None:
     """None if the factor's paths are too costly, or there is no factor."""
-    if (couplings := point.solver.system.couplings()) is None:
+    if not isinstance(system := point.solver.system, RuledSystem):
         return None
-    cost, room = corrector_cost(point), MOST_BLOCKERS
+    couplings, cost, room = Couplings(system), corrector_work(point), MOST_BLOCKERS
     while room >= FEWEST_BLOCKERS:
         for_paths = room * (couplings.path_cost + room * couplings.pair_cost / 2)
         if for_paths <= PATHS_SHARE * cost and COST_PER_CUBE * room**3 <= cost:
@@ -78,7 +76,7 @@ class Focused(Rule):
         newton, pursuit = self.newton, self._pursuit
         holding = self._growth is not None and self._growth.holds_mu(newton.point)
         newton.pace, most = (0, tuning.MOST_HELD_THETA) if holding else (1, tuning.MOST_THETA)
-        centring(newton, 1, -newton.pace)
+        newton.centre(1, -newton.pace)
         self._accuracy.solve_first(newton, 1)
         safe = longest_step(newton, 1, tuning.ARC_FLOOR, tuning.LEAST_THETA, most)
         if safe is None or safe.theta > tuning.ENOUGH_THETA * most:
@@ -112,16 +110,13 @@ class Focused(Rule):
 
     def _lift_blockers(self) -> None:
         """Replace h at the blockers with what lifts them all at once."""
-        newton, couplings, entries = self.newton, self._couplings, self._pursuit.blocking()
-        if not len(entries) or newton.point.solver.system is not self._system:
+        pursuit, couplings, point = self._pursuit, self._couplings, self.newton.point
+        if not pursuit.blocking or point.solver.system is not self._system:
             return
-        point, columns = newton.point, newton.through_columns(entries)
-        focus = Focus(couplings.extend(np.ascontiguousarray(columns[0][couplings.count :])), *columns)
-        self._pursuit.watching = couplings.spent < PATHS_SHARE * corrector_cost(point)
-        x, s = point.x[entries], point.s[entries]
-        aim = tuning.AIMED_W * (1 - newton.pace * self._pursuit.goal) * point.mu
-        lifts = focus.lifts(1 + newton.dx[1, entries] / x, 1 + newton.ds[1, entries] / s, aim / (x * s))
-        newton.h[entries] = lifts * x * s
+        columns, *through = pursuit.through_columns()
+        focus = Focus(couplings.extend(columns[couplings.count :]), columns, *through)
+        pursuit.watching = couplings.spent < PATHS_SHARE * corrector_work(point)
+        pursuit.lift(focus.lifts(*pursuit.at_trial()))
 
 
 def _gain(theta: float) -> float:

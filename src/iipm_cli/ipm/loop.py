@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from iipm_cli.ipm.directions import centring_for
-from iipm_cli.ipm.rules import Adaptive, Arc, Rule, Theory, corrector_cost
+from iipm_cli.ipm.rules import Adaptive, Arc, Rule, Theory, corrector_work
 from iipm_cli.ipm.watch import Signs, Trouble, Watch, is_finite, watch_from
 from iipm_cli.ipm.xi import Growth
 from iipm_cli.kkt._point import Point
@@ -15,7 +15,7 @@ from iipm_cli.options import Options
 from iipm_cli.problem import Floats
 
 LARGE_COST = 1e6
-"""A problem is large if a corrector takes this many nanoseconds. `arc` may then focus on its blockers."""
+"""A problem is large if a corrector takes a core this many nanoseconds. `arc` may then focus on its blockers."""
 
 HOLDING = "The steps are short and ξ looks too small: for a while ν falls and μ stays, so that ξ grows."
 EMBEDDING = "There may be no optimum: from here on, the iterates are rescaled so that a ray can show."
@@ -79,7 +79,6 @@ class Loop:
         self._go_on_from(self.point.embedded())
 
     def state(self) -> State:
-        """Its arrays are the point's own, and change with the next step."""
         point = self.point
         numbers = {
             "point": [point.xi, point.mu, point.nu, point.theta, point.fall],
@@ -87,7 +86,7 @@ class Loop:
             "holding": bool(self._growth and self._growth.holding),
             "watch": asdict(self.watch),
             "system": point.solver.system.form,
-            "habits": point.solver.habits,
+            "regularisation": point.solver.regularisation,
         }
         return State(point.x, point.y, point.s, numbers)
 
@@ -99,7 +98,7 @@ class Loop:
         elif self._growth:
             self._growth.holding = numbers["holding"]
         self.point.place(state.x, state.y, state.s, *numbers["point"])
-        self.watch, solver.habits = Watch(**numbers["watch"]), numbers["habits"]
+        self.watch, solver.regularisation = Watch(**numbers["watch"]), numbers["regularisation"]
 
     def _go_on_from(self, embedded: Point) -> None:
         self.point, self._rule = embedded, None
@@ -111,7 +110,7 @@ def _rule_for(options: Options, point: Point, accuracy: Accuracy, growth: Growth
         return Theory(point, options.theta, options.tau, accuracy, centring_for(options.direction))
     if options.method == "adaptive":
         return Adaptive(point, options.tau, accuracy, centring_for(options.direction))
-    if corrector_cost(point) > LARGE_COST and not point.homogeneous:
+    if corrector_work(point) > LARGE_COST and not point.homogeneous:
         from iipm_cli.ipm.focused import focused_rule
 
         if rule := focused_rule(point, accuracy, growth):

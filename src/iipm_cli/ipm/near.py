@@ -30,7 +30,7 @@ def move_near(loop: Loop, form: StandardForm, values: Floats, duals: Floats) -> 
     """From the cold start, given a point of the problem that `form` stands for. False if that cannot help."""
     point, watch = loop.point, loop.watch
     xi, weights = point.xi, np.ones(point.n) if point.weights is None else point.weights
-    cold = point.x.copy(), point.y.copy(), point.s.copy()
+    cold = point.x, point.y, point.s
     with np.errstate(all="ignore"):
         x, y, s = _in_form(loop, form, values, duals)
         s /= weights

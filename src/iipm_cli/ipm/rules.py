@@ -4,10 +4,10 @@ import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 
+from iipm_cli.device._device import CORE
 from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import delta_at, longest_step, step_at
 from iipm_cli.ipm._lengthen import Lengthener
-from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.ipm.directions import Centring
 from iipm_cli.ipm.xi import Growth
 from iipm_cli.kkt._newton import Newton
@@ -52,7 +52,7 @@ class Theory(Rule):
         theta: float | None,
         tau: float | None,
         accuracy: Accuracy,
-        centre: Centring = centring,
+        centre: Centring = Newton.centre,
     ) -> None:
         self.newton, self._centre = accuracy.newton(point, 1), centre
         self.theta = theta or paper_theta(point.n)
@@ -69,7 +69,7 @@ class Adaptive(Rule):
     """The same direction, split as Δ_centring + θ·Δ_residuals so that θ can be chosen afterwards."""
 
     def __init__(
-        self, point: Point, tau: float | None, accuracy: Accuracy, centre: Centring = centring
+        self, point: Point, tau: float | None, accuracy: Accuracy, centre: Centring = Newton.centre
     ) -> None:
         self.newton, self._accuracy = accuracy.newton(point, 2), accuracy
         self.tau, self._centre = tau, centre
@@ -80,7 +80,7 @@ class Adaptive(Rule):
         newton = self.newton
         self._centre(newton)
         self._accuracy.solve_first(newton, 0)
-        centring(newton, 0)
+        newton.centre(0)
         newton.solve(1)
         return self._safe() if self.tau is None else self._within(self.tau)
 
@@ -144,10 +144,10 @@ class Arc(Rule):
         newton, lengthener = self.newton, self._lengthener
         holding = self._growth is not None and self._growth.holds_mu(newton.point)
         newton.pace, most = (0, tuning.MOST_HELD_THETA) if holding else (1, tuning.MOST_THETA)
-        centring(newton, 1, -newton.pace)
+        newton.centre(1, -newton.pace)
         self._accuracy.solve_first(newton, 1)
         for _ in range(1, tuning.ORDER):
-            series_term(newton)
+            newton.continue_series()
             newton.solve(0)
         step = longest_step(newton, 1, tuning.ARC_FLOOR, tuning.LEAST_THETA, most)
         if step is None:
@@ -164,8 +164,13 @@ class Arc(Rule):
 
 
 def corrector_cost(point: Point) -> float:
-    """In nanoseconds, estimated from counts."""
-    return point.solver.system.solve_cost + tuning.COST_PER_VARIABLE * point.n + tuning.COST_PER_CALL
+    """In nanoseconds on the point's device, estimated from counts."""
+    return point.solver.system.solve_cost + point.device.entry_cost * point.n + point.device.call_cost
+
+
+def corrector_work(point: Point) -> float:
+    """The same on one core. Work on short lists is weighed against this, so that the devices iterate alike."""
+    return point.solver.system.solve_work + CORE.entry_cost * point.n + CORE.call_cost
 
 
 def correctors_for(point: Point, per_root: float = tuning.CORRECTORS_PER_ROOT) -> int:

@@ -38,10 +38,6 @@ LINKED_CORRECTORS_PER_ROOT = 2.4
 """The same where columns link blocks. Many steps are then short, and each corrector gains more."""
 MOST_CORRECTORS = 12
 """The most correctors in an iteration, however costly the factorisation."""
-COST_PER_VARIABLE = 8.0
-"""The nanoseconds that a corrector takes for each variable, besides its solve."""
-COST_PER_CALL = 3000.0
-"""The nanoseconds that a corrector takes in Python."""
 AMBITION = 4.0
 """A corrector aims at this multiple of the odds θ/(1 − θ) so far, or at their square if that is more."""
 LEAST_AIM = 0.05

@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from typing import Final
 
+from iipm_cli.device._device import Device
 from iipm_cli.kkt._solver import Solver
 from iipm_cli.prepare.standard import StandardForm
 from iipm_cli.problem import Floats
@@ -14,6 +15,7 @@ class Step:
 
 class Point:
     solver: Final[Solver]
+    device: Final[Device]
     m: Final[int]
     n: Final[int]
     homogeneous: Final[bool]

@@ -67,7 +67,7 @@ class Accuracy:
             self._solve_again(newton, residuals)
             if not newton.error < with_raised:
                 # The small pivots are noise, and raising them does harm. Smaller weights make less noise.
-                solver.damping = NOISE_DAMPING / newton.ratios.max() if large else solver.damping
+                solver.damping = NOISE_DAMPING / newton.largest_ratio if large else solver.damping
                 self._solve_again(newton, residuals)  # This factorisation may raise them again.
         for _ in tries:
             if not _is_accurate(newton) and _rebalance(newton, newton.error):
@@ -79,7 +79,7 @@ class Accuracy:
             self._solve_again(newton, residuals)
 
     def _solve_again(self, newton: Newton, residuals: float) -> None:
-        newton.point.solver.forget()
+        newton.point.solver.system.forget()
         newton.factor()
         newton.solve(residuals)
 
@@ -105,7 +105,7 @@ def _rebalance(newton: Newton, error: float) -> bool:
     rows, columns = solver.system.on_floors()
     if rows if shift < 1 else columns or not solver.damping:
         solver.middle_share *= shift
-    elif solver.damping * (largest := newton.ratios.max()) > 1 / 2:
+    elif solver.damping * (largest := newton.largest_ratio) > 1 / 2:
         solver.damping /= shift
     else:
         first = FIRST_LARGE_DAMPING if solver.system.rows > LARGE_ROWS else FIRST_DAMPING

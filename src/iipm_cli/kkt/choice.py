@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
+from iipm_cli.device._device import Device
+from iipm_cli.kkt._point import Point
 from iipm_cli.kkt._solver import Solver
 from iipm_cli.linalg import memory
 from iipm_cli.linalg._system import WeightedSystem
@@ -44,21 +46,23 @@ class Setup(NamedTuple):
 
     matrix: Matrix
     factor: Cholesky | Mumps | None
+    threads: int
 
 
 def set_up(matrix: Matrix, options: Options, clock: Clock) -> Setup:
     """Only the built-in factor is analysed here, so the others pay neither its time nor its memory."""
+    threads = min(options.threads or available_cores(), MOST_THREADS)
     if options.linear_solver == "basis":
-        return Setup(matrix, None)
+        return Setup(matrix, None, threads)
     if options.linear_solver == "mumps":
-        return Setup(matrix, Mumps(None if options.out_of_core is None else os.fspath(options.out_of_core)))
-    analysis = analyse(matrix, min(options.threads or available_cores(), MOST_THREADS), clock)
-    return Setup(matrix, Cholesky(analysis, options.linear_solver == "auto"))
+        folder = None if options.out_of_core is None else os.fspath(options.out_of_core)
+        return Setup(matrix, Mumps(folder), threads)
+    return Setup(matrix, Cholesky(analyse(matrix, threads, clock), options.linear_solver == "auto"), threads)
 
 
 class Choice:
     def __init__(self, setup: Setup, clock: Clock, note: Callable[[str], None]) -> None:
-        self._matrix, self._factor = setup
+        self._matrix, self._factor, self._threads = setup
         self._clock, self._note = clock, note
         self._factored: Solver | None = None
 
@@ -70,32 +74,42 @@ class Choice:
                 raise MemoryError(f"{reason}; --linear-solver basis needs no factor, and {WAYS_OUT}")
             self._note(NO_ROOM)
             self._factor = None
-        solver = Solver(self._system(), self._clock)
-        solver.drop_dependent_rows()
-        return solver
+        return self._started(None)
 
-    def replacement(self, gap: float) -> WeightedSystem | None:
+    def replacement(self, point: Point, gap: float) -> WeightedSystem | None:
         """For a factor that has lost its accuracy at this relative gap, or None to keep it."""
         if gap <= NEARLY_DONE or (isinstance(self._factor, Cholesky) and not self._factor.yields):
             return None
         self._note(NEW_SYSTEM)
-        return self.without_factor()
+        return self.without_factor(point.solver.system)
 
     def factored(self, solver: Solver) -> Solver:
         """For milder weights than an iterate's: a factor again, if this solver has had to give its own up."""
         if solver.system.form != "basis" or self._factor is None:
             return solver
-        self._factored = self._factored or self.first()
+        self._factored = self._factored or self._started(solver.system.device)
         return self._factored
 
-    def without_factor(self) -> WeightedSystem:
+    def without_factor(self, before: WeightedSystem | None) -> WeightedSystem:
+        """The basis stays on the CPU, wherever the vectors of the system `before` it are."""
         from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
 
-        return PreconditionedSystem(self._matrix, self._clock)
+        if before and before.device.is_host:
+            return PreconditionedSystem(self._matrix, before.device, self._clock)
+        system = PreconditionedSystem(self._matrix, Device(self._threads), self._clock)
+        if not before:
+            return system
+        from iipm_cli.linalg.iterative._hosted import HostedSystem
 
-    def _system(self) -> WeightedSystem:
+        return HostedSystem(system, before)
+
+    def _started(self, device: Device | None) -> Solver:
+        system: WeightedSystem
         if isinstance(self._factor, Mumps):
             from iipm_cli.linalg.mumps.system import MumpsSystem
 
-            return MumpsSystem(self._matrix, self._factor.folder)
-        return self._factor.analysis.system(self._clock) if self._factor else self.without_factor()
+            system = MumpsSystem(self._matrix, self._factor.folder, device or Device(self._threads), self._clock)
+        else:
+            system = self._factor.analysis.system(self._clock, device) if self._factor else self.without_factor(None)
+        system.drop_dependent_rows()
+        return Solver(system)

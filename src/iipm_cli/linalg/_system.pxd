@@ -1,19 +1,29 @@
+from iipm_cli.device._device cimport Device
+from iipm_cli.linalg._products cimport Products
 from iipm_cli.machine._clock cimport Clock
-from iipm_cli.linalg.threads._team cimport Team
 
 
 cdef class WeightedSystem:
-    # Solves   x = u + D·Aᵀy,   A·x = g   for x and y, where D = diag(d) > 0.
+    # Solves   x = u + D·Aᵀy,   A·x = α·g   for x and y, where D = diag(d) > 0. All vectors are the device's.
+    cdef readonly Device device
     cdef readonly int rows, columns
-    cdef int refactor(self, const double* d, const double* give, Clock clock) except -1 nogil
-    cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil
-    cdef void multiply(self, const double* x, double* ax) noexcept nogil
-    cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil
+    cdef readonly object matrix
+    cdef Products products
+    cdef Clock clock
+    cdef list owned
+    cdef double* d
+    cdef bint factored  # whether for d
 
-    cdef readonly double factor_cost, solve_cost, flops  # costs in nanoseconds, estimated from counts
-    cdef readonly long long factor_nonzeros
-    cdef readonly int replaced_pivots
+    cdef int weigh(self, const double* d, const double* give) except -1 nogil
+    cdef int refactor(self, const double* give) except -1 nogil
+    cdef int solve(
+        self, const double* u, const double* g, double alpha, double* x, double* y, double* aty
+    ) except -1 nogil
+
+    cdef public double factor_cost, solve_cost, flops  # costs in nanoseconds, estimated from counts
+    cdef public double solve_work  # what a solve would cost one core
+    cdef public long long factor_nonzeros
+    cdef public int replaced_pivots
     cdef readonly str form
-    cdef readonly Team team  # its callers may use it between solves
     cdef public double middle_weight  # the size of d that divides the large weights from the small
     cdef public double tolerance  # the error that an iterative solve may leave in (x − u)/√d

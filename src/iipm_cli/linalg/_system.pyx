@@ -1,39 +1,66 @@
 """The interface through which the interior-point loop sees its linear algebra."""
-cimport numpy as cnp
+from iipm_cli.device._device cimport spans
+from iipm_cli.device.passes._vectors cimport Vectors, adopt_pass
 
-from iipm_cli.data._arrays cimport doubles, empty
+# Weights that differ by this share differ only by rounding, and have the same factor.
+cdef double SAME_WEIGHT = 1e-15
 
 
 cdef class WeightedSystem:
-    """Solves x = u + D·Aᵀy, A·x = g. Made by `system.analyse`; for one thread at a time.
+    """Solves x = u + D·Aᵀy, A·x = g, for one thread at a time. A solver overrides `refactor` and `solve`.
 
-    Compiled callers use the four C methods, and Python the wrappers below them.
+    The method calls the C methods, with the device's vectors. The wrappers below them take and give the host's.
     """
 
-    cdef int refactor(self, const double* d, const double* give, Clock clock) except -1 nogil:
-        """Factor for D = diag(d). If this raises, there is no factor until it is called again.
+    def __init__(self, matrix, Products products not None, Device device not None, str form, Clock clock not None):
+        self.matrix, self.rows, self.columns, self.form = matrix, matrix[0], matrix[1], form
+        self.products, self.device, self.clock, self.owned, self.middle_weight = products, device, clock, [], 1
+        self.d = device.own(self.owned, self.columns)
+
+    cdef int weigh(self, const double* d, const double* give) except -1 nogil:
+        """Factor for D = diag(d), unless that is the factor already. If this raises, there is none.
 
         Unless it is null, `give` says where errors may be left: row i becomes (A·x)ᵢ + giveᵢ·yᵢ = gᵢ, also if it
         depends on others. A solver that has no use for this may take it for zero.
         """
+        cdef Vectors job = Vectors(self.d, d, NULL, SAME_WEIGHT)
+        cdef bint factored = self.factored
+        self.factored = False
+        self.clock.poll()
+        self.device.run(&adopt_pass, &job, spans(self.columns))
+        if self.device.totals[0] or not factored or give != NULL:
+            self.refactor(give)
+        self.factored = give == NULL
+        return 0
+
+    cdef int refactor(self, const double* give) except -1 nogil:
         with gil:
             raise NotImplementedError
 
-    cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil:
+    cdef int solve(
+        self, const double* u, const double* g, double alpha, double* x, double* y, double* aty
+    ) except -1 nogil:
         """Write x, y and Aᵀy, without refinement. A null u or g is zero; x may be u, and y may be g.
 
         x = u + D·aty holds to rounding. For a kept column, aty is Aᵀy only as nearly as the factor is exact.
         """
+        with gil:
+            raise NotImplementedError
 
-    cdef void multiply(self, const double* x, double* ax) noexcept nogil:
-        pass
-
-    cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil:
-        pass
-
-    def drop_dependent_rows(self, Clock clock not None):
+    def drop_dependent_rows(self):
         """Factor with D = I, take the dependent rows out of this and all later factors, and count them."""
+        self.factored = False
+        self.device.fill(self.d, 1, self.columns)
+        count = self.find_dependent_rows()
+        self.factored = True
+        return count
+
+    def find_dependent_rows(self):
         raise NotImplementedError
+
+    def forget(self):
+        """Have the next factorisation made even if its weights are the same."""
+        self.factored = False
 
     def distrust_small_pivots(self):
         """Take larger pivots for noise, from the next factorisation on. Returns False if that cannot be done."""
@@ -47,40 +74,43 @@ cdef class WeightedSystem:
         """How many pivots of rows, and how many of kept columns, stand at floors that follow `middle_weight`."""
         return 0, 0
 
-    def couplings(self):
-        """What gives entries of Aᵀ(A·D·Aᵀ)⁻¹A for this system's later factors, or None if it has no such thing."""
-        return None
-
     @property
-    def habits(self):
-        """The numbers by which earlier factorisations affect later ones. A resumed run sets them again."""
+    def thresholds(self):
+        """Those for pivots that earlier factorisations have moved. A resumed run sets them again."""
         return []
 
-    @habits.setter
-    def habits(self, habits):
+    @thresholds.setter
+    def thresholds(self, thresholds):
         pass
 
-    def factor(self, d, Clock clock not None, give=None):
-        cdef const double* weights = doubles(d, self.columns)
-        cdef const double* by_row = NULL if give is None else doubles(give, self.rows)
+    def factor(self, d, give=None, Clock clock=None):
+        cdef list work = []
+        cdef const double* weights = self.device.share_doubles(work, d, self.columns)
+        cdef const double* by_row = NULL if give is None else self.device.share_doubles(work, give, self.rows)
+        self.clock, self.factored = clock or self.clock, False
         with nogil:
-            self.refactor(weights, by_row, clock)
+            self.weigh(weights, by_row)
 
     def solution(self, u, g):
         """(x, y, Aᵀy), where None stands for a zero u or g."""
-        x, aty = empty(self.columns, cnp.NPY_FLOAT64), empty(self.columns, cnp.NPY_FLOAT64)
-        y = empty(self.rows, cnp.NPY_FLOAT64)
-        cdef const double* start = NULL if u is None else doubles(u, self.columns)
-        cdef const double* target = NULL if g is None else doubles(g, self.rows)
-        self.solve(start, target, doubles(x, 0), doubles(y, 0), doubles(aty, 0))
-        return x, y, aty
+        cdef list work = []
+        cdef Device device = self.device
+        cdef Py_ssize_t n = self.columns
+        cdef double* x = <double*>device.allocate(work, 8 * (2 * n + self.rows), False)
+        cdef const double* start = NULL if u is None else device.share_doubles(work, u, n)
+        cdef const double* target = NULL if g is None else device.share_doubles(work, g, self.rows)
+        with nogil:
+            self.solve(start, target, 1, x, x + 2 * n, x + n)
+        return device.read(x, n), device.read(x + 2 * n, self.rows), device.read(x + n, n)
 
     def product(self, x):
-        ax = empty(self.rows, cnp.NPY_FLOAT64)
-        self.multiply(doubles(x, self.columns), doubles(ax, 0))
-        return ax
+        cdef list work = []
+        cdef double* ax = self.device.own(work, self.rows)
+        self.products.multiply(self.device.share_doubles(work, x, self.columns), ax, NULL, 0)
+        return self.device.read(ax, self.rows)
 
     def transposed_product(self, y):
-        aty = empty(self.columns, cnp.NPY_FLOAT64)
-        self.multiply_transposed(doubles(y, self.rows), doubles(aty, 0))
-        return aty
+        cdef list work = []
+        cdef double* aty = self.device.own(work, self.columns)
+        self.products.transposed(self.device.share_doubles(work, y, self.rows), aty)
+        return self.device.read(aty, self.columns)

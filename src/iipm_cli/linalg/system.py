@@ -3,9 +3,10 @@
 from math import inf
 from typing import NamedTuple
 
+from iipm_cli.device._device import Device
 from iipm_cli.linalg import memory
 from iipm_cli.linalg._system import WeightedSystem
-from iipm_cli.linalg.cholesky._factored import FactoredSystem
+from iipm_cli.linalg.cholesky._supernodal import SupernodalSystem
 from iipm_cli.linalg.symbolic._prediction import ColumnCounts
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic.plan import choose
@@ -15,6 +16,8 @@ from iipm_cli.problem import Matrix
 FORMS = ("normal", "augmented")
 # Nodes are numbered in 32 bits, and the queue of the greedy order needs three numbers for each.
 MOST_ROWS_AND_COLUMNS = 2**29
+# However many threads are allowed, each further one needs this many nanoseconds of a factorisation.
+COST_PER_THREAD = 3e5
 
 
 class Analysis(NamedTuple):
@@ -37,7 +40,7 @@ class Analysis(NamedTuple):
     def fits(self) -> bool:
         return self.shortfall is None
 
-    def system(self, clock: Clock) -> WeightedSystem:
+    def system(self, clock: Clock, device: Device | None = None) -> WeightedSystem:
         """A new solver for x = u + D·Aᵀy, A·x = g, which must be factored before it solves.
 
         Raises MemoryError if the factor does not fit.
@@ -45,9 +48,11 @@ class Analysis(NamedTuple):
         if self.supernodes is None:
             raise MemoryError(self.shortfall)
         memory.require(self.bytes)
-        return FactoredSystem(
-            self.matrix, self.supernodes, self.threads, self.factor_cost, self.solve_cost, clock
-        )
+        device = device or Device(min(self.threads, 1 + int(self.factor_cost / COST_PER_THREAD)))
+        system = SupernodalSystem(self.matrix, self.supernodes, device, clock)
+        system.factor_cost, system.solve_cost = self.factor_cost, self.solve_cost
+        system.solve_work = self.solve_cost
+        return system
 
 
 def analyse(matrix: Matrix, threads: int, clock: Clock, *, form: str | None = None) -> Analysis:

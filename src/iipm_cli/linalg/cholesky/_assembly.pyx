@@ -1,18 +1,15 @@
-"""Form the matrix to be factored, in the factor's own storage.
-
-With E the eliminated columns of A and K the kept ones, it is   [ E·D·Eᵀ    K   ]
-                                                                [   Kᵀ    −D⁻¹  ]
-"""
+"""Form the matrix M of `_factored.pyx` in the factor's own storage."""
 cimport cython
+cimport numpy as cnp
 from libc.string cimport memcpy, memset
 
-from iipm_cli.data._arrays cimport ints, own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport empty, ints, own_doubles, own_ints, own_longs
+from iipm_cli.linalg._factored cimport FactoredSystem
 from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tail, add_pairs, locate_pairs, tails_by_row
-from iipm_cli.linalg.cholesky._columns cimport Run
-from iipm_cli.linalg.symbolic._costs cimport assembly_cost
-from iipm_cli.linalg.symbolic._layout cimport row_offset
-from iipm_cli.linalg.dense._panel cimport Panel
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add
+from iipm_cli.linalg.dense._panel cimport Panel
+from iipm_cli.linalg.symbolic._costs cimport assembly_cost, kept_cost
+from iipm_cli.linalg.symbolic._layout cimport row_offset
 from iipm_cli.linalg.threads._team cimport cut, parts_for
 
 cdef enum:
@@ -25,81 +22,87 @@ cdef enum:
 
 @cython.final
 cdef class Assembly:
-    def __init__(self, Layout layout not None, Columns columns not None, Team team not None, Clock clock):
-        self.layout, self.columns, self.team, self.owned = layout, columns, team, []
-        self.clearing_parts = parts_for(team, layout.entries // CLEARING_RATE)
-        prepare_short(self, clock)
-        prepare_long(self)
-        prepare_kept(self)
+    def __init__(self, Layout layout not None, FactoredSystem system not None, bint with_lists):
+        self.layout, self.team, self.owned = layout, system.device.team, []
+        self.columns, self.kept = system.products.columns, system.products.kept_columns
+        self.clearing_parts = parts_for(self.team, layout.entries // CLEARING_RATE)
+        self.short = self.columns.short if with_lists else 0
+        cdef Py_ssize_t p, entries = self.columns.start[self.columns.count]
+        places = empty(entries, cnp.NPY_INT32)
+        cdef int32_t* rows = ints(places, 0)
+        for p in range(entries):
+            rows[p] = system.place[self.columns.index[p]]
+        prepare_short(self, rows, system.clock)
+        prepare_long(self, rows)
+        if self.kept is not None:
+            prepare_kept(self, system)
 
-    cdef int assemble(self, const double* d, double* magnitude, Clock clock) except -1 nogil:
-        """Also give each node the `magnitude` against which its pivot is judged."""
+    cdef int assemble(self, const double* d, Clock clock) except -1 nogil:
         self.d = d
         self.team.run(clear_part, <void*>self, self.clearing_parts)
         self.team.run(add_short_part, <void*>self, self.sharing.parts)
         self.sharing.collect(self.team)
         if self.long_tails is not None:
             add_long(self, clock)
-        self.magnitude = magnitude
-        self.team.run(read_diagonal, <void*>self, self.clearing_parts)
-        if self.columns.eliminated < self.columns.count:
-            add_kept(self, magnitude)
+        if self.kept is not None:
+            self.team.run(put_kept_part, <void*>self, self.kept_parts)
         return 0
 
 
-cdef int prepare_short(Assembly self, Clock clock) except -1:
-    cdef Columns columns = self.columns
+cdef int prepare_short(Assembly self, const int32_t* rows, Clock clock) except -1:
+    cdef const int32_t* start = self.columns.start
     cdef double cost = 0
-    cdef Run run
+    cdef int64_t length, pairs = 0
     cdef int k
-    self.owned.append(locate_pairs(self.layout, columns.start, columns.rows, columns.short, clock))
+    self.owned.append(locate_pairs(self.layout, start, rows, self.short, clock))
     self.pairs = ints(self.owned[0], 0)
-    self.pair_start = own_longs(self.owned, columns.short_runs + 1)
-    for k in range(columns.short_runs):
-        run = columns.runs[k]
-        self.pair_start[k + 1] = self.pair_start[k] + run.count * (run.length * (run.length + 1) // 2)
-        cost += run.count * assembly_cost(run.length)
+    for k in range(self.short if self.team.size > 1 else 0):
+        cost += assembly_cost(start[k + 1] - start[k])
     cdef int part, parts = parts_for(self.team, cost)
-    cdef int64_t* starts = own_longs(self.owned, parts + 1)
-    self.split, self.sharing, k = own_ints(self.owned, parts + 1), Sharing(self.layout), 0
-    for part in range(1, parts + 1):
-        while k < columns.short_runs and self.pair_start[k] * parts < self.pair_start[columns.short_runs] * part:
-            k += 1
-        self.split[part], starts[part] = k, self.pair_start[k]
+    cdef int64_t total = len(self.owned[0])
+    self.split, self.pair_split = own_ints(self.owned, parts + 1), own_longs(self.owned, parts + 1)
+    self.sharing, k = Sharing(self.layout), 0
     if parts > 1:
-        self.sharing.divide(<int32_t*>self.pairs, starts, parts, 0)
-    self.split[self.sharing.parts] = columns.short_runs
+        for part in range(1, parts + 1):
+            while k < self.short and pairs * parts < total * part:
+                length = start[k + 1] - start[k]
+                pairs, k = pairs + length * (length + 1) // 2, k + 1
+            self.split[part], self.pair_split[part] = k, pairs
+        self.sharing.divide(<int32_t*>self.pairs, self.pair_split, parts, 0)
+    self.split[self.sharing.parts] = self.short
     return 0
 
 
-cdef int prepare_long(Assembly self) except -1:
-    cdef Columns columns = self.columns
+cdef int prepare_long(Assembly self, const int32_t* rows) except -1:
+    cdef const int32_t* start = self.columns.start
     cdef double cost = 0
-    cdef Py_ssize_t k, first, end
-    for k in range(columns.short, columns.eliminated):
-        cost += assembly_cost(columns.start[k + 1] - columns.start[k])
-    if columns.short < columns.eliminated:
-        self.long_tails = tails_by_row(
-            self.layout.size, columns.start, columns.rows, columns.short, columns.eliminated
-        )
-        first, end = columns.start[columns.short], columns.start[columns.eliminated]
-        self.long_rows = own_ints(self.owned, end)  # Only its end is ever touched.
-        memcpy(self.long_rows + first, columns.rows + first, (end - first) * sizeof(int32_t))
+    cdef Py_ssize_t k, count = self.columns.count
+    if self.short == count:
+        return 0
+    for k in range(self.short, count):
+        cost += assembly_cost(start[k + 1] - start[k])
+    self.long_tails = tails_by_row(self.layout.size, start, rows, self.short, count)
+    self.long_rows = own_ints(self.owned, start[count])  # Only its end is ever touched.
+    memcpy(self.long_rows + start[self.short], rows + start[self.short], (start[count] - start[self.short]) * 4)
     self.long_parts = self.team.size if parts_for(self.team, cost) > 1 else 1
-    self.sums = own_doubles(self.owned, self.long_parts * <int64_t>self.layout.size if cost else 0)
+    self.sums = own_doubles(self.owned, self.long_parts * <int64_t>self.layout.size)
     return 0
 
 
-cdef int prepare_kept(Assembly self) except -1:
-    cdef Columns columns = self.columns
-    cdef int first = columns.start[columns.eliminated], k, p, node, row
-    self.kept_place = self.layout.place + self.layout.size - (columns.count - columns.eliminated)
-    self.kept_positions = own_longs(self.owned, columns.start[columns.count] - first)
-    for k in range(columns.eliminated, columns.count):
-        node = self.kept_place[k - columns.eliminated]
-        for p in range(columns.start[k], columns.start[k + 1]):
-            row = columns.rows[p]
-            self.kept_positions[p - first] = self.layout.position(max(node, row), min(node, row))
+cdef int prepare_kept(Assembly self, FactoredSystem system) except -1:
+    cdef const int32_t* start = self.kept.start
+    cdef int k, p, node, row
+    cdef list work = []
+    cdef int32_t* place = own_ints(work, system.columns)
+    for k in range(self.kept.count):
+        place[system.border.column[k]] = system.border.place[k]
+    self.kept_positions = own_longs(self.owned, start[self.kept.count])
+    self.kept_parts = parts_for(self.team, kept_cost(start[self.kept.count]))
+    for k in range(self.kept.count):
+        node = place[self.kept.line[k]]
+        for p in range(start[k], start[k + 1]):
+            row = system.place[self.kept.index[p]]
+            self.kept_positions[p] = self.layout.position(max(node, row), min(node, row))
     return 0
 
 
@@ -109,39 +112,38 @@ cdef void clear_part(void* job, int part, int member) noexcept nogil:
     memset((<Assembly>job).layout.values + first, 0, (end - first) * sizeof(double))
 
 
-cdef void read_diagonal(void* job, int part, int member) noexcept nogil:
-    cdef const double* values = (<Assembly>job).layout.values
-    cdef const int64_t* diagonal = (<Assembly>job).layout.diagonal
-    cdef int j, size = (<Assembly>job).layout.size, parts = (<Assembly>job).clearing_parts
-    for j in range(cut(size, part, parts), cut(size, part + 1, parts)):
-        (<Assembly>job).magnitude[j] = values[diagonal[j]]
-
-
 cdef fused_void add_short_part(void* job, int part, int member) noexcept nogil:
     cdef const double* d = (<Assembly>job).d
     cdef double* values = (<Assembly>job).layout.values
-    cdef const int32_t* position
-    cdef Run run
-    cdef int k
-    for k in range((<Assembly>job).split[part], (<Assembly>job).split[part + 1]):
-        run, position = (<Assembly>job).columns.runs[k], (<Assembly>job).pairs + (<Assembly>job).pair_start[k]
-        if run.length == 1:
-            add_run(values, position, run, 1, d)
-        elif run.length == 2:
-            add_run(values, position, run, 2, d)
-        elif run.length == 3:
-            add_run(values, position, run, 3, d)
-        elif run.length == 4:
-            add_run(values, position, run, 4, d)
+    cdef const int32_t* start = (<Assembly>job).columns.start
+    cdef const int32_t* position = (<Assembly>job).pairs + (<Assembly>job).pair_split[part]
+    cdef const int32_t* line
+    cdef const double* entries
+    cdef int count, length, k = (<Assembly>job).split[part], end = (<Assembly>job).split[part + 1]
+    while k < end:
+        count, length = min(<int>(<Assembly>job).columns.alike[k], end - k), start[k + 1] - start[k]
+        line, entries = (<Assembly>job).columns.line + k, (<Assembly>job).columns.value + start[k]
+        if length == 1:
+            position = add_run(values, position, line, entries, count, 1, d)
+        elif length == 2:
+            position = add_run(values, position, line, entries, count, 2, d)
+        elif length == 3:
+            position = add_run(values, position, line, entries, count, 3, d)
+        elif length == 4:
+            position = add_run(values, position, line, entries, count, 4, d)
         else:
-            add_run(values, position, run, run.length, d)
+            position = add_run(values, position, line, entries, count, length, d)
+        k += count
 
 
-cdef inline void add_run(double* values, const int32_t* position, Run run, int length,
-                         const double* d) noexcept nogil:
+cdef inline const int32_t* add_run(
+    double* values, const int32_t* position, const int32_t* line, const double* entries, int count, int length,
+    const double* d,
+) noexcept nogil:
     cdef Py_ssize_t k
-    for k in range(run.count):
-        position = add_pairs(values, position, run.values + k * length, length, d[run.original[k]])
+    for k in range(count):
+        position = add_pairs(values, position, entries + k * length, length, d[line[k]])
+    return position
 
 
 cdef int add_long(Assembly self, Clock clock) except -1 nogil:
@@ -162,9 +164,9 @@ cdef fused_void add_long_rows(void* job, int task, int member) noexcept nogil:
     """Sum some columns of E·D·Eᵀ, each in a dense vector, and move them into the factor."""
     cdef const int32_t* start = (<Assembly>job).long_tails.start
     cdef const Tail* tails = (<Assembly>job).long_tails.tails
-    cdef const int32_t* original = (<Assembly>job).columns.original
+    cdef const int32_t* original = (<Assembly>job).columns.line
     cdef const int32_t* rows = (<Assembly>job).long_rows
-    cdef const double* values = (<Assembly>job).columns.values
+    cdef const double* values = (<Assembly>job).columns.value
     cdef int size = (<Assembly>job).layout.size, first = (<Assembly>job).first_row + task * TASK_ROWS, j, k
     cdef double* sums = (<Assembly>job).sums + member * <int64_t>size
     cdef Tail tail
@@ -196,14 +198,10 @@ cdef void move_column(Layout layout, int j, double* sums) noexcept nogil:
                 sums[panel.rows[p]] = 0
 
 
-cdef void add_kept(Assembly self, double* magnitude) noexcept nogil:
-    cdef int first = self.columns.eliminated, j, k, p
-    cdef const int32_t* start = self.columns.start
-    cdef double* values = self.layout.values
-    cdef double inverse
-    for k in range(first, self.columns.count):
-        j = self.kept_place[k - first]
-        inverse = magnitude[j] = 1 / self.d[self.columns.original[k]]
-        values[self.layout.diagonal[j]] = -inverse
-        for p in range(start[k], start[k + 1]):
-            values[self.kept_positions[p - start[first]]] = self.columns.values[p]
+cdef void put_kept_part(void* job, int part, int member) noexcept nogil:
+    cdef double* values = (<Assembly>job).layout.values
+    cdef const double* entries = (<Assembly>job).kept.value
+    cdef const int64_t* positions = (<Assembly>job).kept_positions
+    cdef Py_ssize_t p, count = (<Assembly>job).kept.start[(<Assembly>job).kept.count]
+    for p in range(cut(count, part, (<Assembly>job).kept_parts), cut(count, part + 1, (<Assembly>job).kept_parts)):
+        values[positions[p]] = entries[p]

@@ -2,10 +2,11 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli.machine._clock cimport Clock
+from iipm_cli.device.passes._system cimport Pivots
 from iipm_cli.linalg.cholesky._cliques cimport Sharing
 from iipm_cli.linalg.cholesky._updates cimport Updates
 from iipm_cli.linalg.symbolic._layout cimport Layout
-from iipm_cli.linalg.dense._panel cimport Kernels, Panel, Pivots, Scratch
+from iipm_cli.linalg.dense._panel cimport Kernels, Panel, Scratch
 from iipm_cli.linalg.threads._partials cimport Partials
 from iipm_cli.linalg.threads._schedule cimport Schedule
 from iipm_cli.linalg.threads._team cimport Team

@@ -8,13 +8,14 @@ cimport numpy as cnp
 from libc.math cimport fabs
 from libc.string cimport memset
 
-from iipm_cli.data._arrays cimport doubles, ints, own_codes, own_doubles, own_ints, own_longs, zeros
+from iipm_cli.data._arrays cimport doubles, ints, own_doubles, own_ints, own_longs, zeros
+from iipm_cli.device.passes._system cimport settle_pivot
 from iipm_cli.linalg.cholesky._cliques cimport add_pairs, locate_pairs
 from iipm_cli.linalg._vectors cimport add_multiple
 from iipm_cli.linalg.cholesky._updates cimport Share, Update
 from iipm_cli.linalg.symbolic._costs cimport dense_factor_cost, supernode_factor_overhead, thin_factor_cost
 from iipm_cli.linalg.dense._dense cimport kernels_for
-from iipm_cli.linalg.dense._panel cimport MAX_LANES, Panel, settle_pivot
+from iipm_cli.linalg.dense._panel cimport MAX_LANES, Panel
 from iipm_cli.linalg.threads._schedule cimport Span
 from iipm_cli.linalg.threads._team cimport back_off, counter_add, counter_get, parts_for
 from iipm_cli.linalg.cholesky._sparse cimport fused_void
@@ -29,7 +30,7 @@ cdef int64_t POLL_ENTRIES = 100_000
 
 @cython.final
 cdef class Cholesky:
-    """The caller puts M's lower triangle in the layout, and fills in `magnitude`, `tiny` and `floor`."""
+    """The caller puts M's lower triangle in the layout, and sets `pivots`."""
 
     def __init__(self, Layout layout not None, Team team not None, Clock clock not None):
         cdef int64_t n = layout.size
@@ -37,12 +38,6 @@ cdef class Cholesky:
         self.layout, self.team, self.kernels = layout, team, kernels_for(layout.lanes)
         self.owned = [locate_pairs(layout, layout.thin_start, layout.rows, layout.thin, clock)]
         self.thin_pairs = ints(self.owned[0], 0)
-        cdef double* room = own_doubles(self.owned, 6 * n)
-        self.pivots = Pivots(
-            value=room, inverse=room + n, magnitude=room + 2 * n, tiny=room + 3 * n, floor=room + 4 * n,
-            found=room + 5 * n,
-            replaced=own_codes(self.owned, n), indefinite=False,
-        )
         deal_thin(self)
         self.updates = Updates(layout)
         if not layout.panel_count:

@@ -1,11 +1,8 @@
-/* The two loops over a sparse column, four entries at a time. The rows of a column differ, so its
+/* Add a sparse column, four entries at a time. The rows of a column differ, so its
    loads may all come before its stores; the compiler cannot know that. */
 #ifndef IIPM_SPARSE_H
 #define IIPM_SPARSE_H
-#include <stddef.h>
-#include <stdint.h>
-
-#include "machine/_simd.h"
+#include "device/cpu.h"
 
 /* out += factor·column */
 static inline void sparse_add(double *out, const int32_t *rows, const double *values, ptrdiff_t length,
@@ -21,21 +18,6 @@ static inline void sparse_add(double *out, const int32_t *rows, const double *va
         rows += 2, values += 2;
     }
     if (length & 1) out[rows[0]] += values[0] * factor;
-}
-
-/* columnᵀ·y. Adding to −0 changes nothing, so the compiler may leave that addition out. */
-static inline double sparse_dot(const double *y, const int32_t *rows, const double *values,
-                                ptrdiff_t length) {
-    double total = -0.0;
-    for (; length >= 4; length -= 4, rows += 4, values += 4)
-        total += values[0] * y[rows[0]] + values[1] * y[rows[1]] + values[2] * y[rows[2]] +
-                 values[3] * y[rows[3]];
-    if (length & 2) {
-        total += values[0] * y[rows[0]] + values[1] * y[rows[1]];
-        rows += 2, values += 2;
-    }
-    if (length & 1) total += values[0] * y[rows[0]];
-    return total;
 }
 
 #endif

@@ -6,8 +6,7 @@
    a panel is zero in its padding rows, and from the diagonal up to the top of that strip. */
 #ifndef IIPM_PANEL_H
 #define IIPM_PANEL_H
-#include <math.h>
-#include <stdint.h>
+#include "device/passes/pivots.h"
 
 enum {
     PANEL_WIDTH = 128, /* at most; three strips then fit the first cache and a packed block the second */
@@ -23,16 +22,6 @@ typedef struct {
     int32_t first, width;
     int32_t count, height; /* rows without and with the padding */
 } Panel;
-
-typedef struct {
-    double *value, *inverse;
-    double *found;     /* each pivot before it was raised or dropped */
-    double *magnitude; /* the size of the terms that were summed into each pivot */
-    double *tiny;      /* a pivot of at most tiny·magnitude is rounding noise */
-    double *floor;     /* the least pivot allowed, with the sign that it should have; 0 to drop noise */
-    int8_t *replaced;
-    int indefinite; /* if not, the original diagonal bounds every term and `magnitude` is left alone */
-} Pivots;
 
 typedef struct {
     int32_t *offset; /* for each row of the target panel, where it starts */
@@ -51,18 +40,5 @@ typedef struct {
     void (*backward_rows)(const Panel *, int top, int bottom, const double *x, double *sums);
     void (*backward_head)(const Panel *, double *x);
 } Kernels;
-
-/* Record pivot j, raised or dropped if need be, and return its inverse: zero for a dropped row. */
-static inline double settle_pivot(const Pivots *pivots, int j, double pivot) {
-    double signed_floor = pivots->floor[j], least = pivots->tiny[j] * pivots->magnitude[j];
-    if (least < fabs(signed_floor)) least = fabs(signed_floor);
-    int sound = (signed_floor < 0 ? -pivot : pivot) > least;
-    pivots->found[j] = pivot;
-    /* A pivot of the wrong sign shows how large the noise is. */
-    if (!sound) pivot = signed_floor == 0 ? 0 : copysign(fmax(least, fabs(pivot)), signed_floor);
-    pivots->replaced[j] = !sound;
-    pivots->value[j] = pivot;
-    return pivots->inverse[j] = pivot != 0 ? 1 / pivot : 0;
-}
 
 #endif

@@ -1,4 +1,6 @@
-from libc.stdint cimport int8_t, int32_t
+from libc.stdint cimport int32_t
+
+from iipm_cli.device.passes._system cimport Pivots
 
 
 cdef extern from "linalg/dense/_panel.h" nogil:
@@ -10,16 +12,6 @@ cdef extern from "linalg/dense/_panel.h" nogil:
         double* values
         const int32_t* rows
         int32_t first, width, count, height
-
-    ctypedef struct Pivots:
-        double* value
-        double* inverse
-        double* found
-        double* magnitude
-        double* tiny
-        double* floor
-        int8_t* replaced
-        bint indefinite
 
     ctypedef struct Scratch:
         int32_t* offset
@@ -36,5 +28,3 @@ cdef extern from "linalg/dense/_panel.h" nogil:
         void (*forward_rows)(const Panel*, int, int, double*) noexcept nogil
         void (*backward_rows)(const Panel*, int, int, const double*, double*) noexcept nogil
         void (*backward_head)(const Panel*, double*) noexcept nogil
-
-    double settle_pivot(const Pivots* pivots, int j, double pivot)

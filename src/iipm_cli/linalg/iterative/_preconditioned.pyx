@@ -7,13 +7,16 @@ A·x = g, which therefore holds to rounding. What the steps left undone falls on
 cimport cython
 from libc.math cimport fabs
 from libc.stdint cimport int32_t
-from libc.string cimport memcpy, memset
 
-from iipm_cli.data._arrays cimport Csc, own_doubles, own_ints
-from iipm_cli.machine._clock cimport Clock
+from iipm_cli.data._arrays cimport own_doubles
+from iipm_cli.device._device cimport Device
+from iipm_cli.device.passes._lines cimport Product
+from iipm_cli.linalg._products cimport Products
 from iipm_cli.linalg._system cimport WeightedSystem
 from iipm_cli.linalg.iterative._volume cimport WeightedBasis
-from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.machine._clock cimport Clock
+
+import numpy as np
 
 # The steps end when the residual is below `tolerance` and has also fallen to this share of its start.
 cdef double REDUCTION = 0.05
@@ -29,66 +32,52 @@ cdef double USUAL_STEPS = 30
 
 @cython.final
 cdef class PreconditionedSystem(WeightedSystem):
-    """Needs memory for A and the LU factors of a basis only. A need not have full rank."""
+    """On the CPU. It needs memory for A and the LU factors of a basis only. A need not have full rank."""
 
     cdef readonly WeightedBasis basis
     cdef readonly long steps
-    cdef Csc A
-    cdef list owned
-    cdef double* d
     cdef double* unscale    # 1/√d by position; 0 for a dependent row
-    cdef int count          # of the nonbasic columns, which the next three hold times √d
-    cdef int32_t* starts
-    cdef int32_t* indices
-    cdef double* entries
+    cdef double* nonbasic   # d, with zeros for the basic columns
     cdef double* work
+    cdef double* by_column
 
-    def __init__(self, matrix, Clock clock not None):
-        self.rows, self.columns, self.form = matrix.rows, matrix.columns, "basis"
-        self.basis, self.owned = WeightedBasis(matrix, clock), []
-        self.A, self.team = self.basis.A, Team(1)
-        self.d, self.unscale = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.rows)
-        self.starts, self.indices = own_ints(self.owned, self.columns + 1), own_ints(self.owned, len(matrix.data))
-        self.entries = own_doubles(self.owned, len(matrix.data))
+    def __init__(self, matrix, Device device not None, Clock clock not None):
+        rows = np.arange(matrix.rows, dtype=np.int32)
+        WeightedSystem.__init__(self, matrix, Products(matrix, rows[:0], rows, device), device, "basis", clock)
+        self.basis = WeightedBasis(matrix, clock)
+        self.nonbasic, self.unscale = own_doubles(self.owned, self.columns), own_doubles(self.owned, self.rows)
         self.work = own_doubles(self.owned, 7 * <Py_ssize_t>self.rows)
+        self.by_column = own_doubles(self.owned, self.columns)
         self.solve_cost = self.factor_cost = USUAL_STEPS * COST_PER_ENTRY * (len(matrix.data) + 5.0 * self.rows)
 
-    def drop_dependent_rows(self, Clock clock not None):
-        cdef int i, j
-        for j in range(self.columns):
-            self.d[j] = 1
+    def find_dependent_rows(self):
         with nogil:
-            self.refactor(self.d, NULL, clock)
+            self.refactor(NULL)
         return self.replaced_pivots
 
-    cdef int refactor(self, const double* d, const double* give, Clock clock) except -1 nogil:
-        cdef int i, j, k, at = 0
-        clock.poll()
-        if d != self.d:
-            memcpy(self.d, d, self.columns * sizeof(double))
-        self.basis.adapt(d)
-        self.count = self.replaced_pivots = 0
+    cdef int refactor(self, const double* give) except -1 nogil:
+        cdef int i, j
+        self.clock.poll()
+        self.basis.adapt(self.d)
+        self.replaced_pivots = 0
         for i in range(self.rows):
             j = self.basis.factors.basic[i]
             self.unscale[i] = 1 / self.basis.scale[j] if j < self.columns else 0
             self.replaced_pivots += j >= self.columns
         for j in range(self.columns):
-            if self.basis.position[j] < 0:
-                for k in range(self.A.indptr[j], self.A.indptr[j + 1]):
-                    self.indices[at], self.entries[at] = self.A.indices[k], self.A.data[k] * self.basis.scale[j]
-                    at += 1
-                self.count += 1
-                self.starts[self.count] = at
+            self.nonbasic[j] = self.d[j] if self.basis.position[j] < 0 else 0
         return 0
 
-    cdef void solve(self, const double* u, const double* g, double* x, double* y, double* aty) noexcept nogil:
+    cdef int solve(
+        self, const double* u, const double* g, double alpha, double* x, double* y, double* aty
+    ) except -1 nogil:
         cdef int i, j, m = self.rows
         cdef const int32_t* basic = self.basis.factors.basic
         cdef double* w = self.work
         cdef double* r = self.work + m
         cdef double* target = self.work + 6 * <Py_ssize_t>m
         for i in range(m):
-            target[i] = g[i] if g else 0
+            target[i] = alpha * g[i] if g else 0
         for j in range(self.columns):
             x[j] = u[j] if u else 0
         self.basic_values(target, x, r)
@@ -98,26 +87,25 @@ cdef class PreconditionedSystem(WeightedSystem):
         for i in range(m):
             y[i] = w[i] * self.unscale[i]
         self.basis.factors.solve_dense_transposed(y)
-        self.multiply_transposed(y, aty)
-        for j in range(self.columns):
-            x[j] += self.d[j] * aty[j]
+        cdef Product job = Product(self.products.columns.view, y, aty, NULL, NULL, 0, x, x, self.d)
+        self.products.columns.multiply(&job)
         self.basic_values(target, x, r)
         for i in range(m):
             if basic[i] < self.columns:
                 # For a large weight, the sum Aᵀy has cancelled to rounding.
                 x[basic[i]], aty[basic[i]] = r[i], w[i] * self.unscale[i]
+        return 0
 
-    cdef void basic_values(self, const double* g, const double* x, double* out) noexcept nogil:
+    cdef int basic_values(self, const double* g, const double* x, double* out) except -1 nogil:
         """out ← B⁻¹(g − N·x_N)."""
-        cdef int j, k
-        memcpy(out, g, self.rows * sizeof(double))
+        cdef int j
         for j in range(self.columns):
-            if self.basis.position[j] < 0:
-                for k in range(self.A.indptr[j], self.A.indptr[j + 1]):
-                    out[self.A.indices[k]] -= self.A.data[k] * x[j]
+            self.by_column[j] = -x[j] if self.basis.position[j] < 0 else 0
+        self.products.multiply(self.by_column, out, g, 1)
         self.basis.factors.solve_dense(out)
+        return 0
 
-    cdef void conjugate_residuals(self, double* w, double* r) noexcept nogil:
+    cdef int conjugate_residuals(self, double* w, double* r) except -1 nogil:
         """Solve (I + T·Tᵀ)w = r, and leave the residual in r."""
         cdef int i, step, m = self.rows
         cdef double* p = r + m
@@ -131,6 +119,7 @@ cdef class PreconditionedSystem(WeightedSystem):
         for step in range(MOST_STEPS):
             if not size > enough:
                 break
+            self.clock.poll()
             self.steps += 1
             before, energy = energy, self.apply(r, product_r, product_r + m)
             length, square, size = energy / before if step else 0, 0, 0
@@ -145,40 +134,21 @@ cdef class PreconditionedSystem(WeightedSystem):
                 w[i] += length * p[i]
                 r[i] -= length * product_p[i]
                 size = max(size, fabs(r[i]))
+        return 0
 
-    cdef double apply(self, const double* v, double* out, double* y) noexcept nogil:
+    cdef double apply(self, const double* v, double* out, double* y) except? -1 nogil:
         """out ← (I + T·Tᵀ)v, with y as work space. Returns vᵀ·out."""
-        cdef int i, j, k
-        cdef double total, energy = 0
-        cdef const int32_t* indices = self.indices
-        cdef const double* entries = self.entries
+        cdef int i
+        cdef double energy = 0
+        cdef double* scaled = self.by_column
+        cdef Product job = Product(self.products.columns.view, y, scaled, NULL, NULL, 0, scaled, NULL, self.nonbasic)
         for i in range(self.rows):
-            y[i], out[i] = v[i] * self.unscale[i], 0
+            y[i] = v[i] * self.unscale[i]
         self.basis.factors.solve_dense_transposed(y)
-        for j in range(self.count):
-            total = 0
-            for k in range(self.starts[j], self.starts[j + 1]):
-                total += entries[k] * y[indices[k]]
-            for k in range(self.starts[j], self.starts[j + 1]):
-                out[indices[k]] += entries[k] * total
+        self.products.columns.multiply(&job)
+        self.products.multiply(scaled, out, NULL, 0)
         self.basis.factors.solve_dense(out)
         for i in range(self.rows):
             out[i] = v[i] + out[i] * self.unscale[i]
             energy += v[i] * out[i]
         return energy
-
-    cdef void multiply(self, const double* x, double* ax) noexcept nogil:
-        cdef int j, k
-        memset(ax, 0, self.rows * sizeof(double))
-        for j in range(self.columns):
-            for k in range(self.A.indptr[j], self.A.indptr[j + 1]):
-                ax[self.A.indices[k]] += self.A.data[k] * x[j]
-
-    cdef void multiply_transposed(self, const double* y, double* aty) noexcept nogil:
-        cdef int j, k
-        cdef double total
-        for j in range(self.columns):
-            total = 0
-            for k in range(self.A.indptr[j], self.A.indptr[j + 1]):
-                total += self.A.data[k] * y[self.A.indices[k]]
-            aty[j] = total

@@ -1,13 +1,11 @@
-from collections.abc import Callable
 from typing import Any
 
-from iipm_cli.linalg._system import WeightedSystem
-from iipm_cli.problem import Floats, Matrix
+from iipm_cli.device._device import Device
+from iipm_cli.linalg._factored import FactoredSystem
+from iipm_cli.machine._clock import Clock
+from iipm_cli.problem import Floats, Ints, Matrix
 
 def weighted_upper(by_rows: Any, by_columns: Any, d: Floats, pattern: Any) -> Floats: ...
 
-class Bridge(WeightedSystem):
-    def __init__(self, matrix: Matrix, form: str, submit: Callable[[Callable[[], None]], None]) -> None: ...
-    def record(
-        self, nonzeros: int, flops: float, replaced: int, factor_cost: float, solve_cost: float
-    ) -> None: ...
+class Bridge(FactoredSystem):
+    def __init__(self, matrix: Matrix, kept: Ints, places: Ints, device: Device, clock: Clock) -> None: ...

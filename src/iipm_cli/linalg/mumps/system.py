@@ -1,9 +1,4 @@
-"""The weighted system as one symmetric matrix for MUMPS.
-
-With K the long columns of A, which are kept out of the product, and E the others, it is
-
-    [ E·D·Eᵀ    K   ] [ y   ]   [ g − E·u ]
-    [   Kᵀ    −D⁻¹  ] [ x_K ] = [ −D⁻¹·u  ]
+"""The matrix M of `_factored.pyx` for MUMPS, with the long columns of A kept.
 
 It is scaled so that each row's diagonal is 1. A pivot's size is then the share of it that has not cancelled.
 """
@@ -15,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from iipm_cli.device._device import Device
 from iipm_cli.linalg.mumps import crew
 from iipm_cli.linalg.mumps._bridge import Bridge, weighted_upper
 from iipm_cli.machine._clock import Clock
@@ -47,9 +43,10 @@ def long_columns(matrix: Matrix) -> Ints:
 class MumpsSystem(Bridge):
     """`folder` is where to keep the factor, if not in memory."""
 
-    def __init__(self, matrix: Matrix, folder: str | None = None) -> None:
+    def __init__(self, matrix: Matrix, folder: str | None, device: Device, clock: Clock) -> None:
         self._crew, self._kept, m = crew.current(), long_columns(matrix), matrix.rows
-        super().__init__(matrix, "augmented" if len(self._kept) else "normal", self._crew.submit)
+        super().__init__(matrix, self._kept, np.arange(m + len(self._kept), dtype=np.int32), device, clock)
+        self.solve_cost = 1
         A: Any = sp.csc_array((matrix.data, matrix.indices, matrix.indptr), shape=(m, matrix.columns))
         self._short = np.setdiff1d(np.arange(matrix.columns), self._kept, assume_unique=True)
         self._by_columns, self._border = A[:, self._short], A[:, self._kept].tocsr()
@@ -63,12 +60,12 @@ class MumpsSystem(Bridge):
         weakref.finalize(self, self._crew.discard, self._key).atexit = False  # type: ignore[misc,unused-ignore]
 
     @property
-    def habits(self) -> list[float]:
+    def thresholds(self) -> list[float]:
         return [self._null_pivot]
 
-    @habits.setter
-    def habits(self, habits: list[float]) -> None:
-        (self._null_pivot,) = habits
+    @thresholds.setter
+    def thresholds(self, thresholds: list[float]) -> None:
+        (self._null_pivot,) = thresholds
 
     def distrust_small_pivots(self) -> bool:
         if not self._null_pivot < DEPENDENT_PIVOT:
@@ -76,11 +73,14 @@ class MumpsSystem(Bridge):
         self._null_pivot *= FURTHER_DROP
         return True
 
-    def drop_dependent_rows(self, clock: Clock) -> int:
+    def dependent_for(self, clock: Clock) -> int:
         return self._crew.run(self._find_dependent, clock)
 
     def factor_for(self, d: Floats, give: Floats | None, clock: Clock) -> None:
         self._crew.run(partial(self._factor, d, give, self._null_pivot), clock)
+
+    def solve_for(self, side: Floats, clock: Clock) -> Floats:
+        return self._crew.run(partial(self._solve, side), clock) if self.rows else side
 
     # The rest runs on MUMPS's thread.
 
@@ -95,7 +95,6 @@ class MumpsSystem(Bridge):
         return int(self._dependent.sum())
 
     def _factor(self, d: Floats, give: Floats | None, null: float) -> int:
-        self._d = d
         if not self.rows:
             return 0
         if self._opening:
@@ -106,10 +105,9 @@ class MumpsSystem(Bridge):
         nonzeros, flops, nulls = self._crew.order(
             self._key, "factor", THRESHOLD, null, own=self._scaled(d, give)
         )
-        solve_cost = COST_PER_ENTRY * nonzeros + COST_PER_ROW * len(self._diagonal)
-        self.record(
-            nonzeros, flops, nulls, COST_PER_FLOP * flops + SOLVES_PER_FACTOR * solve_cost, solve_cost
-        )
+        self.factor_nonzeros, self.flops, self.replaced_pivots = nonzeros, flops, nulls
+        self.solve_cost = COST_PER_ENTRY * nonzeros + COST_PER_ROW * len(self._diagonal)
+        self.factor_cost = COST_PER_FLOP * flops + SOLVES_PER_FACTOR * self.solve_cost
         return int(nulls)
 
     @np.errstate(all="ignore")
@@ -135,23 +133,9 @@ class MumpsSystem(Bridge):
         return np.nan_to_num(values, copy=False, posinf=0, neginf=0)
 
     @np.errstate(all="ignore")
-    def solve_for(self, u: Floats | None, g: Floats | None) -> tuple[Floats, Floats, Floats]:
-        m, d, kept, short = self.rows, self._d, self._kept, self._short
-        found = np.zeros(len(self._diagonal))
-        if g is not None:
-            found[:m] = g
-        if u is not None:
-            found[:m] -= self._by_rows @ u[short]
-            found[m:] = -u[kept] / d[kept]
-        if m:
-            found = self._scale * self._crew.order(self._key, "solve", own=self._scale * found)
-        y, aty = found[:m], np.zeros(self.columns)
-        aty[short] = self._by_columns.T @ y
-        x = d * aty if u is None else u + d * aty
-        # Multiplying a kept column's Aᵀy by d would magnify its error, so x comes first, and Aᵀy from it.
-        aty[kept] = (found[m:] - x[kept]) / d[kept]
-        x[kept] = found[m:]
-        return x, y, aty
+    def _solve(self, side: Floats) -> Floats:
+        found: Floats = self._scale * self._crew.order(self._key, "solve", own=self._scale * side)
+        return found
 
 
 def _upper_pattern(short: sp.csr_array, border: sp.csr_array) -> sp.csr_array:

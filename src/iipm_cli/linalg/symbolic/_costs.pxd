@@ -33,6 +33,15 @@ cdef inline double supernode_solve_overhead(double below) noexcept nogil:
     return 50 + 1.5 * below
 
 
+cdef inline double thin_path_cost(double below) noexcept nogil:
+    """Following a path of the tree through a thin column, and storing what is found."""
+    return 8 + thin_solve_cost(below)
+
+
+cdef inline double path_cost(double width, double below) noexcept nogil:
+    return (dense_solve_cost(width, below) + supernode_solve_overhead(width + below)) / 2
+
+
 cdef inline double assembly_cost(double length) noexcept nogil:
     """Adding a column's outer product to A·D·Aᵀ."""
     return 1 + 0.35 * length * (length + 1)

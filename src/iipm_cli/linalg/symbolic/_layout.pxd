@@ -8,7 +8,6 @@ cdef class Layout:
     cdef readonly int size, thin, lanes, panel_count, tallest, windows, spare
     cdef readonly int64_t entries
     cdef list owned
-    cdef int32_t* place         # of each node of the graph
     cdef int32_t* parent        # of each place in the elimination tree; `size` for a root
     cdef double* values
     cdef int64_t* diagonal      # where each diagonal entry is in `values`

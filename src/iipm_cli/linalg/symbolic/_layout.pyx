@@ -2,7 +2,7 @@
 from libc.math cimport fabs
 from libc.stdint cimport uintptr_t
 
-from iipm_cli.data._arrays cimport ints, own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport own_doubles, own_ints, own_longs
 from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.dense._panel cimport PANEL_WIDTH
 from iipm_cli.linalg.symbolic._tree cimport Tree
@@ -20,12 +20,10 @@ cdef class Layout:
     def __init__(self, Supernodes supernodes not None, Clock clock not None, int spare=0):
         cdef Tree tree = supernodes.tree
         cdef int n = tree.size, j
-        cdef const int32_t* order = ints(tree.order, n)
         self.size, self.thin, self.lanes = n, supernodes.thin, supernodes.lanes
         self.entries, self.spare, self.owned = supernodes.entries, spare, []
-        self.place, self.parent = own_ints(self.owned, n), own_ints(self.owned, n)
+        self.parent = own_ints(self.owned, n)
         for j in range(n):
-            self.place[order[j]] = supernodes.place[j]
             self.parent[supernodes.place[j]] = supernodes.place[tree.parent[j]]
         self.windows = supernodes.windows
         self.window_start = own_ints(self.owned, self.windows + 1)

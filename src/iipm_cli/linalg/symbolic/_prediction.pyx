@@ -2,7 +2,7 @@
 from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli.data._arrays cimport Csc, csc, ints, own_ints
-from iipm_cli.linalg.cholesky._columns cimport SHORT
+from iipm_cli.device._lines cimport SHORT
 from iipm_cli.linalg.symbolic._costs cimport (
     assembly_cost,
     dense_factor_cost,
@@ -55,7 +55,7 @@ cdef class ColumnCounts:
     cdef readonly int longest  # of the eliminated columns
     cdef readonly double pairs  # of entries in one eliminated column
     cdef readonly int joining  # eliminated columns with two entries or more
-    cdef readonly int64_t bytes  # for the copy of A and its positions in the factor
+    cdef readonly int64_t bytes  # for the copies of A and their positions in the factor
     cdef readonly double assembly_cost, product_cost
     cdef readonly double unavoidable_cost  # of an iteration in any form
     cdef readonly double least_cost  # of an iteration in this form: its longest column makes a dense block
@@ -65,7 +65,7 @@ cdef class ColumnCounts:
         cdef int count = len(kept), j, k = 0
         cdef const int32_t* kept_columns = ints(kept, count)
         cdef int64_t length, entries = A.indptr[A.columns]
-        self.bytes = 24 * (entries + A.columns)
+        self.bytes = 36 * entries + 24 * A.columns
         for j in range(A.columns):
             length = A.indptr[j + 1] - A.indptr[j]
             if k < count and kept_columns[k] == j:

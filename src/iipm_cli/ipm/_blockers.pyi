@@ -1,2 +1,0 @@
-class Blockers:
-    """Used from compiled code only."""
