@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 MODEL ?= examples/bakery.lp
+CUDA ?= cuda12
 MPI_ENV ?= build/distributed
 CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 
@@ -9,7 +10,7 @@ BIN := $(VENV)/bin
 INSTALL := IIPM_NO_KERNELS=1 $(BIN)/python -m pip install --quiet $(PIP_FLAGS)
 KERNELS := $(shell find src -name '*.pyx' -o -name '*.pxd' -o -name '*.h')
 
-.PHONY: run test test-slow test-distributed test-windows test-arm test-newest test-lowest lint fuzz bench models netlib clean
+.PHONY: run test test-slow test-kernels test-gpu test-distributed test-windows test-arm test-newest test-lowest lint fuzz bench models netlib clean
 # A failed step must run again. The stamps of the extras are kept between runs.
 .DELETE_ON_ERROR:
 .SECONDARY:
@@ -23,6 +24,14 @@ test: $(VENV)/built $(VENV)/has-test
 # The plugins inside the large modelling tools, those tools' own tests of a solver, and batches on a cluster.
 test-slow: $(VENV)/built $(VENV)/has-test $(VENV)/has-tools
 	$(BIN)/python -m pytest -n auto tests/*/slow
+
+# NVRTC compiles the GPU's kernels, for the oldest card and a new one. It needs no GPU.
+test-kernels: $(VENV)/built $(VENV)/has-test $(VENV)/has-nvrtc
+	$(BIN)/python -m pytest -n auto tests/device -k nvrtc
+
+# The tests that `test` runs with the GPU's kernels on the host, on a card. CUDA=cuda13 takes the other extra.
+test-gpu: $(VENV)/built $(VENV)/has-test $(VENV)/has-$(CUDA)
+	$(BIN)/python -m pytest --card $(TESTS)
 
 # MUMPS on one process and on two. PyPI has no binaries of it, so they come from conda-forge.
 test-distributed: $(VENV)/built $(MPI_ENV)/ready
@@ -50,7 +59,8 @@ lint: $(VENV)/has-lint $(VENV)/has-test
 	$(BIN)/mypy
 
 # The kernels' tests, and then FUZZ_SECONDS each of random solves and mutated files, with sanitizers in build/fuzz.
-fuzz: $(VENV)/has-test
+# The GPU's kernels first run on the host under ThreadSanitizer.
+fuzz: $(VENV)/built $(VENV)/has-test
 	$(BIN)/python tests/sanitized.py $(or $(FUZZ_SECONDS),60) $(FUZZ_SEED)
 
 # MODELS is any folder of models or a downloaded set; without it, Netlib. See benchmarks/README.md.

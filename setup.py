@@ -22,7 +22,8 @@ MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
 LAST_FLAGS = os.environ.get("IIPM_CFLAGS", "").split()
 # Only these kernels may fuse a product and a sum into one rounding. It would spoil compensated sums.
 FUSING = tuple(
-    f"iipm_cli.{part}" for part in ("device.", "ipm.", "kkt.", "linalg._", "linalg.cholesky.", "linalg.dense.")
+    f"iipm_cli.{part}"
+    for part in ("device.", "ipm.", "kkt.", "linalg._", "linalg.cholesky.", "linalg.dense.")
 )
 DIRECTIVES = {
     "language_level": 3,

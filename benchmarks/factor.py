@@ -63,8 +63,8 @@ def main() -> None:
         clock = Clock()
         system = analyse(matrix, threads, clock).system(clock)
         analysis = clock.elapsed
-        system.drop_dependent_rows(clock)
-        factor = best_seconds(partial(system.factor, d, clock), arguments.repeats)
+        system.drop_dependent_rows()
+        factor = best_seconds(partial(system.factor, d), arguments.repeats)
         solve = best_seconds(partial(system.solution, d, g), arguments.repeats)
         first, rate = first or factor, system.flops / factor
         print(

@@ -16,8 +16,8 @@ from iipm_cli.batch.models import MODEL_EXTENSION, find_models
 from iipm_cli.data.text import safe
 from iipm_cli.formats.reading import load
 from iipm_cli.linalg.system import Analysis
-from iipm_cli.linalg.threads.background import Background
 from iipm_cli.machine._clock import Clock
+from iipm_cli.machine.background import Background
 
 MANY = 16
 """The count of cores for which a speed-up is predicted."""
@@ -30,8 +30,8 @@ def shared_solve(model: Model, threads: int) -> tuple[Result, float, float]:
     teams, spans, analyses = [], [], []
     make_system, run_job = Analysis.system, Background._run
 
-    def system(analysis: Analysis, clock: Any) -> Any:
-        teams.append((made := make_system(analysis, clock)).team)
+    def system(analysis: Analysis, *given: Any) -> Any:
+        teams.append((made := make_system(analysis, *given)).device.team)
         analyses.append(analysis)
         return made
 

@@ -3,12 +3,14 @@
 import numpy as np
 import scipy.sparse as sp
 from random_models import limits_around
+from sparse_matrices import system_of
 
 from iipm_cli import Model
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt._solver import Solver
 from iipm_cli.kkt.accuracy import Accuracy
-from iipm_cli.linalg.system import analyse
+from iipm_cli.kkt.choice import Choice
+from iipm_cli.kkt.setup import Setup
 from iipm_cli.machine._clock import Clock
 from iipm_cli.prepare.scaling import unit_factors
 from iipm_cli.prepare.standard import standard_form
@@ -20,7 +22,18 @@ def form_of(model, factors=None):
 
 
 def start(form, xi, system="normal"):
-    return Point(form, Solver(analyse(form.A, 1, Clock(), form=system).system(Clock()), Clock()), xi)
+    return Point(form, Solver(system_of(form.A, 1, Clock(), form=system)), xi)
+
+
+def moved(point, x=None, y=None, s=None):
+    """The point with other vectors, and the same μ."""
+    vectors = (own if given is None else given for given, own in ((x, point.x), (y, point.y), (s, point.s)))
+    return point.place(*vectors, point.xi, point.mu, point.nu, 0, 1)
+
+
+def basis_for(point):
+    system = point.solver.system
+    return Choice(Setup(system.matrix, None, 1), Clock(), len).without_factor(system)
 
 
 def keeping_the_factor():

@@ -1,7 +1,8 @@
 """Run every kernel under the address and undefined-behaviour sanitizers (GCC on Linux).
 
 `python tests/sanitized.py SECONDS [SEED]` builds a copy of the package in build/fuzz. It runs the kernels'
-own seeded tests there, and then gives SECONDS each to the reader of each format and to random solves.
+own seeded tests there, the GPU's also on the host under ThreadSanitizer.
+Then it gives SECONDS each to the reader of each format and to random solves.
 The input that was in hand when it stopped is in build/fuzz/input.
 """
 
@@ -19,9 +20,12 @@ ROOT = Path(__file__).resolve().parents[1]
 BUILD = ROOT / "build" / "fuzz"
 SANITIZERS = "-fsanitize=address,undefined -fno-sanitize-recover=all"
 HANG_SECONDS = 120
-KERNEL_TESTS = ["linalg", "prepare", "ipm", "vertex"]
+KERNEL_TESTS = ["linalg", "prepare", "device", "kkt", "ipm", "finish", "vertex"]
 # A cap on the address space leaves the sanitizer no room for its own tables.
-LEFT_OUT = "not address_space"
+LEFT_OUT = "not address_space and not nvrtc"
+# The threads of a block, for ThreadSanitizer. Its tests reach every kernel.
+THREADS = 32
+THREADED_TESTS = ["tests/device/test_fronts.py", "tests/device/test_passes.py", "tests/kkt/test_newton.py"]
 
 
 def sanitized_environment():
@@ -44,8 +48,22 @@ def sanitized_environment():
         "LD_PRELOAD": " ".join(subprocess.check_output(command, text=True).strip() for command in runtimes),
         "ASAN_OPTIONS": "detect_leaks=0:allocator_may_return_null=1",
         "PYTHONMALLOC": "malloc",
+        "ON_HOST_CFLAGS": SANITIZERS,
         "PYTHONPATH": str(BUILD / "src"),
     }
+
+
+def look_for_races():
+    """Run the GPU's kernels on the host, with several threads to a block and several blocks at once."""
+    runtime = subprocess.check_output(["gcc", "-print-file-name=libtsan.so"], text=True).strip()
+    variables = {
+        "LD_PRELOAD": runtime,
+        "TSAN_OPTIONS": "halt_on_error=1",
+        "OPENBLAS_NUM_THREADS": "1",
+        "ON_HOST_CFLAGS": f"-fsanitize=thread -g1 -DTHREADED={THREADS}",
+    }
+    command = [sys.executable, "-m", "pytest", "-q", "-s", "-k", "gpu", *THREADED_TESTS]
+    subprocess.run(command, cwd=ROOT, env=os.environ | variables, check=True)
 
 
 def solves(seed, before):
@@ -92,6 +110,7 @@ def run_for(seconds, cases):
 
 def main(seconds="60", seed=None):
     if os.environ.get("PYTHONPATH") != str(BUILD / "src"):
+        look_for_races()
         os.execve(sys.executable, [sys.executable, *sys.argv], sanitized_environment())
     import fuzzing
 

@@ -3,7 +3,17 @@
 import numpy as np
 import scipy.sparse as sp
 
-from iipm_cli.linalg.system import analyse
+from iipm_cli.device._device import Device
+from iipm_cli.linalg.cholesky._supernodal import SupernodalSystem
+from iipm_cli.linalg.dense._dense import LANES
+from iipm_cli.linalg.frontal.analysis import for_card
+from iipm_cli.linalg.order._graph import Graph
+from iipm_cli.linalg.symbolic._supernodes import Supernodes
+from iipm_cli.linalg.symbolic._tree import Tree
+from iipm_cli.linalg.symbolic.machines import CARD
+from iipm_cli.linalg.system import analyse, planned
+from iipm_cli.machine._clock import Clock
+from iipm_cli.options import Options
 from iipm_cli.problem import Matrix
 
 
@@ -56,4 +66,17 @@ def mixed(rng):
 
 
 def system_of(matrix, threads, clock, form=None):
-    return analyse(matrix, threads, clock, form=form).system(clock)
+    """On the default device."""
+    if Options().card is None:
+        return analyse(matrix, threads, clock, form=form).system(clock)
+    return for_card(matrix, planned(matrix, CARD, threads, clock, form).supernodes, 0, 0, clock).system(clock)
+
+
+def system_in_order(A, kept, order=None, lanes=LANES[0], allow_thin=True):
+    matrix, clock = as_matrix(A), Clock()
+    graph = Graph(matrix, np.array(kept, np.int32), clock)
+    tree = Tree(graph, np.array(range(graph.size) if order is None else order, np.int32), clock)
+    supernodes = Supernodes(tree, lanes, allow_thin)
+    if Options().card is None:
+        return SupernodalSystem(matrix, supernodes, Device(), clock)
+    return for_card(matrix, supernodes, 0, 0, clock).system(clock)

@@ -13,7 +13,6 @@ LAYERS = [
     "__init__ errors problem",
     "machine options exact.decimals exact.text",
     "data",
-    "linalg.threads",
     "device",
     "linalg proof prepare",
     "kkt",
@@ -76,7 +75,7 @@ def part(module):
 
 def test_the_imports_are_found():
     assert {"driver.plan", "finish.rational", "proof._sums"} <= IMPORTS["driver.search"]
-    assert "linalg._system" in IMPORTS["linalg.cholesky._factored"]
+    assert "linalg._ruled" in IMPORTS["linalg.cholesky._supernodal"]
 
 
 def test_no_module_imports_itself_by_way_of_others():

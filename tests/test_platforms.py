@@ -21,7 +21,7 @@ from iipm_cli.machine import resources as machine
 
 PACKAGE = Path(__file__).parents[1] / "src" / "iipm_cli"
 HEADERS = ["linalg/dense/_dense.h", "linalg/order/_bits.h", "linalg/cholesky/_sparse.h"]
-THREADS = "linalg/threads/_atomic.h"
+THREADS = "machine/_atomic.h"
 # These compilers have no C library here, so the test declares the little that the headers use of one.
 BARE = ["-ffreestanding", "-nostdlibinc", "-I."]
 COMPILERS = {

@@ -2,12 +2,14 @@
 
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from scipy import sparse
 
 from iipm_cli import Model, read, solve
+from iipm_cli.linalg.system import analyse
 from iipm_cli.machine import resources
 from iipm_cli.machine.resources import available_cores
 
@@ -86,6 +88,11 @@ def test_concurrent_solves_give_the_bits_of_lone_ones(tmp_path):
             {"cpu,cpuacct/cpu.cfs_quota_us": "50", "cpu,cpuacct/cpu.cfs_period_us": "100"},
             1,
         ),
+        (
+            "3:cpuacct,cpu:/",
+            {"cpu,cpuacct/cpu.cfs_quota_us": "200", "cpu,cpuacct/cpu.cfs_period_us": "100"},
+            2,
+        ),
         ("3:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100"}, 64),
     ],
 )
@@ -98,3 +105,16 @@ def test_the_default_count_of_threads_obeys_a_containers_quota(tmp_path, monkeyp
     monkeypatch.setattr(resources, "_cpu_quota", resources._cpu_quota.__wrapped__)
     monkeypatch.setattr(resources, "_usable_cores", lambda: 64)
     assert available_cores() == cores
+
+
+@pytest.mark.parametrize(
+    ("omp", "slurm", "threads"),
+    [("", "", 8), ("3", "2", 3), ("4,2", "", 4), ("", "2", 2), ("0", "5", 5), ("many", "", 8), ("99", "", 8)],
+)
+def test_the_default_count_of_threads_obeys_openmp_and_else_slurm(monkeypatch, capsys, omp, slurm, threads):
+    monkeypatch.setenv("OMP_NUM_THREADS", omp)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", slurm)
+    monkeypatch.setattr(resources, "available_cores", lambda: 8)
+    monkeypatch.setattr("iipm_cli.kkt.setup.analyse", spy := Mock(wraps=analyse))
+    solve(Model([1, 2], [[1, 1]], 1), presolve=False, verbose=True)
+    assert spy.call_args.args[1] == threads and f"Threads: up to {threads}," in capsys.readouterr().out

@@ -41,7 +41,7 @@ class Comparison:
             for solver in solvers:
                 status = reference.status if (reference := comparison.reference) else None
                 run = partial(measure, solver, plain, settings, status)
-                kept = store and solver != "iipm"
+                kept = store and not solver.startswith("iipm")
                 comparison.by_solver[solver] = store.recall(solver, plain, settings, run) if kept else run()
         return comparison
 

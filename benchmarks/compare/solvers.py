@@ -43,14 +43,17 @@ class Solver:
         raise NotImplementedError
 
 
+@dataclass
 class Iipm(Solver):
-    label = package = "iipm"
+    device: str = "cpu"
+    label: str = "iipm"
+    package = "iipm"
 
     def prepare(self, model: Model, settings: Settings) -> Callable[[], Outcome]:
         from iipm_cli import solve
 
         def call() -> Outcome:
-            result = solve(model, relax=True, **settings._asdict())
+            result = solve(model, relax=True, device=self.device, **settings._asdict())
             # A failed crossover leaves the status optimal, but has not done what is being timed.
             failed = settings.vertex and result.status == "optimal" and result.col_basis is None
             status = "no_basis" if failed else result.status
@@ -203,8 +206,41 @@ class Copt(Solver):
         return call
 
 
+class Cupdlpx(Solver):
+    """A first-order method on a GPU. Its own default of 1e-4 would miss the objective, so it gets 1e-8."""
+
+    label, package = "cuPDLPx", "cupdlpx"
+
+    def prepare(self, model: Model, settings: Settings) -> Callable[[], Outcome]:
+        import cupdlpx
+        from scipy.sparse import csr_matrix
+
+        sign, PDLP = -1.0 if model.maximize else 1.0, cupdlpx.PDLP
+        bounds = (model.row_lower, model.row_upper, model.col_lower, model.col_upper)
+        problem = cupdlpx.Model(sign * model.c, csr_matrix(model.A), *(bound.copy() for bound in bounds))
+        problem.setParams(
+            TimeLimit=settings.time_limit, OptimalityTol=1e-8, FeasibilityTol=1e-8, OutputFlag=False
+        )
+        names = {
+            PDLP.OPTIMAL: "optimal",
+            PDLP.PRIMAL_INFEASIBLE: "infeasible",
+            PDLP.DUAL_INFEASIBLE: "unbounded",
+            PDLP.TIME_LIMIT: "time_limit",
+        }
+
+        def call() -> Outcome:
+            problem.optimize()
+            status = names.get(problem.Status, "failed")
+            objective = sign * problem.ObjVal + model.offset if status == "optimal" else math.nan
+            return Outcome(status, objective, problem.IterCount)
+
+        return call
+
+
 SOLVERS: dict[str, Solver] = {
     "iipm": Iipm(),
+    "iipm-gpu": Iipm("gpu", "iipm on a GPU"),
+    "cupdlpx": Cupdlpx(),
     "ipx": Highs("ipx", "HiGHS IPX"),
     "hipo": Highs("hipo", "HiGHS HiPO"),
     "simplex": Highs("simplex", "HiGHS dual simplex"),

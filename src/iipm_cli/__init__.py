@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from iipm_cli.analysis.repair import Repair, repair
     from iipm_cli.analysis.verification import Verification, verify
     from iipm_cli.data.observer import Iterate
-    from iipm_cli.errors import ModelError, ModelWarning, OptionError
+    from iipm_cli.errors import DeviceError, ModelError, ModelWarning, OptionError
     from iipm_cli.formats.reading import read
     from iipm_cli.kept import Solver
     from iipm_cli.model import Model
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "DeviceError",
     "Explanation",
     "Iterate",
     "Model",
@@ -41,6 +42,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "DeviceError": "errors",
     "Explanation": "analysis.explanation",
     "Iterate": "data.observer",
     "Model": "model",

@@ -13,5 +13,9 @@ class OptionError(ValueError):
     """A solve option has a wrong value, or the method has no use for it."""
 
 
+class DeviceError(OSError):
+    """The GPU that was asked for is not there, or CUDA has failed."""
+
+
 class TimeLimitReached(Exception):
     """Unwinds a solve whose time is up; callers of `solve` see the status `time_limit` instead."""

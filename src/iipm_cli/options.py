@@ -1,8 +1,9 @@
 """What a caller may ask of a solve. Imports no NumPy, so that usage errors come at once."""
 
 import os
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from numbers import Integral, Real
 from typing import Any, Literal, TypeAlias, cast, get_args
@@ -53,6 +54,12 @@ class Options:
     linear_solver: LinearSolver = "auto"
     out_of_core: str | os.PathLike[str] | None = None
     direction: Direction = "paper"
+    device: str = field(default_factory=lambda: os.environ.get("IIPM_DEVICE") or "cpu")
+
+    @property
+    def card(self) -> int | None:
+        """The index of the GPU that must be used."""
+        return int(self.device[4:] or 0) if self.device.startswith("gpu") else None
 
     @property
     def direction_name(self) -> str:
@@ -98,6 +105,18 @@ class Options:
         if self.tolerance is not None:
             self._check_tolerance(self.tolerance)
         self._check_linear_solver(self.linear_solver, self.out_of_core)
+        if self.device != "cpu":
+            self._check_device(self.device)
+
+    def _check_device(self, device: object) -> None:
+        origin = " (from IIPM_DEVICE)" * (device == os.environ.get("IIPM_DEVICE"))
+        if not (isinstance(device, str) and re.fullmatch(r"auto|gpu(:[0-9]{1,4})?", device)):
+            raise OptionError(f"device {device!r}{origin} is unknown; use cpu, gpu, gpu:N or auto")
+        if self.card is not None and self.linear_solver in ("basis", "mumps"):
+            raise OptionError(
+                f"device {device}{origin} has no use with the linear solver {self.linear_solver}, "
+                "which runs on the CPU; use cpu or auto with it"
+            )
 
     def _check_direction(self, direction: object) -> None:
         if not (callable(direction) or (isinstance(direction, str) and direction in DIRECTIONS)):

@@ -199,6 +199,8 @@ def _solved(
         factor_nonzeros=progress.factor_nonzeros,
         resumed_at=progress.resumed_at,
         processes=processes(),
+        device=progress.device,
+        device_memory_bytes=progress.device_memory_bytes,
         _model=model,
     )
     return result
@@ -238,6 +240,10 @@ def _search(
 
 
 def refuse_unsupported(model: Model, options: Options) -> None:
+    if options.card is not None:
+        from iipm_cli.device.card import Card
+
+        Card(options.card)
     if not options.relax and (count := int(np.count_nonzero(model.integer))):
         raise ModelError(
             f"the model has {count} integer column{'s' * (count > 1)} and iipm solves linear programs only; "

@@ -82,6 +82,7 @@ def test_an_abandoned_call_stops(worker):
 )
 def test_cores_are_shared_out(monkeypatch, models, jobs, threads, shares):
     monkeypatch.setattr(local, "available_cores", lambda: 8)
+    monkeypatch.setattr(local, "default_threads", lambda: 8)
     assert local.share_cores(models, jobs, threads) == shares
 
 

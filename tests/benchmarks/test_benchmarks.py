@@ -48,9 +48,11 @@ def run(module, *arguments, folder):
 
 
 @pytest.mark.parametrize("name", [name for name in SOLVERS if name != "highs"])
-def test_each_peer_is_given_the_same_model(name, tmp_path):
+def test_each_peer_is_given_the_same_model(name, tmp_path, request):
     solver = SOLVERS[name]
-    if name != "iipm" and not find_spec(solver.package):
+    if name == "iipm-gpu":
+        request.getfixturevalue("gpu")
+    if solver.package != "iipm" and not find_spec(solver.package):
         pytest.skip(f"{solver.package} is not installed")
     if name == "hipo":
         pytest.importorskip("highspy_extras")
@@ -242,18 +244,19 @@ def test_a_tiny_solve_is_all_serial(tmp_path):
     assert done.returncode == 0 and float(shared) == float(serial)
 
 
-@pytest.mark.parametrize(("columns", "own"), [(500, "Right-hand side"), (100_000, "Trial point")])
-def test_each_pass_is_found_in_the_profile(monkeypatch, capsys, tmp_path, columns, own):
+def test_each_pass_is_timed(device, monkeypatch, capsys, tmp_path):
     pytest.importorskip("threadpoolctl")
     from benchmarks import huge, passes
 
-    huge.FAMILIES["capacity"](columns, 0).write(tmp_path / "model.mps")
+    huge.FAMILIES["capacity"](2000, 0).write(tmp_path / "model.mps")
     monkeypatch.setattr(passes, "STREAMED", 1000)
     monkeypatch.setattr("benchmarks.factor.DGEMM_SIZE", 10)
-    monkeypatch.setattr("sys.argv", ["passes", str(tmp_path / "model.mps")])
+    peak = ["--peak", "1", "1"] * (device == "gpu")
+    monkeypatch.setattr("sys.argv", ["passes", str(tmp_path / "model.mps"), "--device", device, *peak])
     passes.main()
-    rows = capsys.readouterr().out.splitlines()[-5:]
-    assert own in rows[2] and all(float(row.split("|")[3]) > 0 for row in rows)
+    printed = capsys.readouterr().out
+    assert ("On cpu" in printed) == (device == "cpu")
+    assert all(float(row.split("|")[2]) > 0 for row in printed.splitlines()[-6:])
 
 
 def test_an_optimum_without_the_basis_asked_for_is_no_verdict(monkeypatch):

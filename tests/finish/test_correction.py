@@ -10,6 +10,8 @@ from random_models import planted
 from iipm_cli import Model, solve
 from iipm_cli.finish.correction import Correction, settle
 
+pytestmark = pytest.mark.usefixtures("device")
+
 
 @pytest.fixture(params=["on_face", "inside"])
 def start(request, monkeypatch):
@@ -70,6 +72,12 @@ class Misleading:
     def clear(self, scale, share):
         self.vector[:] = 5 * scale
         return True
+
+    def remember(self):
+        self.kept = self.vector.copy()
+
+    def go_back(self):
+        self.vector = self.kept
 
 
 def test_zeros_that_do_more_harm_than_the_correction_did_good_are_taken_back():

@@ -11,11 +11,15 @@ from sparse_matrices import as_matrix, bordered, grid, system_of
 from iipm_cli import Model, solve
 from iipm_cli.ipm import focused, tuning
 from iipm_cli.ipm._focus import Focus
+from iipm_cli.ipm._pursuit import Pursuit
 from iipm_cli.ipm.weights import path_weights
 from iipm_cli.kkt._newton import Newton
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt._solver import Solver
+from iipm_cli.linalg._couplings import Couplings
 from iipm_cli.machine._clock import Clock
+
+pytestmark = pytest.mark.usefixtures("device")
 
 
 def capacities(hours, seed=0):
@@ -34,7 +38,7 @@ def capacities(hours, seed=0):
 
 def weighted_start(form, rng, kind=None):
     system = system_of(form.A, 1, Clock(), form=kind)
-    return Point(form, Solver(system, Clock()), 50.0, False, rng.uniform(1, 30, len(form.c)))
+    return Point(form, Solver(system), 50.0, False, rng.uniform(1, 30, len(form.c)))
 
 
 @pytest.fixture
@@ -60,10 +64,10 @@ def test_couplings_are_entries_of_the_inverse(kind, make, threads):
     rng = np.random.default_rng(0)
     A = sp.csc_array(make(rng))
     system, d = system_of(as_matrix(A), threads, Clock(), form=kind), 10 ** rng.uniform(-1, 1, A.shape[1])
-    system.factor(d, Clock())
+    system.factor(d)
     longest = np.diff(A.indptr).argmax()
     columns = np.r_[longest, rng.choice(A.shape[1], 38), longest].astype(np.int32)
-    (couplings := system.couplings()).clear(40)
+    (couplings := Couplings(system)).clear(40)
     couplings.extend(columns[:15])
     A, chosen = A.toarray(), A[:, columns].toarray()
     assert_allclose(
@@ -79,19 +83,27 @@ def test_one_corrector_gives_every_blocker_its_product(seed, kind):
     rng = np.random.default_rng(seed)
     z = weighted_start(form_of(mixed(rng, 12, 40)), rng, kind)
     z.place(*(z.x * 10 ** rng.uniform(-1, 1, z.n), z.y, z.s), z.xi, z.mu, 1, 0, 1)
-    (newton := Newton(z, 2)).factor()
-    (couplings := z.solver.system.couplings()).clear(z.n)
-    entries = np.arange(z.n, dtype=np.int32)
-    through = newton.through_columns(entries)
+    (newton := Newton(z, 3)).factor()
+    (couplings := Couplings(z.solver.system)).clear(z.n)
     # A trial that some corrector would mend: one that another corrector has spoilt.
-    newton.h[:] = rng.normal(0, 6, z.n) * z.x * z.s
+    pursuit, goal = Pursuit(newton, tuning.ARC_FLOOR, z.n, 1), 1 - (z.x * z.s).min() / z.mu / 2
     newton.solve(0)
-    a, b = 1.5 + newton.dx[0] / z.x, 1.5 + newton.ds[0] / z.s
-    lifts = Focus(couplings.extend(through[0]), *through).lifts(a, b, np.ones(z.n))
-    newton.h[:] = lifts * z.x * z.s
-    newton.solve(0)
-    after = a + newton.dx[1] / z.x, b + newton.ds[1] / z.s
-    assert (a * b).min() < -5 and after[0].min() > 0 and (after[0] * after[1]).min() > tuning.ARC_FLOOR
+    pursuit.start(0, goal)
+    pursuit.watching = True
+
+    def corrected(h):
+        newton.h = h
+        newton.solve(0)
+        pursuit.advance()
+        return (x := z.x + newton.dx[1]), x * (z.s + newton.ds[1]) / ((1 - goal) * z.mu)
+
+    assert corrected(rng.normal(0, 2, z.n) * z.x * z.s)[1].min() < -5 and pursuit.blocking > 5
+    columns, *through = pursuit.through_columns()
+    newton.h = np.zeros(z.n)
+    pursuit.lift(Focus(couplings.extend(columns), columns, *through).lifts(*pursuit.at_trial()))
+    lifted = newton.h != 0
+    x, w = corrected(newton.h)
+    assert lifted.sum() > 5 and x[lifted].min() > 0 and w[lifted].min() > tuning.ARC_FLOOR
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -99,7 +111,7 @@ def test_its_steps_are_full_and_stay_in_the_domain_of_the_weighted_path(seed):
     rng = np.random.default_rng(seed)
     form = form_of(mixed(rng, 20, 300))
     z, A = weighted_start(form, rng), paper_matrix(form)
-    rule = focused.Focused(z, keeping_the_factor(), None, z.solver.system.couplings(), 10)
+    rule = focused.Focused(z, keeping_the_factor(), None, Couplings(z.solver.system), 10)
     first = form.b - A @ z.x, form.c - z.weights * z.s
     while z.nu > 1e-7:
         rule.newton.factor()
@@ -138,6 +150,7 @@ def test_the_weights_save_iterations_on_a_two_stage_model(monkeypatch):
 
 
 @pytest.mark.parametrize("threads", [16, 64])
+@pytest.mark.parametrize("device", ["cpu"])
 def test_many_threads_give_the_same_optimum(threads, large):
     model = capacities(6000)
     result = solve(model, threads=threads)

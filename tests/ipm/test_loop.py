@@ -4,12 +4,12 @@ import json
 
 import numpy as np
 import pytest
-from iterating import form_of, keeping_the_factor, mixed, start
+from iterating import basis_for, form_of, keeping_the_factor, mixed, start
 
 from iipm_cli.ipm.loop import Loop, State
-from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
-from iipm_cli.machine._clock import Clock
 from iipm_cli.options import Options
+
+pytestmark = pytest.mark.usefixtures("device")
 
 FORM = form_of(mixed(np.random.default_rng(0), 30, 70))
 
@@ -41,5 +41,5 @@ def test_a_replaced_system_serves_the_point_and_sets_the_count_of_correctors(mon
     )
     loop = new_loop()
     assert loop.step() and loop.rule.newton.count == 3 + 4
-    loop.point.solver.use(basis := PreconditionedSystem(FORM.A, Clock()))
-    assert loop.step() and loop.rule.newton.count == 3 + 1 and basis.steps
+    loop.point.solver.use(basis_for(loop.point))
+    assert loop.step() and loop.rule.newton.count == 3 + 1 and loop.point.solver.system.replaced_pivots == 0

@@ -9,9 +9,10 @@ from numpy.testing import assert_allclose
 
 from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import delta_at, longest_step
-from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.ipm.rules import Adaptive, Arc
 from iipm_cli.kkt._newton import Newton
+
+pytestmark = pytest.mark.usefixtures("device")
 
 RULES = {
     "arc": (lambda point: Arc(point, keeping_the_factor()), tuning.ARC_FLOOR),
@@ -83,10 +84,10 @@ def test_correctors_only_lengthen_the_arcs_step(n):
     for _, rule, step in steps("arc", 5, n):
         newton = Newton(rule.newton.point, tuning.ORDER)
         newton.factor()
-        centring(newton, 1, -1)
+        newton.centre(1, -1)
         newton.solve(1)
         for _ in range(1, tuning.ORDER):
-            series_term(newton)
+            newton.continue_series()
             newton.solve(0)
         theta = longest_step(newton, 1, tuning.ARC_FLOOR, 1e-9, tuning.MOST_THETA).theta
         assert least_w(newton, theta ** np.arange(1, tuning.ORDER + 1), theta) >= tuning.ARC_FLOOR * (

@@ -4,7 +4,7 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from iterating import form_of, start
+from iterating import form_of, moved, start
 from scipy import sparse
 
 from iipm_cli import Model, solve
@@ -12,7 +12,7 @@ from iipm_cli.kkt.accuracy import LARGE_ROWS, Accuracy, _rebalance
 from iipm_cli.kkt.choice import Choice
 
 RAISED_PIVOT = 3
-"""Its place among the solver's habits."""
+"""Its place among the solver's regularisation."""
 
 
 def nearly_parallel_rows(pairs):
@@ -22,30 +22,31 @@ def nearly_parallel_rows(pairs):
     A = sparse.hstack([shared, sparse.eye_array(2 * pairs), rng.uniform(1, 2, (2 * pairs, 1))], "csc")
     b = A @ np.ones(A.shape[1])
     point = start(form_of(Model(np.ones(A.shape[1]), A, b, b)), 1.0, "augmented")
-    point.s[:] = 1e-3
-    point.s[np.diff(A.indptr) == 2] = 10 ** rng.uniform(-14, -12, pairs)
-    return point
+    s = np.full(point.n, 1e-3)
+    s[np.diff(A.indptr) == 2] = 10 ** rng.uniform(-14, -12, pairs)
+    return moved(point, s=s)
 
 
 @pytest.mark.parametrize("raised", [1e-14, 1e-8])
 def test_pivots_that_an_earlier_factor_had_to_raise_do_not_spoil_a_later_one(raised):
     point = nearly_parallel_rows(500)
     solver, accuracy = point.solver, Accuracy(1e-8, lambda _: None)
-    solver.habits = [raised if place == RAISED_PIVOT else habit for place, habit in enumerate(solver.habits)]
+    solver.regularisation = [
+        raised if place == RAISED_PIVOT else habit for place, habit in enumerate(solver.regularisation)
+    ]
     newton = accuracy.newton(point, 2)
     newton.factor()
-    newton.h[:] = np.random.default_rng(1).normal(size=point.n) * 1e-3
+    newton.h = np.random.default_rng(1).normal(size=point.n) * 1e-3
     accuracy.solve_first(newton, 1)
-    assert newton.error < 1e-8 and solver.habits[RAISED_PIVOT] == 1e-14
+    assert newton.error < 1e-8 and solver.regularisation[RAISED_PIVOT] == 1e-14
 
 
 @pytest.mark.parametrize(("heavy", "light", "floored"), [(1e18, 1e-3, False), (1e-12, 1e-12, True)])
 def test_the_floors_are_moved_only_if_a_pivot_stands_on_one(heavy, light, floored):
     """Beside a heavy column a pivot cancels, and is raised to a share of its terms, far above the floor."""
     point = nearly_parallel_rows(50)
-    point.s[:] = 1 / light
-    point.s[:50] = 1 / heavy
-    point.s[-1] = 1
+    moved(point, s=np.r_[np.full(50, 1 / heavy), np.full(point.n - 51, 1 / light), 1])
+    point.solver.middle_share *= point.mean_s
     solver, newton = point.solver, Accuracy(1e-8, lambda _: None).newton(point, 1)
     newton.factor()
     newton.solve(1)
@@ -67,14 +68,14 @@ def test_pivots_that_can_be_neither_raised_nor_trusted_are_damped():
         return state["trusting"]
 
     def solve(_):
-        newton.ratios = np.array([1 / (2e-10 + point.solver.damping)])
-        noisy, trusting = newton.ratios[0] > 1e8, state["trusting"]
+        newton.largest_ratio = 1 / (2e-10 + point.solver.damping)
+        noisy, trusting = newton.largest_ratio > 1e8, state["trusting"]
         state.update(raised=state["raised"] or (noisy and not trusting), trusting=False)
         newton.error = 0.1 if state["raised"] else 1e40 if noisy else 1e-10
 
     point.solver.system.trust_small_pivots, newton.solve = trust, solve
     Accuracy(1e-8, lambda _: None).solve_first(newton, 1)
-    assert newton.error == 1e-10 and 1e7 < newton.ratios[0] <= 1e8 and point.solver.middle_share == 0.01
+    assert newton.error == 1e-10 and 1e7 < newton.largest_ratio <= 1e8 and point.solver.middle_share == 0.01
 
 
 def quadratic_assignment(size, seed):

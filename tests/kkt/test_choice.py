@@ -2,10 +2,11 @@
 
 import pytest
 from command_line import iipm
+from iterating import form_of, start
 
 import iipm_cli
 from iipm_cli.errors import OptionError
-from iipm_cli.kkt import choice
+from iipm_cli.kkt import choice, setup
 from iipm_cli.machine._clock import Clock
 from iipm_cli.options import Options
 
@@ -14,12 +15,12 @@ MODEL = "examples/transport.mps"
 
 @pytest.fixture
 def no_room(monkeypatch):
-    analyse = choice.analyse
-    monkeypatch.setattr(choice, "analyse", lambda *given: analyse(*given)._replace(shortfall="no room"))
+    analyse = setup.analyse
+    monkeypatch.setattr(setup, "analyse", lambda *given: analyse(*given)._replace(shortfall="no room"))
 
 
 def test_basis_pays_for_no_analysis(monkeypatch):
-    monkeypatch.setattr(choice, "analyse", None)
+    monkeypatch.setattr(setup, "analyse", None)
     result = iipm_cli.solve(iipm_cli.read(MODEL), linear_solver="basis", presolve=False)
     assert (result.status, result.objective) == ("optimal", pytest.approx(37220))
 
@@ -33,9 +34,9 @@ def test_a_factor_that_does_not_fit_names_the_ways_out(no_room, name, code):
 
 @pytest.mark.parametrize(("name", "gives_way"), [("auto", True), ("cholesky", False)])
 def test_only_auto_gives_up_an_inaccurate_factor(name, gives_way):
-    matrix = iipm_cli.read(MODEL)._minimization(False).A
-    setup = choice.set_up(matrix, Options(linear_solver=name), Clock())
-    assert (choice.Choice(setup, Clock(), len).replacement(1.0) is not None) == gives_way
+    form = form_of(iipm_cli.read(MODEL))
+    chosen = choice.Choice(setup.set_up(form, Options(linear_solver=name), Clock()), Clock(), len)
+    assert (chosen.replacement(start(form, 1.0), 1.0) is not None) == gives_way
 
 
 def test_without_the_extra_the_flag_says_how_to_install_it(monkeypatch):

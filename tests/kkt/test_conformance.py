@@ -11,9 +11,12 @@ from iipm_cli.errors import TimeLimitReached
 from iipm_cli.machine._clock import Clock
 
 
-@pytest.fixture(params=SYSTEMS)
+@pytest.fixture(params=[*SYSTEMS, "normal gpu", "augmented gpu"])
 def make(request):
-    return lambda A: SYSTEMS[request.param](as_matrix(A))
+    name, *on_gpu = request.param.split()
+    if on_gpu:
+        request.getfixturevalue("gpu")
+    return lambda A: SYSTEMS[name](as_matrix(A))
 
 
 def refined(system, A, u, g):
@@ -28,14 +31,14 @@ def refined(system, A, u, g):
 def test_it_solves_after_each_factorisation(make, seed):
     rng = np.random.default_rng(seed)
     system = make(A := mixed(rng))
-    assert system.drop_dependent_rows(Clock()) == 0
+    assert system.drop_dependent_rows() == 0
     for _ in range(2):
         d, u, g = (
             10 ** rng.uniform(-1, 1, A.shape[1]),
             rng.normal(size=A.shape[1]),
             rng.normal(size=A.shape[0]),
         )
-        system.factor(d, Clock())
+        system.factor(d)
         for given, meant in [((u, g), (u, g)), ((None, g), (0 * u, g)), ((u, None), (u, 0 * g))]:
             y = np.linalg.solve((A @ sp.diags_array(d) @ A.T).toarray(), meant[1] - A @ meant[0])
             for got, expected in zip(
@@ -55,8 +58,8 @@ def test_its_products_are_those_of_a(make):
 @pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0), (2, 3)])
 def test_a_matrix_without_entries_leaves_u_alone(make, shape):
     system = make(np.zeros(shape))
-    assert system.drop_dependent_rows(Clock()) == shape[0]
-    system.factor(np.full(shape[1], 2.0), Clock())
+    assert system.drop_dependent_rows() == shape[0]
+    system.factor(np.full(shape[1], 2.0))
     u = np.arange(shape[1], dtype=float)
     x, _, aty = system.solution(u, np.zeros(shape[0]))
     assert (x.tolist(), aty.tolist()) == (u.tolist(), [0] * shape[1])
@@ -66,19 +69,19 @@ def test_a_matrix_without_entries_leaves_u_alone(make, shape):
 def test_it_takes_dependent_rows(make, give):
     rng = np.random.default_rng(0)
     system = make(A := grid(12))
-    assert system.drop_dependent_rows(Clock()) == 1
-    system.factor(10 ** rng.uniform(-2, 2, A.shape[1]), Clock(), np.full(A.shape[0], 1e-9) if give else None)
+    assert system.drop_dependent_rows() == 1
+    system.factor(10 ** rng.uniform(-2, 2, A.shape[1]), np.full(A.shape[0], 1e-9) if give else None)
     g = A @ rng.normal(size=A.shape[1])
     assert_allclose(A @ refined(system, A, None, g)[0], g, atol=1e-9)
 
 
 def test_what_dependent_rows_cannot_agree_on_goes_where_there_is_give(make):
     system = make(A := grid(5))
-    system.drop_dependent_rows(Clock())
+    system.drop_dependent_rows()
     if system.form == "basis":
         pytest.skip("it takes give for zero, as it may")
     for row in (0, 11, 24):
-        system.factor(np.ones(A.shape[1]), Clock(), np.eye(25)[row])
+        system.factor(np.ones(A.shape[1]), np.eye(25)[row])
         assert_allclose(
             np.ones(25) - A @ system.solution(None, np.ones(25))[0], 25 * np.eye(25)[row], atol=1e-4
         )
@@ -91,7 +94,7 @@ def test_it_takes_weights_from_the_end_of_a_run(make, mu, seed):
     rng = np.random.default_rng(seed)
     system = make(A := bordered(rng, 200, 5))
     basic = np.arange(305) >= 105
-    system.factor(np.where(basic, 1 / mu, mu) * rng.uniform(0.1, 10, 305), Clock())
+    system.factor(np.where(basic, 1 / mu, mu) * rng.uniform(0.1, 10, 305))
     expected = np.where(basic, rng.normal(size=305), 0)
     x = refined(system, A, None, A @ expected)[0]
     assert_allclose(A @ x, A @ expected, atol=1e-9)
@@ -101,7 +104,7 @@ def test_it_takes_weights_from_the_end_of_a_run(make, mu, seed):
 def test_it_obeys_the_clock_and_recovers(make):
     system = make(A := grid(12))
     with pytest.raises(TimeLimitReached):
-        system.factor(np.ones(A.shape[1]), Clock(0))
-    system.factor(np.ones(A.shape[1]), Clock())
+        system.factor(np.ones(A.shape[1]), clock=Clock(0))
+    system.factor(np.ones(A.shape[1]), clock=Clock())
     g = A @ np.arange(A.shape[1], dtype=float)
     assert_allclose(A @ refined(system, A, None, g)[0], g, atol=1e-8)

@@ -2,17 +2,15 @@
 
 import numpy as np
 import pytest
-from iterating import centring_term, form_of, mixed, paper_matrix, start
+from iterating import basis_for, centring_term, form_of, mixed, moved, paper_matrix, start
 from numpy.testing import assert_allclose
 
 from iipm_cli import Model
-from iipm_cli.ipm._sides import centring, series_term
 from iipm_cli.kkt._newton import Newton
-from iipm_cli.kkt._point import Step
 from iipm_cli.kkt.accuracy import Accuracy
 from iipm_cli.linalg._vectors import size_of
-from iipm_cli.linalg.iterative._preconditioned import PreconditionedSystem
-from iipm_cli.machine._clock import Clock
+
+pytestmark = pytest.mark.usefixtures("device")
 
 
 def off_centre(seed, m=7, n=20):
@@ -21,11 +19,9 @@ def off_centre(seed, m=7, n=20):
     form = form_of(mixed(rng, m, n))
     form = form._replace(sigma=rng.uniform(1, 5, form.boxed))
     point = start(form, 3.0)
-    point.x[:] *= 10 ** rng.uniform(-2, 2, point.n)
-    point.s[:] = point.mu * rng.uniform(0.7, 3, point.n) / point.x
-    point.y[:] = rng.normal(size=point.m)
-    newton = Newton(point, 5)
-    point.move(newton, Step(0, []))
+    x = point.x * 10 ** rng.uniform(-2, 2, point.n)
+    s = point.mu * rng.uniform(0.7, 3, point.n) / x
+    newton = Newton(moved(point, x, rng.normal(size=point.m), s), 5)
     newton.factor()
     return newton, form, paper_matrix(form)
 
@@ -46,8 +42,9 @@ def test_the_point_measures_itself(seed):
 def test_delta_is_infinite_outside_the_papers_domain():
     point = off_centre(0)[0].point
     assert np.isfinite(point.delta)
-    point.s[3] = 0.499 * point.mu / point.x[3]
-    assert point.delta == np.inf
+    s = point.s
+    s[3] = 0.499 * point.mu / point.x[3]
+    assert moved(point, s=s).delta == np.inf
 
 
 @pytest.mark.parametrize("alpha", [0, 0.3, 1])
@@ -55,7 +52,7 @@ def test_delta_is_infinite_outside_the_papers_domain():
 def test_a_direction_solves_the_three_equations(seed, alpha):
     newton, _, A = off_centre(seed)
     z = newton.point
-    newton.h[:] = np.random.default_rng(seed).normal(size=z.n)
+    newton.h = np.random.default_rng(seed).normal(size=z.n)
     newton.solve(alpha)
     dx, dy, ds = newton.dx[0], newton.dy[0], newton.ds[0]
     assert_allclose(A @ dx, alpha * z.rb, atol=1e-8)
@@ -66,13 +63,13 @@ def test_a_direction_solves_the_three_equations(seed, alpha):
 @pytest.mark.parametrize("seed", range(5))
 def test_damping_caps_the_weights_and_changes_only_the_dual_equation(seed):
     newton, _, A = off_centre(seed)
-    z, largest = newton.point, newton.ratios.max()
+    z, largest = newton.point, newton.largest_ratio
     newton.point.solver.damping = 1e3 / largest
     newton.factor()
-    newton.h[:] = np.random.default_rng(seed).normal(size=z.n)
+    newton.h = np.random.default_rng(seed).normal(size=z.n)
     newton.solve(1)
     dx, dy, ds = newton.dx[0], newton.dy[0], newton.ds[0]
-    assert newton.ratios.max() < largest / 1e3
+    assert newton.largest_ratio < largest / 1e3
     assert_allclose(A @ dx, z.rb, atol=1e-8)
     assert_allclose(A.T @ dy + ds, z.rc + newton.point.solver.damping * dx, atol=1e-8)
     assert_allclose(z.s * dx + z.x * ds, newton.h, atol=1e-8)
@@ -82,10 +79,9 @@ def test_damping_saves_a_pivot_that_a_huge_weight_would_drown():
     """Both rows share one column, and the little that tells them apart lies in two light ones."""
     A = np.array([[1.0, 1, 0], [1, 0, 1]])
     point = start(form_of(Model([1e-10, 1.001, 1.001], A, [1 + 2e-5, 1], [1 + 2e-5, 1])), 1.0)
-    point.x[:], point.s[:] = [1, 1e-5, 1e-5], [1e-10, 1, 1]
+    moved(point, x=[1, 1e-5, 1e-5], s=[1e-10, 1, 1])
     accuracy = Accuracy(1e-14, lambda _: pytest.fail("the factor was given up"))
     newton = accuracy.newton(point, 2)
-    point.move(newton, Step(0, []))
     newton.factor()
     newton.solve(1)
     assert np.linalg.norm(A @ newton.dx[0] - point.rb) > 1e-6
@@ -98,9 +94,8 @@ def test_refinement_meets_a_tolerance_that_one_solve_misses():
     rng = np.random.default_rng(0)
     A = rng.normal(size=(8, 20))
     A[1] = A[0] + 1e-6 * A[1]
-    b = A @ rng.random(20)
+    b = A @ np.full(20, 3.0) + rng.normal(size=8)
     point, errors = start(form_of(Model(rng.random(20), A, b, b)), 3.0), []
-    point.rb[:] = rng.normal(size=8)
     for allowed in (1.0, 1e-9):
         newton = Newton(point, 1)
         newton.absolute_error = allowed
@@ -115,11 +110,10 @@ def test_refining_what_dependent_rows_cannot_meet_leaves_the_duals_sound(seed):
     rng = np.random.default_rng(seed)
     A = rng.normal(size=(3, 20))
     A[2] = A[0] + A[1]
-    b = A @ rng.random(20)
+    b = A @ rng.random(20) + [0, 0, 1e-3]
     form = form_of(Model(rng.random(20), A, b, b))
     point = start(form, 3.0)
-    point.solver.use(PreconditionedSystem(form.A, Clock()))
-    point.rb[2] += 1e-3
+    point.solver.use(basis_for(point))
     newton = Newton(point, 1)
     newton.absolute_error = 1e-9
     newton.factor()
@@ -132,10 +126,10 @@ def test_refining_what_dependent_rows_cannot_meet_leaves_the_duals_sound(seed):
 def test_the_series_has_the_arcs_coefficients(n):
     newton, _, _ = off_centre(2, n=n)
     z, g = newton.point, centring_term(newton.point)
-    centring(newton, 1, -1)
+    newton.centre(1, -1)
     newton.solve(1)
     for _ in range(4):
-        series_term(newton)
+        newton.continue_series()
         newton.solve(0)
     x, s = np.vstack([z.x, newton.dx]), np.vstack([z.s, newton.ds])
     # (1 − θ)(xs + θg), power by power.
@@ -164,7 +158,7 @@ def test_an_embedded_direction_solves_the_homogeneous_equations(seed):
     z = first.point.embedded()
     newton = Newton(z, 2)
     newton.factor()
-    newton.h[:] = np.random.default_rng(seed).normal(size=z.n)
+    newton.h = np.random.default_rng(seed).normal(size=z.n)
     newton.solve(1)
     (*dx, d_tau), dy, (*ds, d_kappa) = newton.dx[0], newton.dy[0], newton.ds[0]
     assert_allclose(A @ dx - form.b * d_tau, z.rb, atol=1e-7)

@@ -125,7 +125,7 @@ def test_a_factor_too_large_for_32_bit_positions_does_without_them(monkeypatch, 
     analysis = system.analyse(as_matrix(A), threads, Clock(), form=form)
     assert (analysis.supernodes.thin, analysis.supernodes.addressable) == (0, False)
     solver, d, g = analysis.system(Clock()), rng.uniform(0.1, 10, A.shape[1]), rng.normal(size=A.shape[0])
-    solver.factor(d, Clock())
+    solver.factor(d)
     x, y, _ = solver.solution(None, g)
     np.testing.assert_allclose(A @ x, g, atol=1e-9)
     np.testing.assert_allclose(x, d * (A.T @ y), atol=1e-9)

@@ -1,15 +1,13 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from sparse_matrices import as_matrix, grid, mixed, scattered, system_of, with_slacks
+from sparse_matrices import as_matrix, grid, mixed, scattered, system_in_order, system_of, with_slacks
 
-from iipm_cli.linalg.cholesky._factored import FactoredSystem
 from iipm_cli.linalg.dense._dense import LANES
-from iipm_cli.linalg.order._graph import Graph
-from iipm_cli.linalg.symbolic._supernodes import Supernodes
-from iipm_cli.linalg.symbolic._tree import Tree
-from iipm_cli.linalg.system import FORMS
+from iipm_cli.linalg.system import FORMS, analyse
 from iipm_cli.machine._clock import Clock
+
+pytestmark = pytest.mark.usefixtures("device")
 
 
 def reference(A, d, u, g):
@@ -20,7 +18,7 @@ def reference(A, d, u, g):
 def assert_solves(system, A, rng):
     d = 10 ** rng.uniform(-1, 1, A.shape[1])
     u, g = rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0])
-    system.factor(d, Clock())
+    system.factor(d)
     for given, meant in [((u, g), (u, g)), ((None, g), (0 * u, g)), ((u, None), (u, 0 * g))]:
         for got, expected in zip(system.solution(*given), reference(A, d, *meant), strict=True):
             np.testing.assert_allclose(got, expected, rtol=0, atol=1e-9 * (1 + abs(expected).max()))
@@ -46,8 +44,11 @@ def test_solution_matches_a_dense_solve_after_each_refactor(form, seed):
     assert system.replaced_pivots == 0
 
 
-@pytest.mark.parametrize("lanes", LANES)
-@pytest.mark.parametrize("allow_thin", [True, False])
+@pytest.mark.parametrize(
+    ("device", "lanes", "allow_thin"),
+    [*(("cpu", lanes, thin) for lanes in LANES for thin in (True, False)), ("gpu", 1, False)],
+    indirect=["device"],
+)
 def test_every_kernel_solves_with_any_order_and_any_kept_columns(lanes, allow_thin):
     for seed in range(25):
         rng = np.random.default_rng([seed, 1])
@@ -55,20 +56,15 @@ def test_every_kernel_solves_with_any_order_and_any_kept_columns(lanes, allow_th
         kept = np.flatnonzero((rng.random(A.shape[1]) < seed % 3 / 4) & (np.diff(A.indptr) > 1)).astype(
             np.int32
         )
-        graph = Graph(as_matrix(A), kept, Clock())
-        tree = Tree(graph, rng.permutation(graph.size).astype(np.int32), Clock())
-        assert_solves(
-            FactoredSystem(as_matrix(A), Supernodes(tree, lanes, allow_thin), 1, 0, 0, Clock()), A, rng
-        )
+        order = rng.permutation(A.shape[0] + len(kept))
+        assert_solves(system_in_order(A, kept, order, lanes, allow_thin), A, rng)
 
 
 def test_the_noise_of_many_dependent_rows_before_a_kept_column_does_not_blow_the_factor_up():
     rng = np.random.default_rng(0)
     A = sp.csc_array(rng.normal(size=(900, 60)) @ rng.normal(size=(60, 200)))
-    graph = Graph(as_matrix(A), np.array([0], np.int32), Clock())
-    tree = Tree(graph, np.arange(graph.size, dtype=np.int32), Clock())
-    system = FactoredSystem(as_matrix(A), Supernodes(tree, LANES[0]), 1, 0, 0, Clock())
-    system.factor(10 ** rng.uniform(4, 10, 200), Clock())
+    system = system_in_order(A, [0])
+    system.factor(10 ** rng.uniform(4, 10, 200))
     g = A @ rng.normal(size=200)
     assert system.raised_pivot > 1e-14
     np.testing.assert_allclose(A @ system.solution(None, g)[0], g, atol=1e-4 * abs(g).max())
@@ -78,8 +74,8 @@ def test_the_noise_of_many_dependent_rows_before_a_kept_column_does_not_blow_the
 @pytest.mark.parametrize("shape", [(0, 0), (0, 3), (3, 0), (2, 3)])
 def test_a_matrix_without_entries_leaves_u_alone(form, shape):
     system = system_of(as_matrix(np.zeros(shape)), 2, Clock(), form=form)
-    assert system.drop_dependent_rows(Clock()) == shape[0]
-    system.factor(np.full(shape[1], 2.0), Clock())
+    assert system.drop_dependent_rows() == shape[0]
+    system.factor(np.full(shape[1], 2.0))
     u = np.arange(shape[1], dtype=float)
     x, y, aty = system.solution(u, np.ones(shape[0]))
     assert (x.tolist(), y.tolist(), aty.tolist()) == (u.tolist(), [0] * shape[0], [0] * shape[1])
@@ -90,14 +86,14 @@ def test_dependent_rows_are_dropped_for_good():
     independent = with_slacks(scattered(rng, 150, 300, 4))
     A = sp.vstack([independent, scattered(rng, 150, 20, 5).T @ independent], format="csc")
     system = system_of(as_matrix(A), 1, Clock(), form="normal")
-    assert system.drop_dependent_rows(Clock()) == 20
+    assert system.drop_dependent_rows() == 20
     g = A @ rng.normal(size=A.shape[1])
     x, y, _ = system.solution(None, g)
     np.testing.assert_allclose(x, np.linalg.lstsq(A.toarray(), g)[0], atol=1e-8)
     dropped = y == 0
     assert dropped.sum() == 20
 
-    system.factor(10 ** rng.uniform(-2, 2, A.shape[1]), Clock())
+    system.factor(10 ** rng.uniform(-2, 2, A.shape[1]))
     x, y, _ = system.solution(None, g)
     assert system.replaced_pivots == 20
     assert np.array_equal(y == 0, dropped)
@@ -109,11 +105,9 @@ def test_dependent_rows_are_dropped_for_good():
 def test_a_row_before_a_kept_column_is_dropped_only_if_it_cancels_there_too(allow_thin, extra):
     """The last row is the sum of the first two, but for `extra` in the kept column."""
     A = sp.csc_array([[1, 1, 0, 0], [2, 1, 1, 0], [1, 0, 1, 1], [3 + extra, 2, 1, 0]], dtype=float)
-    graph = Graph(as_matrix(A), np.array([0], np.int32), Clock())
-    tree = Tree(graph, np.arange(graph.size, dtype=np.int32), Clock())
-    system = FactoredSystem(as_matrix(A), Supernodes(tree, LANES[0], allow_thin), 1, 0, 0, Clock())
-    assert system.drop_dependent_rows(Clock()) == (extra == 0)
-    system.factor(np.array([1.0, 2, 3, 4]), Clock())
+    system = system_in_order(A, [0], allow_thin=allow_thin)
+    assert system.drop_dependent_rows() == (extra == 0)
+    system.factor(np.array([1.0, 2, 3, 4]))
     g = A @ np.ones(4)
     x, y, _ = system.solution(None, g)
     assert (y[3] == 0) == (extra == 0)
@@ -127,10 +121,8 @@ def test_dependent_rows_are_found_after_rows_that_only_seem_so(seed):
     first = rng.normal(size=(30, 85))
     seeming = rng.normal(size=(5, 30)) @ first + np.eye(5, 85)
     A = sp.csc_array(np.vstack([first, seeming, rng.normal(size=(20, 30)) @ first]) / 10)
-    graph = Graph(as_matrix(A), np.arange(5, dtype=np.int32), Clock())
-    tree = Tree(graph, np.arange(graph.size, dtype=np.int32), Clock())
-    system = FactoredSystem(as_matrix(A), Supernodes(tree, LANES[0]), 1, 0, 0, Clock())
-    assert system.drop_dependent_rows(Clock()) == 20
+    system = system_in_order(A, range(5))
+    assert system.drop_dependent_rows() == 20
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -138,7 +130,7 @@ def test_dependent_rows_need_not_be_dropped_first(form):
     rng = np.random.default_rng(0)
     A = grid(12)
     system = system_of(as_matrix(A), 1, Clock(), form=form)
-    system.factor(np.ones(A.shape[1]), Clock())
+    system.factor(np.ones(A.shape[1]))
     g = A @ rng.normal(size=A.shape[1])
     np.testing.assert_allclose(A @ refined(system, A, None, g)[0], g, atol=1e-10)
 
@@ -149,9 +141,9 @@ def test_rows_that_only_kept_columns_make_independent_are_not_lost(seed):
     sparse = sp.vstack([grid(15), sp.csc_array((2, 420))])
     A = sp.hstack([sparse, rng.normal(size=(227, 6))], format="csc")
     system = system_of(as_matrix(A), 1, Clock(), form="augmented")
-    assert system.drop_dependent_rows(Clock()) == 0
+    assert system.drop_dependent_rows() == 0
     d, u, g = 10 ** rng.uniform(-1, 1, 426), rng.normal(size=426), rng.normal(size=227)
-    system.factor(d, Clock())
+    system.factor(d)
     x = refined(system, A, u, g)[0]
     np.testing.assert_allclose(A @ x, g, atol=1e-10)
     np.testing.assert_allclose(x, reference(A, d, u, g)[0], atol=1e-5)
@@ -160,17 +152,15 @@ def test_rows_that_only_kept_columns_make_independent_are_not_lost(seed):
 @pytest.mark.parametrize(("share", "dropped"), [(2e-14, 1), (1e-13, 0)])
 def test_a_pivot_is_dropped_only_at_the_level_of_noise(share, dropped):
     system = system_of(as_matrix(np.array([[1.0, 1, 0], [1, 0, 1]])), 1, Clock())
-    system.factor(np.array([1, share / 2, share / 2]), Clock())
+    system.factor(np.array([1, share / 2, share / 2]))
     assert system.replaced_pivots == dropped
 
 
 def test_a_row_that_has_only_kept_columns_gets_the_floor_for_its_pivot():
     """The last row is eliminated first, with a zero pivot, so A·x misses g there by floor·y."""
     A = sp.csc_array([[1.0, 1, 0, 1, 0], [1, 2, 1, 0, 1], [1, 3, 0, 0, 0]])
-    graph = Graph(as_matrix(A), np.array([0, 1], np.int32), Clock())
-    tree = Tree(graph, np.array([2, 0, 1, 3, 4], np.int32), Clock())
-    system = FactoredSystem(as_matrix(A), Supernodes(tree, 1), 1, 0, 0, Clock())
-    system.factor(np.ones(5), Clock())
+    system = system_in_order(A, [0, 1], [2, 0, 1, 3, 4], 1)
+    system.factor(np.ones(5))
     x, y, aty = system.solution(None, np.ones(3))
     assert system.replaced_pivots == 1
     np.testing.assert_allclose(1 - A @ x, [0, 0, 1e-8 * y[2]], atol=1e-7)
@@ -179,9 +169,9 @@ def test_a_row_that_has_only_kept_columns_gets_the_floor_for_its_pivot():
 
 def test_an_unknown_form_is_refused():
     with pytest.raises(ValueError, match="no form 'dual'"):
-        system_of(as_matrix(np.eye(2)), 1, Clock(), form="dual")
+        analyse(as_matrix(np.eye(2)), 1, Clock(), form="dual")
 
 
 def test_a_vector_of_the_wrong_length_is_refused():
     with pytest.raises(ValueError, match="longer array"):
-        system_of(as_matrix(np.eye(3)), 1, Clock()).factor(np.ones(2), Clock())
+        system_of(as_matrix(np.eye(3)), 1, Clock()).factor(np.ones(2))

@@ -53,7 +53,7 @@ def solved(A, threads):
     rng = np.random.default_rng(1)
     system = system_of(as_matrix(A), threads, Clock())
     for _ in range(2):
-        system.factor(10 ** rng.uniform(-1, 1, A.shape[1]), Clock())
+        system.factor(10 ** rng.uniform(-1, 1, A.shape[1]))
         x, y, aty = system.solution(rng.normal(size=A.shape[1]), rng.normal(size=A.shape[0]))
     return np.concatenate([x, y, aty, system.product(x), system.transposed_product(y)])
 
@@ -79,7 +79,7 @@ def test_systems_in_several_python_threads_do_not_meet():
 def test_workers_start_only_if_allowed_and_useful_and_end_with_the_system(side, threads, started):
     before = thread_ids()
     system = system_of(as_matrix(grid(side)), threads, Clock())
-    system.drop_dependent_rows(Clock())
+    system.drop_dependent_rows()
     workers = thread_ids() - before
     assert len(workers) == started
     del system
@@ -90,7 +90,7 @@ def test_workers_start_only_if_allowed_and_useful_and_end_with_the_system(side, 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_child_frees_a_system_without_waiting_for_its_parents_threads():
     system = system_of(as_matrix(grid(150)), 3, Clock())
-    system.drop_dependent_rows(Clock())
+    system.drop_dependent_rows()
     if not (child := os.fork()):
         signal.alarm(20)
         del system
@@ -105,17 +105,17 @@ def test_a_time_limit_ends_the_workers_and_the_system_still_works(threads):
     before, d, g = thread_ids(), np.ones(9000), np.ones(3000)
     system = system_of(as_matrix(A), threads, Clock())
     clock = Clock()
-    system.factor(d, clock)
+    system.factor(d, clock=clock)
     whole, expected = clock.elapsed, system.solution(None, g)[0]
     stops = 0
     for share in (0.3, 0.1, 0.01, 0):
         try:
-            system.factor(d, Clock(share * whole))
+            system.factor(d, clock=Clock(share * whole))
         except TimeLimitReached:
             stops += 1
             assert all_end(thread_ids() - before)
     assert stops >= 2
-    system.factor(d, Clock())
+    system.factor(d, clock=Clock())
     assert np.array_equal(system.solution(None, g)[0], expected)
 
 
@@ -134,5 +134,5 @@ def test_ctrl_c_is_raised_from_inside_a_factorisation(ctrl_c_raises):
     with pytest.raises(KeyboardInterrupt):
         timer.start()
         # `map` runs no bytecode between the calls, so only the kernel can notice the signal.
-        list(map(system.factor, [d] * 10**5, [clock] * 10**5))
+        list(map(system.factor, [d] * 10**5, [None] * 10**5, [clock] * 10**5))
     assert clock.elapsed < 30

@@ -60,6 +60,8 @@ FIELDS: dict[str, type] = {
     "version": str,
     "peak_memory_bytes": int,
     "factor_nonzeros": int,
+    "device": str,
+    "device_memory_bytes": int,
 }
 """New fields go last, for the readers that count columns."""
 REQUIRED = ("file", "status", "path", "format_version")

@@ -19,7 +19,8 @@ def options_text(options: Options, format: str | None, sample: Sample | None) ->
     given = {
         field.name: value
         for field in fields(options)
-        if (value := getattr(options, field.name)) != field.default and field.name != "threads"
+        if (value := getattr(options, field.name)) != field.default
+        and field.name not in ("threads", "device")
     }
     given = {"method": options.method, **given, **({"format": format.lower()} if format else {})}
     if sample:

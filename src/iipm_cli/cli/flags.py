@@ -124,6 +124,11 @@ _SOLVE_FLAGS = (
     click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds of solving."),
     click.option("--threads", type=int, metavar="N", help="Use at most N threads."),
     click.option(
+        "--device",
+        metavar="cpu|gpu|gpu:N|auto",
+        help="Where the iteration runs.  [default: IIPM_DEVICE, or else cpu]",
+    ),
+    click.option(
         "--linear-solver",
         type=click.Choice(LINEAR_SOLVERS),
         metavar="NAME",

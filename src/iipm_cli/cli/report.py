@@ -9,7 +9,7 @@ import numpy as np
 
 from iipm_cli.cli.common import say, shown, source_name, suggestion
 from iipm_cli.cli.layout import print_fields, print_named_numbers
-from iipm_cli.data.text import counted, objective_text
+from iipm_cli.data.text import bytes_text, counted, objective_text
 from iipm_cli.formats.smps.shape import shape_of, tree_text
 
 if TYPE_CHECKING:
@@ -61,6 +61,10 @@ def print_summary(console: Screen, request: Request, result: Result, validation:
         fields["Resumed"] = f"at iteration {result.resumed_at:,}"
     if result.pivots or result.finished_by in ("pivots", "exact"):
         fields["Pivots"] = f"{result.pivots:,}{_why_pivots(request, result)}"
+    if result.device_memory_bytes is not None:
+        fields["Device"] = shown(
+            f"{result.device}, with {bytes_text(result.device_memory_bytes)} of its memory"
+        )
     fields["Time"] = f"{result.solve_seconds:.3f} s solving, {request.read_seconds:.3f} s reading"
     console.print()
     print_fields(console, fields, STYLES.get(result.status, "bold yellow"))

@@ -31,6 +31,8 @@ class Progress:
     resumed_at: int = 0
     factor_nonzeros: int = 0
     """Of the largest factor so far."""
+    device: str = "cpu"
+    device_memory_bytes: int | None = None
     _charged: float = 0.0
 
     def charge(self, phase: str) -> None:

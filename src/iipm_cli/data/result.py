@@ -77,6 +77,10 @@ class ResultData:
     certificate_exact: tuple[Fraction, ...] | None = field(default=None, repr=False)
     processes: int = 1
     """How many MPI processes shared the factor."""
+    device: str = "cpu"
+    """Where the iteration ran: "cpu", or the name of the card."""
+    device_memory_bytes: int | None = field(default=None, repr=False)
+    """The most that the solve held on that card."""
     version: str = field(default=__version__, repr=False)
     peak_memory_bytes: int | None = field(default=None, repr=False)
     """The most that the process has held at once, also before this solve."""

@@ -57,3 +57,7 @@ def widening_text(result: ResultData, row_name: Callable[[int], str]) -> str:
         f"the model is infeasible by a hair, and holds only if {subject} widened by "
         f"{result.widening:.1e} or more; the optimum is that of the widened model"
     )
+
+
+def bytes_text(count: float) -> str:
+    return f"{count / 2**30:,.1f} GiB" if count >= 2**30 else f"{count / 2**20:.0f} MiB"

@@ -3,6 +3,7 @@ cimport numpy as cnp
 from libc.string cimport memcpy, memset
 
 from iipm_cli.data._arrays cimport address, doubles, empty, own_doubles, zeros
+from iipm_cli.device._pass cimport Tally, larger_size, spans
 from iipm_cli.device.passes._vectors cimport Vectors, add_multiple_pass, dot_pass, fill_pass, largest_pass
 
 cdef enum:
@@ -43,6 +44,9 @@ cdef class Device:
     def peak_bytes(self):
         """The most memory that it has held, if that is not the host's."""
         return None
+
+    def wait(self):
+        """Until the passes so far are done."""
 
     cdef int run(self, const Pass* work, const void* arguments, Sections sections) except -1 nogil:
         cdef int threads = self.team.size

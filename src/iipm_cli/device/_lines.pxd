@@ -1,7 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
-from iipm_cli.device._device cimport Device, Sections
+from iipm_cli.device._device cimport Device
+from iipm_cli.device._pass cimport Sections
 from iipm_cli.device.passes._lines cimport Product, SparseLines
 
 cdef enum:

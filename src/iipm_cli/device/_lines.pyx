@@ -10,7 +10,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memset
 
 from iipm_cli.data._arrays cimport codes, doubles, empty, ints, own_ints
-from iipm_cli.device._device cimport adjoining, spans
+from iipm_cli.device._pass cimport adjoining, spans
 from iipm_cli.device.passes._lines cimport sum_lines_pass, sum_pieces_pass
 
 cdef enum:

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, TextIO
 
 from iipm_cli import __version__
 from iipm_cli.data.observer import Observer
-from iipm_cli.data.text import counted, objective_text, relative_gap, safe
-from iipm_cli.driver.details import bytes_text, size_text
+from iipm_cli.data.text import bytes_text, counted, objective_text, relative_gap, safe
+from iipm_cli.driver.details import size_text
 from iipm_cli.formats.atomic import check_writable
 from iipm_cli.formats.description import RANGE_NOUNS, ranges_of, scaling_warnings
-from iipm_cli.machine.resources import available_cores
+from iipm_cli.machine.resources import available_cores, default_threads
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -81,10 +81,8 @@ class Log(Observer):
         off = [name for name in ("presolve", "scale", "maximize") if getattr(options, name) is False]
         if off:
             self.write("Turned off: " + ", ".join(off))
-        cores = available_cores()
-        self.write(
-            f"Threads: up to {options.threads or cores}, on {counted(cores, 'core')}; pid {os.getpid()}"
-        )
+        cores, threads = available_cores(), options.threads or default_threads()
+        self.write(f"Threads: up to {threads}, on {counted(cores, 'core')}; pid {os.getpid()}")
         ranges = ranges_of(model)
         for key, sizes in ranges.items():
             if sizes:

@@ -30,6 +30,7 @@ SETBACKS = {
     Finding.TIME_LIMIT: "The time limit came after",
     Finding.INTERRUPTED: "Interrupted after",
     Finding.NO_MEMORY: "Memory ran out after",
+    Finding.DEVICE_FAILED: "The GPU failed after",
     Finding.UNPROVED: "Crossover failed after",
 }
 
@@ -63,6 +64,10 @@ def message_of(
 
 def _why_stalled(history: Sequence[Outcome], options: Options) -> str:
     last = history[-1].finding
+    if last is Finding.DEVICE_FAILED or (
+        last is Finding.NO_MEMORY and options.device != "cpu" and history[-1].cause
+    ):
+        return f"{history[-1].cause}. This is the best point that was saved"
     if last is Finding.NO_MEMORY:
         return "memory ran out. This is the best point found"
     if last is Finding.UNPROVED and any(past.refuted for past in history):

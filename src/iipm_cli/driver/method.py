@@ -5,8 +5,11 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from iipm_cli.data.observer import Iterate, Start
 from iipm_cli.driver import details
+from iipm_cli.errors import DeviceError
 from iipm_cli.finish.outcome import HALTS, Attempt, Finding, Given, Outcome, Run, Task, halt_finding
 from iipm_cli.finish.referee import Referee
 from iipm_cli.finish.schedule import CHECKS, Move, Standing, is_far, next_move
@@ -26,12 +29,16 @@ if TYPE_CHECKING:
     from iipm_cli.driver.checkpoints import Checkpoint, Pause
     from iipm_cli.driver.prepared import Prepared
     from iipm_cli.kkt._solver import Solver
+    from iipm_cli.problem import Floats
 
 AUXILIARY = Options()
 """A run that is only a means to a proof takes the default method, ξ and tolerance."""
 
 NEARLY_OPTIMAL = 0.1
 """At the theorem's bound, a point with a smaller error than this was held up by rounding alone."""
+
+SECONDS_BETWEEN_COPIES = 2.0
+"""A run on a card copies its point to the host this often, to have one if the card fails."""
 
 FROM_POINT = "Beginning near the given point."
 COLD = "The given point is of no help to the iteration, which starts from ξ(e, 0, e)."
@@ -65,6 +72,7 @@ def run(
         origin.reason, point.m, point.n, loop.watch.first_xi, rule.theta, rule.tau, loop.bound, auxiliary
     )
     del loop, point, rule
+    cause = ""
     try:
         if task.observer:
             task.observer.start(start)
@@ -73,14 +81,13 @@ def run(
         if checkpoint:
             checkpoint.save()
     except tuple(HALTS) as error:
-        last, finding = None, halt_finding(error)
+        last, finding, cause = None, halt_finding(error), str(error)
     task.progress.charge("iterate")
 
-    loop = running.loop
-    reached, larger = (
-        referee.point or measure(prepared.reduction.problem, *referee.restored(loop.point)),
-        None,
-    )
+    loop, larger = running.loop, None
+    if (peak := loop.point.device.peak_bytes) is not None:
+        task.progress.device_memory_bytes = max(task.progress.device_memory_bytes or 0, peak)
+    reached = referee.point or measure(prepared.reduction.problem, *referee.restored(*running.last_point()))
     most_theta = None
     if last is Move.OUTGROWN and start.theta and start.tau:
         most_theta = largest_theta(start.n, start.tau)
@@ -93,8 +100,8 @@ def run(
     elif last is Move.LIMIT and not reached.error < NEARLY_OPTIMAL:
         finding = Finding.PAST_BOUND
     begun = None if auxiliary else Run(start.xi, start.bound, larger, most_theta)
-    reduced = referee.reduced(loop.point) if finding in (Finding.OPTIMAL, Finding.UNPROVED) else None
-    return Outcome(attempt, finding, reached, referee.ray, run=begun, reduced=reduced)
+    reduced = referee.reduced(running.last_point) if finding in (Finding.OPTIMAL, Finding.UNPROVED) else None
+    return Outcome(attempt, finding, reached, referee.ray, run=begun, cause=cause, reduced=reduced)
 
 
 class _Running:
@@ -106,7 +113,10 @@ class _Running:
         task.begin("Factoring")
         choice = Choice(prepared.analysis, progress.clock, task.note)
         solver = choice.first()
-        self._first_system = solver.system.form
+        self._first_system, device = solver.system.form, solver.system.device
+        progress.device = progress.device if device.is_host else device.name
+        self._saved: tuple[Floats, Floats] | None = None
+        self._save_due = math.inf if device.is_host else progress.clock.elapsed + SECONDS_BETWEEN_COPIES
         progress.factor_nonzeros = max(progress.factor_nonzeros, solver.system.factor_nonzeros)
         task.detail(lambda: details.of_factor(solver.system))
         flexible = options.method == "arc" and options.xi == "auto"
@@ -151,8 +161,19 @@ class _Running:
                 self.loop.rest()
                 self._start_cold(self.loop.point.solver)
                 self._report()
+            if self._save_due < math.inf and task.progress.clock.elapsed >= self._save_due:
+                self._saved = self.loop.point.x, self.loop.point.y
+                self._save_due = task.progress.clock.elapsed + SECONDS_BETWEEN_COPIES
             move = self._judge()
         return move
+
+    def last_point(self) -> tuple[Floats, Floats]:
+        """x and y of the form. A card that has failed may no longer give them."""
+        point = self.loop.point
+        try:
+            return point.x, point.y
+        except DeviceError:
+            return self._saved or (np.full(point.n, self._xi), np.zeros(point.m))
 
     def _start_cold(self, solver: Solver) -> None:
         start = Point(self.form, solver, self._xi, False, self._weights)
@@ -216,6 +237,7 @@ class _Running:
 
         if self._checkpoint and move in ONWARD:
             state, prepared, form = self.loop.state(), self._prepared, self.form
+            self._saved = state.x, state.y
             replaced = state.numbers["system"] != self._first_system
             pause = Pause(state, move, self._failed_gap, self._sizes, self._digest, replaced, self._on_trial)
             self._checkpoint.hold(
@@ -232,6 +254,6 @@ class _Running:
             iterate = Iterate(task.progress.iterations, *measures, *objectives)
             iterate._point, iterate._replaced_pivots = point, point.solver.system.replaced_pivots
             try:
-                task.observer.iterate(iterate, lambda: self.referee.restored(point)[0])
+                task.observer.iterate(iterate, lambda: self.referee.restored(point.x, point.y)[0])
             finally:
                 del iterate._point

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from iipm_cli.driver import details
-from iipm_cli.kkt.choice import Setup, set_up
+from iipm_cli.kkt.setup import Setup, set_up
 from iipm_cli.prepare.presolve import presolve
 from iipm_cli.prepare.reduction import Reduction
 from iipm_cli.prepare.scaling import scale_factors, unit_factors
@@ -34,7 +34,7 @@ def prepare(problem: Problem, task: Task, *, presolving: bool, scaling: bool) ->
     form = standard_form(reduced, *(scale_factors if scaling else unit_factors)(reduced.A))
     progress.charge("scale")
     task.begin("Ordering the matrix")
-    analysis = set_up(form.A, task.options, progress.clock)
+    analysis = set_up(form, task.options, progress.clock)
     progress.charge("analyse")
     task.detail(lambda: details.of_preparation(reduction, form, analysis))
     return Prepared(reduction, scaling, form, analysis)

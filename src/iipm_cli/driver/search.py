@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from iipm_cli.driver.plan import is_diagnosing, next_run
 from iipm_cli.driver.report import best, late_result, result_of
 from iipm_cli.driver.runs import Runs
+from iipm_cli.errors import DeviceError
 from iipm_cli.finish.doubt import unless_refuted
 from iipm_cli.finish.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.finish.plan import FINISHES, next_finish
@@ -76,9 +77,9 @@ def _outcome(
             return Outcome(attempt, Finding.HAS_OPTIMUM)
         return unless_refuted(outcome, task)
     except tuple(HALTS) as error:
-        if isinstance(error, MemoryError) and not history:
+        if isinstance(error, MemoryError | DeviceError) and not history:
             raise  # There is no point to report.
-        return Outcome(attempt, halt_finding(error))
+        return Outcome(attempt, halt_finding(error), cause=str(error))
     finally:
         if runs.checkpoint:  # In case a signal has cut the run's own last save short.
             runs.checkpoint.end_run()

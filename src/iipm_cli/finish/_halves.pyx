@@ -5,7 +5,8 @@
 from libc.math cimport pow
 from libc.stdint cimport int8_t
 
-from iipm_cli.device._device cimport Device, Pass, spans
+from iipm_cli.device._device cimport Device
+from iipm_cli.device._pass cimport Pass, spans
 from iipm_cli.device._lines cimport Lines
 from iipm_cli.device.passes._halves cimport (
     FAILING, WORST, Begun, HalfView, Pressing, Residuals, Trend, clear_noise_pass, correct_pass, doubled_lines_pass,

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
-from iipm_cli.errors import TimeLimitReached
+from iipm_cli.errors import DeviceError, TimeLimitReached
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -99,6 +99,7 @@ class Finding(Enum):
     TIME_LIMIT = auto()
     INTERRUPTED = auto()
     NO_MEMORY = auto()
+    DEVICE_FAILED = auto()
 
 
 VERDICTS = (Finding.OPTIMAL, Finding.INFEASIBLE, Finding.UNBOUNDED)
@@ -106,6 +107,7 @@ HALTS = {
     TimeLimitReached: Finding.TIME_LIMIT,
     KeyboardInterrupt: Finding.INTERRUPTED,
     MemoryError: Finding.NO_MEMORY,
+    DeviceError: Finding.DEVICE_FAILED,
 }
 """The exceptions that end an attempt with an outcome."""
 
@@ -135,6 +137,8 @@ class Outcome(NamedTuple):
     ray: Floats | None = None
     hair: Hair | None = None
     run: Run | None = None
+    cause: str = ""
+    """The words of the error that halted it."""
     reduced: Reduced | None = None
     pivoted: Pivoted | None = None
     exact: ExactAnswer | None = None

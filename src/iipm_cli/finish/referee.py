@@ -16,6 +16,8 @@ from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.rays import farkas, improving
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from iipm_cli.data.progress import Progress
     from iipm_cli.ipm.loop import Loop
     from iipm_cli.kkt._point import Point
@@ -54,7 +56,7 @@ class Referee:
         if check is Move.RAY:
             self._find_ray(point)
         elif check is Move.CHECK:
-            self._check(*self.restored(point))
+            self._check(*self.restored(point.x, point.y))
         elif check is Move.FACE:
             face = Face(loop.rule.newton)
             loop.rest()
@@ -65,16 +67,18 @@ class Referee:
         self._progress.charge("prove")
         return self.finding is not Finding.UNPROVED
 
-    def restored(self, point: Point) -> tuple[Floats, Floats]:
-        return self._reduction.restored(self._form.values(point.x), self._form.duals(point.y))
+    def restored(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """A point of the form, as one of the problem."""
+        return self._reduction.restored(self._form.values(x), self._form.duals(y))
 
-    def reduced(self, point: Point) -> Reduced | None:
-        """The accepted optimum, or else this point, if there is a presolved problem."""
+    def reduced(self, last_point: Callable[[], tuple[Floats, Floats]]) -> Reduced | None:
+        """The accepted optimum, or else the last point, if there is a presolved problem."""
         if (presolved := self._reduction.presolved) is None:
             return None
         if self._accepted:
             return Reduced(presolved, self._accepted.x, self._accepted.y)
-        return Reduced(presolved, self._form.values(point.x), self._form.duals(point.y))
+        x, y = last_point()
+        return Reduced(presolved, self._form.values(x), self._form.duals(y))
 
     def _size(self, point: Point) -> float:
         """max(1, |objective|) in the working units."""

@@ -1,6 +1,7 @@
 from libc.stdint cimport int8_t, int32_t, int64_t
 
-from iipm_cli.device._device cimport Device, Pass
+from iipm_cli.device._device cimport Device
+from iipm_cli.device._pass cimport Pass
 from iipm_cli.device.passes._steps cimport Watch
 from iipm_cli.kkt._newton cimport Newton
 

@@ -7,7 +7,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from iipm_cli.data._arrays cimport own_codes, own_doubles, own_ints, own_longs
-from iipm_cli.device._device cimport BLOCK, Pass, spans
+from iipm_cli.device._pass cimport BLOCK, Pass, spans
 from iipm_cli.device.passes._newton cimport Listed, relative_pass
 from iipm_cli.device.passes._point cimport MOST_DIRECTIONS
 from iipm_cli.device.passes._steps cimport ENTRY_MASK

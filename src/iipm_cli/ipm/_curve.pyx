@@ -1,5 +1,5 @@
 """Searches along the curve z + Σₖ θ^(first + k)·Δₖ over a Newton system's directions."""
-from iipm_cli.device._device cimport spans
+from iipm_cli.device._pass cimport spans
 from iipm_cli.device.passes._point cimport Combination
 from iipm_cli.device.passes._steps cimport Search, search_pass
 from iipm_cli.kkt._newton cimport Newton

@@ -4,7 +4,7 @@ Two points are kept, each a weighted sum of the directions: the *safe* one, with
 *trial* for a larger θ. Every direction after the first leaves the residuals alone, so any point on the line
 between the two is a full step for the θ on that line.
 """
-from iipm_cli.device._device cimport Pass, spans
+from iipm_cli.device._pass cimport Pass, spans
 from iipm_cli.device.passes._steps cimport Trials, aim_pass, find_share_pass, watch_corrected_pass
 from iipm_cli.ipm._blockers cimport Blockers
 from iipm_cli.kkt._newton cimport Newton

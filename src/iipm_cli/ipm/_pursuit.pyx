@@ -6,7 +6,7 @@ the way to the *trial* point, for the goal θ. Each corrector is solved into row
 from libc.stdint cimport int32_t
 
 from iipm_cli.data._arrays cimport own_doubles, own_ints
-from iipm_cli.device._device cimport spans
+from iipm_cli.device._pass cimport spans
 from iipm_cli.device.passes._newton cimport Lifts, lift_pass, relative_pass, through_columns_pass
 from iipm_cli.device.passes._steps cimport INVERSE_SHARE, TRIAL_PRODUCTS, Pursued, pursue_pass
 from iipm_cli.ipm._blockers cimport Blockers

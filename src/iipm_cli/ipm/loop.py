@@ -15,7 +15,7 @@ from iipm_cli.options import Options
 from iipm_cli.problem import Floats
 
 LARGE_COST = 1e6
-"""A problem is large if a corrector takes a core this many nanoseconds. `arc` may then focus on its blockers."""
+"""A problem is large if a corrector takes a core this many nanoseconds. `arc` may then focus."""
 
 HOLDING = "The steps are short and ξ looks too small: for a while ν falls and μ stays, so that ξ grows."
 EMBEDDING = "There may be no optimum: from here on, the iterates are rescaled so that a ray can show."

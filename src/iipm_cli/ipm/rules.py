@@ -169,7 +169,7 @@ def corrector_cost(point: Point) -> float:
 
 
 def corrector_work(point: Point) -> float:
-    """The same on one core. Work on short lists is weighed against this, so that the devices iterate alike."""
+    """The same on one core. Work on short lists is weighed against this, so that devices iterate alike."""
     return point.solver.system.solve_work + CORE.entry_cost * point.n + CORE.call_cost
 
 

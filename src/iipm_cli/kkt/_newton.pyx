@@ -7,7 +7,7 @@ from numpy import ascontiguousarray
 
 from libc.math cimport sqrt
 
-from iipm_cli.device._device cimport spans
+from iipm_cli.device._pass cimport spans
 from iipm_cli.device.passes._newton cimport (
     Side, add_point_pass, dual_error_pass, eliminate_pass, gap_change_pass, restore_pass, right_side_pass,
     take_weights_pass,

@@ -1,4 +1,5 @@
-from iipm_cli.device._device cimport Device, Sections
+from iipm_cli.device._device cimport Device
+from iipm_cli.device._pass cimport Sections
 from iipm_cli.device.passes._point cimport MOST_DIRECTIONS, Combination, Iterate
 from iipm_cli.kkt._solver cimport Solver
 

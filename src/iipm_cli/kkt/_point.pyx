@@ -4,7 +4,7 @@ from numpy import append, ascontiguousarray
 from libc.math cimport sqrt
 from libc.string cimport memcpy
 
-from iipm_cli.device._device cimport adjoining, spans
+from iipm_cli.device._pass cimport adjoining, spans
 from iipm_cli.device.passes._point cimport (
     DUAL_VALUE, LARGEST_S, LARGEST_X, PRIMAL_VALUE, PRODUCTS, RB_SQUARED, RC_SQUARED, SUM_S, SUM_X, Stepped,
     measure_pass, move_pass, proximity_pass, take_net_pass,

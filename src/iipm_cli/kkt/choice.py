@@ -1,19 +1,14 @@
 """Which solver a run's Newton systems get, at its start and if the first one fails."""
 
-import os
 from collections.abc import Callable
-from typing import NamedTuple
 
 from iipm_cli.device._device import Device
 from iipm_cli.kkt._point import Point
 from iipm_cli.kkt._solver import Solver
+from iipm_cli.kkt.setup import Cholesky, Mumps, Setup
 from iipm_cli.linalg import memory
 from iipm_cli.linalg._system import WeightedSystem
-from iipm_cli.linalg.system import Analysis, analyse
 from iipm_cli.machine._clock import Clock
-from iipm_cli.machine.resources import available_cores
-from iipm_cli.options import MOST_THREADS, Options
-from iipm_cli.problem import Matrix
 
 NEARLY_DONE = 1e-4
 """Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
@@ -30,45 +25,15 @@ NEW_SYSTEM = (
 )
 
 
-class Cholesky(NamedTuple):
-    """The built-in factor. If it `yields`, a basis takes over where it does not fit or loses its accuracy."""
-
-    analysis: Analysis
-    yields: bool
-
-
-class Mumps(NamedTuple):
-    folder: str | None
-
-
-class Setup(NamedTuple):
-    """What all runs on one matrix share. Without a `factor`, a basis solves from the start."""
-
-    matrix: Matrix
-    factor: Cholesky | Mumps | None
-    threads: int
-
-
-def set_up(matrix: Matrix, options: Options, clock: Clock) -> Setup:
-    """Only the built-in factor is analysed here, so the others pay neither its time nor its memory."""
-    threads = min(options.threads or available_cores(), MOST_THREADS)
-    if options.linear_solver == "basis":
-        return Setup(matrix, None, threads)
-    if options.linear_solver == "mumps":
-        folder = None if options.out_of_core is None else os.fspath(options.out_of_core)
-        return Setup(matrix, Mumps(folder), threads)
-    return Setup(matrix, Cholesky(analyse(matrix, threads, clock), options.linear_solver == "auto"), threads)
-
-
 class Choice:
     def __init__(self, setup: Setup, clock: Clock, note: Callable[[str], None]) -> None:
-        self._matrix, self._factor, self._threads = setup
+        self._matrix, self._factor, self._threads, _ = setup
         self._clock, self._note = clock, note
         self._factored: Solver | None = None
 
     def first(self) -> Solver:
         """Factored with D = I, and without the rows that depend on others."""
-        if isinstance(factor := self._factor, Cholesky) and (reason := factor.analysis.shortfall):
+        if isinstance(factor := self._factor, Cholesky) and (reason := factor.shortfall):
             # A batch gives a model that lacks only the other jobs' memory all of it later.
             if not factor.yields or memory.is_shared():
                 raise MemoryError(f"{reason}; --linear-solver basis needs no factor, and {WAYS_OUT}")
@@ -108,8 +73,14 @@ class Choice:
         if isinstance(self._factor, Mumps):
             from iipm_cli.linalg.mumps.system import MumpsSystem
 
-            system = MumpsSystem(self._matrix, self._factor.folder, device or Device(self._threads), self._clock)
+            system = MumpsSystem(
+                self._matrix, self._factor.folder, device or Device(self._threads), self._clock
+            )
         else:
-            system = self._factor.analysis.system(self._clock, device) if self._factor else self.without_factor(None)
+            system = (
+                self._factor.analysis.system(self._clock, device)
+                if self._factor
+                else self.without_factor(None)
+            )
         system.drop_dependent_rows()
         return Solver(system)

@@ -7,7 +7,8 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli.data._arrays cimport Csc, csc, doubles, ints, own_doubles, own_ints, own_longs
-from iipm_cli.device._device cimport Device, Sections, spans
+from iipm_cli.device._device cimport Device
+from iipm_cli.device._pass cimport Sections, spans
 from iipm_cli.device.passes._system cimport Path, Paths, couple_pass
 from iipm_cli.linalg._ruled cimport RuledSystem
 
@@ -103,16 +104,8 @@ cdef class Couplings:
     cdef Path path_of(self, int j) except *:
         """It starts at the lowest place of the column's right-hand side, or past the last if that is empty."""
         cdef Path path
-        cdef const int32_t* kept = ints(self.system.kept, 0)
-        cdef int p, middle, index = 0, high = self.system.size - self.A.rows
-        while index < high:
-            middle = (index + high) // 2
-            if kept[middle] < j:
-                index = middle + 1
-            else:
-                high = middle
-        path.column, path.is_kept = j, self.A.rows + index < self.system.size and kept[index] == j
-        path.start = self.place[self.A.rows + index] if path.is_kept else self.system.size
+        cdef int p, place = self.system.place_of_kept(j)
+        path.column, path.is_kept, path.start = j, place >= 0, place if place >= 0 else self.system.size
         for p in range(self.A.indptr[j], self.A.indptr[j] if path.is_kept else self.A.indptr[j + 1]):
             path.start = min(path.start, self.place[self.A.indices[p]])
         return path

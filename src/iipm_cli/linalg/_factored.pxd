@@ -11,4 +11,5 @@ cdef class FactoredSystem(WeightedSystem):
     cdef double* work  # by place, and one entry more
     cdef Kept border
 
+    cdef int place_of_kept(self, int column) except -2
     cdef int substitute(self) except -1 nogil

@@ -4,7 +4,8 @@ With E the eliminated columns of A and K the kept ones, that is   M = [ E·D·E�
                                                                       [   Kᵀ    −D⁻¹  ]                     [ x_K ]
 """
 from iipm_cli.data._arrays cimport ints, own_ints
-from iipm_cli.device._device cimport Device, spans
+from iipm_cli.device._device cimport Device
+from iipm_cli.device._pass cimport spans
 from iipm_cli.device.passes._lines cimport Product
 from iipm_cli.device.passes._system cimport pose_kept_pass, take_kept_pass
 from iipm_cli.device.passes._vectors cimport Permuted, gather_pass, scatter_pass
@@ -29,6 +30,20 @@ cdef class FactoredSystem(WeightedSystem):
         if len(kept):
             self.border.column, self.border.place = <int32_t*>device.share(self.owned, kept), self.place + self.rows
             self.border.d, self.border.work, self.border.shift = self.d, self.work, device.own(self.owned, len(kept))
+
+    cdef int place_of_kept(self, int column) except -2:
+        """−1 if it is not kept."""
+        cdef const int32_t* kept = ints(self.kept, 0)
+        cdef int middle, low = 0, high = self.size - self.rows
+        while low < high:
+            middle = (low + high) // 2
+            if kept[middle] == column:
+                return ints(self.places, 0)[self.rows + middle]
+            elif kept[middle] < column:
+                low = middle + 1
+            else:
+                high = middle
+        return -1
 
     cdef int substitute(self) except -1 nogil:
         """work ← −M⁻¹·work. The sign lets E·u be added to the right-hand side, and not subtracted."""

@@ -1,11 +1,13 @@
 """Our own L·D·Lᵀ factors, on either device: which pivots are raised, and which rows are dropped."""
 from libc.math cimport fabs, sqrt
 
-from iipm_cli.data._arrays cimport codes, doubles, ints, own_codes, own_ints
-from iipm_cli.device._device cimport Device, spans
+from iipm_cli.data._arrays cimport codes, doubles, ints, own_codes, own_ints, own_longs
+from iipm_cli.device._device cimport Device
+from iipm_cli.device._pass cimport spans
+from iipm_cli.device._lines cimport Lines
 from iipm_cli.device.passes._system cimport (
     BLOWN_UP, COLUMNS_ON_FLOOR, DEPENDENT_ROW, FOLLOWED_ROW, KEPT_COLUMN, PLAIN_ROW, REPLACED, ROWS_ON_FLOOR, Survey,
-    close_diagonal_pass, survey_pass,
+    close_diagonal_pass, place_entries_pass, survey_pass,
 )
 from iipm_cli.linalg.symbolic._supernodes cimport Supernodes
 from iipm_cli.machine._clock cimport Clock
@@ -58,8 +60,30 @@ cdef class RuledSystem(FactoredSystem):
         self.diagonal.pivots, self.diagonal.node = self.pivots, <int32_t*>device.share(self.owned, self.nodes)
         self.diagonal.kept, self.diagonal.d, self.diagonal.rows = self.border.column, self.d, rows
 
+    cdef int store_in(self, double* values, const int64_t* diagonal) except -1:
+        """A factor names its storage, and where the diagonal is in it, once `position` works."""
+        cdef Lines kept = self.products.kept_columns
+        self.diagonal.values, self.diagonal.diagonal = values, diagonal
+        if kept is None:
+            return 0
+        cdef list work = []
+        cdef const int32_t* place = ints(self.places, self.size)
+        cdef int k, p, node
+        self.kept_count = kept.start[kept.count]
+        cdef int64_t* positions = own_longs(work, self.kept_count)
+        for k in range(kept.count):
+            node = self.place_of_kept(kept.line[k])
+            for p in range(kept.start[k], kept.start[k + 1]):
+                positions[p] = self.position(max(node, place[kept.index[p]]), min(node, place[kept.index[p]]))
+        self.kept_entries = Placed(values, <int64_t*>self.device.share(self.owned, work[0]), kept.view.value)
+        return 0
+
+    cdef int64_t position(self, int i, int j) noexcept nogil:
+        """Where entry (i, j) of M is stored, for places i > j."""
+        return 0
+
     cdef int assemble(self) except -1 nogil:
-        """Put the lower triangle of M in the factor's storage, but for the diagonal of the kept columns."""
+        """Clear the storage, and put the lower triangle of E·D·Eᵀ in it."""
         return 0
 
     cdef int eliminate(self) except -1 nogil:
@@ -86,6 +110,7 @@ cdef class RuledSystem(FactoredSystem):
         self.clock.poll()
         self.device.send(<void*>self.pivots.rules, self.rules, sizeof(self.rules))
         self.assemble()
+        self.device.run(&place_entries_pass, &self.kept_entries, spans(self.kept_count))
         self.diagonal.give = give
         self.device.run(&close_diagonal_pass, &self.diagonal, spans(self.size))
         self.eliminate()

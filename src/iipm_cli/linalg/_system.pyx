@@ -1,5 +1,5 @@
 """The interface through which the interior-point loop sees its linear algebra."""
-from iipm_cli.device._device cimport spans
+from iipm_cli.device._pass cimport spans
 from iipm_cli.device.passes._vectors cimport Vectors, adopt_pass
 
 # Weights that differ by this share differ only by rounding, and have the same factor.

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Mapping
 
+from iipm_cli.data.text import bytes_text
 from iipm_cli.machine import control_groups, resources
 
 # Less than this is not worth the look at the system's caps; if it fails, the allocation says so.
@@ -39,13 +40,9 @@ def shortfall(needed: float) -> str | None:
     if needed <= room:
         return None
     return (
-        f"factoring this model needs about {_size(needed)}, but {cap} leaves {_size(max(room, 0))}; "
-        "allow more memory, or use a machine that has it"
+        f"factoring this model needs about {bytes_text(needed)}, but {cap} leaves "
+        f"{bytes_text(max(room, 0))}; allow more memory, or use a machine that has it"
     )
-
-
-def _size(count: float) -> str:
-    return f"{count / 2**30:,.1f} GiB" if count >= 2**30 else f"{count / 2**20:.0f} MiB"
 
 
 def _headrooms() -> Iterator[tuple[float, str]]:

@@ -9,7 +9,8 @@ from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.linalg.cholesky._supernodal import SupernodalSystem
 from iipm_cli.linalg.symbolic._prediction import ColumnCounts
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
-from iipm_cli.linalg.symbolic.plan import choose
+from iipm_cli.linalg.symbolic.machines import Machine, cores
+from iipm_cli.linalg.symbolic.plan import Plan, choose
 from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Matrix
 
@@ -55,23 +56,28 @@ class Analysis(NamedTuple):
         return system
 
 
+def planned(matrix: Matrix, machine: Machine, threads: int, clock: Clock, form: str | None = None) -> Plan:
+    """Raises MemoryError if there is no room to order the matrix."""
+    if matrix.rows + matrix.columns > MOST_ROWS_AND_COLUMNS:
+        raise MemoryError(
+            f"this model has {matrix.rows + matrix.columns:,} rows and columns together, "
+            f"but a factor can have at most {MOST_ROWS_AND_COLUMNS:,}"
+        )
+    return choose(matrix, machine, form, threads, clock)
+
+
 def analyse(matrix: Matrix, threads: int, clock: Clock, *, form: str | None = None) -> Analysis:
     """A need not have full rank. The form is the one predicted to be faster, unless `form` names one."""
     if form is not None and form not in FORMS:
         raise ValueError(f"there is no form {form!r}; choose one of {', '.join(FORMS)}")
     try:
-        if matrix.rows + matrix.columns > MOST_ROWS_AND_COLUMNS:
-            raise MemoryError(
-                f"this model has {matrix.rows + matrix.columns:,} rows and columns together, "
-                f"but a factor can have at most {MOST_ROWS_AND_COLUMNS:,}"
-            )
-        ordering, supernodes, factor_cost, solve_cost, _ = choose(matrix, form, threads, clock)
+        # The plan's graph can be as large as the factor, and is let go here.
+        supernodes, factor_cost, solve_cost = planned(matrix, cores(threads), threads, clock, form)[1:4]
     except MemoryError as error:
         reason = str(error) or "there is not enough memory to order this model's matrix"
         return Analysis(form or "normal", inf, inf, inf, reason, matrix, threads, None)
     form = "augmented" if len(supernodes.tree.kept) else "normal"
     needed = supernodes.bytes + ColumnCounts(matrix, supernodes.tree.kept).bytes
-    del ordering  # Its graph can be as large as the factor.
     shortfall = memory.shortfall(needed)
     return Analysis(
         form, factor_cost, solve_cost, needed, shortfall, matrix, threads, None if shortfall else supernodes

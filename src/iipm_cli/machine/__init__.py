@@ -1,1 +1,1 @@
-"""What the machine offers: cores, memory, wide registers and a clock."""
+"""What the machine offers: cores, threads, memory, wide registers and a clock."""

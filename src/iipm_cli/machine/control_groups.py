@@ -24,8 +24,11 @@ def _limiting(controller: str, version_2: str, version_1: tuple[str, ...]) -> It
         if controllers and controller not in controllers.split(","):
             continue
         parts, files = [part for part in path.split("/") if part], version_1 if controllers else (version_2,)
+        # The list may be in another order than the name of its mount.
+        mount = ",".join(sorted(controllers.split(",")))
+        mount = controllers if os.path.isdir(os.path.join(CGROUPS, controllers)) else mount
         for depth in range(len(parts) + 1):
-            folder = os.path.join(CGROUPS, controllers, *parts[:depth])
+            folder = os.path.join(CGROUPS, mount, *parts[:depth])
             words = " ".join(_read(folder, file) for file in files).split()
             if words and all(word.isdigit() for word in words):
                 yield folder, [int(word) for word in words]

@@ -18,6 +18,15 @@ def available_cores() -> int:
     return max(1, math.ceil(min(_usable_cores() or os.cpu_count() or 1, _cpu_quota())))
 
 
+def default_threads() -> int:
+    """The available cores, but no more than OMP_NUM_THREADS or else a Slurm task's share allows."""
+    for name in ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"):
+        outermost = os.environ.get(name, "").partition(",")[0].strip()
+        if outermost.isdecimal() and int(outermost):
+            return min(int(outermost), available_cores())
+    return available_cores()
+
+
 def _usable_cores() -> int | None:
     if sys.platform == "win32":
         from iipm_cli.machine import windows

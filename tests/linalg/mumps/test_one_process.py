@@ -20,7 +20,7 @@ from iipm_cli.linalg.mumps.system import MumpsSystem
 
 def factored(A, folder=None):
     system = MumpsSystem(as_matrix(A), folder)
-    system.drop_dependent_rows(Clock())
+    system.drop_dependent_rows()
     return system
 
 
@@ -62,8 +62,8 @@ def test_dependent_rows_are_found_beside_dense_columns():
     A = bordered(np.random.default_rng(0), 100, 3).tocsr()
     A = sp.vstack([A, A[[3]] + 2 * A[[50]]], format="csc")
     system = MumpsSystem(as_matrix(A))
-    assert system.drop_dependent_rows(Clock()) == 1
-    system.factor(np.full(A.shape[1], 3.0), Clock())
+    assert system.drop_dependent_rows() == 1
+    system.factor(np.full(A.shape[1], 3.0))
     g = A @ np.arange(A.shape[1], dtype=float)
     np.testing.assert_allclose(A @ system.solution(None, g)[0], g, atol=1e-7)
 
@@ -91,7 +91,7 @@ def test_an_error_in_a_solve_is_raised_by_the_next_factorisation(monkeypatch):
     monkeypatch.setattr(factor.Factor, "solve", fail)
     assert not system.solution(None, np.ones(25))[1].any()
     with pytest.raises(OSError, match="the disk is gone"):
-        system.factor(np.ones(A.shape[1]), Clock())
+        system.factor(np.ones(A.shape[1]))
 
 
 def test_ctrl_c_in_a_solve_is_not_lost(monkeypatch):
@@ -103,7 +103,7 @@ def test_ctrl_c_in_a_solve_is_not_lost(monkeypatch):
 
 
 def test_the_built_in_analysis_is_not_made(monkeypatch):
-    monkeypatch.setattr("iipm_cli.kkt.choice.analyse", None)
+    monkeypatch.setattr("iipm_cli.kkt.setup.analyse", None)
     model = iipm_cli.read("examples/transport.mps")
     result = iipm_cli.solve(model, linear_solver="mumps", presolve=False)
     assert (result.status, result.finished_by) == ("optimal", "iteration")

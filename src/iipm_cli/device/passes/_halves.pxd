@@ -1,6 +1,6 @@
 from libc.stdint cimport int8_t, int32_t
 
-from iipm_cli.device._device cimport Pass
+from iipm_cli.device._pass cimport Pass
 from iipm_cli.device.passes._lines cimport SparseLines
 from iipm_cli.device.passes._point cimport Iterate
 

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t
 
-from iipm_cli.device._device cimport Pass
+from iipm_cli.device._pass cimport Pass
 from iipm_cli.device.passes._point cimport Iterate
 
 

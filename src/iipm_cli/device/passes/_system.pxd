@@ -1,10 +1,10 @@
 from libc.stdint cimport int8_t, int32_t, int64_t
 
-from iipm_cli.device._device cimport Pass
+from iipm_cli.device._pass cimport Pass
 
 
 cdef extern from "device/passes/system.h" nogil:
-    const Pass pose_kept_pass, take_kept_pass, couple_pass
+    const Pass pose_kept_pass, take_kept_pass, place_entries_pass, couple_pass
 
     ctypedef struct Kept:
         const int32_t* column
@@ -15,6 +15,11 @@ cdef extern from "device/passes/system.h" nogil:
         double* shift
         double* x
         double* aty
+
+    ctypedef struct Placed:
+        double* values
+        const int64_t* positions
+        const double* source
 
     ctypedef struct Path:
         double* z

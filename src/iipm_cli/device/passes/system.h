@@ -26,6 +26,15 @@ PASS(take_kept, Kept, 0, 0) {
     }
 }
 
+typedef struct {
+    double *values;
+    const int64_t *positions;
+    const double *source;
+} Placed;
+
+/* Put entries of the matrix where a factor stores them. */
+PASS(place_entries, Placed, 0, 0) { EACH(i) a->values[a->positions[j + i]] = a->source[j + i]; }
+
 /* z = L^-1 a for a column a, from the root of the elimination tree down. For a kept column, a is a unit vector. */
 typedef struct {
     double *z, *divided; /* the second by the pivots */

@@ -9,7 +9,7 @@ from libc.string cimport memchr, memcpy, memmove, memset, strlen
 
 from iipm_cli.data._arrays cimport Csc, csc, doubles
 from iipm_cli.formats.scanning._text cimport Span
-from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.machine._team cimport Team
 
 cdef extern from "_shortest.h" nogil:
     enum:

@@ -70,6 +70,8 @@ def summary(model: ModelData, result: ResultData, read_seconds: float) -> dict[s
         "iteration_bound": result.iteration_bound,
         "message": result.message,
         "processes": result.processes,
+        "device": result.device,
+        "device_memory_bytes": result.device_memory_bytes,
         **_how_proved(model, result),
         **tree_fields(shape_of(model)),
         "version": result.version,

@@ -4,14 +4,14 @@ from libc.stdint cimport int32_t, int64_t
 from iipm_cli.device._lines cimport Lines
 from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tails
 from iipm_cli.linalg.symbolic._layout cimport Layout
-from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.machine._team cimport Team
 from iipm_cli.machine._clock cimport Clock
 
 
 @cython.final
 cdef class Assembly:
     cdef Layout layout
-    cdef Lines columns, kept
+    cdef Lines columns
     cdef Team team
     cdef list owned
     cdef const double* d            # the job in hand
@@ -28,8 +28,5 @@ cdef class Assembly:
     cdef int long_parts
     cdef int first_row              # of the batch in hand
     cdef double* sums               # a dense column for each member of the team, zero between uses
-
-    cdef int64_t* kept_positions
-    cdef int kept_parts
 
     cdef int assemble(self, const double* d, Clock clock) except -1 nogil

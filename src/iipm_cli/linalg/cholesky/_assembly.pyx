@@ -1,4 +1,4 @@
-"""Form the matrix M of `_factored.pyx` in the factor's own storage."""
+"""Form E·D·Eᵀ in the factor's own storage."""
 cimport cython
 cimport numpy as cnp
 from libc.string cimport memcpy, memset
@@ -8,9 +8,9 @@ from iipm_cli.linalg._factored cimport FactoredSystem
 from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tail, add_pairs, locate_pairs, tails_by_row
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add
 from iipm_cli.linalg.dense._panel cimport Panel
-from iipm_cli.linalg.symbolic._costs cimport assembly_cost, kept_cost
+from iipm_cli.linalg.symbolic._costs cimport assembly_cost
 from iipm_cli.linalg.symbolic._layout cimport row_offset
-from iipm_cli.linalg.threads._team cimport cut, parts_for
+from iipm_cli.machine._team cimport parts_for
 
 cdef enum:
     # Long columns are added for this many rows in a task, and for this many tasks between looks at the clock.
@@ -24,7 +24,7 @@ cdef enum:
 cdef class Assembly:
     def __init__(self, Layout layout not None, FactoredSystem system not None, bint with_lists):
         self.layout, self.team, self.owned = layout, system.device.team, []
-        self.columns, self.kept = system.products.columns, system.products.kept_columns
+        self.columns = system.products.columns
         self.clearing_parts = parts_for(self.team, layout.entries // CLEARING_RATE)
         self.short = self.columns.short if with_lists else 0
         cdef Py_ssize_t p, entries = self.columns.start[self.columns.count]
@@ -34,8 +34,6 @@ cdef class Assembly:
             rows[p] = system.place[self.columns.index[p]]
         prepare_short(self, rows, system.clock)
         prepare_long(self, rows)
-        if self.kept is not None:
-            prepare_kept(self, system)
 
     cdef int assemble(self, const double* d, Clock clock) except -1 nogil:
         self.d = d
@@ -44,8 +42,6 @@ cdef class Assembly:
         self.sharing.collect(self.team)
         if self.long_tails is not None:
             add_long(self, clock)
-        if self.kept is not None:
-            self.team.run(put_kept_part, <void*>self, self.kept_parts)
         return 0
 
 
@@ -86,23 +82,6 @@ cdef int prepare_long(Assembly self, const int32_t* rows) except -1:
     memcpy(self.long_rows + start[self.short], rows + start[self.short], (start[count] - start[self.short]) * 4)
     self.long_parts = self.team.size if parts_for(self.team, cost) > 1 else 1
     self.sums = own_doubles(self.owned, self.long_parts * <int64_t>self.layout.size)
-    return 0
-
-
-cdef int prepare_kept(Assembly self, FactoredSystem system) except -1:
-    cdef const int32_t* start = self.kept.start
-    cdef int k, p, node, row
-    cdef list work = []
-    cdef int32_t* place = own_ints(work, system.columns)
-    for k in range(self.kept.count):
-        place[system.border.column[k]] = system.border.place[k]
-    self.kept_positions = own_longs(self.owned, start[self.kept.count])
-    self.kept_parts = parts_for(self.team, kept_cost(start[self.kept.count]))
-    for k in range(self.kept.count):
-        node = place[self.kept.line[k]]
-        for p in range(start[k], start[k + 1]):
-            row = system.place[self.kept.index[p]]
-            self.kept_positions[p] = self.layout.position(max(node, row), min(node, row))
     return 0
 
 
@@ -196,12 +175,3 @@ cdef void move_column(Layout layout, int j, double* sums) noexcept nogil:
             if sums[panel.rows[p]]:
                 column[row_offset(p, panel.width, layout.lanes)] += sums[panel.rows[p]]
                 sums[panel.rows[p]] = 0
-
-
-cdef void put_kept_part(void* job, int part, int member) noexcept nogil:
-    cdef double* values = (<Assembly>job).layout.values
-    cdef const double* entries = (<Assembly>job).kept.value
-    cdef const int64_t* positions = (<Assembly>job).kept_positions
-    cdef Py_ssize_t p, count = (<Assembly>job).kept.start[(<Assembly>job).kept.count]
-    for p in range(cut(count, part, (<Assembly>job).kept_parts), cut(count, part + 1, (<Assembly>job).kept_parts)):
-        values[positions[p]] = entries[p]

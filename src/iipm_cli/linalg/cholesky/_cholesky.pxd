@@ -7,9 +7,9 @@ from iipm_cli.linalg.cholesky._cliques cimport Sharing
 from iipm_cli.linalg.cholesky._updates cimport Updates
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.dense._panel cimport Kernels, Panel, Scratch
-from iipm_cli.linalg.threads._partials cimport Partials
-from iipm_cli.linalg.threads._schedule cimport Schedule
-from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.linalg.cholesky._partials cimport Partials
+from iipm_cli.linalg.cholesky._schedule cimport Schedule
+from iipm_cli.machine._team cimport Team
 
 
 @cython.final

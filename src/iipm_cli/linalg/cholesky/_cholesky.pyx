@@ -16,8 +16,8 @@ from iipm_cli.linalg.cholesky._updates cimport Share, Update
 from iipm_cli.linalg.symbolic._costs cimport dense_factor_cost, supernode_factor_overhead, thin_factor_cost
 from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport MAX_LANES, Panel
-from iipm_cli.linalg.threads._schedule cimport Span
-from iipm_cli.linalg.threads._team cimport back_off, counter_add, counter_get, parts_for
+from iipm_cli.linalg.cholesky._schedule cimport Span
+from iipm_cli.machine._team cimport back_off, counter_add, counter_get, parts_for
 from iipm_cli.linalg.cholesky._sparse cimport fused_void
 
 # Threads are used if the panels take this many nanoseconds: waking one takes tens of microseconds.

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.cholesky._sparse cimport sparse_add
-from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.machine._team cimport Team
 
 
 cdef struct Tail:

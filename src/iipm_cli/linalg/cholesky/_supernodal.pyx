@@ -14,7 +14,7 @@ from iipm_cli.linalg.dense._panel cimport Panel
 from iipm_cli.linalg.symbolic._costs cimport path_cost, thin_path_cost
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.symbolic._supernodes cimport Supernodes
-from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.machine._team cimport Team
 from iipm_cli.machine._clock cimport Clock
 
 # Each further thread gets spare entries to sum into: this share of the factor, or this many, or a whole copy.
@@ -41,11 +41,14 @@ cdef class SupernodalSystem(RuledSystem):
         self.cholesky = Cholesky(self.layout, team, clock)
         self.cholesky.pivots = self.pivots
         self.substitution = Substitution(self.layout, team, supernodes.solve_cost)
-        self.diagonal.values, self.diagonal.diagonal = self.layout.values, self.layout.diagonal
+        self.store_in(self.layout.values, self.layout.diagonal)
 
     def critical_path(self):
         """For the benchmarks."""
         return self.cholesky.updates.critical_path()
+
+    cdef int64_t position(self, int i, int j) noexcept nogil:
+        return self.layout.position(i, j)
 
     cdef int assemble(self) except -1 nogil:
         return self.assembly.assemble(self.d, self.clock)

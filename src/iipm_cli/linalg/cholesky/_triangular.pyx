@@ -12,9 +12,9 @@ from iipm_cli.data._arrays cimport doubles, own_doubles, own_ints, zeros
 from iipm_cli.linalg.symbolic._costs cimport dense_solve_cost, supernode_solve_overhead, thin_solve_cost
 from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport PANEL_WIDTH
-from iipm_cli.linalg.threads._schedule cimport Span
+from iipm_cli.linalg.cholesky._schedule cimport Span
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add, sparse_dot
-from iipm_cli.linalg.threads._team cimport cut, parts_for
+from iipm_cli.machine._team cimport cut, parts_for
 
 cdef enum:
     # Subtrees for each part, at the least, so that the parts come out even.

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli.linalg.dense._panel cimport Panel
 from iipm_cli.linalg.symbolic._layout cimport Layout
-from iipm_cli.linalg.threads._schedule cimport Schedule
+from iipm_cli.linalg.cholesky._schedule cimport Schedule
 
 
 cdef struct Update:

@@ -12,8 +12,8 @@ import numpy as np
 from iipm_cli.linalg.order._blocks import Blocks, linking_nodes
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.order.greedy import least_fill, least_fill_inside
-from iipm_cli.linalg.threads.background import side_by_side
 from iipm_cli.machine._clock import Clock
+from iipm_cli.machine.background import side_by_side
 from iipm_cli.problem import Ints
 
 # A node may link blocks if it has over this many neighbours, and this many times the mean.

@@ -13,8 +13,8 @@ from iipm_cli.linalg.order._blocks import Blocks
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.order._separator import separate
 from iipm_cli.linalg.order._weighted import WeightedGraph, unweighted
-from iipm_cli.linalg.threads.background import Background, side_by_side
 from iipm_cli.machine._clock import Clock
+from iipm_cli.machine.background import Background, side_by_side
 from iipm_cli.problem import Floats, Ints
 
 # A node that is joined to this share of all nodes would be in the first separator anyway.

@@ -138,38 +138,14 @@ cdef int lay_out_panels(Layout self, Supernodes supernodes) except -1:
 
 
 cdef int list_rows(Layout self, Supernodes supernodes, Clock clock) except -1:
-    """Row i is in every group on the way up from one of i's earlier neighbours; taking i in order sorts them.
-
-    A group is a thin column or a supernode, and goes by its last place.
-    """
-    cdef Tree tree = supernodes.tree
     cdef list work = []
-    cdef int n = self.size, i, j, s, last
-    cdef int32_t* group = own_ints(work, n + 1)  # of each node of the tree
-    cdef int32_t* above = own_ints(work, n)
-    cdef int32_t* latest = own_ints(work, n)
-    cdef int64_t* cursor = own_longs(work, n)
+    cdef int64_t* cursor = own_longs(work, self.size)
     cdef const Panel* panel
-    cdef int64_t p
+    cdef int j, s
     for j in range(self.thin):
-        group[supernodes.node[j]], cursor[j] = j, self.thin_start[j]
+        cursor[j] = self.thin_start[j]
     for s in range(supernodes.count):
-        last = supernodes.first[s + 1] - 1
-        for j in range(supernodes.first[s], last + 1):
-            group[supernodes.node[j]] = last
-        panel = &self.panels[self.panel_of[last]]
-        cursor[last] = panel.rows - self.rows + panel.width
-    for j in range(n):
-        above[j] = group[tree.parent[supernodes.node[j]]]
-    for i in range(n):
-        j = supernodes.node[i]
-        latest[group[j]] = i
-        for p in range(tree.start[j], tree.split[j]):
-            s = group[tree.neighbours[p]]
-            while latest[s] != i:
-                latest[s] = self.rows[cursor[s]] = i
-                cursor[s] += 1
-                s = above[s]
-        if i % 1024 == 1023:
-            clock.poll()
-    return 0
+        j = supernodes.first[s + 1] - 1
+        panel = &self.panels[self.panel_of[j]]
+        cursor[j] = panel.rows - self.rows + panel.width
+    return supernodes.list_rows(self.rows, cursor, clock)

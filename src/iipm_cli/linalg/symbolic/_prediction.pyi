@@ -9,6 +9,7 @@ def flops_within(cost: float) -> float: ...
 class ColumnCounts:
     longest: Final[int]
     pairs: Final[float]
+    listed_pairs: Final[float]
     joining: Final[int]
     bytes: Final[int]
     assembly_cost: Final[float]

@@ -54,6 +54,7 @@ cdef class ColumnCounts:
 
     cdef readonly int longest  # of the eliminated columns
     cdef readonly double pairs  # of entries in one eliminated column
+    cdef readonly double listed_pairs  # the same for the short ones, with each entry and itself
     cdef readonly int joining  # eliminated columns with two entries or more
     cdef readonly int64_t bytes  # for the copies of A and their positions in the factor
     cdef readonly double assembly_cost, product_cost
@@ -76,7 +77,8 @@ cdef class ColumnCounts:
             self.pairs += length * (length - 1) // 2
             self.joining += length > 1
             self.assembly_cost += assembly_cost(length)
-            self.bytes += 2 * length * (length + 1) if length <= SHORT else 0
+            self.listed_pairs += length * (length + 1) // 2 if length <= SHORT else 0
+        self.bytes += <int64_t>(4 * self.listed_pairs)
         self.product_cost = product_cost(A.rows, A.columns, entries)
         self.unavoidable_cost = iteration_cost(
             A.rows * thin_factor_cost(0), self.product_cost + A.rows * thin_solve_cost(0)

@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli.linalg.symbolic._tree cimport Tree
+from iipm_cli.machine._clock cimport Clock
 
 
 cdef class Supernodes:
@@ -13,3 +14,5 @@ cdef class Supernodes:
     cdef int32_t* place         # its inverse
     cdef int32_t* first         # supernode s has places first[s] … first[s + 1] − 1
     cdef int32_t* window_start  # no window of thin columns depends on another
+
+    cdef int list_rows(self, int32_t* rows, int64_t* cursor, Clock clock) except -1

@@ -25,15 +25,23 @@ cdef enum:
     WINDOW = 2048
     # Pivots, maps and work vectors.
     BYTES_PER_NODE = 100
+    # A front of up to this many rows keeps less than a warp busy, however many zeros it has.
+    TINY_FRONT = 24
+
+# The share of a larger front's entries that may be zeros.
+cdef double PADDING = 0.3
 
 # The lists of positions that thin columns and short columns of A update hold 32 bits each.
 NARROW_ENTRIES = INT32_MAX
 
 
 cdef class Supernodes:
-    """`entries` numbers and `indices` row indices will hold the factor, in strips of `lanes` rows."""
+    """`entries` numbers and `indices` row indices will hold the factor, in strips of `lanes` rows.
 
-    def __init__(self, Tree tree not None, int lanes, bint allow_thin=True):
+    `as_fronts` groups them for a GPU, where each group costs far more than its zeros do.
+    """
+
+    def __init__(self, Tree tree not None, int lanes, bint allow_thin=True, bint as_fronts=False):
         cdef int n = tree.size
         cdef list work = []
         self.tree, self.size, self.lanes, self.owned = tree, n, lanes, []
@@ -44,9 +52,9 @@ cdef class Supernodes:
         cdef int32_t* top = own_ints(work, n + 1)
         cdef int8_t* thin = own_codes(work, n + 1)
         find_heirs(tree, heir)
-        if allow_thin:
+        if allow_thin and not as_fronts:
             find_thin(tree, thin)
-        amalgamate(tree, heir, thin, width, top)
+        amalgamate(tree, heir, thin, width, top, as_fronts)
         place_thin(self, thin)
         place_supernodes(self, thin, width, top)
         self.place[n] = n
@@ -60,6 +68,39 @@ cdef class Supernodes:
     @property
     def bytes(self):
         return 8 * self.entries + 4 * (self.indices + self.thin_pairs) + BYTES_PER_NODE * <int64_t>self.size
+
+    cdef int list_rows(self, int32_t* rows, int64_t* cursor, Clock clock) except -1:
+        """List the rows below each group, a thin column or a supernode, from the `cursor` of its last place on.
+
+        Row i is in every group on the way up from one of i's earlier neighbours; taking i in order sorts them.
+        """
+        cdef Tree tree = self.tree
+        cdef list work = []
+        cdef int n = self.size, i, j, s
+        cdef int32_t* group = own_ints(work, n + 1)  # of each node of the tree
+        cdef int32_t* above = own_ints(work, n)
+        cdef int32_t* latest = own_ints(work, n)
+        cdef int64_t p
+        with nogil:
+            for j in range(self.thin):
+                group[self.node[j]] = j
+            for s in range(self.count):
+                for j in range(self.first[s], self.first[s + 1]):
+                    group[self.node[j]] = self.first[s + 1] - 1
+            for j in range(n):
+                above[j] = group[tree.parent[self.node[j]]]
+            for i in range(n):
+                j = self.node[i]
+                latest[group[j]] = i
+                for p in range(tree.start[j], tree.split[j]):
+                    s = group[tree.neighbours[p]]
+                    while latest[s] != i:
+                        latest[s] = rows[cursor[s]] = i
+                        cursor[s] += 1
+                        s = above[s]
+                if i % 1024 == 1023:
+                    clock.poll()
+        return 0
 
 
 cdef void find_heirs(Tree tree, int32_t* heir) noexcept:
@@ -85,8 +126,15 @@ cdef inline double dense_cost(double width, double below) noexcept:
     return iteration_cost(dense_factor_cost(width, below), dense_solve_cost(width, below))
 
 
+cdef inline bint joins_front(double width, double below, double to_width, double to_below, double zeros) noexcept:
+    cdef double both = width + to_width
+    if both + to_below <= TINY_FRONT:
+        return True
+    return zeros <= PADDING * both * (both / 2 + to_below) and to_width + to_below <= 2 * below
+
+
 cdef int amalgamate(Tree tree, const int32_t* heir, const int8_t* thin, int32_t* width,
-                    int32_t* top) except -1:
+                    int32_t* top, bint as_fronts) except -1:
     """Merge a supernode into its parent's if the zeros cost less than keeping it apart.
 
     Leaves in `top` the last node of each node's supernode, and in `width` the size of that.
@@ -105,6 +153,12 @@ cdef int amalgamate(Tree tree, const int32_t* heir, const int8_t* thin, int32_t*
             sibling[heir[j]], children[j] = children[j], heir[j] + 1
         child = children[j] - 1
         while child != NONE:
+            if as_fronts:
+                extra = wasted[j] + wasted[child] + <double>width[child] * (width[j] + tree.below[j] - tree.below[child])
+                if joins_front(width[child], tree.below[child], width[j], tree.below[j], extra):
+                    top[child], width[j], wasted[j] = j, width[j] + width[child], extra
+                child = sibling[child] - 1
+                continue
             extra = dense_cost(width[child], width[j] + tree.below[j])
             extra -= dense_cost(width[child], tree.below[child])
             saved = iteration_cost(supernode_factor_overhead(tree.below[child]),

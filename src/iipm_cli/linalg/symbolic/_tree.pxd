@@ -1,9 +1,11 @@
 from libc.stdint cimport int32_t, int64_t
 
+from iipm_cli.machine._clock cimport Clock
+
 
 cdef class Tree:
-    cdef readonly int size
-    cdef readonly int64_t nonzeros
+    cdef readonly int size, height
+    cdef readonly int64_t nonzeros, entries, chain
     cdef readonly double flops
     cdef readonly object order, kept
     cdef list owned
@@ -15,3 +17,5 @@ cdef class Tree:
     cdef int64_t* start
     cdef int64_t* split
     cdef int32_t* neighbours
+
+    cdef int build(self, const int64_t* start, const int32_t* neighbours, order, Clock clock) except -1

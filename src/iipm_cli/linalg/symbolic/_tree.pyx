@@ -2,17 +2,35 @@
 cimport numpy as cnp
 
 from iipm_cli.data._arrays cimport empty, ints, own_ints, own_longs
-from iipm_cli.machine._clock cimport Clock
 from iipm_cli.linalg.order._graph cimport Graph
 
 
+cdef enum:
+    # Threads share the rest of a longer column.
+    UNSHARED = 250
+
+
 cdef class Tree:
-    """What eliminating the graph's nodes in `order` leads to. `nonzeros` includes the diagonal."""
+    """What eliminating the graph's nodes in `order` leads to.
+
+    `entries` counts the lower triangle of the matrix and `nonzeros` that of L, both with the diagonal. `height` counts
+    the nodes of the longest path, and `chain` the entries that no count of threads can take side by side.
+    """
 
     def __init__(self, Graph graph not None, order, Clock clock not None):
-        cdef int n = graph.size, j
-        self.size, self.order, self.kept = n, order, graph.kept
-        self.owned = [empty(graph.start[n], cnp.NPY_INT32)]
+        self.size, self.order, self.kept = graph.size, order, graph.kept
+        self.build(graph.start, graph.neighbours, order, clock)
+
+    def reordered(self, order, Clock clock not None):
+        """The tree for another order of this one's nodes."""
+        cdef Tree other = Tree.__new__(Tree)
+        other.size, other.order, other.kept = self.size, self.order[order], self.kept
+        other.build(self.start, self.neighbours, order, clock)
+        return other
+
+    cdef int build(self, const int64_t* start, const int32_t* neighbours, order, Clock clock) except -1:
+        cdef int n = self.size
+        self.owned, self.entries = [empty(start[n], cnp.NPY_INT32)], start[n] // 2 + n
         self.neighbours = ints(self.owned[0], 0)
         self.start, self.split = own_longs(self.owned, n + 1), own_longs(self.owned, n)
         self.parent, self.postorder = own_ints(self.owned, n), own_ints(self.owned, n)
@@ -23,18 +41,32 @@ cdef class Tree:
         cdef int32_t* latest = own_ints(work, n)
         cdef const int32_t* nodes = ints(order, n)
         with nogil:
-            renumber(self, graph, nodes, link)
+            renumber(self, start, neighbours, nodes, link)
             clock.poll()
             find_parents(self, link)
             clock.poll()
             find_postorder(self, link, first)
             count_columns(self, first, link, latest)
-        for j in range(n):
-            self.nonzeros += self.below[j] + 1
-            self.flops += (self.below[j] + 1.0) * (self.below[j] + 1.0)
+            add_up(self, link, first)
+        return 0
 
 
-cdef void renumber(Tree tree, Graph graph, const int32_t* order, int32_t* place) noexcept nogil:
+cdef void add_up(Tree tree, int32_t* height, int32_t* chain) noexcept nogil:
+    cdef int j, parent, n = tree.size
+    for j in range(n + 1):
+        height[j] = chain[j] = 0
+    for j in range(n):
+        tree.nonzeros += tree.below[j] + 1
+        tree.flops += (tree.below[j] + 1.0) * (tree.below[j] + 1.0)
+        parent = tree.parent[j]
+        height[parent] = max(height[parent], height[j] + 1)
+        chain[parent] = max(chain[parent], min(chain[j] + min(tree.below[j], <int>UNSHARED), 1 << 30))
+    tree.height, tree.chain = height[n], chain[n]
+
+
+cdef void renumber(
+    Tree tree, const int64_t* start, const int32_t* neighbours, const int32_t* order, int32_t* place
+) noexcept nogil:
     cdef int64_t p, front, back
     cdef int32_t* out = tree.neighbours
     cdef int i, j
@@ -42,9 +74,9 @@ cdef void renumber(Tree tree, Graph graph, const int32_t* order, int32_t* place)
         place[order[j]] = j
     for j in range(tree.size):
         front = tree.start[j]
-        back = tree.start[j + 1] = front + graph.start[order[j] + 1] - graph.start[order[j]]
-        for p in range(graph.start[order[j]], graph.start[order[j] + 1]):
-            i = out[front] = out[back - 1] = place[graph.neighbours[p]]
+        back = tree.start[j + 1] = front + start[order[j] + 1] - start[order[j]]
+        for p in range(start[order[j]], start[order[j] + 1]):
+            i = out[front] = out[back - 1] = place[neighbours[p]]
             front += i < j
             back -= i > j
         tree.split[j] = front

@@ -1,6 +1,7 @@
 """Choose which columns to keep out of A·D·Aᵀ, and in which order to eliminate, by predicted time.
 
-Costs are nanoseconds, estimated from counts. No choice depends on a timer, or on the number of threads.
+Costs are nanoseconds, estimated from counts. No choice depends on a timer.
+The count of threads matters only through what the depth of the tree costs them.
 """
 
 from functools import partial
@@ -14,11 +15,13 @@ from iipm_cli.linalg.dense._dense import LANES
 from iipm_cli.linalg.order._graph import Graph
 from iipm_cli.linalg.order.greedy import BYTES_PER_EDGE
 from iipm_cli.linalg.order.ordering import LARGE_GRAPH, Ordering
+from iipm_cli.linalg.symbolic._chains import shallower_order
 from iipm_cli.linalg.symbolic._prediction import ColumnCounts, flops_within, iteration, least_edges
 from iipm_cli.linalg.symbolic._supernodes import Supernodes
 from iipm_cli.linalg.symbolic._tree import Tree
-from iipm_cli.linalg.threads.background import Background
+from iipm_cli.linalg.symbolic.machines import Machine
 from iipm_cli.machine._clock import Clock
+from iipm_cli.machine.background import Background
 from iipm_cli.problem import Ints, Matrix
 
 # An analysis is expected to serve for this many iterations, or for more if the graph has so many nodes.
@@ -52,6 +55,8 @@ FEWER_PAIRS = 0.1
 # ends, are this many times the leading factor's entries, unless they are so few as to take no time.
 EDGES_PER_ENTRY = 2
 FEW_EDGES = 500_000
+# A tree is deep if that makes up this share of the cost.
+DEEP_SHARE = 0.1
 # The analysis of a matrix with fewer entries ends too soon to be worth a thread.
 THREADED_ENTRIES = 10_000
 
@@ -65,11 +70,12 @@ class Plan(NamedTuple):
     supernodes: Supernodes
     factor_cost: float
     solve_cost: float
+    machine: Machine
     separators: int = 0
 
     @property
     def cost(self) -> float:
-        return iteration(self.factor_cost, self.solve_cost)
+        return iteration(self.factor_cost, self.solve_cost) + self.machine.depth_cost(self.supernodes.tree)
 
     @property
     def weighted_cost(self) -> float:
@@ -86,42 +92,44 @@ class Plan(NamedTuple):
 
     def repays(self, analysis_cost: float, saving: float) -> bool:
         """Whether to spend so much in the hope of saving this share of the time that depends on the order."""
-        cost = iteration(self.supernodes.factor_cost, self.supernodes.solve_cost)
+        cost = _order_cost(self.supernodes, self.machine)
         iterations = HUGE_ITERATIONS if self.ordering.graph.size >= HUGE_GRAPH else ITERATIONS
-        return iterations * saving * cost > analysis_cost
+        return iterations * saving * cost > self.machine.gain * analysis_cost
 
 
-def choose(matrix: Matrix, form: str | None, threads: int, clock: Clock) -> Plan:
+def choose(matrix: Matrix, machine: Machine, form: str | None, threads: int, clock: Clock) -> Plan:
     threads = threads if len(matrix.data) >= THREADED_ENTRIES else 1
     counts = ColumnCounts(matrix, NO_COLUMNS)
     if form == "normal":
-        plan = _greedy(matrix, NO_COLUMNS, False, threads, clock)
+        plan = _greedy(matrix, machine, NO_COLUMNS, False, threads, clock)
     elif form == "augmented":
         kept = _border(matrix, 2 if _is_tall(matrix, counts) else LONG_COLUMN)
         kept = kept if len(kept) else _longer_than(matrix, min(1, counts.longest - 1))
-        plan = _greedy(matrix, kept, False, threads, clock)
+        plan = _greedy(matrix, machine, kept, False, threads, clock)
     elif _is_tall(matrix, counts):
-        plan = _greedy(matrix, _longer_than(matrix, 2), True, threads, clock)
+        plan = _greedy(matrix, machine, _longer_than(matrix, 2), True, threads, clock)
         if counts.assembly_cost <= COSTLY_ASSEMBLY:
-            return _unless_normal_wins(matrix, plan, counts, threads, clock)
+            return _unless_normal_wins(matrix, machine, plan, counts, threads, clock)
     elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost:
-        return _unless_normal_wins(matrix, _cheaper_border(matrix, threads, clock), counts, threads, clock)
+        return _unless_normal_wins(
+            matrix, machine, _cheaper_border(matrix, machine, threads, clock), counts, threads, clock
+        )
     elif _is_linked(matrix, counts):
-        plan = _greedy(matrix, _border(matrix, SHORT_COLUMN), True, threads, clock)
-        return _unless_normal_wins(matrix, plan, counts, threads, clock)
+        plan = _greedy(matrix, machine, _border(matrix, SHORT_COLUMN), True, threads, clock)
+        return _unless_normal_wins(matrix, machine, plan, counts, threads, clock)
     else:
-        plan = _normal_first(matrix, counts, threads, clock)
-    return _dissected_if_cheaper(matrix, plan, form is None, threads, clock)
+        plan = _normal_first(matrix, machine, counts, threads, clock)
+    return _dissected_if_cheaper(matrix, machine, plan, form is None, threads, clock)
 
 
-def _normal_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
+def _normal_first(matrix: Matrix, machine: Machine, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
     if counts.least_cost < TRIFLING_COST:
-        return _greedy(matrix, NO_COLUMNS, False, threads, clock)
+        return _greedy(matrix, machine, NO_COLUMNS, False, threads, clock)
     kept = _border(matrix, SHORT_COLUMN)
     if not _differs(counts, ColumnCounts(matrix, kept)):
-        return _greedy(matrix, NO_COLUMNS, False, threads, clock)
-    with Background(partial(_rival, matrix, kept, inf), clock, threads > 1) as background:
-        normal = _greedy(matrix, NO_COLUMNS, False, threads, clock)
+        return _greedy(matrix, machine, NO_COLUMNS, False, threads, clock)
+    with Background(partial(_rival, matrix, machine, kept, inf), clock, threads > 1) as background:
+        normal = _greedy(matrix, machine, NO_COLUMNS, False, threads, clock)
         can_lose = normal.cost > NORMAL_PREFERENCE * counts.unavoidable_cost
         if not (can_lose and normal.repays(normal.ordering.greedy_cost, HOPED_SAVING)):
             return normal
@@ -129,28 +137,30 @@ def _normal_first(matrix: Matrix, counts: ColumnCounts, threads: int, clock: Clo
     return rival if rival and rival.weighted_cost < normal.cost else normal
 
 
-def _unless_normal_wins(matrix: Matrix, plan: Plan, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
+def _unless_normal_wins(
+    matrix: Matrix, machine: Machine, plan: Plan, counts: ColumnCounts, threads: int, clock: Clock
+) -> Plan:
     """The cheaper of an augmented form and the normal one, dissected if that helps."""
     if not len(plan.ordering.graph.kept) or counts.least_cost >= plan.weighted_cost:
-        return _dissected_if_cheaper(matrix, plan, True, threads, clock)
+        return _dissected_if_cheaper(matrix, machine, plan, True, threads, clock)
     if least_edges(matrix, NO_COLUMNS) > max(FEW_EDGES, len(plan.ordering.graph.indices)):
         # The rival is the costlier to order, so the leader first sets as low a bound on its edges as it can.
         # Their costs are compared like for like: both before dissection, then both after.
-        budget, plan = plan.weighted_cost, _dissected_if_cheaper(matrix, plan, True, threads, clock)
-        rival = _rival(matrix, NO_COLUMNS, budget, clock, plan.most_rival_edges)
-        rival = rival and _dissected_if_cheaper(matrix, rival, True, threads, clock)
+        budget, plan = plan.weighted_cost, _dissected_if_cheaper(matrix, machine, plan, True, threads, clock)
+        rival = _rival(matrix, machine, NO_COLUMNS, budget, clock, plan.most_rival_edges)
+        rival = rival and _dissected_if_cheaper(matrix, machine, rival, True, threads, clock)
         return rival if rival and rival.cost <= plan.weighted_cost else plan
-    rival = _rival(matrix, NO_COLUMNS, plan.weighted_cost, clock, plan.most_rival_edges)
-    return _dissected_if_cheaper(matrix, rival or plan, True, threads, clock)
+    rival = _rival(matrix, machine, NO_COLUMNS, plan.weighted_cost, clock, plan.most_rival_edges)
+    return _dissected_if_cheaper(matrix, machine, rival or plan, True, threads, clock)
 
 
-def _cheaper_border(matrix: Matrix, threads: int, clock: Clock) -> Plan:
+def _cheaper_border(matrix: Matrix, machine: Machine, threads: int, clock: Clock) -> Plan:
     """Keep the long columns, or the middling ones too."""
     few, many = _border(matrix, LONG_COLUMN), _border(matrix, SHORT_COLUMN)
     if not _differs(ColumnCounts(matrix, few), ColumnCounts(matrix, many)):
-        return _greedy(matrix, few, True, threads, clock)
-    with Background(partial(_rival, matrix, many, inf), clock, threads > 1) as background:
-        plan = _greedy(matrix, few, True, threads, clock)
+        return _greedy(matrix, machine, few, True, threads, clock)
+    with Background(partial(_rival, matrix, machine, many, inf), clock, threads > 1) as background:
+        plan = _greedy(matrix, machine, few, True, threads, clock)
         rival = background.result() if plan.repays(plan.ordering.greedy_cost, HOPED_SAVING) else None
     return rival if rival and LONG_PREFERENCE * rival.weighted_cost < plan.weighted_cost else plan
 
@@ -188,27 +198,31 @@ def _ordering(matrix: Matrix, kept: Ints, clock: Clock, most_edges: float = inf)
     return Ordering(Graph(matrix, kept, clock, most_edges))
 
 
-def _greedy(matrix: Matrix, kept: Ints, trim: bool, threads: int, clock: Clock) -> Plan:
+def _greedy(matrix: Matrix, machine: Machine, kept: Ints, trim: bool, threads: int, clock: Clock) -> Plan:
     ordering = _ordering(matrix, kept, clock)
     order = ordering.greedy(clock, threads=threads)
     assert order is not None
-    return _plan(matrix, ordering, order, trim, clock)
+    return _plan(matrix, machine, ordering, order, trim, clock)
 
 
-def _rival(matrix: Matrix, kept: Ints, budget: float, clock: Clock, most_edges: float = inf) -> Plan | None:
+def _rival(
+    matrix: Matrix, machine: Machine, kept: Ints, budget: float, clock: Clock, most_edges: float = inf
+) -> Plan | None:
     """Another form, unless there is no room to order it, or an iteration would cost more than `budget`."""
     if most_edges < inf and least_edges(matrix, kept) > most_edges:
         return None
     try:
         ordering = _ordering(matrix, kept, clock, most_edges)
         order = ordering.greedy(clock, flops_within(budget))
-        plan = None if order is None else _plan(matrix, ordering, order, True, clock)
+        plan = None if order is None else _plan(matrix, machine, ordering, order, True, clock)
     except MemoryError:
         return None
     return plan if plan and plan.cost <= budget else None
 
 
-def _dissected_if_cheaper(matrix: Matrix, plan: Plan, trim: bool, threads: int, clock: Clock) -> Plan:
+def _dissected_if_cheaper(
+    matrix: Matrix, machine: Machine, plan: Plan, trim: bool, threads: int, clock: Clock
+) -> Plan:
     """The work differs by tens of percent between seeds, so a costly factor is worth several."""
     ordering, found = plan.ordering, inf
     tried: set[bytes] = set()  # The same separators would give the same order, whichever seed is the first.
@@ -227,7 +241,7 @@ def _dissected_if_cheaper(matrix: Matrix, plan: Plan, trim: bool, threads: int, 
             return (
                 None
                 if order is None
-                else _plan(matrix, ordering, order, trim, clock)._replace(separators=count)
+                else _plan(matrix, machine, ordering, order, trim, clock)._replace(separators=count)
             )
         except MemoryError:
             return None
@@ -246,16 +260,42 @@ def _dissected_if_cheaper(matrix: Matrix, plan: Plan, trim: bool, threads: int, 
     return plan
 
 
-def _plan(matrix: Matrix, ordering: Ordering, order: Ints, trim: bool, clock: Clock) -> Plan:
+def _plan(
+    matrix: Matrix, machine: Machine, ordering: Ordering, order: Ints, trim: bool, clock: Clock
+) -> Plan:
     graph = ordering.graph
     if trim and len(graph.kept):
         graph, order = _trimmed(matrix, graph, order, clock)
-    counts, tree = ColumnCounts(matrix, graph.kept), Tree(graph, order, clock)
-    supernodes = Supernodes(tree, LANES[0])
-    if not supernodes.addressable:
-        supernodes = Supernodes(tree, LANES[0], allow_thin=False)
+    counts, supernodes = (
+        ColumnCounts(matrix, graph.kept),
+        shallow(_supernodes(Tree(graph, order, clock)), machine, clock),
+    )
     factor_cost = supernodes.factor_cost + counts.assembly_cost
-    return Plan(ordering, supernodes, factor_cost, supernodes.solve_cost + counts.product_cost)
+    return Plan(ordering, supernodes, factor_cost, supernodes.solve_cost + counts.product_cost, machine)
+
+
+def shallow(supernodes: Supernodes, machine: Machine, clock: Clock) -> Supernodes:
+    """With the longest chains of the tree dissected, for as long as that lowers the cost."""
+    while machine.depth_cost(tree := supernodes.tree) > DEEP_SHARE * (
+        cost := _order_cost(supernodes, machine)
+    ):
+        if (order := shallower_order(tree)) is None:
+            break
+        rival = _supernodes(tree.reordered(order, clock))
+        if not _order_cost(rival, machine) < (1 - DEEP_SHARE / 2) * cost:
+            break
+        supernodes = rival
+    return supernodes
+
+
+def _order_cost(supernodes: Supernodes, machine: Machine) -> float:
+    """The part of an iteration's that depends on the order."""
+    return iteration(supernodes.factor_cost, supernodes.solve_cost) + machine.depth_cost(supernodes.tree)
+
+
+def _supernodes(tree: Tree) -> Supernodes:
+    supernodes = Supernodes(tree, LANES[0])
+    return supernodes if supernodes.addressable else Supernodes(tree, LANES[0], allow_thin=False)
 
 
 def _trimmed(matrix: Matrix, graph: Graph, order: Ints, clock: Clock) -> tuple[Graph, Ints]:

@@ -2,7 +2,7 @@ from cpython.pythread cimport PyThread_type_lock
 from libc.stdint cimport int64_t
 
 
-cdef extern from "linalg/threads/_atomic.h" nogil:
+cdef extern from "machine/_atomic.h" nogil:
     enum:
         PATIENCE
     int64_t counter_add(int64_t* counter, int64_t step)

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int8_t, int32_t, int64_t
 
-from iipm_cli.linalg.threads._team cimport Team
+from iipm_cli.machine._team cimport Team
 
 
 @cython.final

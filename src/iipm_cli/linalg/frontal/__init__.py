@@ -1,0 +1,1 @@
+"""The GPU's factor: multifrontal, with every sum in a fixed order."""

@@ -1,1 +1,0 @@
-"""Worker threads, and the tasks that they share."""
