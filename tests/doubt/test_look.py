@@ -207,3 +207,17 @@ def test_two_queues_in_a_row_need_no_pivot(side):
     result = solve(Model(np.tile(first + 2 * second, 2), A, b, b), threads=1)
     assert (result.status, result.finished_by) == ("optimal", "iteration")
     assert result.objective == pytest.approx(1.5658589)
+
+
+def test_a_refined_vertex_with_no_error_needs_no_second_look(monkeypatch):
+    lp = Model([-0.3, -0.5], [[0.1, 0.7], [0.9, 0.2]], row_upper=[1.1, 1.3])
+    start = solve(lp, vertex=True)
+    monkeypatch.setattr("iipm_cli.finish.doubt.of_optimum", None)
+    assert solve(lp.replace(row_upper=[1.2, 1.3]), start=start).status == "optimal"
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_warm_start_is_held_to_the_same(family):
+    chained, status, optimum = FAMILIES[family](1e4, 5)
+    result = solve(chained, start=solve(chained.replace(c=0 * chained.c), vertex=True))
+    assert result.status == status and (optimum is None or result.objective == pytest.approx(optimum))

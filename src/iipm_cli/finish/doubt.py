@@ -1,5 +1,7 @@
 """The last test of every verdict from doubles: that removing its errors would not change it."""
 
+import numpy as np
+
 from iipm_cli.doubt.look import of_direction, of_farkas, of_optimum
 from iipm_cli.finish.outcome import VERDICTS, Finding, Outcome, Task
 
@@ -10,6 +12,14 @@ def unless_refuted(outcome: Outcome, task: Task) -> Outcome:
         return outcome
     assert outcome.point is not None
     if outcome.ray is None:
+        program = outcome.pivoted.program if outcome.pivoted else None
+        # A refined vertex has had its 32 digits already.
+        if (
+            program
+            and not np.count_nonzero(program.shifts)
+            and program.refiner.is_clean(program.values, program.costs, program.reduced_costs)
+        ):
+            return outcome
         doubt = of_optimum(outcome.point, task.options.tolerance, task.progress.clock)
     else:
         look = of_farkas if outcome.finding is Finding.INFEASIBLE else of_direction

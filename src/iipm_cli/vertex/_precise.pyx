@@ -22,6 +22,8 @@ cdef int MOST_ROUNDS = 12
 cdef double SETTLED = 1e-10
 # Beside the largest value, one this small may be the rounding of doubled precision.
 cdef double NOISE = 1e-23
+# A snap that changes a sum by this share of its terms forgives an error, and a smaller term could hide one.
+cdef double FORGIVEN = 1e-24, HIDDEN = 1e-19
 # A value is never snapped over more than this in the model's units, unless the distance is noise.
 cdef double FARTHEST_SNAP = 1e-9
 
@@ -50,6 +52,9 @@ cdef class Refiner:
     cdef int32_t* queue
     cdef int8_t* queued
     cdef double noise, last_change
+    # For the values, and then the duals: whether the last solution forgave an error or would not settle.
+    cdef bint inexact[2]
+    cdef bint settled
 
     def __init__(self, Tableau t, tails, units):
         self.t, self.owned = t, [tails, units]
@@ -134,6 +139,25 @@ cdef class Refiner:
                 violation = max(violation, wrong_sign(d[j], t.move[j])) if isfinite(d[j]) else INFINITY
         return violation
 
+    def is_clean(self, values, costs, reduced_costs):
+        """Whether the last values and duals are an optimum that needs no second look: it has no error to hide."""
+        cdef Tableau t = self.t
+        cdef const double* x = doubles(values, t.size)
+        cdef const double* c = doubles(costs, t.size)
+        cdef const double* y = doubles(reduced_costs, t.size) + t.n
+        cdef double term, least, terms
+        cdef int j, k
+        for j in range(t.n):
+            least, terms = INFINITY, fabs(c[j])
+            for k in range(t.W.indptr[j], t.W.indptr[j + 1]):
+                if 0 < fabs(t.W.data[k] * x[j]) < HIDDEN * self.term_sizes[t.W.indices[k]]:
+                    return False
+                term = fabs(t.W.data[k] * y[t.W.indices[k]])
+                least, terms = min(least, term or INFINITY), terms + term
+            if min(least, fabs(c[j]) or INFINITY) < HIDDEN * terms:
+                return False
+        return not (self.inexact[0] or self.inexact[1])
+
     def recentre(self):
         """Make the tableau's origin the point whose falls and rises are its bounds."""
         cdef int j
@@ -159,6 +183,7 @@ cdef class Refiner:
             largest, change = max(largest, fabs(new)), max(change, fabs(self.total[i]))
             unsettled = max(unsettled, fabs(new) * (fabs(self.total[i]) > SETTLED * fabs(new)))
         self.noise = NOISE * largest
+        self.settled = unsettled <= self.noise or change <= self.noise
         if not change < 0.5 * self.last_change:
             self.noise = max(self.noise, 4 * change)
             return True
@@ -201,6 +226,7 @@ cdef class Refiner:
         cdef double change, kept, most, slack_sign = 1 if c != NULL else -1
         cdef const double* snap = self.snap + first
         cdef bint stands = True
+        self.inexact[c != NULL] = not self.settled
         for j in range(variables):
             if snap[j] != 0:
                 tail = self.enqueue(crossing, j, tail)
@@ -219,6 +245,7 @@ cdef class Refiner:
                 kept += fabs(lines.data[k] * out[first + j])
                 most = max(most, fabs(lines.data[k] * snap[j]))
             if kept == 0 or not fabs(change) > max(rounding, 1e-20) * kept:
+                self.inexact[c != NULL] |= kept > 0 and fabs(change) > FORGIVEN * kept
                 continue
             if fabs(self.snap[first_slack + line]) >= 0.5 * most:
                 stands &= self.unsnap(first_slack + line, out)

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from presolving import assert_carries_back, optimum, random_problem, round_trip
+from presolving import assert_carries_back, optimum, problem_of, random_problem, round_trip
 
 from iipm_cli.formats.reading import read
 from iipm_cli.machine._clock import Clock
@@ -19,11 +19,19 @@ def test_every_status_is_proved_on_the_original():
     assert min(statuses[status] for status in ("optimal", "infeasible", "unbounded")) > 36
 
 
+def with_balances(seed):
+    """Equations that sum to 0 = 0, under a total."""
+    random = np.random.default_rng(seed)
+    A = random.integers(-3, 4, (random.integers(1, 5), 8)) / 10
+    rows = [(0, 0)] * (len(A) + 1) + [(1, random.choice([1, np.inf]))]
+    return problem_of(np.vstack([A, -A.sum(axis=0).round(1), np.ones(8)]), random.integers(-1, 5, 8), rows)
+
+
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_holds_alone(rule):
     changed = 0
     for seed in range(120):
-        problem = random_problem(seed)
+        problem = with_balances(seed) if rule == "balanced_rows" else random_problem(seed)
         _, reduced = round_trip(problem, rule)
         changed += not all(map(np.array_equal, problem[3:], reduced[3:]))
     assert changed >= 10
