@@ -53,6 +53,7 @@ def gpu(request, monkeypatch):
         pytest.skip("the kernels run on the host only under Linux, with a C compiler for it")
     monkeypatch.setitem(sys.modules, "cupy", cupy := _cupy_on_host())
     monkeypatch.setenv("PYTHONPATH", str(ON_HOST), prepend=os.pathsep)
+    monkeypatch.syspath_prepend(ON_HOST)
     vars(cupy.card).update(cupy.USUAL)
     return cupy.card
 
