@@ -10,7 +10,7 @@ from iipm_cli.data.draft import submatrix
 from iipm_cli.data.progress import Progress
 from iipm_cli.data.start import WarmStart
 from iipm_cli.driver.search import search
-from iipm_cli.driver.warm import Memory
+from iipm_cli.driver.warm import Memory, judged
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.finish.outcome import Task
 from iipm_cli.machine._clock import Clock
@@ -61,7 +61,7 @@ class Subsystem:
         if proved is None:
             if pivoted.status != "optimal":
                 return Verdict(False)
-            result, _ = search(task, pivoted)
+            result, _ = search(task, judged(task, pivoted))
             if result.status in HALTED:
                 raise HALTED[result.status]
             if result.certificate is None or (proved := farkas(task.problem, result.certificate)) is None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from iipm_cli.driver.plan import is_diagnosing, next_run
-from iipm_cli.driver.report import best, late_result, result_of
+from iipm_cli.driver.report import best, result_of
 from iipm_cli.driver.runs import Runs
 from iipm_cli.errors import DeviceError
 from iipm_cli.finish.doubt import unless_refuted
@@ -26,21 +26,19 @@ REFUTED = "The rounding errors hide a different answer"
 
 
 def search(
-    task: Task, first: Pivoted | None = None, checkpoint: Checkpoint | None = None
+    task: Task, first: Outcome | None = None, checkpoint: Checkpoint | None = None
 ) -> tuple[Result, Pivoted | None]:
     """The result in the model's own sense, and the pivots' last state if it rests on them.
 
-    `first` is where a warm start's pivots ended. It is checked like any other answer.
+    `first` is what a warm start's pivots proved.
     """
-    history: list[Outcome] = []
     runs, crossed = Runs(task, checkpoint), crossed_bounds(task.problem)
     crossed = crossed or next(iter(crossed_digits(task.problem, task.digits)), None)
-    attempt = None if crossed else Attempt.WARM if first else runs.first(history)
+    history = [first] if first and not crossed else []
+    attempt = None if crossed else next_attempt(history, task.options) if first else runs.first(history)
     resumed_after = len(history) if runs.resumes else None
     while attempt:
-        history.append(_outcome(attempt, task, history, runs, first))
-        if attempt is Attempt.WARM and (result := late_result(task, history[0])):
-            return result, history[0].pivoted
+        history.append(_outcome(attempt, task, history, runs))
         attempt = next_attempt(history, task.options)
     del runs
     if resumed_after is not None and (len(history) > resumed_after + 1 or _got_on(history[-1])):
@@ -66,13 +64,10 @@ def next_attempt(history: Sequence[Outcome], options: Options) -> Attempt | None
 
 
 def _outcome(
-    attempt: Attempt, task: Task, history: Sequence[Outcome], runs: Runs, first: Pivoted | None
+    attempt: Attempt, task: Task, history: Sequence[Outcome], runs: Runs
 ) -> Outcome:
     try:
-        if attempt in FINISHES:
-            outcome = _finish(attempt, task, history, first)
-        else:
-            outcome = runs.make(attempt, history)
+        outcome = _finish(attempt, task, history) if attempt in FINISHES else runs.make(attempt, history)
         if outcome.finding is Finding.OPTIMAL and is_diagnosing(history, attempt):
             return Outcome(attempt, Finding.HAS_OPTIMUM)
         return unless_refuted(outcome, task)
@@ -85,7 +80,7 @@ def _outcome(
             runs.checkpoint.end_run()
 
 
-def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Pivoted | None) -> Outcome:
+def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome]) -> Outcome:
     """These modules load only now, since most solves need neither."""
     needed = bool(history) and history[-1].finding is Finding.UNPROVED
     why = REFUTED if history and history[-1].refuted else ""
@@ -96,10 +91,8 @@ def _finish(attempt: Attempt, task: Task, history: Sequence[Outcome], first: Piv
             if needed:
                 task.note(f"{why or 'Doubles cannot prove a verdict'}; going on in rational arithmetic.")
             return settle_exactly(task, history[-1])
-        from iipm_cli.finish.pivoting import checked, pivot
+        from iipm_cli.finish.pivoting import pivot
 
-        if attempt is Attempt.WARM and first:
-            return checked(attempt, task, first)
         if needed:
             task.note(f"{why or 'The iterates prove no verdict to rounding'}; finishing with simplex pivots.")
         return pivot(task, history[-1])

@@ -10,7 +10,9 @@ import numpy as np
 from iipm_cli.data.start import DROPPED, WarmStart, ending_of
 from iipm_cli.data.text import counted
 from iipm_cli.driver.allowance import allowances
-from iipm_cli.driver.report import result_of
+from iipm_cli.driver.report import late_result, result_of
+from iipm_cli.finish.doubt import unless_refuted
+from iipm_cli.finish.pivoting import checked
 from iipm_cli.driver.search import search
 from iipm_cli.finish.outcome import HALTS, Attempt, Given, Outcome, halt_finding
 from iipm_cli.proof._sums import crossed_bounds
@@ -113,10 +115,12 @@ class Memory:
         if not fault:
             try:
                 first = self.pivot(task, model, limited)
+                outcome = None if first.status == "failed" else judged(task, first)
             except tuple(HALTS) as error:
                 return result_of(task, [Outcome(Attempt.WARM, halt_finding(error))], None, None), None
-            if first.status != "failed":
-                return search(task, first, checkpoint)
+            if outcome:
+                late = late_result(task, outcome)
+                return (late, outcome.pivoted) if late else search(task, outcome, checkpoint)
             fault, spent = f"it was far from a verdict after {counted(first.pivots, 'pivot')}", first.pivots
             del first
         note = f"{DROPPED}, as {fault}; this is a cold solve." if self.announces and not task.given else ""
@@ -125,6 +129,11 @@ class Memory:
         result, last = search(task, checkpoint=checkpoint)
         vars(result).update(message=f"{note} {result.message}".lstrip(), pivots=result.pivots + spent)
         return result, last
+
+
+def judged(task: Task, pivoted: Pivoted) -> Outcome:
+    """What a start's pivots prove, by the check and the last test that every answer gets."""
+    return unless_refuted(checked(Attempt.WARM, task, pivoted), task)
 
 
 def _ending(pivoted: Pivoted) -> WarmStart:
