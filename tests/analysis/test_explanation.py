@@ -166,10 +166,11 @@ def test_a_later_demand_on_a_leaking_store_hides_no_earlier_one(kept, periods, f
     assert conflict.rows == list(range(first + 1)) and conflict.minimal
 
 
-def test_moves_that_end_exactly_on_a_bound_still_count(monkeypatch):
+@pytest.mark.parametrize("demand", [250.0, 5e9])
+def test_moves_that_end_exactly_on_a_bound_cost_few_questions(demand, monkeypatch):
     n, questions, ask = 300, [], Subsystem.ask
     monkeypatch.setattr(Subsystem, "ask", lambda *given: questions.append(given) or ask(*given))
-    demands = -250.0 * (np.arange(n) == n - 1)
+    demands = -demand * (np.arange(n) == n - 1)
     model = Model(np.zeros(n), np.eye(n) - 0.999 * np.eye(n, k=-1), demands, demands)
     conflict = diagnose(model, Options()).conflict
     assert len(conflict.rows) == n and conflict.minimal and len(questions) < 40

@@ -1,5 +1,6 @@
 """From a Farkas ray to an irreducible conflict: narrow the ray, then try to do without each of its rows."""
 
+from collections import deque
 from typing import Literal
 
 import numpy as np
@@ -59,19 +60,23 @@ class Search:
         """
         rows, needed = self._support(), np.zeros(self._problem.A.rows, bool)
         subsystem = Subsystem(self._problem, rows, self._clock, self.ray)
-        asked, next_sweep = 0, FIRST_SWEEP
-        for row in subsystem.rows[np.argsort(self._weights()[rows], kind="stable")]:
+        waiting = deque(subsystem.rows[np.argsort(self._weights()[rows], kind="stable")].tolist())
+        asked, next_sweep, from_end = 0, FIRST_SWEEP, False
+        while waiting:
+            row = waiting.pop() if from_end else waiting.popleft()
             if needed[row] or not rows[row]:
                 continue
             rows[row] = False
             needed[row], ray = subsystem.ask(rows)
             asked += 1
+            again, from_end = from_end, False
             if ray is None:
                 rows[row] = True
-                if needed[row] and asked >= next_sweep:
+                if needed[row] and (again or asked >= next_sweep):
                     assert self.ray is not None
                     needed[subsystem.needed(rows, row, self.ray[row] > 0)] = True
-                    next_sweep = GROWTH * asked
+                    # Moves that end in a tie from this vertex often do not from one at the other end.
+                    next_sweep, from_end = GROWTH * asked, not again
                 continue
             self.ray = ray
             rows = self._support()

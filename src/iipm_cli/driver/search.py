@@ -63,9 +63,7 @@ def next_attempt(history: Sequence[Outcome], options: Options) -> Attempt | None
     return (next_finish(history[-1], options) if history else None) or next_run(history, options)
 
 
-def _outcome(
-    attempt: Attempt, task: Task, history: Sequence[Outcome], runs: Runs
-) -> Outcome:
+def _outcome(attempt: Attempt, task: Task, history: Sequence[Outcome], runs: Runs) -> Outcome:
     try:
         outcome = _finish(attempt, task, history) if attempt in FINISHES else runs.make(attempt, history)
         if outcome.finding is Finding.OPTIMAL and is_diagnosing(history, attempt):

@@ -11,10 +11,10 @@ from iipm_cli.data.start import DROPPED, WarmStart, ending_of
 from iipm_cli.data.text import counted
 from iipm_cli.driver.allowance import allowances
 from iipm_cli.driver.report import late_result, result_of
-from iipm_cli.finish.doubt import unless_refuted
-from iipm_cli.finish.pivoting import checked
 from iipm_cli.driver.search import search
+from iipm_cli.finish.doubt import unless_refuted
 from iipm_cli.finish.outcome import HALTS, Attempt, Given, Outcome, halt_finding
+from iipm_cli.finish.pivoting import checked
 from iipm_cli.proof._sums import crossed_bounds
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.vertex.program import Program, scaled
