@@ -156,3 +156,14 @@ def test_a_lack_of_memory_is_found_before_gmp_meets_it(monkeypatch):
 def test_a_plain_solve_gives_up_on_fractions_that_outgrow_its_allowance(monkeypatch):
     monkeypatch.setattr("iipm_cli.exact.effort.BYTES_PER_SECOND", 1e4)
     assert solve(stock(2000)).status == "stalled"
+
+
+def test_the_answer_in_doubles_is_written_when_memory_runs_out(monkeypatch, tmp_path):
+    def no_room(*_, **__):
+        raise MemoryError
+
+    monkeypatch.setattr("iipm_cli.finish.rational.solve_exactly", no_room)
+    Model([2], [[4]], 1).write(path := tmp_path / "small.lp")
+    ended = iipm("solve", path, "--exact", "--solution", out := tmp_path / "out.json")
+    written = json.loads(out.read_text())
+    assert (ended.returncode, written["status"], written["objective"]) == (1, "stalled", 0.5)

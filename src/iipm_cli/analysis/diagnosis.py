@@ -7,7 +7,8 @@ import numpy as np
 
 from iipm_cli import solver
 from iipm_cli.analysis.search import Search
-from iipm_cli.analysis.subsystem import leanings, restricted
+from iipm_cli.analysis.subsystem import restricted
+from iipm_cli.data._matrices import column_sums
 from iipm_cli.data.result import Status
 from iipm_cli.machine._clock import Clock
 from iipm_cli.model import Model
@@ -103,7 +104,7 @@ def _crossed(model: Model, kind: str, index: int) -> Conflict:
 
 def _bounds_used(problem: Problem, ray: Floats) -> list[Bound]:
     """The bounds that z = −Aᵀy leans on. An entry that is only rounding counts if the proof needs it."""
-    z, sizes = leanings(problem.A, ray)
+    z, sizes = column_sums(problem.A, -ray)
     sides = np.where(z > 0, problem.col_lower, problem.col_upper)
     for noise in (STRAY_TO_TERMS, 0):
         used = np.flatnonzero((abs(z) > noise * sizes) & np.isfinite(sides)).tolist()

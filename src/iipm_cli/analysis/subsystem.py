@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iipm_cli.analysis.leeway import value_leeway
+from iipm_cli.data._matrices import column_sums
 from iipm_cli.data.draft import submatrix
 from iipm_cli.data.progress import Progress
 from iipm_cli.data.start import WarmStart
@@ -119,16 +120,9 @@ def _forgive_ties(program: Program) -> None:
 
 def _suggested_basis(A: Matrix, ray: Floats) -> Basis:
     """Each row and column on the bound that the ray leans on, and the others basic."""
-    z, sizes = leanings(A, ray)
+    z, sizes = column_sums(A, -ray)
     pressures = np.concatenate((np.where(abs(z) > BALANCED * sizes, z, 0), ray))
     return np.select([pressures > 0, pressures < 0], [AT_LOWER, AT_UPPER], BASIC).astype(np.int8)
-
-
-def leanings(A: Matrix, ray: Floats) -> tuple[Floats, Floats]:
-    """z = −Aᵀy, and the sum of the sizes of each entry's terms."""
-    columns, terms = np.repeat(np.arange(A.columns), np.diff(A.indptr)), A.data * ray[A.indices]
-    z, sizes = (np.bincount(columns, each, A.columns).astype(np.float64) for each in (-terms, abs(terms)))
-    return z, sizes
 
 
 def restricted(problem: Problem, rows: Mask, also: Sequence[int] = ()) -> tuple[Problem, Ints]:

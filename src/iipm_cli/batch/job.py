@@ -84,6 +84,7 @@ def _solve(job: Job, share: Share) -> Row:
     from time import perf_counter
 
     from iipm_cli import solver
+    from iipm_cli.driver.messages import lacked_memory
     from iipm_cli.formats.reading import load
     from iipm_cli.formats.solution.writer import summary
     from iipm_cli.linalg.memory import share_among
@@ -101,6 +102,8 @@ def _solve(job: Job, share: Share) -> Row:
         if result.widened_rows:
             warnings.append(f"{job.file}: {widening_text(result, model.row_names.__getitem__)}")
         row = summary(model, result, read_seconds)
+        if share.processes > 1 and lacked_memory(result, job.options):
+            row["needs_all_memory"] = True
     except (ModelError, OptionError) as error:
         row = {"status": "error", "message": str(error)}
     except MemoryError as error:

@@ -167,6 +167,10 @@ def command(
         if result.widened_rows:
             common.warn(f"{common.source_name(file)}: {widening_text(result, model.row_names.__getitem__)}")
     outputs.raise_failure()
+    from iipm_cli.driver.messages import lacked_memory
+
+    if lacked_memory(result, options):
+        raise click.exceptions.Exit(1)
     common.exit_with(validation.stopped if validation and validation.stopped else result.status)
 
 

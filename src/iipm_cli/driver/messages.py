@@ -10,7 +10,7 @@ from iipm_cli.ipm.tuning import PAPER_TAU
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from iipm_cli.data.result import Status
+    from iipm_cli.data.result import ResultData, Status
     from iipm_cli.options import Options
 
 MESSAGES: dict[Status, str] = {
@@ -26,13 +26,19 @@ EXACT: dict[Status, str] = {
     "infeasible": "A Farkas ray proves in rational arithmetic that no point is feasible.",
     "unbounded": "A feasible point and an improving ray were proved in rational arithmetic.",
 }
+NO_MEMORY = "memory ran out"
 SETBACKS = {
     Finding.TIME_LIMIT: "The time limit came after",
     Finding.INTERRUPTED: "Interrupted after",
-    Finding.NO_MEMORY: "Memory ran out after",
+    Finding.NO_MEMORY: f"{NO_MEMORY.capitalize()} after",
     Finding.DEVICE_FAILED: "The GPU failed after",
     Finding.UNPROVED: "Crossover failed after",
 }
+
+
+def lacked_memory(result: ResultData, options: Options) -> bool:
+    """Whether an exact solve was cut short for memory. Its result then holds what doubles found."""
+    return options.exact and result.status == "stalled" and NO_MEMORY in result.message.lower()
 
 
 def message_of(
@@ -69,7 +75,7 @@ def _why_stalled(history: Sequence[Outcome], options: Options) -> str:
     ):
         return f"{history[-1].cause}. This is the best point that was saved"
     if last is Finding.NO_MEMORY:
-        return "memory ran out. This is the best point found"
+        return f"{NO_MEMORY}. This is the best point found"
     if last is Finding.UNPROVED and any(past.refuted for past in history):
         return "the rounding errors hide a different answer. --exact will decide it, given the time"
     if last is Finding.UNPROVED:
