@@ -58,20 +58,19 @@ def test_the_floors_are_moved_only_if_a_pivot_stands_on_one(heavy, light, floore
 def test_pivots_that_can_be_neither_raised_nor_trusted_are_damped():
     """The factor is scripted: above a weight of 1e8 its small pivots blow it up, unless they are raised."""
     newton = Mock(allowed_error=1e-9, dual_error=0, relative_error=1e-3, absolute_error=0)
-    point, state = newton.point, {"raised": False, "trusting": False}
+    point, state = newton.point, {"raised": False}
     point.configure_mock(rb_norm=1e-6, rc_norm=1e-6, largest_x=1, largest_s=1)
     point.solver.configure_mock(damping=0, middle_share=0.01)
     point.solver.system.configure_mock(rows=2 * LARGE_ROWS, form="augmented", on_floors=lambda: (1000, 0))
 
     def trust():
-        state.update(trusting=state["raised"], raised=False)
-        return state["trusting"]
+        was_raised, state["raised"] = state["raised"], False
+        return was_raised
 
     def solve(_):
         newton.largest_ratio = 1 / (2e-10 + point.solver.damping)
-        noisy, trusting = newton.largest_ratio > 1e8, state["trusting"]
-        state.update(raised=state["raised"] or (noisy and not trusting), trusting=False)
-        newton.error = 0.1 if state["raised"] else 1e40 if noisy else 1e-10
+        state["raised"] |= newton.largest_ratio > 1e8
+        newton.error = 0.1 if state["raised"] else 1e-10
 
     point.solver.system.trust_small_pivots, newton.solve = trust, solve
     Accuracy(1e-8, lambda _: None).solve_first(newton, 1)
@@ -102,3 +101,30 @@ def test_growth_from_small_row_pivots_is_cured_by_their_floors_and_the_factor_is
     monkeypatch.setattr(Choice, "without_factor", Mock(side_effect=AssertionError("the factor was given up")))
     result = solve(quadratic_assignment(10, seed), threads=1)
     assert (result.status, result.finished_by) == ("optimal", "iteration")
+
+
+@pytest.mark.parametrize(
+    ("rows", "theta", "yields"),
+    [(1000, 0.5, True), (10_000, 0.5, False), (10_000, 0.05, True), (10**5, 0.05, False)],
+)
+def test_the_dearer_a_basis_is_the_more_it_takes_to_give_the_factor_up(rows, theta, yields):
+    newton = Mock(
+        error=1.0, allowed_error=1e-9, dual_error=0, relative_error=1e-3, absolute_error=0, largest_ratio=1e9
+    )
+    newton.point.configure_mock(
+        rb_norm=1e-6, rc_norm=1e-6, largest_x=1, largest_s=1, theta=theta, homogeneous=False
+    )
+    newton.point.solver.configure_mock(damping=0, middle_share=0.01)
+    newton.point.solver.system.configure_mock(rows=rows, on_floors=lambda: (0, 0), trust_small_pivots=bool)
+    Accuracy(1e-8, lambda _: "a basis").solve_first(newton, 1)
+    assert newton.point.solver.use.called == yields and newton.point.solver.damping > 0
+
+
+@pytest.mark.parametrize(("rows", "damped"), [(1000, False), (2 * LARGE_ROWS, True)])
+def test_a_large_problem_that_needs_refinement_is_damped_for_the_next_factor(rows, damped):
+    newton = Mock(error=0, unrefined_error=1e-6, allowed_error=1e-9, dual_error=0, largest_ratio=1e9)
+    newton.configure_mock(relative_error=1e-3, absolute_error=0)
+    newton.point.configure_mock(rc_norm=1e-6, largest_x=1, largest_s=1)
+    newton.point.solver.configure_mock(damping=0, system=Mock(rows=rows, on_floors=lambda: (0, 0)))
+    Accuracy(1e-8, lambda _: None).solve_first(newton, 1)
+    assert (newton.point.solver.damping > 0) == damped and not newton.factor.called

@@ -12,6 +12,7 @@ from iipm_cli.finish.correction import Correction
 from iipm_cli.finish.outcome import Finding, Reduced
 from iipm_cli.finish.schedule import Move
 from iipm_cli.prepare.scaling import scale_factors
+from iipm_cli.proof.fading import faded_optimum
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.rays import farkas, improving
 
@@ -42,6 +43,7 @@ class Referee:
         self.point: Evidence | None = None
         self.ray: Floats | None = None
         self._accepted: Evidence | None = None
+        self._inside_failed = False
         self._choice, self._correction = choice, Correction(form, choice)
 
     def gap(self, point: Point) -> float:
@@ -61,9 +63,10 @@ class Referee:
             face = Face(loop.rule.newton)
             loop.rest()
             self._prove(self._correction.on_face(point, self._size(point), face))
-        else:
+        elif not (self._inside_failed and self._has_faded(point)):
             loop.rest()
             self._prove(self._correction.inside(point, self._size(point)))
+            self._inside_failed = True
         self._progress.charge("prove")
         return self.finding is not Finding.UNPROVED
 
@@ -91,6 +94,14 @@ class Referee:
         evidence = measure(self._reduction.problem, x, y)
         if evidence.is_within(self._options.tolerance):
             self.finding, self.point = Finding.OPTIMAL, evidence
+
+    def _has_faded(self, point: Point) -> bool:
+        """No correction meets the rows in which everything has faded away, so the iterate may have to do."""
+        if self._options.tolerance is None:
+            evidence = measure(self._reduction.problem, *self.restored(point.x, point.y))
+            if faded := faded_optimum(evidence, self._options.eps):
+                self.finding, self.point = Finding.OPTIMAL, faded
+        return self.point is not None
 
     def _prove(self, corrected: tuple[Floats, Floats] | None) -> None:
         if corrected is None:

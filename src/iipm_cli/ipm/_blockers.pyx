@@ -44,6 +44,9 @@ cdef double DAMPING = tuning.WEIGHT_DAMPING
 cdef enum:
     # A scan has this many slots for each entry that it takes in, so that few of the lowest share one.
     SLOTS_PER_ENTRY = 8
+    # Blockers recur from scenario to scenario, and so crowd into few slots. A long vector gets more, at little cost.
+    ENTRIES_PER_SLOT = 32
+    MOST_SLOTS = 16384
 
 cdef enum:  # The rows of the work space.
     ONES
@@ -106,7 +109,7 @@ cdef class Blockers:
         self.capacity = min(intake * scans, newton.point.n)
         self.entries, self.known = own_ints(self.owned, self.capacity), own_codes(self.owned, newton.point.n)
         self.watch.slots, self.watch.below = BLOCK, WATCHED
-        while self.watch.slots < SLOTS_PER_ENTRY * intake:
+        while self.watch.slots < max(SLOTS_PER_ENTRY * intake, min(newton.point.n // ENTRIES_PER_SLOT, <int>MOST_SLOTS)):
             self.watch.slots *= 2
         self.watch.keys = <int64_t*>self.device.own(self.owned, self.device.tables * (self.watch.slots + BLOCK))
         self.candidates = own_longs(self.owned, self.watch.slots)

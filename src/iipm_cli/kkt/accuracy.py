@@ -1,4 +1,9 @@
-"""Keep the directions accurate late in a run, when the weights x/s span thirty orders of magnitude."""
+"""Keep the directions accurate late in a run, when the weights x/s span thirty orders of magnitude.
+
+If refinement cannot make an iteration's first direction accurate, the regularisation is changed and the
+matrix is factored again: once, or up to three times on a large problem. A smaller one whose direction is
+still ruined then gives its factor up for a basis.
+"""
 
 import math
 from collections.abc import Callable
@@ -15,8 +20,6 @@ RUINOUS = 500.0
 """An error in AΔx this many times the allowed one is half of the residual that the step should remove."""
 RUINOUS_DUAL = 1e5
 """The same multiple for AᵀΔy + Δs. Its error is ρΔx for a tiny ρ, which the next step removes."""
-BLOWN_UP = 100.0
-"""An error in AΔx this many times the whole residual comes from a pivot that was noise."""
 LAST_DIGITS = 1e-14
 """An error below this share of ‖x‖∞, or of ‖s‖∞, is one that no factor could improve on."""
 CENTRING_ERROR = 0.1
@@ -25,12 +28,15 @@ IMBALANCE = 300.0
 """Floors or damping move, by at most this factor, if one residual's error is this much the worse."""
 LARGE_ROWS = 50_000
 """With more rows, a factor is never given up: choosing a basis takes a serial pivot for each."""
-MOST_REBALANCES = 3
-"""Instead, its regularisation may be adjusted this often at one point."""
+MOST_TRIES = 3
+"""Instead, its regularisation may be changed this often at one point."""
+CHEAP_BASIS_ROWS = 5_000
+SHORT_THETA = 0.1
+"""With more rows, one ruined direction is no reason for a basis, unless the last θ was below this."""
 FIRST_LARGE_DAMPING = 40.0
 """Its damping starts at the first sign of error, so it lowers the largest weight x/s only by this factor."""
 NOISE_DAMPING = 10.0
-"""Where small pivots can be neither raised nor trusted, each try lowers the largest weight by this factor."""
+"""Each time that raised pivots are lowered again, damping lowers the largest weight by this factor."""
 FIRST_DAMPING = 1e3
 """On a smaller problem it starts only once r_b is spoilt, and lowers it by this factor."""
 
@@ -57,31 +63,30 @@ class Accuracy:
         if _is_accurate(newton):
             _forestall(newton)
             return
-        solver = newton.point.solver
-        large = solver.system.rows > LARGE_ROWS
-        tries = range(MOST_REBALANCES if large else 1)
-        for _ in tries:
-            if not (_is_ruined(newton) and solver.system.trust_small_pivots()):
+        point = newton.point
+        rows = point.solver.system.rows
+        for _ in range(MOST_TRIES if rows > LARGE_ROWS else 1):
+            if not (_lower_raised_pivots(newton) or _rebalance(newton, newton.error)):
                 break
-            with_raised = newton.error
-            self._solve_again(newton, residuals)
-            if not newton.error < with_raised:
-                # The small pivots are noise, and raising them does harm. Smaller weights make less noise.
-                solver.damping = NOISE_DAMPING / newton.largest_ratio if large else solver.damping
-                self._solve_again(newton, residuals)  # This factorisation may raise them again.
-        for _ in tries:
-            if not _is_accurate(newton) and _rebalance(newton, newton.error):
-                self._solve_again(newton, residuals)
-        if not large and _is_ruined(newton) and (system := self._replacement(newton.point)):
-            solver.use(system)
-            self._solve_again(newton, residuals)
-        elif _is_blown_up(newton) and solver.system.distrust_small_pivots():
-            self._solve_again(newton, residuals)
+            _solve_again(newton, residuals)
+            if _is_accurate(newton):
+                return
+        may_yield = rows <= (LARGE_ROWS if point.theta < SHORT_THETA else CHEAP_BASIS_ROWS)
+        # Along a ray the weights part without end, and a basis needs ever more steps for each solve.
+        if (
+            may_yield
+            and not point.homogeneous
+            and _is_ruined(newton)
+            and (system := self._replacement(point))
+        ):
+            point.solver.use(system)
+            _solve_again(newton, residuals)
 
-    def _solve_again(self, newton: Newton, residuals: float) -> None:
-        newton.point.solver.system.forget()
-        newton.factor()
-        newton.solve(residuals)
+
+def _solve_again(newton: Newton, residuals: float) -> None:
+    newton.point.solver.system.forget()
+    newton.factor()
+    newton.solve(residuals)
 
 
 def _is_accurate(newton: Newton) -> bool:
@@ -92,6 +97,15 @@ def _forestall(newton: Newton) -> None:
     """Refinement doubles the cost of each solve. On a large problem, spare the next factor the need."""
     if newton.unrefined_error > newton.allowed_error and newton.point.solver.system.rows > LARGE_ROWS:
         _rebalance(newton, IMBALANCE * newton.unrefined_error)
+
+
+def _lower_raised_pivots(newton: Newton) -> bool:
+    """Raised pivots ruin a direction once true ones are that small. Smaller weights make less noise."""
+    solver = newton.point.solver
+    if not (_is_ruined(newton) and solver.system.trust_small_pivots()):
+        return False
+    solver.damping = max(solver.damping, NOISE_DAMPING / newton.largest_ratio)
+    return True
 
 
 def _rebalance(newton: Newton, error: float) -> bool:
@@ -126,12 +140,6 @@ def _imbalance(newton: Newton, error: float) -> float:
 
 def _allowed_dual_error(newton: Newton) -> float:
     return newton.relative_error * newton.point.rc_norm + newton.absolute_error
-
-
-def _is_blown_up(newton: Newton) -> bool:
-    """Whether the error dwarfs the residual itself, as when noise was taken for a pivot."""
-    floor = max(newton.point.rb_norm, newton.allowed_error, LAST_DIGITS * newton.point.largest_x)
-    return not newton.error <= BLOWN_UP * floor
 
 
 def _is_ruined(newton: Newton) -> bool:

@@ -11,9 +11,7 @@ cdef class RuledSystem(FactoredSystem):
     cdef int kept_count
     cdef object kinds  # the host's copy
     cdef PivotRule rules[PIVOT_KINDS]
-    cdef bint trusting  # whether the next factorisation must do with RAISED_PIVOT
     cdef readonly double raised_pivot
-    cdef double dropped_pivot
     cdef int rows_on_floor, columns_on_floor
 
     cdef int store_in(self, double* values, const int64_t* diagonal) except -1

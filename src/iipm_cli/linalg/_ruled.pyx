@@ -16,8 +16,6 @@ from iipm_cli.machine._clock cimport Clock
 # this factor, unless a kept column follows it in the tree and may yet make up for it. Pivots summed
 # from thousands of terms have noise near 1e-14, and dividing by that spoils the rest of L.
 cdef double TINY_PIVOT = 3e-14
-# Where the noise proves larger, that share is multiplied by this, until it passes the next one.
-cdef double FURTHER_DROP = 30
 # With D = I, a pivot that has cancelled to this share belongs to a row that depends on earlier ones.
 cdef double DEPENDENT_PIVOT = 1e-11
 # No pivot is larger than its terms, so this share drops a row always.
@@ -51,7 +49,7 @@ cdef class RuledSystem(FactoredSystem):
                 kind[supernodes.place[j]] = FOLLOWED_ROW
         FactoredSystem.__init__(self, matrix, supernodes.tree.kept, work[0], device, clock)
         self.factor_nonzeros, self.flops, self.kinds = supernodes.tree.nonzeros, supernodes.tree.flops, work[1]
-        self.raised_pivot, self.dropped_pivot = RAISED_PIVOT, TINY_PIVOT
+        self.raised_pivot = RAISED_PIVOT
         cdef double* room = device.own(self.owned, 4 * n + 2 * PIVOT_KINDS)
         self.pivots = Pivots(
             room, room + n, room + 2 * n, room + 3 * n, <int8_t*>device.share(self.owned, self.kinds),
@@ -121,10 +119,8 @@ cdef class RuledSystem(FactoredSystem):
         return self.device.totals[BLOWN_UP] > 0
 
     cdef int refactor(self, const double* give) except -1 nogil:
-        cdef bint may_raise = not self.trusting
-        self.trusting = False
-        while self.factor_once(give, self.dropped_pivot, ANY_PIVOT if give == NULL else DEPENDENT_PIVOT):
-            if not (may_raise and self.raised_pivot * FURTHER_RAISE <= MOST_RAISED_PIVOT):
+        while self.factor_once(give, TINY_PIVOT, ANY_PIVOT if give == NULL else DEPENDENT_PIVOT):
+            if self.raised_pivot * FURTHER_RAISE > MOST_RAISED_PIVOT:
                 break
             self.raised_pivot *= FURTHER_RAISE
         return 0
@@ -164,20 +160,14 @@ cdef class RuledSystem(FactoredSystem):
     def on_floors(self):
         return self.rows_on_floor, self.columns_on_floor
 
-    def distrust_small_pivots(self):
-        if not self.dropped_pivot < DEPENDENT_PIVOT:
-            return False
-        self.dropped_pivot *= FURTHER_DROP
-        return True
-
     def trust_small_pivots(self):
-        self.trusting, self.raised_pivot = self.raised_pivot > RAISED_PIVOT, RAISED_PIVOT
-        return self.trusting
+        was_raised, self.raised_pivot = self.raised_pivot > RAISED_PIVOT, RAISED_PIVOT
+        return was_raised
 
     @property
     def thresholds(self):
-        return [self.raised_pivot, self.dropped_pivot]
+        return [self.raised_pivot]
 
     @thresholds.setter
     def thresholds(self, thresholds):
-        self.raised_pivot, self.dropped_pivot = thresholds
+        (self.raised_pivot,) = thresholds

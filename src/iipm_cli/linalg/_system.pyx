@@ -62,12 +62,8 @@ cdef class WeightedSystem:
         """Have the next factorisation made even if its weights are the same."""
         self.factored = False
 
-    def distrust_small_pivots(self):
-        """Take larger pivots for noise, from the next factorisation on. Returns False if that cannot be done."""
-        return False
-
     def trust_small_pivots(self):
-        """Have the next factorisation raise its small pivots by the least. Returns False if the last one did so."""
+        """Raise small pivots by the least again, unless the next factor blows up. False if the last one did so."""
         return False
 
     def on_floors(self):

@@ -20,8 +20,6 @@ LONG_COLUMN = 32
 """A column with more entries than this is kept out of A·D·Aᵀ, where it would make a dense block."""
 NULL_PIVOT = 1e-15
 """A row that has cancelled to this share is rounding noise, and gets y = 0 in this factor."""
-FURTHER_DROP = 30.0
-"""Where the noise proves larger, that share is multiplied by this, until it passes the next one."""
 DEPENDENT_PIVOT = 1e-11
 """With D = I, a row that has cancelled to this share depends on others."""
 THRESHOLD = 1e-6
@@ -55,29 +53,15 @@ class MumpsSystem(Bridge):
         self._diagonal = self._pattern.indptr[:-1]
         self._in_border = np.flatnonzero(self._pattern.indices[: self._pattern.indptr[m]] >= m)
         self._dependent = np.zeros(m, bool)
-        self._null_pivot, self._key = NULL_PIVOT, self._crew.new_key()
+        self._key = self._crew.new_key()
         self._opening: tuple[int, str | None] | None = (len(self._diagonal), folder)
         weakref.finalize(self, self._crew.discard, self._key).atexit = False  # type: ignore[misc,unused-ignore]
-
-    @property
-    def thresholds(self) -> list[float]:
-        return [self._null_pivot]
-
-    @thresholds.setter
-    def thresholds(self, thresholds: list[float]) -> None:
-        (self._null_pivot,) = thresholds
-
-    def distrust_small_pivots(self) -> bool:
-        if not self._null_pivot < DEPENDENT_PIVOT:
-            return False
-        self._null_pivot *= FURTHER_DROP
-        return True
 
     def dependent_for(self, clock: Clock) -> int:
         return self._crew.run(self._find_dependent, clock)
 
     def factor_for(self, d: Floats, give: Floats | None, clock: Clock) -> None:
-        self._crew.run(partial(self._factor, d, give, self._null_pivot), clock)
+        self._crew.run(partial(self._factor, d, give, NULL_PIVOT), clock)
 
     def solve_for(self, side: Floats, clock: Clock) -> Floats:
         return self._crew.run(partial(self._solve, side), clock) if self.rows else side
