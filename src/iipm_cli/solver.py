@@ -13,12 +13,11 @@ from iipm_cli.data.observer import Iterate, Observer
 from iipm_cli.data.progress import Progress, Records
 from iipm_cli.data.start import WarmStart, from_result
 from iipm_cli.data.text import widening_text
+from iipm_cli.driver.report import resources
 from iipm_cli.driver.search import search
 from iipm_cli.errors import ModelError, ModelWarning, OptionError
 from iipm_cli.finish.outcome import Task
-from iipm_cli.linalg.mumps import processes
 from iipm_cli.machine._clock import Clock
-from iipm_cli.machine.resources import peak_memory
 from iipm_cli.model import Model
 from iipm_cli.options import Options
 from iipm_cli.result import Result
@@ -189,20 +188,12 @@ def _solved(
     else:
         result = _search(model, task, start, checkpoint)[0]
     progress, fields = task.progress, vars(result)
-    if "_rest" not in fields:
-        fields["peak_memory_bytes"] = peak_memory()
-    progress.charge("other")
     # Nobody else has the result yet, and a copy would cost a tiny model a twentieth of its time.
-    fields.update(
-        solve_seconds=sum(progress.seconds.values()),
-        phase_seconds=progress.seconds,
-        factor_nonzeros=progress.factor_nonzeros,
-        resumed_at=progress.resumed_at,
-        processes=processes(),
-        device=progress.device,
-        device_memory_bytes=progress.device_memory_bytes,
-        _model=model,
-    )
+    if "_rest" not in fields:
+        fields |= resources(progress)
+    progress.charge("other")
+    fields["solve_seconds"] = sum(progress.seconds.values())
+    fields["phase_seconds"], fields["_model"] = progress.seconds, model
     return result
 
 
@@ -244,7 +235,8 @@ def refuse_unsupported(model: Model, options: Options) -> None:
         from iipm_cli.device.card import Card
 
         Card(options.card)
-    if not options.relax and (count := int(np.count_nonzero(model.integer))):
+    if not options.relax and True in model.integer.tobytes():
+        count = int(np.count_nonzero(model.integer))
         raise ModelError(
             f"the model has {count} integer column{'s' * (count > 1)} and iipm solves linear programs only; "
             "use --relax (relax=True in Python) to solve the relaxation"

@@ -1,8 +1,9 @@
-"""The passes behind `validation.py` and `draft.py`. On a short array, NumPy's calls take several times as long."""
+"""Passes over the vectors that come in and go out. On short ones, NumPy's calls take several times as long."""
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t
+from numpy cimport NPY_FLOAT64
 
-from iipm_cli.data._arrays cimport doubles, ints, longs, own_doubles, own_ints
+from iipm_cli.data._arrays cimport doubles, empty, ints, longs, own_doubles, own_ints
 
 from iipm_cli import problem
 
@@ -73,3 +74,14 @@ def put(target, indices, values):
         if not 0 <= index[k] < size:
             raise IndexError("an index is out of range")
         out[index[k]] = value[k]
+
+
+def signed(values, double sign):
+    """A copy times ±1, in which no zero is negative."""
+    cdef Py_ssize_t k, size = len(values)
+    cdef const double* given = doubles(values, size)
+    copy = empty(size, NPY_FLOAT64)
+    cdef double* out = doubles(copy, size)
+    for k in range(size):
+        out[k] = sign * given[k] + 0.0
+    return copy

@@ -75,6 +75,8 @@ def decimal_tails(numbers):
 
 def shortened(numbers):
     """Each number as a short decimal, where that changes only its last few bits. No zero is negative."""
+    if type(numbers) is float:
+        return shorten(numbers) if numbers else 0.0
     copy = np.array(numbers, np.float64, order="C")
     cdef Py_ssize_t k, size = copy.size
     cdef double* out = doubles(copy, size)

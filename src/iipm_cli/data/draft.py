@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     Which: TypeAlias = str | int | np.integer[Any] | Iterable[str | int]
 
 Kind: TypeAlias = Literal["row", "column"]
+_INT64 = np.dtype(np.int64)
 VECTORS = {"row": ("row_lower", "row_upper"), "column": ("c", "col_lower", "col_upper", "integer")}
 
 
@@ -54,7 +55,7 @@ class Lines:
         """From a name, an index, a list of either, or a mask."""
         if isinstance(which, np.ndarray):
             whole = which.dtype.kind == "i" and which.ndim == 1
-            if whole and (found := wrapped(np.ascontiguousarray(which, np.int64), self.size)) is not None:
+            if whole and (found := wrapped(which.astype(_INT64), self.size)) is not None:
                 return found
             which = which.tolist()
         given: list[Any] = [which] if isinstance(which, str) or not np.iterable(which) else list(which)
@@ -107,7 +108,8 @@ class Draft:
         self._set: list[tuple[Ints, Ints, Floats]] = []
         self._own: set[str] = set()
         """The vectors that no model shares."""
-        self._is_changed = self._is_reshaped = False
+        self._is_changed = self._is_rebuilt = self._is_reshaped = False
+        """Whether anything, and the matrix, changed since `_published`; and whether its lines did."""
 
     def set_costs(self, which: Which, values: ArrayLike) -> None:
         """`which` is a name, an index, an array of either, or a mask. One value serves for all."""
@@ -140,6 +142,7 @@ class Draft:
                 f"there are {len(at_rows)} rows and {len(at_columns)} columns; give as many of each"
             )
         self._set.append((at_rows, at_columns, validation.vector(values, len(at_rows), "values")))
+        self._is_rebuilt = True
         self._note(A=values)
 
     def add_rows(
@@ -228,7 +231,7 @@ class Draft:
             else:
                 old[first : lines.size] = new
         self._own.update(VECTORS[lines.kind])
-        self._is_reshaped = True
+        self._is_rebuilt = self._is_reshaped = True
 
     def _remove(self, lines: Lines, which: Which) -> None:
         masks = {each.kind: np.ones(each.size, bool) for each in (self._rows, self._columns)}
@@ -240,11 +243,11 @@ class Draft:
         self._fields.update({name: self._fields[name][: lines.size][kept] for name in VECTORS[lines.kind]})
         self._own.update(VECTORS[lines.kind])
         lines.keep(kept)
-        self._is_changed = self._is_reshaped = True
+        self._is_changed = self._is_rebuilt = self._is_reshaped = True
 
     def _note(self, **given: Any) -> None:
         self._is_changed = True
-        if rounded := validation.rounded(**given):
+        if not all(map(validation.is_double, given.values())) and (rounded := validation.rounded(**given)):
             self._fields["_rounded"] = rounded | self._fields.get("_rounded", {})
 
     def _matrix(self) -> Matrix:
@@ -263,19 +266,18 @@ class Draft:
     def _published(self) -> dict[str, Any]:
         """The fields of a model, whose arrays no later change will touch."""
         fields = self._fields
-        if (A := self._matrix()).data.flags.writeable:
-            for array in A[2:]:
+        if self._is_rebuilt:
+            for array in self._matrix()[2:]:
                 array.setflags(write=False)
+            for name, lines in (("row_names", self._rows), ("col_names", self._columns)):
+                if lines.given is not None:
+                    fields[name] = lines.given = tuple(lines.given)
+                for vector in self._own.intersection(VECTORS[lines.kind]):
+                    fields[vector] = fields[vector][: lines.size]
         for name in self._own:
-            size = A.rows if name[0] == "r" else A.columns
-            if len(fields[name]) > size:
-                fields[name] = fields[name][:size]
-            fields[name].setflags(write=False)
-        for name, lines in (("row_names", self._rows), ("col_names", self._columns)):
-            if isinstance(lines.given, list):
-                fields[name] = lines.given = tuple(lines.given)
+            fields[name].setflags(False)
         self._own.clear()
-        self._is_changed = False
+        self._is_changed = self._is_rebuilt = False
         return fields
 
 

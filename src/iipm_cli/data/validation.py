@@ -62,12 +62,13 @@ def rounded(**given: Any) -> dict[str, str]:
     """For each of these valid arguments, its first number that is not what its double means, as text."""
     found = {}
     for name, values in given.items():
-        if not (values is None or _is_double(values)) and (text := next(_inexact(values), None)):
+        if not (values is None or is_double(values)) and (text := next(_inexact(values), None)):
             found[name] = text
     return found
 
 
-def _is_double(values: Any) -> bool:
+def is_double(values: Any) -> bool:
+    """Whether these are plainly doubles already."""
     if type(values) is list:
         return len(values) < 10 and all(type(each) is float for each in values)
     return isinstance(values, float) or getattr(values, "dtype", None) is _DOUBLE
@@ -98,9 +99,12 @@ def _inexact(values: Any) -> Iterator[str]:
 
 def _numbers(values: Any, what: str, infinite: bool = False) -> Floats:
     try:
-        if not (_is_double(values) or isinstance(values, int)) and np.iscomplexobj(values):
+        if type(values) is np.ndarray and values.dtype is _DOUBLE:
+            array = values.copy()
+        elif is_double(values) or isinstance(values, int) or not np.iscomplexobj(values):
+            array = np.array(values, _DOUBLE, order="C")
+        else:
             raise TypeError("it is complex")
-        array = np.array(values, _DOUBLE, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise ModelError(f"{what} is not an array of real numbers: {error}") from None
     if not (most := largest(array)) < math.inf:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from iipm_cli.data._checks import signed
 from iipm_cli.data.result import Status
 from iipm_cli.driver.messages import message_of
 from iipm_cli.finish.outcome import HALTS, VERDICTS, Attempt, Finding, Given, Outcome, Task, halt_finding
 from iipm_cli.finish.plan import FINISHES
+from iipm_cli.linalg.mumps import processes
 from iipm_cli.machine.resources import peak_memory
 from iipm_cli.proof.optimality import Evidence, measure
 from iipm_cli.proof.tolerances import RESTORED
@@ -20,6 +23,7 @@ from iipm_cli.result import Result
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from iipm_cli.data.progress import Progress
     from iipm_cli.problem import Basis
     from iipm_cli.vertex.solving import Pivoted
 
@@ -32,8 +36,6 @@ STATUSES: dict[Finding, Status] = {
     Finding.TIME_LIMIT: "time_limit",
     Finding.INTERRUPTED: "interrupted",
 }
-_ZERO = np.zeros(())
-"""NumPy adds this in half the time of a Python number."""
 
 
 def best(history: Sequence[Outcome]) -> Outcome | None:
@@ -100,24 +102,39 @@ def late_result(task: Task, outcome: Outcome) -> Result | None:
     if outcome.finding is not Finding.OPTIMAL or outcome.hair or options.exact or options.ranging:
         return None
     assert point is not None and pivoted is not None
-    # The program goes on to other solves, and is too large to keep alive.
-    vertex, pivots = pivoted.without_program(), outcome.pivots
-
-    def rest() -> dict[str, Any]:
-        kept = Outcome(Attempt.WARM, Finding.OPTIMAL, point, pivoted=vertex, pivots=pivots)
-        return vars(result_of(task, [kept], kept, None)) | {"peak_memory_bytes": peak_memory()}
-
     fields = _point_fields(task, point, pivoted.tidied(point.objective))
-    fields.update(status="optimal", pivots=pivots, widened_rows=(), _basis=vertex.basis, _rest=rest)
+    fields["status"], fields["widened_rows"], fields["_basis"] = "optimal", (), pivoted.basis
+    # The program goes on to other solves, and is too large to keep alive.
+    fields["_rest"] = partial(_rest, task, point, outcome.pivots, pivoted[:6], pivoted[7:])
     return Result._of(fields)
 
 
-def _point_fields(task: Task, point: Evidence, objective: float) -> dict[str, Any]:
-    """Adding zero turns −0.0 into 0.0."""
+def _rest(task: Task, point: Evidence, pivots: int, before: Any, after: Any) -> dict[str, Any]:
+    from iipm_cli.vertex.solving import Pivoted
+
+    vertex = Pivoted._make((*before, None, *after))
+    kept = Outcome(Attempt.WARM, Finding.OPTIMAL, point, pivoted=vertex, pivots=pivots)
+    return vars(result_of(task, [kept], kept, None)) | resources(task.progress)
+
+
+def resources(progress: Progress) -> dict[str, Any]:
+    """The fields on what the solve used."""
     return {
-        "objective": (-objective if task.maximize else objective) + 0.0,
-        "x": point.x + _ZERO,
-        "duals": _ZERO - point.y if task.maximize else point.y + _ZERO,
+        "peak_memory_bytes": peak_memory(),
+        "factor_nonzeros": progress.factor_nonzeros,
+        "resumed_at": progress.resumed_at,
+        "processes": processes(),
+        "device": progress.device,
+        "device_memory_bytes": progress.device_memory_bytes,
+    }
+
+
+def _point_fields(task: Task, point: Evidence, objective: float) -> dict[str, Any]:
+    sign = -1.0 if task.maximize else 1.0
+    return {
+        "objective": sign * objective + 0.0,  # Adding zero turns −0.0 into 0.0.
+        "x": signed(point.x, 1.0),
+        "duals": signed(point.y, sign),
         "iterations": task.progress.iterations,
     }
 

@@ -59,7 +59,8 @@ class Memory:
         else:
             result, last = self._search(self.start, task, model, checkpoint, limited)
         if last:
-            self.start, self._program = _ending(last), last.program
+            if not (self.start and self.start.basis is last.basis):
+                self.start, self._program = _ending(last), last.program
         elif result.status == "optimal":
             self.start = ending_of(result)
         elif not self.start or self.start.fault:
@@ -69,7 +70,7 @@ class Memory:
     def pivot(self, task: Task, model: ModelData | None = None, limited: bool = True) -> Pivoted:
         """From the start's basis, or else its point. If `limited`, it fails once it is unlikely to pay."""
         assert self.start is not None
-        (basis, x, y), problem, clock = self.start[:3], task.problem, task.progress.clock
+        (basis, x, y, _, _), problem, clock = self.start, task.problem, task.progress.clock
         # Pivots that an exception ends leave nothing to go on from.
         program, self._program = self._program, None
         task.begin("Pivoting from the start")

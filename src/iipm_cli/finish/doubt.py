@@ -1,7 +1,6 @@
 """The last test of every verdict from doubles: that removing its errors would not change it."""
 
-import numpy as np
-
+from iipm_cli.data._checks import largest
 from iipm_cli.doubt.look import of_direction, of_farkas, of_optimum
 from iipm_cli.finish.outcome import VERDICTS, Finding, Outcome, Task
 
@@ -16,7 +15,7 @@ def unless_refuted(outcome: Outcome, task: Task) -> Outcome:
         # A refined vertex has had its 32 digits already.
         if (
             program
-            and not np.count_nonzero(program.shifts)
+            and not largest(program.shifts)
             and program.refiner.is_clean(program.values, program.costs, program.reduced_costs)
         ):
             return outcome

@@ -22,7 +22,7 @@ def pivot(task: Task, last: Outcome) -> Outcome:
     assert last.point is not None
     problem, eps, clock = task.problem, task.options.eps, task.progress.clock
     task.begin("Crossing over")
-    if not last.reduced:
+    if not last.reduced or last.reduced.presolved.problem.A[:2] == problem.A[:2]:
         return checked(
             Attempt.PIVOT, task, from_point(problem, last.point.x, last.point.y, clock, _most(problem))
         )
@@ -48,9 +48,7 @@ def checked(attempt: Attempt, task: Task, pivoted: Pivoted) -> Outcome:
     problem, clock = task.problem, task.progress.clock
     posed, hair, earlier_pivots, tight = problem, None, 0, False
     while True:
-        outcome = _proved(attempt, task, posed, pivoted, hair)._replace(
-            pivots=earlier_pivots + pivoted.pivots
-        )
+        outcome = _proved(attempt, task, posed, pivoted, hair, earlier_pivots + pivoted.pivots)
         if outcome.finding is not Finding.UNPROVED or pivoted.status == "failed":
             return outcome
         if pivoted.status != "infeasible":
@@ -66,7 +64,9 @@ def checked(attempt: Attempt, task: Task, pivoted: Pivoted) -> Outcome:
         pivoted = from_basis(posed, pivoted.basis, clock, _most(problem))
 
 
-def _proved(attempt: Attempt, task: Task, posed: Problem, pivoted: Pivoted, hair: Hair | None) -> Outcome:
+def _proved(
+    attempt: Attempt, task: Task, posed: Problem, pivoted: Pivoted, hair: Hair | None, pivots: int
+) -> Outcome:
     """`posed` is the task's problem, widened by `hair`."""
     problem, finding, ray = task.problem, Finding.UNPROVED, pivoted.ray
     point = measure(posed, pivoted.x, pivoted.y)
@@ -82,7 +82,15 @@ def _proved(attempt: Attempt, task: Task, posed: Problem, pivoted: Pivoted, hair
     if posed is not problem:
         point = measure(problem, pivoted.x, pivoted.y)
     ray = None if finding is Finding.UNPROVED else ray
-    return Outcome(attempt, finding, point, ray, None if hair and hair.is_rounding else hair, pivoted=pivoted)
+    return Outcome(
+        attempt,
+        finding,
+        point,
+        ray,
+        None if hair and hair.is_rounding else hair,
+        pivoted=pivoted,
+        pivots=pivots,
+    )
 
 
 def _most(problem: Problem) -> int:

@@ -35,9 +35,6 @@ class Pivoted(NamedTuple):
         """A sum over this solution, without the sum's own rounding."""
         return float(shortened(total))
 
-    def without_program(self) -> "Pivoted":
-        return tuple.__new__(Pivoted, (*self[:6], None, *self[7:]))
-
 
 def from_point(
     problem: Problem, x: Floats, y: Floats, clock: Clock, most_pivots: int | None = None
