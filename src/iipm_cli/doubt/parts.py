@@ -11,6 +11,8 @@ from iipm_cli.data._matrices import column_sums, columns_of, transposed
 from iipm_cli.doubt._errors import part_labels
 from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
+from iipm_cli.proof.rays import farkas
+from iipm_cli.proof.tolerances import HAIR
 
 LARGEST_PART, SMALL_PART = 20_000, 2000
 """In entries of the matrix. A small part is tried if the pivots give up, and may be settled in rationals."""
@@ -86,7 +88,10 @@ def _refutes(
     # Where errors are multiplied, one side is huge and its objective is lost in rounding.
     optimum = np.r_[end.y * end.activities, end.z * end.x] if of_duals else p.c * end.x
     change = (optimum.sum() - (p.c * x).sum()) * (-1 if of_duals else 1)
-    if end.status == "optimal" and change > limit:
+    if end.status == "infeasible" and end.ray is not None and farkas(p, end.ray) is not None:
+        return False  # A hair has no optimum to compare with.
+    # Dual pivots only raise the objective, so they need not have reached the optimum.
+    if change > limit and (end.status == "optimal" or (not of_duals and end.program.evaluate()[1] < HAIR)):
         return True
     if small and not rounded:
         from iipm_cli.exact.solving import solve_exactly
@@ -97,4 +102,4 @@ def _refutes(
     if end.status == "unbounded" and end.ray is not None:
         terms = (abs(p.c) + column_sums(p.A, y)[1]) * abs(end.ray)
         return not rounded or bool(terms[terms > 0].min(initial=1) < LOST_TERM * terms.sum())
-    return None if end.status == "failed" and not small else False
+    return False if small or end.status == "optimal" else None

@@ -11,6 +11,8 @@ from iipm_cli.vertex.program import DOWN, UP, Program
 
 LARGEST_SHIFT = 1e-8
 """However large its terms are, a row is not moved by more than this in the model's units."""
+TIE = 1e-12
+"""Helpers that fall short of a violation by this share of it may be just enough."""
 
 
 def dual_pivot(program: Program, leaving: int) -> Floats | None:
@@ -27,7 +29,7 @@ def dual_pivot(program: Program, leaving: int) -> Floats | None:
     order = np.lexsort((-sizes, gaps / sizes))
     helped = np.cumsum((sizes * np.where(rising, t.uppers[helpers], -t.lowers[helpers]))[order])
     room = _room_for_shifts(program) * abs(rates[n:])
-    if violation - helped.max(initial=0) > room.sum():
+    if (1 - TIE) * violation - helped.max(initial=0) > room.sum():
         return rates[n:]
     if not len(helpers):
         _shift_rows(program, rates[n:], room, violation)

@@ -9,6 +9,9 @@ from iipm_cli.vertex.crossover import cross_over, settle_vertex
 from iipm_cli.vertex.program import Program
 from iipm_cli.vertex.simplex import Verdict, optimize
 
+DOUBLED_ROUNDING = 1e-27
+"""Dependent rows may disagree by this share of their terms even in doubled precision."""
+
 
 class Pivoted(NamedTuple):
     """The last basic solution, in the problem's units, and the status as the pivots see it.
@@ -91,7 +94,7 @@ def unforgiving(
     If the data are `rounded`, rows that are parallel but for their last digits still count as parallel.
     """
     program = _Unforgiving(problem, clock)
-    program.rounding *= rounded
+    program.rounding = program.rounding if rounded else DOUBLED_ROUNDING
     if not cross_over(program, x, y, most_pivots):
         return None
     return _finished(program, program.tableau.pivots + most_pivots)
