@@ -221,3 +221,23 @@ def test_a_warm_start_is_held_to_the_same(family):
     chained, status, optimum = FAMILIES[family](1e4, 5)
     result = solve(chained, start=solve(chained.replace(c=0 * chained.c), vertex=True))
     assert result.status == status and (optimum is None or result.objective == pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("states", [330, 3000])
+def test_a_second_well_beyond_faded_probabilities_is_not_overlooked(states, monkeypatch):
+    """The chances fall by 2⁶¹ and then rise by 2¹²², so the mean is near state 183, and not near state 1."""
+    s, blocks = np.arange(states), []
+    up, after = (
+        np.where((s >= 61) & (s < 183), 0.4, 0.2),
+        np.r_[np.minimum(s + 1, states - 1), np.maximum(s - 1, 0), s],
+    )
+    for more in (0, 0.001):
+        moves = sp.coo_array(
+            (np.r_[up, 0.6 - up + more, np.full(states, 0.4 - more)], (after, np.tile(s, 3)))
+        )
+        blocks.append(sp.eye_array(states) - moves)
+    A, b = sp.vstack([sp.hstack(blocks), np.ones((1, 2 * states))]), np.eye(1, states + 1, states)[0]
+    A.data = A.data.round(10)
+    monkeypatch.setattr("iipm_cli.driver.search.next_finish", lambda *_: None)
+    result = solve(Model(np.r_[s, s + 1], A, b, b), threads=1)
+    assert result.status == "stalled" and "a different answer" in result.message

@@ -1,6 +1,6 @@
 """Find what it costs to remove the errors that would not go, by pivots on the parts that hold them.
 
-Each such problem bounds the true optimum, so a verdict is only refuted if it is wrong.
+The optimum of each such problem bounds the true one.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,6 @@ from iipm_cli.doubt._errors import part_labels
 from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
 from iipm_cli.proof.rays import farkas
-from iipm_cli.proof.tolerances import HAIR
 
 LARGEST_PART, SMALL_PART = 20_000, 2000
 """In entries of the matrix. A small part is tried if the pivots give up, and may be settled in rationals."""
@@ -83,17 +82,15 @@ def _refutes(
     # Numbers of so many digits were computed, and are not meant to the last of them.
     numbers = np.unique(np.r_[p.A.data, p.c] if of_duals else p.A.data).tolist()
     rounded = any(float(f"{number:.14g}") != number for number in numbers)
-    if not (end := unforgiving(p, x, y, clock, SMALL_PART if small else MOST_PIVOTS, rounded=rounded)):
+    most = SMALL_PART if small else MOST_PIVOTS
+    if not (end := unforgiving(p, x, y, clock, most, rounded=rounded)):
         return None
     # Where errors are multiplied, one side is huge and its objective is lost in rounding.
     optimum = np.r_[end.y * end.activities, end.z * end.x] if of_duals else p.c * end.x
     change = (optimum.sum() - (p.c * x).sum()) * (-1 if of_duals else 1)
     if end.status == "infeasible" and end.ray is not None and farkas(p, end.ray) is not None:
         return False  # A hair has no optimum to compare with.
-    # Dual pivots only raise the objective, so they need not have reached the optimum.
-    if change > limit and (end.status == "optimal" or (not of_duals and end.program.evaluate()[1] < HAIR)):
-        return True
-    if small and not rounded:
+    if small and not rounded and not (end.status == "optimal" and change > limit):
         from iipm_cli.exact.solving import solve_exactly
 
         if exact := solve_exactly(p, end.basis, clock, effort=EFFORT):
@@ -102,4 +99,8 @@ def _refutes(
     if end.status == "unbounded" and end.ray is not None:
         terms = (abs(p.c) + column_sums(p.A, y)[1]) * abs(end.ray)
         return not rounded or bool(terms[terms > 0].min(initial=1) < LOST_TERM * terms.sum())
+    # Unfinished pivots that moved the objective met errors that grow. For duals, it also moves on their way.
+    telling = not of_duals or end.status == "infeasible" or end.pivots < most
+    if (change if end.status == "optimal" else abs(change) * telling) > limit:
+        return True
     return False if small or end.status == "optimal" else None
