@@ -19,8 +19,10 @@ if TYPE_CHECKING:
 
     from iipm_cli.finish.outcome import Task
 
-SHARE = 0.33
+SHARE = 0.25
 """A start that comes to nothing has then cost this share of the cold solve that follows it."""
+PAID_SHARE = 0.65
+"""In a loop whose last start paid, the next is likely to pay too."""
 SPARE = 2e6
 """And this time, so that a loop over a small model does not drop starts that were about to succeed."""
 STEP = 1.9
@@ -39,11 +41,8 @@ THREADED = 1e8
 
 
 def allowances(task: Task, has_paid: bool = False) -> Iterator[float]:
-    """Ever higher limits. Each is costlier to find, and is asked for only if the one before will not do.
-
-    If the last start of a loop `has_paid`, it saved more than this one can lose with twice the share.
-    """
-    share = SHARE * (1 + has_paid)
+    """Ever higher limits. Each is costlier to find, and is asked for only if the one before will not do."""
+    share = PAID_SHARE if has_paid else SHARE
     yield _allowance(share, FIXED, 1)
     problem, threads = task.problem, task.options.threads or available_cores()
     A, live = problem.A, problem.col_lower < problem.col_upper
