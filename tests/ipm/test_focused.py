@@ -123,6 +123,19 @@ def test_its_steps_are_full_and_stay_in_the_domain_of_the_weighted_path(seed):
         assert_allclose(form.c - A.T @ z.y - z.weights * z.s, z.nu * first[1], rtol=1e-6, atol=1e-8)
 
 
+def test_a_product_far_above_the_rest_is_brought_down_and_holds_no_step_up():
+    rng = np.random.default_rng(0)
+    z = weighted_start(form_of(mixed(rng, 20, 300)), rng)
+    s = z.s
+    s[::50] *= 1e6
+    z.place(z.x, z.y, s, z.xi, z.mu, 1, 0, 1)
+    rule = focused.Focused(z, keeping_the_factor(), None, Couplings(z.solver.system), 10)
+    for _ in range(4):
+        rule.newton.factor()
+        z.move(rule.newton, rule.full_step())
+    assert (z.x * z.s).max() < 100 * z.mu
+
+
 def test_the_focus_saves_iterations(monkeypatch, large):
     model, steps, step = capacities(6000), [], focused.Focused.full_step
     monkeypatch.setattr(focused.Focused, "full_step", lambda self: steps.append(1) or step(self))
