@@ -133,9 +133,9 @@ def test_the_pursuit_lifts_the_trial_and_takes_in_its_lowest_entries(seed):
         return a + b - np.sqrt((a - b) ** 2 + 4 * aim * (1 - goal) * z.mu / (z.x * z.s))
 
     w = signed_w(*after(newton, np.array([0, 1])), (1 - goal) * z.mu)
-    larger = np.maximum(1 + newton.dx[1] / z.x, 1 + newton.ds[1] / z.s)
-    lowered = np.minimum(2 * AIM - w, 0) * (1 - goal) * z.mu / larger
-    assert_allclose(newton.h, np.where(w < AIM, -phi(AIM) * z.x * z.s, lowered), atol=1e-8 * z.mu)
+    smaller = np.minimum(1 + newton.dx[1] / z.x, 1 + newton.ds[1] / z.s)
+    wanted = np.where(w < AIM, phi(AIM), np.where(w > 2 * AIM, np.minimum(phi(2 * AIM), 0.9 * smaller), 0))
+    assert_allclose(newton.h, -wanted * z.x * z.s, atol=1e-8 * z.mu)
 
     newton.solve(0)
     trial, pursuit.watching = newton.dy[1] + newton.dy[2], True

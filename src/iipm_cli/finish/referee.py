@@ -63,7 +63,7 @@ class Referee:
             face = Face(loop.rule.newton)
             loop.rest()
             self._prove(self._correction.on_face(point, self._size(point), face))
-        elif not (self._inside_failed and self._has_faded(point)):
+        elif not (self._inside_failed and self._has_faded(*self.restored(point.x, point.y))):
             loop.rest()
             self._prove(self._correction.inside(point, self._size(point)))
             self._inside_failed = True
@@ -95,10 +95,10 @@ class Referee:
         if evidence.is_within(self._options.tolerance):
             self.finding, self.point = Finding.OPTIMAL, evidence
 
-    def _has_faded(self, point: Point) -> bool:
+    def _has_faded(self, x: Floats, y: Floats) -> bool:
         """No correction meets the rows in which everything has faded away, so the iterate may have to do."""
         if self._options.tolerance is None:
-            evidence = measure(self._reduction.problem, *self.restored(point.x, point.y))
+            evidence = measure(self._reduction.problem, x, y)
             if faded := faded_optimum(evidence, self._options.eps):
                 self.finding, self.point = Finding.OPTIMAL, faded
         return self.point is not None
@@ -112,6 +112,8 @@ class Referee:
             return self._check(*reduction.restored(x, y))
         evidence = measure(reduction.reduced, x, y)
         if not evidence.is_optimal(eps):
+            if self._inside_failed:
+                self._has_faded(*reduction.restored(x, y))
             return
         self._accepted = evidence
         if reduction.presolved:

@@ -185,9 +185,11 @@ FORMULA void mix(const Pursued *a, double *safe, Index stride, int size) {
     }
 }
 
-/* h = -phi xs would lift a low entry of the trial to its product if the others stood still, and phi is its rank.
-   A high one is lowered by no more than its smaller factor alone could bear. By phi it would overshoot, and a very
-   high one would swing between the signs from round to round. */
+/* One factor may take all of a correction, so a high entry is asked for at most this share of its smaller one.
+   A very high one would otherwise swing between the signs from round to round. */
+#define MOST_LOWERING 0.9
+
+/* h = -phi xs would give each entry of the trial its product if the others stood still. Low ones are ranked by phi. */
 PASS(pursue, Pursued, 1, 1) {
     double to_x[BLOCK], to_s[BLOCK], safe_x[BLOCK], safe_s[BLOCK], rank[BLOCK];
     double low = a->low * a->trial_mu, aim = a->aim * a->trial_mu, high = a->high * a->trial_mu;
@@ -203,10 +205,9 @@ PASS(pursue, Pursued, 1, 1) {
         to_x[i] = x[i] + a->dx[n + j + i], to_s[i] = s[i] + a->ds[n + j + i];
         double u = s[i] * to_x[i], v = x[i] * to_s[i], product = to_x[i] * to_s[i];
         int is_low = (product < low) | (to_x[i] <= 0);
-        double xs = x[i] * s[i], lift = sqrt((u - v) * (u - v) + 4 * xs * aim) - (u + v);
-        double quotient = (is_low ? -lift : (high - product) * xs) / (is_low ? xs : greater(u, v));
-        a->h[j + i] = is_low ? lift : lesser(quotient, 0);
-        rank[i] = is_low ? quotient : 1;
+        double wanted = sqrt((u - v) * (u - v) + 4 * x[i] * s[i] * (is_low ? aim : high)) - (u + v);
+        a->h[j + i] = is_low ? wanted : product > high ? greater(wanted, -MOST_LOWERING * lesser(u, v)) : 0;
+        rank[i] = is_low ? -wanted / (x[i] * s[i]) : 1;
     }
     tally->of[TRIAL_PRODUCTS] += dot_of(to_x, to_s, size);
     if (!a->corrected) return;
