@@ -6,8 +6,9 @@ from importlib.util import find_spec
 
 import click
 import pytest
-from doc_pages import BLOCK, PAGES, run_page
+from doc_pages import BLOCK, PAGES, ROOT, run_page
 
+from iipm_cli import __version__
 from iipm_cli.cli.group import COMMANDS, cli
 
 shell = pytest.mark.skipif(os.name != "posix", reason="the pages are written for a POSIX shell")
@@ -63,3 +64,8 @@ def test_every_flag_is_documented(name):
     options = [option for option in cli.get_command(None, name).params if isinstance(option, click.Option)]
     flags = [flag for option in options for flag in option.opts + option.secondary_opts if flag[:2] == "--"]
     assert [flag for flag in flags if not re.search(rf"{flag}(?![\w-])", manual)] == []
+
+
+def test_the_changelog_and_the_citation_are_of_this_version():
+    assert re.findall(r"^## (.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.M)[0] == __version__
+    assert f"version: {__version__}" in (ROOT / "CITATION.cff").read_text("utf-8").splitlines()

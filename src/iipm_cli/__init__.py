@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from iipm_cli.result import Result
     from iipm_cli.solver import solve
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 __all__ = [
     "DeviceError",
     "Explanation",

@@ -15,7 +15,9 @@ from command_line import COMMAND, environment, iipm
 from random_models import any_status, planted
 
 from iipm_cli import Model, OptionError, read, solve
+from iipm_cli.driver.method import FROM_POINT
 from iipm_cli.formats import checkpoint
+from iipm_cli.ipm.loop import Loop
 
 MODEL = planted(np.random.default_rng(0), 30, 70)[0]
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -80,12 +82,15 @@ def test_another_presolve_starts_from_the_point(tmp_path):
     assert resumed.iterations - resumed.resumed_at < cold.iterations
 
 
-def test_a_stored_file_of_version_1_opens(tmp_path):
+def test_a_file_of_an_earlier_release_gives_its_point_and_not_its_state(tmp_path, monkeypatch):
+    monkeypatch.setattr(Loop, "restore", lambda *_: pytest.fail("it was taken for this release's state"))
     (tmp_path / "run").write_bytes((Path(__file__).parent / "transport-version-1.ckpt").read_bytes())
     model = read(EXAMPLES / "transport.mps")
-    result = solve(model, checkpoint=tmp_path / "run")
+    cold, result = solve(model), solve(model, checkpoint=tmp_path / "run", log=tmp_path / "log")
     assert (result.status, result.resumed_at) == ("optimal", 2)
-    assert result.objective == pytest.approx(solve(model).objective)
+    assert result.objective == pytest.approx(cold.objective)
+    assert FROM_POINT in (tmp_path / "log").read_text("utf-8")
+    assert result.iterations - result.resumed_at < cold.iterations
 
 
 @pytest.mark.parametrize("run", [None, "new", {"settings": []}])
