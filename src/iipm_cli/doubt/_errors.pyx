@@ -191,7 +191,7 @@ cdef Elimination eliminated(
     parts = arrays[0], arrays[1][:count], arrays[2][:count]
     face = transposed(Matrix(n, rows, *parts)) if of_columns else Matrix(rows, n, *parts)
     cdef Ration ration = Ration()
-    cdef Elimination e = Elimination(face, ration, n)
+    cdef Elimination e = Elimination(face, ration)
     ration.clock, ration.work, ration.most = clock, &e.work, LEAST_WORK + WORK_PER_ENTRY * size
     for j in range(n):
         entries[j] = j
