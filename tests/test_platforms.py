@@ -21,6 +21,7 @@ from iipm_cli.machine import resources as machine
 
 PACKAGE = Path(__file__).parents[1] / "src" / "iipm_cli"
 HEADERS = ["linalg/dense/_dense.h", "linalg/order/_bits.h", "linalg/cholesky/_sparse.h"]
+HEADERS += sorted((PACKAGE / "device" / "passes").glob("*.h"))
 THREADS = "machine/_atomic.h"
 # These compilers have no C library here, so the test declares the little that the headers use of one.
 BARE = ["-ffreestanding", "-nostdlibinc", "-I."]
@@ -71,7 +72,9 @@ def test_each_compiler_builds_the_vector_kernels(tmp_path, name):
     hosted = name in ("clang", "MinGW", "musl")
     if not hosted:
         (tmp_path / "math.h").write_text(
-            "double fabs(double), fmax(double, double), copysign(double, double);"
+            "#define INFINITY __builtin_inf()\n#define NAN __builtin_nan(\"\")\n"
+            "double fabs(double), sqrt(double), fmax(double, double), copysign(double, double);\n"
+            "double fma(double, double, double);"
         )
         (tmp_path / "string.h").write_text(
             "#define memset __builtin_memset\n#define memcpy __builtin_memcpy\n"

@@ -61,7 +61,7 @@ def test_two_solves_give_the_same_bits(gpu):
 
 
 def test_no_long_vector_crosses_in_an_ordinary_iteration(gpu):
-    rng, n, crossed = np.random.default_rng(0), 100_000, []
+    rng, n, crossed = np.random.default_rng(0), 200_000, []
     model = Model(rng.uniform(1, 2, n), rng.uniform(0, 1, (3, n)), row_lower=[1e3, 2e3, 1.5e3])
     solve(
         model, presolve=False, max_iter=3, callback=lambda at: crossed.append(at._point.device.crossed_bytes)

@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from sparse_matrices import as_matrix, bordered, grid
 
 import iipm_cli
+from iipm_cli.device._device import Device
 from iipm_cli.machine._clock import Clock
 
 pytest.importorskip("petsc4py", reason="needs the extra `distributed`; run make test-distributed")
@@ -19,7 +20,7 @@ from iipm_cli.linalg.mumps.system import MumpsSystem
 
 
 def factored(A, folder=None):
-    system = MumpsSystem(as_matrix(A), folder)
+    system = MumpsSystem(as_matrix(A), folder, Device(), Clock())
     system.drop_dependent_rows()
     return system
 
@@ -61,7 +62,7 @@ def test_the_first_order_stands_if_metis_fails(monkeypatch):
 def test_dependent_rows_are_found_beside_dense_columns():
     A = bordered(np.random.default_rng(0), 100, 3).tocsr()
     A = sp.vstack([A, A[[3]] + 2 * A[[50]]], format="csc")
-    system = MumpsSystem(as_matrix(A))
+    system = MumpsSystem(as_matrix(A), None, Device(), Clock())
     assert system.drop_dependent_rows() == 1
     system.factor(np.full(A.shape[1], 3.0))
     g = A @ np.arange(A.shape[1], dtype=float)

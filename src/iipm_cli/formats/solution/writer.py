@@ -17,7 +17,7 @@ from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import shape_of, tree_fields, tree_text
 from iipm_cli.formats.solution.names import KINDS, Kind, names_of, row_name
 from iipm_cli.formats.solution.nodes import NODE_FIELDS, node_fields
-from iipm_cli.machine.resources import available_cores
+from iipm_cli.machine.resources import default_threads
 from iipm_cli.options import MOST_THREADS
 
 if TYPE_CHECKING:
@@ -255,7 +255,7 @@ def _printer(file: IO[str], style: Literal["python", "json"], threads: int | Non
     from iipm_cli.formats.printing._printer import Printer
 
     return Printer(
-        lambda lines: file.write(lines.decode()), style, min(threads or available_cores(), MOST_THREADS)
+        lambda lines: file.write(lines.decode()), style, min(threads or default_threads(), MOST_THREADS)
     )
 
 
