@@ -84,15 +84,14 @@ def test_a_factor_that_cannot_fit_is_refused_with_the_ways_out(monkeypatch):
         factored(grid(5))
 
 
-def test_an_error_in_a_solve_is_raised_by_the_next_factorisation(monkeypatch):
+def test_an_error_in_a_solve_is_raised(monkeypatch):
     def fail(*_):
         raise factor.Failed("the disk is gone")
 
-    system = factored(A := grid(5))
+    system = factored(grid(5))
     monkeypatch.setattr(factor.Factor, "solve", fail)
-    assert not system.solution(None, np.ones(25))[1].any()
     with pytest.raises(OSError, match="the disk is gone"):
-        system.factor(np.ones(A.shape[1]))
+        system.solution(None, np.ones(25))
 
 
 def test_ctrl_c_in_a_solve_is_not_lost(monkeypatch):
