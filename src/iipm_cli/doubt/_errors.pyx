@@ -80,7 +80,8 @@ def unmet_sums(matrix, bint of_columns, vector, own, sums, spared, double most_c
         s[i].below, s[i].above = -excess(&s[i], sum_lower[i]), excess(&s[i], sum_upper[i])
         share = max(s[i].below, s[i].above)
         place[i] = s[i].terms > 0 and share >= -TIGHT * s[i].terms
-        blurred |= spare[i] and share > BLURRED * (s[i].least or s[i].terms)
+        if spare[i] and share > BLURRED * (s[i].least or s[i].terms):
+            blurred = True
     for i in range(m):
         if spare[i] and not blurred:
             s[i].below, s[i].above, place[i] = -INFINITY, -INFINITY, 0
@@ -108,7 +109,7 @@ def unmet_sums(matrix, bint of_columns, vector, own, sums, spared, double most_c
     for i in range(m):
         share = s[i].least / s[i].terms if s[i].least else 1
         lasting = (place[i] and share < 100 * GONE) or fabs(sum_price[i] * s[i].moved) > most_cost
-        costly |= lasting
+        costly = costly or lasting
         if lasting or fails(s + i, 1):
             found[i] = min(share, fabs(lack(&s[i])) or 1) if e is not None else share
         wanted[place[i]] = found[i]
@@ -157,17 +158,30 @@ cdef inline bint fails(const Sum* s, int count) noexcept:
     return False
 
 
+cdef inline void add_term(Sum* s, double a, double x, double x_tail, double room) noexcept:
+    cdef double change = fabs(a * (room if room > 0 else x))
+    subtract(&s.negated, &s.lost, a, tail(a), x, x_tail)
+    s.terms += fabs(a * x)
+    s.least = change if (s.least == 0) | (change < s.least) else s.least
+
+
 cdef vectorised add_up(const Csc* A, bint of_columns, const double* x, const double* room, Sum* s) noexcept:
     """An entry on a bound stands for that bound's decimal."""
-    cdef int line, i, j, k
-    cdef double a
+    cdef int line, j, k
+    cdef double x_tail
+    cdef Sum one
     for line in range(A.columns):
-        for k in range(A.indptr[line], A.indptr[line + 1] if of_columns or x[line] else 0):
-            i, j, a = line if of_columns else A.indices[k], A.indices[k] if of_columns else line, A.data[k]
-            if x[j]:
-                subtract(&s[i].negated, &s[i].lost, a, tail(a), x[j], 0 if room[j] > 0 else tail(x[j]))
-                s[i].terms += fabs(a * x[j])
-                s[i].least = min(s[i].least or INFINITY, fabs(a * (room[j] if room[j] > 0 else x[j])))
+        if of_columns:
+            one = s[line]
+            for k in range(A.indptr[line], A.indptr[line + 1]):
+                j = A.indices[k]
+                if x[j]:
+                    add_term(&one, A.data[k], x[j], 0 if room[j] > 0 else tail(x[j]), room[j])
+            s[line] = one
+        elif x[line]:
+            x_tail = 0 if room[line] > 0 else tail(x[line])
+            for k in range(A.indptr[line], A.indptr[line + 1]):
+                add_term(s + A.indices[k], A.data[k], x[line], x_tail, room[line])
 
 
 cdef Elimination eliminated(
