@@ -1,6 +1,8 @@
 from cpython.pythread cimport PyThread_type_lock
 from libc.stdint cimport int64_t
 
+from iipm_cli.machine._rehearsal cimport Rehearsal
+
 
 cdef extern from "machine/_atomic.h" nogil:
     enum:
@@ -31,8 +33,7 @@ cdef struct Worker:
 
 cdef class Team:
     cdef readonly int size
-    cdef readonly double shared_seconds  # spent in jobs of several tasks; for the benchmarks
-    cdef double posted_at
+    cdef Rehearsal rehearsal
     cdef bint started
     cdef long process  # the one in which the workers were started
     cdef TaskQueue queue

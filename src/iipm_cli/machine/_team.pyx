@@ -12,7 +12,7 @@ from cpython.pythread cimport (
     PyThread_release_lock,
 )
 
-from iipm_cli.machine._clock cimport seconds
+from iipm_cli.machine._rehearsal cimport rehearsal_in_hand
 
 cdef extern from "pythread.h" nogil:
     unsigned long PyThread_start_new_thread(void (*function)(void*) noexcept nogil, void* argument)
@@ -25,7 +25,7 @@ cdef class Team:
         self.workers = <Worker*>PyMem_Calloc(max(size, 1), sizeof(Worker))
         if self.workers == NULL:
             raise MemoryError
-        self.size = 1
+        self.size, self.rehearsal = 1, rehearsal_in_hand()
         while self.size < size:
             self.workers[self.size] = Worker(&self.queue, PyThread_allocate_lock(), 0, self.size)
             if self.workers[self.size].alarm == NULL:
@@ -49,7 +49,11 @@ cdef class Team:
                 task(context, index, 0)
             return
         self.post(task, context, count)
-        work(&self.queue, 0)
+        index = self.claim()
+        while index >= 0:
+            task(context, index, 0)
+            self.finish()
+            index = self.claim()
         while self.busy():
             back_off(attempt)
             attempt += 1
@@ -58,8 +62,10 @@ cdef class Team:
         """Start a job, for a caller that will `claim` and `finish` tasks until the team is not `busy`."""
         cdef int member
         self.queue.task, self.queue.context, self.queue.first = task, context, self.queue.posted
-        self.posted_at = seconds()
         counter_add(&self.queue.posted, count)
+        if self.rehearsal is not None:
+            self.rehearsal.begin_job(<size_t>task, count)
+            return
         if not self.started:
             self.started, self.process = True, process_id()
             for member in range(1, self.size):
@@ -74,12 +80,11 @@ cdef class Team:
 
     cdef void finish(self) noexcept nogil:
         counter_add(&self.queue.finished, 1)
+        if self.rehearsal is not None:
+            self.rehearsal.end_task(self.size)
 
     cdef bint busy(self) noexcept nogil:
-        if counter_get(&self.queue.finished) < self.queue.posted:
-            return True
-        self.shared_seconds += seconds() - self.posted_at
-        return False
+        return counter_get(&self.queue.finished) < self.queue.posted
 
     cdef void dismiss(self) noexcept nogil:
         """Cancel the unclaimed tasks, and wait for the workers to end."""

@@ -215,6 +215,10 @@ cdef void factor_task(void* cholesky, int task, int member) noexcept nogil:
     (<Cholesky>cholesky).do_task(task, member, None)
 
 
+PANEL_TASK = <size_t>factor_task
+"""By which a rehearsal knows the one job whose tasks wait for each other."""
+
+
 cdef int plan_threads(Cholesky self) except -1:
     cdef int count = self.layout.panel_count, k
     costs = zeros(count, cnp.NPY_FLOAT64)

@@ -1,0 +1,1 @@
+PANEL_TASK: int

@@ -1,0 +1,6 @@
+from typing import Self
+
+class Rehearsal:
+    jobs: list[list[float]]
+    def __enter__(self) -> Self: ...
+    def __exit__(self, *_: object) -> None: ...

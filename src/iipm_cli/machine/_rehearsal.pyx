@@ -1,0 +1,38 @@
+"""Time a large team's jobs on a small machine: the caller does every task, and notes who would have done it."""
+from iipm_cli.machine._clock cimport seconds
+
+cdef Rehearsal in_hand = None
+
+
+cdef Rehearsal rehearsal_in_hand():
+    return in_hand
+
+
+cdef class Rehearsal:
+    """Teams that are made within its `with` block start no worker.
+
+    Each of `jobs` is [the address of its function, its tasks, when it began, its seconds, those on the whole team].
+    """
+
+    def __enter__(self):
+        global in_hand
+        self.jobs, in_hand = [], self
+        return self
+
+    def __exit__(self, *_):
+        global in_hand
+        in_hand = None
+
+    cdef void begin_job(self, size_t task, int count) noexcept with gil:
+        self.ends, self.began = [], seconds()
+        self.jobs.append([task, count, self.began, 0.0, 0.0])
+
+    cdef void end_task(self, int members) noexcept with gil:
+        cdef double now = seconds(), start = 0
+        if len(self.ends) == members:
+            start = min(self.ends)
+            self.ends.remove(start)
+        self.ends.append(start + now - self.began)
+        job = self.jobs[len(self.jobs) - 1]
+        job[3], job[4] = now - job[2], max(self.ends)
+        self.began = seconds()
