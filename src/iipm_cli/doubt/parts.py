@@ -69,8 +69,15 @@ def _near(by_entry: Matrix, by_sum: Matrix, new: Ints, left: int) -> Floats:
         if not len(new := new[np.cumsum(counts[new]) <= left / 2]):
             break
         taken[new], left = 1, left - counts[new].sum()
-        new = np.unique(columns_of(by_entry, np.unique(columns_of(by_sum, new).indices)).indices)
+        new = _reached(by_entry, _reached(by_sum, new))
     return taken
+
+
+def _reached(A: Matrix, columns: Ints) -> Ints:
+    """Their rows. One long column may bring millions, which marks list far sooner than `np.unique`."""
+    marks = np.zeros(A.rows, bool)
+    marks[columns_of(A, columns).indices] = True
+    return np.flatnonzero(marks).astype(np.int32)
 
 
 def _refutes(
