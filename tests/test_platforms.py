@@ -72,7 +72,7 @@ def test_each_compiler_builds_the_vector_kernels(tmp_path, name):
     hosted = name in ("clang", "MinGW", "musl")
     if not hosted:
         (tmp_path / "math.h").write_text(
-            "#define INFINITY __builtin_inf()\n#define NAN __builtin_nan(\"\")\n"
+            '#define INFINITY __builtin_inf()\n#define NAN __builtin_nan("")\n'
             "double fabs(double), sqrt(double), fmax(double, double), copysign(double, double);\n"
             "double fma(double, double, double);"
         )

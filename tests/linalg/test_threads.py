@@ -12,7 +12,9 @@ import scipy.sparse as sp
 from sparse_matrices import as_matrix, bordered, grid, scattered, system_of, with_slacks
 
 from iipm_cli.errors import TimeLimitReached
+from iipm_cli.linalg.cholesky._cholesky import PANEL_TASK
 from iipm_cli.machine._clock import Clock
+from iipm_cli.machine._rehearsal import Rehearsal
 
 LARGE = {
     "tree": lambda rng: with_slacks(grid(150)),
@@ -136,3 +138,17 @@ def test_ctrl_c_is_raised_from_inside_a_factorisation(ctrl_c_raises):
         # `map` runs no bytecode between the calls, so only the kernel can notice the signal.
         list(map(system.factor, [d] * 10**5, [None] * 10**5, [clock] * 10**5))
     assert clock.elapsed < 30
+
+
+def test_a_rehearsal_does_the_same_work_on_one_thread_and_notes_each_job():
+    def solved():
+        system = system_of(A := as_matrix(with_slacks(grid(150))), 4, Clock())
+        system.drop_dependent_rows()
+        return system.solution(None, np.ones(A.rows))[1]
+
+    expected = solved()
+    with Rehearsal() as rehearsal:
+        found = solved()
+    task, _, _, alone, shared = np.transpose(rehearsal.jobs)
+    assert np.array_equal(found, expected) and PANEL_TASK in task
+    assert (shared <= alone).all() and shared.sum() < alone.sum()

@@ -48,7 +48,8 @@ cdef class Gpu(Device):
         if blocks:
             with gil:
                 packed = (<char*>&header)[:sizeof(header)] + (<const char*>arguments)[:work.bytes]
-                self.card.launch(PASSES, Launch(work.name.decode(), blocks, THREADS, 8 * THREADS if totals else 0, packed))
+                launch = Launch(work.name.decode(), blocks, THREADS, 8 * THREADS if totals else 0, packed)
+                self.card.launch(PASSES, launch)
         if totals:
             self.add_up(work, <double*>self.visible(self.partial, 8 * blocks * totals), blocks)
         return 0

@@ -20,7 +20,8 @@ cdef extern from * nogil:
     #include "device/cpu.h"
     /* min(phi, 0) for t = share base, and its slopes. */
     DISPATCHED(linearise, (double *phi, double *along_a, double *along_b, const double *a, const double *b,
-                           const double *base, double share, int size), (phi, along_a, along_b, a, b, base, share, size)) {
+                           const double *base, double share, int size),
+               (phi, along_a, along_b, a, b, base, share, size)) {
         EACH(j) {
             double root = sqrt((a[j] - b[j]) * (a[j] - b[j]) + 4 * share * base[j]);
             double value = a[j] + b[j] - root, slope = (a[j] - b[j]) / root;
@@ -109,7 +110,8 @@ cdef class Blockers:
         self.capacity = min(intake * scans, newton.point.n)
         self.entries, self.known = own_ints(self.owned, self.capacity), own_codes(self.owned, newton.point.n)
         self.watch.slots, self.watch.below = BLOCK, WATCHED
-        while self.watch.slots < max(SLOTS_PER_ENTRY * intake, min(newton.point.n // ENTRIES_PER_SLOT, <int>MOST_SLOTS)):
+        cdef int for_length = min(newton.point.n // ENTRIES_PER_SLOT, <int>MOST_SLOTS)
+        while self.watch.slots < max(SLOTS_PER_ENTRY * intake, for_length):
             self.watch.slots *= 2
         self.watch.keys = <int64_t*>self.device.own(self.owned, self.device.tables * (self.watch.slots + BLOCK))
         self.candidates = own_longs(self.owned, self.watch.slots)

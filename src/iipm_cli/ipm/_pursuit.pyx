@@ -113,7 +113,8 @@ cdef class Pursuit:
         points.safe_of_safe, points.safe_of_trial = safe_of_safe, safe_of_trial
         points.trial_of_safe, points.trial_of_trial = trial_of_safe, trial_of_trial
         points.first, points.corrected, points.low = first, corrected, LOW if corrected else AIM
-        points.safe_mu, points.trial_mu = (1 - self.newton.pace * self.theta) * mu, (1 - self.newton.pace * self.goal) * mu
+        points.safe_mu = (1 - self.newton.pace * self.theta) * mu
+        points.trial_mu = (1 - self.newton.pace * self.goal) * mu
         points.watch.keys = self.blockers.watch.keys if corrected and self.watching else NULL
         with nogil:
             self.newton.device.run(&pursue_pass, points, spans(points.z.n, points.z.m))

@@ -122,7 +122,8 @@ cdef class Newton(Directions):
         cdef double kappa = self.device.entry(job.z.s + last), h = self.device.entry(self.H + last), change
         job.h, job.dx, job.dy, job.ds = self.H, self.DX + k * n, self.DY + k * m, self.DS + k * n
         self.device.run(&gap_change_pass, job, spans(last, m))
-        change = (alpha * (kappa + self.point.complementarity) + h + self.device.totals[0]) / (kappa + self.scaling_energy)
+        change = alpha * (kappa + self.point.complementarity) + h + self.device.totals[0]
+        change /= kappa + self.scaling_energy
         self.device.add_multiple(job.dx, change, self.DX + self.capacity * n, last)
         self.device.add_multiple(job.dy, change, self.DY + self.capacity * m, m)
         self.device.add_multiple(job.ds, change, self.DS + self.capacity * n, last)

@@ -97,7 +97,8 @@ cdef class Couplings:
         cdef double* G = doubles(self.matrix, 0)
         for k in range(self.count, count):
             for p in range(k + 1):
-                G[k * <int64_t>self.capacity + p] = G[p * <int64_t>self.capacity + k] = rows[(k - self.count) * count + p]
+                G[k * <int64_t>self.capacity + p] = rows[(k - self.count) * count + p]
+                G[p * <int64_t>self.capacity + k] = G[k * <int64_t>self.capacity + p]
         self.count = count
         return self.matrix[:count, :count]
 

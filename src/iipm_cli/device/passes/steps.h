@@ -206,7 +206,8 @@ PASS(pursue, Pursued, 1, 1) {
         double u = s[i] * to_x[i], v = x[i] * to_s[i], product = to_x[i] * to_s[i];
         int is_low = (product < low) | (to_x[i] <= 0);
         double wanted = sqrt((u - v) * (u - v) + 4 * x[i] * s[i] * (is_low ? aim : high)) - (u + v);
-        a->h[j + i] = is_low ? wanted : product > high ? greater(wanted, -MOST_LOWERING * lesser(u, v)) : 0;
+        double capped = greater(wanted, is_low ? wanted : -MOST_LOWERING * lesser(u, v));
+        a->h[j + i] = is_low | (product > high) ? capped : 0;
         rank[i] = is_low ? -wanted / (x[i] * s[i]) : 1;
     }
     tally->of[TRIAL_PRODUCTS] += dot_of(to_x, to_s, size);

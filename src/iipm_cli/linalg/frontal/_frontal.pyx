@@ -38,8 +38,10 @@ cdef class FrontalSystem(RuledSystem):
         RuledSystem.__init__(self, matrix, structure.supernodes, device, clock)
         self.structure, self.card = structure, device.card
         self.tallest = structure.fronts["height"].max(initial=0)
-        F.fronts, F.items = <Front*>device.share(self.owned, structure.fronts), <Item*>device.share(self.owned, structure.items())
-        F.front_of, F.rows = <int32_t*>device.share(self.owned, structure.front_of), <int32_t*>device.share(self.owned, structure.rows)
+        F.fronts = <Front*>device.share(self.owned, structure.fronts)
+        F.items = <Item*>device.share(self.owned, structure.items())
+        F.front_of = <int32_t*>device.share(self.owned, structure.front_of)
+        F.rows = <int32_t*>device.share(self.owned, structure.rows)
         F.in_parent = <int32_t*>device.share(self.owned, structure.in_parent)
         F.first_item = <int32_t*>device.share(self.owned, structure.first_item)
         F.values = <double*>device.allocate(self.owned, 8 * schedule.values, False)
@@ -55,7 +57,9 @@ cdef class FrontalSystem(RuledSystem):
         return self.structure.position(i, j)
 
     cdef int assemble(self) except -1 nogil:
-        cdef Product sums = Product(self.pairs.view, self.d, <double*>self.short_entries.source, NULL, NULL, 0, NULL, NULL, NULL)
+        cdef Product sums = Product(
+            self.pairs.view, self.d, <double*>self.short_entries.source, NULL, NULL, 0, NULL, NULL, NULL
+        )
         self.device.clear(self.F.values, 8 * self.structure.entries)
         self.pairs.multiply(&sums)
         self.device.run(&place_entries_pass, &self.short_entries, spans(self.pairs.count))
