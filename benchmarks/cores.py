@@ -1,4 +1,4 @@
-"""What many cores would make of a solve, measured on one: the gaps between jobs, and each job's longest chain."""
+"""What many cores would make of a solve, measured on one: the gaps between jobs, and each job itself."""
 
 import argparse
 import os
