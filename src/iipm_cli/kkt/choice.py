@@ -10,7 +10,7 @@ from iipm_cli.linalg import memory
 from iipm_cli.linalg._system import WeightedSystem
 from iipm_cli.machine._clock import Clock
 
-NEARLY_DONE = 1e-4
+NEARLY_DONE = 1e-6
 """Below this relative gap, an inaccurate factor is kept: the optimal face shows through its errors."""
 
 WAYS_OUT = (
