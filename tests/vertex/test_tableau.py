@@ -78,6 +78,19 @@ def test_long_columns_and_rows_around_a_band(spare, seed):
     assert W @ t.values == pytest.approx(0, abs=1e-6)
 
 
+def test_a_network_whose_entries_cancel_in_a_long_row_gets_a_spanning_tree():
+    rng, m, arcs = np.random.default_rng(0), 500, np.arange(2000)
+    A, tails = np.zeros((m, len(arcs))), rng.integers(1, m, len(arcs))
+    A[tails, arcs], A[np.where(arcs % 2, 0, (tails + 7) % m), arcs] = 1, -1
+    t, W = tableau_of(A)
+    t.guess_basis(variables(len(arcs)), 1e-9)
+    assert (t.positions[arcs] >= 0).sum() == np.linalg.matrix_rank(A)
+    t.values[:], t.costs[:] = rng.normal(size=(2, len(arcs) + m))
+    t.refresh()
+    assert W @ t.values == pytest.approx(0, abs=1e-9)
+    assert t.reduced_costs[t.positions >= 0] == pytest.approx(0, abs=1e-9)
+
+
 @pytest.mark.parametrize("m", [100, 1500])
 def test_a_triangular_basis_with_an_exponential_inverse_is_mended(m):
     t, W = tableau_of(np.eye(m) + 4 * np.eye(m, k=1))

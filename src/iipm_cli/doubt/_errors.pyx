@@ -115,7 +115,7 @@ def unmet_sums(matrix, bint of_columns, vector, own, sums, spared, double most_c
         wanted[place[i]] = found[i]
     if e is not None:  # The sums that a failing one depends on hold its error too.
         for k in reversed(range(e.lower.count)):
-            wanted[e.lower.column[k] + 1] += wanted[e.lower.row[k] + 1] != 0
+            wanted[e.lower.column[k] + 1] += wanted[e.lower.row[k] + 1] != 0 and e.lower.value[k] != 0
         for i in range(m):
             found[i] = found[i] or (place[i] and wanted[place[i]] != 0)
     return owner[0], owner[1], e is not None and not costly
