@@ -238,10 +238,17 @@ def test_exact_answers_agree_with_those_of_qsopt_ex(tmp_path):
     assert done.returncode == 0 and done.stdout.count("| yes") == len(find_models([str(EXAMPLES)]))
 
 
-def test_a_tiny_solve_is_all_serial(tmp_path):
-    done = run("serial", EXAMPLES / "diet.lp", folder=tmp_path)
-    shared, serial = done.stdout.splitlines()[-1].split("|")[3:5]
-    assert done.returncode == 0 and float(shared) == float(serial)
+def test_a_rehearsal_finds_jobs_only_in_a_large_model(tmp_path):
+    from benchmarks import huge
+
+    huge.FAMILIES["capacity"](20_000, 0).write(tmp_path / "large.mps")
+    done = run("cores", EXAMPLES / "diet.lp", tmp_path / "large.mps", folder=tmp_path)
+    jobs = {
+        cells[1].strip(): int(cells[6])
+        for line in done.stdout.splitlines()[-2:]
+        if (cells := line.split("|"))
+    }
+    assert done.returncode == 0 and jobs["diet"] == 0 and jobs["large"] > 100
 
 
 def test_each_pass_is_timed(device, monkeypatch, capsys, tmp_path):
