@@ -78,10 +78,14 @@ def test_long_columns_and_rows_around_a_band(spare, seed):
     assert W @ t.values == pytest.approx(0, abs=1e-6)
 
 
-def test_a_network_whose_entries_cancel_in_a_long_row_gets_a_spanning_tree():
-    rng, m, arcs = np.random.default_rng(0), 500, np.arange(2000)
-    A, tails = np.zeros((m, len(arcs))), rng.integers(1, m, len(arcs))
-    A[tails, arcs], A[np.where(arcs % 2, 0, (tails + 7) % m), arcs] = 1, -1
+@pytest.mark.parametrize("hubs", [1, 4, 8, 12])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_network_whose_entries_cancel_in_long_rows_is_factored(hubs, seed):
+    """With more hubs, rows that hold cancelled entries become short on the way."""
+    rng, m, arcs = np.random.default_rng(seed), 500, np.arange(2000)
+    A, tails = np.zeros((m, len(arcs))), rng.integers(hubs, m, len(arcs))
+    A[tails, arcs], A[(tails + 7) % m, arcs] = 1, -1
+    A[tails % hubs, arcs] = rng.integers(-1, 2, len(arcs))
     t, W = tableau_of(A)
     t.guess_basis(variables(len(arcs)), 1e-9)
     assert (t.positions[arcs] >= 0).sum() == np.linalg.matrix_rank(A)

@@ -322,9 +322,10 @@ cdef inline int subtract_multiple(Elimination e, int t, double entry, int64_t fi
         if fabs(new) > CANCELLED * fabs(old):
             index[kept], value[kept] = r, new
             kept += 1
-        elif e.row_counts[r] > LONG:
+        elif e.row_counts[r] > LONG or e.multipliers[r] == 0:
             # In a network most entries cancel, and to find each one in a long row would take quadratic time.
-            index[kept], value[kept] = r, 0
+            # Nor may a zero leave a row that has no multiplier: its bucket and its mark would not follow.
+            index[kept], value[kept] = r, 0 if e.multipliers[r] else old
             kept += 1
         else:
             prune_row(e, r)
