@@ -18,9 +18,10 @@ from iipm_cli.vertex.program import scaled
 from iipm_cli.vertex.solving import from_basis
 
 
-def tableau_of(A, clock=None):
+def tableau_of(A, clock=None, stored_zero=np.nan):
     W = np.hstack([A, -np.eye(len(A))])
     matrix = Model(np.zeros(W.shape[1]), W)._matrix
+    matrix, W = matrix._replace(data=matrix.data * (matrix.data != stored_zero)), W * (stored_zero != W)
     tableau = Tableau(matrix, transposed(matrix._replace(columns=A.shape[1])), clock or Clock())
     ones = np.ones(W.shape[1])
     tableau.pose(
@@ -93,6 +94,18 @@ def test_a_network_whose_entries_cancel_in_long_rows_is_factored(hubs, seed):
     t.refresh()
     assert W @ t.values == pytest.approx(0, abs=1e-9)
     assert t.reduced_costs[t.positions >= 0] == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_zeros_that_stand_in_short_rows_do_no_harm(seed):
+    """Cancelled entries are left so when a long row becomes short."""
+    rng, m = np.random.default_rng(seed), 300
+    A = np.where(rng.random((m, m)) < 0.02, 7, random_matrix(rng, m, m, 0.01)) + 4 * np.eye(m)
+    t, W = tableau_of(A, stored_zero=7)
+    t.guess_basis(variables(m), 1e-9)
+    t.values[:] = rng.normal(size=2 * m)
+    t.refresh()
+    assert (t.positions[:m] >= 0).all() and W @ t.values == pytest.approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize("m", [100, 1500])
