@@ -116,6 +116,8 @@ class BuildKernels(build_ext):
             compiler_directives=DIRECTIVES,
             nthreads=workers,
         )
+        for copy in Path("build/cython", PACKAGE).rglob("*.h"):
+            copy.unlink()  # Cython copies some headers, and a stale copy would hide the real one.
         by_name = {kernel.name: kernel for kernel in translated}
         for kernel in self.extensions:
             vars(kernel).update(vars(by_name[kernel.name]))

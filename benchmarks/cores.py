@@ -1,9 +1,14 @@
 """What many cores would make of a solve, measured on one: the gaps between jobs, and each job itself."""
 
 import argparse
+import heapq
 import os
 import re
 import sys
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -15,9 +20,10 @@ from iipm_cli import Model, ModelError, solve
 from iipm_cli.batch.errors import BatchError
 from iipm_cli.batch.models import MODEL_EXTENSION, find_models
 from iipm_cli.data.text import safe
+from iipm_cli.driver import runs
 from iipm_cli.formats.reading import load
-from iipm_cli.linalg.cholesky._cholesky import PANEL_TASK
-from iipm_cli.linalg.system import Analysis
+from iipm_cli.machine import background
+from iipm_cli.machine._clock import Clock
 from iipm_cli.machine._rehearsal import Rehearsal
 
 HANDOVER = 3e-6
@@ -25,32 +31,75 @@ HANDOVER = 3e-6
 
 
 class Forecast(NamedTuple):
-    """In seconds, with the jobs of the iteration, the start and the finish shared out."""
+    """In seconds on many cores."""
 
     before: float
-    """Presolve, scaling and the analysis, as they ran on this machine."""
+    """Presolve, scaling and the analysis."""
     gaps: float
+    """All else that is outside the jobs."""
     jobs: float
     count: int
 
 
+class Overlap:
+    """Runs the steps that would overlap in turn, and keeps the clock that they would have had."""
+
+    def __init__(self) -> None:
+        self.saved = 0.0
+
+    def now(self) -> float:
+        return time.perf_counter() - self.saved
+
+    def beside(self, step: Callable[[], object]) -> float:
+        """When the step would end, if it began now on a core of its own."""
+        start = self.now()
+        step()
+        end = self.now()
+        self.saved += end - start
+        return end
+
+    def wait_until(self, moment: float) -> None:
+        self.saved -= max(moment - self.now(), 0)
+
+    def thread(self, target: Callable[[], object], daemon: bool) -> SimpleNamespace:
+        """A step whose result nobody asks for is stopped, and so is not waited for."""
+        ends: list[float] = []
+        return SimpleNamespace(
+            start=lambda: ends.append(self.beside(target)),
+            is_alive=lambda: self.wait_until(ends[0]),
+            join=lambda: None,
+        )
+
+    def deal(self, steps: Sequence[Callable[[Clock], object]], threads: int, clock: Clock) -> None:
+        start, free = self.now(), [0.0] * threads
+        for step in steps:
+            heapq.heapreplace(free, free[0] + self.beside(partial(step, clock)) - self.now())
+        self.wait_until(start + max(free))
+
+
 def rehearsed(model: Model, threads: int) -> Forecast:
-    chains, make_system = [], Analysis.system
+    overlap, prepare, spans = Overlap(), runs.prepare, []
 
-    def system(analysis: Analysis, *given: Any) -> Any:
-        made = make_system(analysis, *given)
-        total, chain = made.critical_path()
-        chains.append(chain / (total or 1))
-        return made
+    def timed(*given: Any, **named: Any) -> Any:
+        start, first = overlap.now(), len(rehearsal.jobs)
+        prepared = prepare(*given, **named)
+        spans.append((overlap.now() - start, range(first, len(rehearsal.jobs))))
+        return prepared
 
-    with mock.patch.object(Analysis, "system", system), Rehearsal() as rehearsal:
+    with (
+        mock.patch.object(background, "Thread", overlap.thread),
+        mock.patch.object(background, "deal", overlap.deal),
+        mock.patch.object(runs, "prepare", timed),
+        Rehearsal() as rehearsal,
+    ):
         result = solve(model, relax=True, threads=threads, device="cpu")
-    task, _, _, alone, shared = np.reshape(rehearsal.jobs, (-1, 5)).T
-    # The factor's panels wait for each other, which tasks that run in turn cannot show.
-    shared = np.maximum(shared, alone * (task == PANEL_TASK) * max(chains, default=0))
-    before = sum(result.phase_seconds.get(phase, 0) for phase in ("presolve", "scale", "analyse"))
-    gaps = result.solve_seconds - before - alone.sum()
-    return Forecast(before, gaps, shared.sum() + HANDOVER * len(shared), len(shared))
+    _, _, _, alone, shared = np.reshape(rehearsal.jobs, (-1, 5)).T
+    shared, early = shared + HANDOVER, np.zeros(len(alone), bool)
+    for _, jobs in spans:
+        early[jobs] = True
+    preparing = sum(seconds for seconds, _ in spans)
+    gaps = result.solve_seconds - overlap.saved - preparing - alone[~early].sum()
+    return Forecast(preparing - (alone - shared)[early].sum(), gaps, shared[~early].sum(), len(shared))
 
 
 def main() -> None:

@@ -25,8 +25,6 @@ NO_MUMPS = (
 )
 LEAST_STEP = 1e-12
 """A θ or τ below this drowns in rounding: ν would never fall, and the run never end."""
-MOST_THREADS = 1024
-"""Far more than a factorisation can keep busy."""
 TOLERANCES = (1e-9, 1e-2)
 """The least and the most that `tolerance` may be."""
 

@@ -12,7 +12,6 @@ import scipy.sparse as sp
 from sparse_matrices import as_matrix, bordered, grid, scattered, system_of, with_slacks
 
 from iipm_cli.errors import TimeLimitReached
-from iipm_cli.linalg.cholesky._cholesky import PANEL_TASK
 from iipm_cli.machine._clock import Clock
 from iipm_cli.machine._rehearsal import Rehearsal
 
@@ -23,6 +22,7 @@ LARGE = {
     "long": lambda rng: with_slacks(scattered(rng, 700, 2500, 45)),
     "bordered": lambda rng: bordered(rng, 30_000, 4),
     "scenarios": lambda rng: scenarios(rng),
+    "hours": lambda rng: hours(),
 }
 counts_threads = pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
 
@@ -35,8 +35,23 @@ def scenarios(rng, count=1000):
 
 def test_the_updates_of_a_border_are_shared_out():
     A = as_matrix(scenarios(np.random.default_rng(0)))
-    (total, alone), (_, shared) = (system_of(A, threads, Clock()).critical_path() for threads in (1, 4))
-    assert alone > 0.3 * total and shared < alone / 2
+    assert [system_of(A, threads, Clock()).shares[0] > 3 for threads in (1, 4)] == [False, True]
+
+
+def test_tall_panels_are_cut_for_many_threads():
+    A = as_matrix(LARGE["dense"](np.random.default_rng(0)))
+    assert [system_of(A, threads, Clock()).shares[2] > 0 for threads in (4, 12)] == [False, True]
+
+
+def hours(count=30_000, kinds=6):
+    """Each kind of column for all hours, and then the next kind."""
+    rng = np.random.default_rng(0)
+    kind = [sp.kron(sp.eye(count), rng.normal(size=(3, 1))) for _ in range(kinds)]
+    return sp.hstack([sp.csc_array(each) for each in kind], format="csc")
+
+
+def test_columns_that_are_listed_by_kind_are_summed_on_all_threads():
+    assert system_of(as_matrix(hours()), 4, Clock()).shares[1] == 4
 
 
 def thread_ids():
@@ -61,7 +76,7 @@ def solved(A, threads):
 
 
 @pytest.mark.parametrize("shape", LARGE)
-@pytest.mark.parametrize("threads", [2, 5])
+@pytest.mark.parametrize("threads", [2, 5, 12])
 def test_threads_agree_with_one_and_repeat_bit_for_bit(shape, threads):
     A = LARGE[shape](np.random.default_rng(0))
     shared = solved(A, threads)
@@ -149,6 +164,6 @@ def test_a_rehearsal_does_the_same_work_on_one_thread_and_notes_each_job():
     expected = solved()
     with Rehearsal() as rehearsal:
         found = solved()
-    task, _, _, alone, shared = np.transpose(rehearsal.jobs)
-    assert np.array_equal(found, expected) and PANEL_TASK in task
+    _, _, _, alone, shared = np.transpose(rehearsal.jobs)
+    assert np.array_equal(found, expected)
     assert (shared <= alone).all() and shared.sum() < alone.sum()

@@ -8,24 +8,27 @@ import numpy as np
 from iipm_cli.problem import Matrix
 
 
-def transposed(matrix):
-    """Aᵀ, which is A stored by row."""
+def transposed(matrix, bint with_values=True):
+    """Aᵀ, which is A stored by row. Without the values, its `data` is empty."""
     cdef Csc A = csc(matrix)
     cdef int i, j, k, count = A.indptr[A.columns]
     cdef list arrays = []
     cdef int32_t* start = own_ints(arrays, A.rows + 2)
     cdef int32_t* index = own_ints(arrays, count)
-    cdef double* value = own_doubles(arrays, count)
-    for k in range(count):
-        start[A.indices[k] + 2] += 1
-    for i in range(A.rows):
-        start[i + 2] += start[i + 1]
-    # Entry i + 1 moves from the start of row i to its end.
-    for j in range(A.columns):
-        for k in range(A.indptr[j], A.indptr[j + 1]):
-            i = A.indices[k] + 1
-            index[start[i]], value[start[i]] = j, A.data[k]
-            start[i] += 1
+    cdef double* value = own_doubles(arrays, count * with_values)
+    with nogil:
+        for k in range(count):
+            start[A.indices[k] + 2] += 1
+        for i in range(A.rows):
+            start[i + 2] += start[i + 1]
+        # Entry i + 1 moves from the start of row i to its end.
+        for j in range(A.columns):
+            for k in range(A.indptr[j], A.indptr[j + 1]):
+                i = A.indices[k] + 1
+                index[start[i]] = j
+                if with_values:
+                    value[start[i]] = A.data[k]
+                start[i] += 1
     return Matrix(A.columns, A.rows, arrays[0][: A.rows + 1], arrays[1], arrays[2])
 
 
@@ -56,8 +59,8 @@ def with_entries(matrix, int rows, int columns, at_rows, at_columns, values, bin
         if not (0 <= row[k] < rows and 0 <= column[k] < columns):
             raise ValueError("an index is out of range")
         if k:
-            by_row &= row[k - 1] <= row[k]
-            by_column &= column[k - 1] < column[k] or column[k - 1] == column[k] and row[k - 1] <= row[k]
+            by_row = by_row and row[k - 1] <= row[k]
+            by_column = by_column and column[k - 1] + (row[k - 1] > row[k]) <= column[k]
     cdef list arrays = []
     cdef int32_t* start = own_ints(arrays, columns + 1)
     cdef int32_t* index = own_ints(arrays, count + A.indptr[A.columns])

@@ -41,30 +41,31 @@ cdef class Lines:
         self.line, self.start = ints(self.owned[0], 0), ints(self.owned[1], 0)
         self.view.whole = self.short + middling
         cdef int next_short = 0, next_middling = self.short, next_long = self.view.whole
-        while first < lines:
-            end = min(lines - first, WINDOW) + first
-            memset(cursor, 0, sizeof(cursor))
-            cursor[0] = next_short
-            for j in range(first, end):
-                if 0 <= lengths[j] <= SHORT:
-                    cursor[lengths[j] + 1] += 1
-            for k in range(SHORT + 1):
-                cursor[k + 1] += cursor[k]
-            next_short = cursor[SHORT + 1]
-            for j in range(first, end):
-                length = lengths[j]
-                if length > piece:
-                    self.line[next_long], next_long = j, next_long + 1
-                elif length > SHORT:
-                    self.line[next_middling], next_middling = j, next_middling + 1
-                elif length >= 0:
-                    self.line[cursor[length]] = j
-                    cursor[length] += 1
-            first = end
-        self.start[0] = 0
-        for k in range(self.count):
-            j = self.line[k]
-            self.start[k + 1], lengths[j] = self.start[k] + lengths[j], self.start[k]
+        with nogil:
+            while first < lines:
+                end = min(lines - first, WINDOW) + first
+                memset(cursor, 0, sizeof(cursor))
+                cursor[0] = next_short
+                for j in range(first, end):
+                    if 0 <= lengths[j] <= SHORT:
+                        cursor[lengths[j] + 1] += 1
+                for k in range(SHORT + 1):
+                    cursor[k + 1] += cursor[k]
+                next_short = cursor[SHORT + 1]
+                for j in range(first, end):
+                    length = lengths[j]
+                    if length > piece:
+                        self.line[next_long], next_long = j, next_long + 1
+                    elif length > SHORT:
+                        self.line[next_middling], next_middling = j, next_middling + 1
+                    elif length >= 0:
+                        self.line[cursor[length]] = j
+                        cursor[length] += 1
+                first = end
+            self.start[0] = 0
+            for k in range(self.count):
+                j = self.line[k]
+                self.start[k + 1], lengths[j] = self.start[k] + lengths[j], self.start[k]
         end = self.start[self.count]
         self.owned += [empty(end, cnp.NPY_INT32), empty(end, cnp.NPY_FLOAT64), empty(self.count, cnp.NPY_INT8)]
         self.index, self.value = ints(self.owned[2], 0), doubles(self.owned[3], 0)

@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs, isfinite
 from libc.stdint cimport int8_t, int32_t, int64_t
 
-from iipm_cli.data._arrays cimport Csc, codes, csc, doubles, own_doubles, own_ints
+from iipm_cli.data._arrays cimport Csc, codes, csc, doubles, ints, own_codes, own_doubles, own_ints
 from iipm_cli.data._doubled cimport subtract
 from iipm_cli.linalg.lu._elimination cimport Elimination
 from iipm_cli.machine._clock cimport Clock
@@ -69,55 +69,57 @@ def unmet_sums(matrix, bint of_columns, vector, own, sums, spared, double most_c
     cdef Sum* s = <Sum*>own_doubles(owner, 7 * <int64_t>m)
     cdef int32_t* place = own_ints(owner, m)  # 1 + a tight sum's row in the face
     cdef double most = 0, share
-    for j in range(n):
-        most = max(most, NOISE * fabs(given[j]))
-    for j in range(n):
-        x[j], room[j] = given[j], min(fabs(given[j]), given[j] - lower[j], upper[j] - given[j])
-        if 0 < room[j] <= most and room[j] * fabs(price[j]) <= most_cost:
-            x[j], room[j] = 0 if room[j] == fabs(x[j]) else lower[j] if room[j] == x[j] - lower[j] else upper[j], 0
-    add_up(&A, of_columns, x, room, s)
-    for i in range(m):
-        s[i].below, s[i].above = -excess(&s[i], sum_lower[i]), excess(&s[i], sum_upper[i])
-        share = max(s[i].below, s[i].above)
-        place[i] = s[i].terms > 0 and share >= -TIGHT * s[i].terms
-        if spare[i] and share > BLURRED * (s[i].least or s[i].terms):
-            blurred = True
-    for i in range(m):
-        if spare[i] and not blurred:
-            s[i].below, s[i].above, place[i] = -INFINITY, -INFINITY, 0
-        rows += place[i]
-        place[i] *= rows
-    cdef Elimination e = eliminated(&A, of_columns, s, place, rows, room, clock) if fails(s, m) else None
-    for _ in range(MOST_SOLVES if e is not None else 0):
-        for i in range(m):
-            wanted[place[i]] = lack(&s[i])
-        solve(e, wanted + 1, step)
+    with nogil:
         for j in range(n):
-            if step[j]:
-                most = most_cost / fabs(price[j]) if price[j] else INFINITY
-                step[j] = room[j] * step[j] if isfinite(step[j]) else 0
-                step[j] = min(step[j], min(most, upper[j] - x[j] + tail(upper[j])) - move[j])
-                step[j] = max(step[j], max(-most, lower[j] - x[j] + tail(lower[j])) - move[j])
-                move[j] += step[j]
-        for j in range(A.columns):
-            for k in range(A.indptr[j], A.indptr[j + 1] if of_columns or step[j] else 0):
-                s[j if of_columns else A.indices[k]].moved += A.data[k] * step[A.indices[k] if of_columns else j]
-        if not fails(s, m):
-            break
-    for j in range(n):
-        x[j] = min(max(x[j] + move[j], lower[j]), upper[j])
-    for i in range(m):
-        share = s[i].least / s[i].terms if s[i].least else 1
-        lasting = (place[i] and share < 100 * GONE) or fabs(sum_price[i] * s[i].moved) > most_cost
-        costly = costly or lasting
-        if lasting or fails(s + i, 1):
-            found[i] = min(share, fabs(lack(&s[i])) or 1) if e is not None else share
-        wanted[place[i]] = found[i]
-    if e is not None:  # The sums that a failing one depends on hold its error too.
-        for k in reversed(range(e.lower.count)):
-            wanted[e.lower.column[k] + 1] += wanted[e.lower.row[k] + 1] != 0 and e.lower.value[k] != 0
+            most = max(most, NOISE * fabs(given[j]))
+        for j in range(n):
+            x[j], room[j] = given[j], min(fabs(given[j]), given[j] - lower[j], upper[j] - given[j])
+            if 0 < room[j] <= most and room[j] * fabs(price[j]) <= most_cost:
+                x[j], room[j] = 0 if room[j] == fabs(x[j]) else lower[j] if room[j] == x[j] - lower[j] else upper[j], 0
+        add_up(&A, of_columns, x, room, s)
         for i in range(m):
-            found[i] = found[i] or (place[i] and wanted[place[i]] != 0)
+            s[i].below, s[i].above = -excess(&s[i], sum_lower[i]), excess(&s[i], sum_upper[i])
+            share = max(s[i].below, s[i].above)
+            place[i] = s[i].terms > 0 and share >= -TIGHT * s[i].terms
+            if spare[i] and share > BLURRED * (s[i].least or s[i].terms):
+                blurred = True
+        for i in range(m):
+            if spare[i] and not blurred:
+                s[i].below, s[i].above, place[i] = -INFINITY, -INFINITY, 0
+            rows += place[i]
+            place[i] *= rows
+    cdef Elimination e = eliminated(&A, of_columns, s, place, rows, room, clock) if fails(s, m) else None
+    with nogil:
+        for _ in range(MOST_SOLVES if e is not None else 0):
+            for i in range(m):
+                wanted[place[i]] = lack(&s[i])
+            solve(e, wanted + 1, step)
+            for j in range(n):
+                if step[j]:
+                    most = most_cost / fabs(price[j]) if price[j] else INFINITY
+                    step[j] = room[j] * step[j] if isfinite(step[j]) else 0
+                    step[j] = min(step[j], min(most, upper[j] - x[j] + tail(upper[j])) - move[j])
+                    step[j] = max(step[j], max(-most, lower[j] - x[j] + tail(lower[j])) - move[j])
+                    move[j] += step[j]
+            for j in range(A.columns):
+                for k in range(A.indptr[j], A.indptr[j + 1] if of_columns or step[j] else 0):
+                    s[j if of_columns else A.indices[k]].moved += A.data[k] * step[A.indices[k] if of_columns else j]
+            if not fails(s, m):
+                break
+        for j in range(n):
+            x[j] = min(max(x[j] + move[j], lower[j]), upper[j])
+        for i in range(m):
+            share = s[i].least / s[i].terms if s[i].least else 1
+            lasting = (place[i] and share < 100 * GONE) or fabs(sum_price[i] * s[i].moved) > most_cost
+            costly = costly or lasting
+            if lasting or fails(s + i, 1):
+                found[i] = min(share, fabs(lack(&s[i])) or 1) if e is not None else share
+            wanted[place[i]] = found[i]
+        if e is not None:  # The sums that a failing one depends on hold its error too.
+            for k in reversed(range(e.lower.count)):
+                wanted[e.lower.column[k] + 1] += wanted[e.lower.row[k] + 1] != 0 and e.lower.value[k] != 0
+            for i in range(m):
+                found[i] = found[i] or (place[i] and wanted[place[i]] != 0)
     return owner[0], owner[1], e is not None and not costly
 
 
@@ -128,29 +130,30 @@ def pressing(positions, lowers, uppers, costs, double sign):
     cdef double down, up
     cdef list arrays = []
     cdef Work least = own_doubles(arrays, n), most = own_doubles(arrays, n), reach = own_doubles(arrays, n)
-    for j in range(n):
-        down, up = (upper[j] - x[j], x[j] - lower[j]) if sign > 0 else (x[j] - lower[j], upper[j] - x[j])
-        least[j], most[j] = -INFINITY if down < FAR_BOUND else c[j], INFINITY if up < FAR_BOUND else c[j]
-        reach[j] = max(down if down < FAR_BOUND else 0, up if up < FAR_BOUND else 0)
+    with nogil:
+        for j in range(n):
+            down, up = (upper[j] - x[j], x[j] - lower[j]) if sign > 0 else (x[j] - lower[j], upper[j] - x[j])
+            least[j], most[j] = -INFINITY if down < FAR_BOUND else c[j], INFINITY if up < FAR_BOUND else c[j]
+            reach[j] = max(down if down < FAR_BOUND else 0, up if up < FAR_BOUND else 0)
     return tuple(arrays)
 
 
-cdef inline double tail(double number) noexcept:
+cdef inline double tail(double number) noexcept nogil:
     return 0 if fabs(number) < 2e9 and number == <int>number else decimal_tail(number)
 
 
-cdef inline double excess(const Sum* s, double bound) noexcept:
+cdef inline double excess(const Sum* s, double bound) noexcept nogil:
     cdef double rough = -s.negated - bound
     return rough - (s.lost + tail(bound)) if fabs(rough) <= s.terms else rough
 
 
-cdef inline double lack(const Sum* s) noexcept:
+cdef inline double lack(const Sum* s) noexcept nogil:
     """The way to a sum's nearer bound, over its terms."""
     cdef double below = s.below - s.moved, above = s.above + s.moved
     return (below if below > above else -above) / (s.terms or 1)
 
 
-cdef inline bint fails(const Sum* s, int count) noexcept:
+cdef inline bint fails(const Sum* s, int count) noexcept nogil:
     cdef int i
     for i in range(count):
         if not max(s[i].below - s[i].moved, s[i].above + s[i].moved) <= GONE * s[i].terms:
@@ -158,14 +161,14 @@ cdef inline bint fails(const Sum* s, int count) noexcept:
     return False
 
 
-cdef inline void add_term(Sum* s, double a, double x, double x_tail, double room) noexcept:
+cdef inline void add_term(Sum* s, double a, double x, double x_tail, double room) noexcept nogil:
     cdef double change = fabs(a * (room if room > 0 else x))
     subtract(&s.negated, &s.lost, a, tail(a), x, x_tail)
     s.terms += fabs(a * x)
     s.least = change if (s.least == 0) | (change < s.least) else s.least
 
 
-cdef vectorised add_up(const Csc* A, bint of_columns, const double* x, const double* room, Sum* s) noexcept:
+cdef vectorised add_up(const Csc* A, bint of_columns, const double* x, const double* room, Sum* s) noexcept nogil:
     """An entry on a bound stands for that bound's decimal."""
     cdef int line, j, k
     cdef double x_tail
@@ -194,14 +197,15 @@ cdef Elimination eliminated(
     cdef int32_t* indices = own_ints(arrays, size)
     cdef double* data = own_doubles(arrays, size)
     cdef int32_t* entries = own_ints(arrays, n)
-    for line in range(A.columns):
-        for k in range(A.indptr[line], A.indptr[line + 1] if (place[line] if of_columns else room[line] > 0) else 0):
-            i, j = line if of_columns else A.indices[k], A.indices[k] if of_columns else line
-            if place[i] and room[j] > 0:
-                indices[count], data[count] = j if of_columns else place[i] - 1, A.data[k] * room[j] / s[i].terms
-                count += 1
-        if not of_columns or place[line]:
-            starts[place[line] if of_columns else line + 1] = count
+    with nogil:
+        for line in range(A.columns):
+            for k in range(A.indptr[line], A.indptr[line + 1] if (place[line] > 0 if of_columns else room[line] > 0) else 0):
+                i, j = line if of_columns else A.indices[k], A.indices[k] if of_columns else line
+                if place[i] and room[j] > 0:
+                    indices[count], data[count] = j if of_columns else place[i] - 1, A.data[k] * room[j] / s[i].terms
+                    count += 1
+            if not of_columns or place[line]:
+                starts[place[line] if of_columns else line + 1] = count
     parts = arrays[0], arrays[1][:count], arrays[2][:count]
     face = transposed(Matrix(n, rows, *parts)) if of_columns else Matrix(rows, n, *parts)
     cdef Ration ration = Ration()
@@ -210,13 +214,14 @@ cdef Elimination eliminated(
     for j in range(n):
         entries[j] = j
     try:
-        e.run(entries, n, TIGHT)
+        with nogil:
+            e.run(entries, n, TIGHT)
     except OverflowError:
         return None
     return e
 
 
-cdef void solve(Elimination e, double* wanted, double* step) noexcept:
+cdef void solve(Elimination e, double* wanted, double* step) noexcept nogil:
     """Meet the rows that have pivots. The others depend on them, and are met too if the face is consistent."""
     cdef int64_t k
     cdef int i
@@ -230,6 +235,20 @@ cdef void solve(Elimination e, double* wanted, double* step) noexcept:
             wanted[e.upper.row[k]] -= e.upper.value[k] * wanted[i] / e.pivots[i]
     for k in range(e.rank):
         step[e.chosen[e.order[k]]] = wanted[e.order[k]] / e.pivots[e.order[k]]
+
+
+def reached(matrix, columns):
+    """The rows of these columns, in order."""
+    cdef Csc A = csc(matrix)
+    cdef int j, k, count = len(columns)
+    cdef const int32_t* column = ints(columns, count)
+    cdef list marks = []
+    cdef int8_t* mark = own_codes(marks, A.rows)
+    with nogil:
+        for j in range(count):
+            for k in range(A.indptr[column[j]], A.indptr[column[j] + 1]):
+                mark[A.indices[k]] = True
+    return marks[0].view("?").nonzero()[0].astype("int32")
 
 
 def part_labels(matrix):
@@ -251,7 +270,7 @@ def part_labels(matrix):
     return owner[0], owner[0][owner[1]]
 
 
-cdef inline int root(int32_t* parent, int i) noexcept:
+cdef inline int root(int32_t* parent, int i) noexcept nogil:
     while parent[i] != i:
         parent[i] = parent[parent[i]]
         i = parent[i]

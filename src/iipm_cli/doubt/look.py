@@ -10,8 +10,9 @@ import numpy as np
 
 from iipm_cli.data._matrices import column_sums, transposed, with_activities
 from iipm_cli.doubt._errors import pressing, unmet_sums
-from iipm_cli.doubt.parts import LARGEST_PART, Pose, part_sizes, refuting_sum
+from iipm_cli.doubt.parts import LARGEST_PART, Parts, Pose, part_sizes, refuting_sum
 from iipm_cli.machine._clock import Clock
+from iipm_cli.machine.background import Background, is_worth_a_thread
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
 from iipm_cli.proof.optimality import Evidence
 from iipm_cli.proof.tolerances import FAR_BOUND, STRAY_TO_TERMS
@@ -29,7 +30,7 @@ Doubt: TypeAlias = tuple[Literal["row", "column"], int] | None
 """Where an error lies that takes a different answer to remove."""
 
 
-def of_optimum(point: Evidence, tolerance: float | None, clock: Clock) -> Doubt:
+def of_optimum(point: Evidence, tolerance: float | None, clock: Clock, threads: int = 1) -> Doubt:
     def better_values(A: Matrix, columns: Ints, rows: Ints) -> tuple[Problem, Floats, Floats]:
         """Move only these columns, from the point and as if it met every row."""
         x, at, ranged = point.x[columns], point.activities[rows], p.row_lower[rows] < p.row_upper[rows]
@@ -37,13 +38,15 @@ def of_optimum(point: Evidence, tolerance: float | None, clock: Clock) -> Doubt:
         moves = p.col_lower[columns] - x, p.col_upper[columns] - x
         return Problem(A, p.c[columns], 0.0, *sides, *moves), np.zeros(len(x)), point.y[rows]
 
+    def at_duals(clock: Clock) -> Doubt:
+        own = pressing(point.activities, p.row_lower, p.row_upper, np.zeros(p.A.rows), 1)
+        sums = pressing(point.x, p.col_lower, p.col_upper, p.c, -1)
+        return look.at(True, point.y, own, sums, better_values, clock)
+
     p, share = point.problem, max(WRONG, TOLERANCES * (tolerance or 0)) + point.gap
-    look, own = _Look(p.A, share * max(1.0, abs(point.objective)), clock), (p.col_lower, p.col_upper, point.z)
-    if doubt := look.at_values(point.x, own, (p.row_lower, p.row_upper, point.y)):
-        return doubt
-    own = pressing(point.activities, p.row_lower, p.row_upper, np.zeros(p.A.rows), 1)
-    sums = pressing(point.x, p.col_lower, p.col_upper, p.c, -1)
-    return look.at(True, point.y, own, sums, better_values)
+    look, own = _Look(p.A, share * max(1.0, abs(point.objective))), (p.col_lower, p.col_upper, point.z)
+    with Background(at_duals, clock, is_worth_a_thread(threads, len(p.A.data))) as duals:
+        return look.at_values(point.x, own, (p.row_lower, p.row_upper, point.y), clock) or duals.result()
 
 
 def of_direction(p: Problem, d: Floats, clock: Clock) -> Doubt:
@@ -51,8 +54,8 @@ def of_direction(p: Problem, d: Floats, clock: Clock) -> Doubt:
     bounds = p.row_lower, p.row_upper, p.col_lower, p.col_upper
     least, most, lower, upper = (np.where(np.isfinite(side), 0, side) for side in bounds)
     d = (d / abs(d).max()).clip(lower := np.maximum(lower, -2), upper := np.minimum(upper, 2))
-    look = _Look(p.A, LOST_GAIN * abs((p.c * d).sum()), clock)
-    return look.at_values(d, (lower, upper, p.c), (least, most, np.zeros(p.A.rows)))
+    look = _Look(p.A, LOST_GAIN * abs((p.c * d).sum()))
+    return look.at_values(d, (lower, upper, p.c), (least, most, np.zeros(p.A.rows)), clock)
 
 
 def of_farkas(p: Problem, y: Floats, clock: Clock) -> Doubt:
@@ -72,13 +75,11 @@ def of_farkas(p: Problem, y: Floats, clock: Clock) -> Doubt:
 class _Look:
     """At a matrix, for errors that cost more than `limit` to remove."""
 
-    def __init__(self, A: Matrix, limit: float, clock: Clock) -> None:
-        self.A, self.limit, self.clock = A, limit, clock
-        self.spared = [np.zeros(A.rows, np.int8), np.zeros(A.columns, np.int8)]
-        if len(A.data) > LARGEST_PART:
-            self.spared = [(sizes > LARGEST_PART).view(np.int8) for _, sizes in part_sizes(A)]
+    def __init__(self, A: Matrix, limit: float) -> None:
+        self.A, self.limit = A, limit
+        self.parts: list[Parts] | None = part_sizes(A) if len(A.data) > LARGEST_PART else None
 
-    def at_values(self, x: Floats, own: Limits, sums: Limits) -> Doubt:
+    def at_values(self, x: Floats, own: Limits, sums: Limits, clock: Clock) -> Doubt:
         def feasible_values(by_row: Matrix, rows: Ints, columns: Ints) -> tuple[Problem, Floats, Floats]:
             """Meet these rows at the least price. Their activities are columns, since they have prices."""
             lower, upper, prices = (np.r_[a[columns], b[rows]] for a, b in zip(own, sums, strict=True))
@@ -86,15 +87,22 @@ class _Look:
             matrix = with_activities(transposed(by_row))
             return Problem(matrix, prices * (lower < upper), 0.0, zeros, zeros, lower, upper), start, zeros
 
-        return self.at(False, x, own, sums, feasible_values)
+        return self.at(False, x, own, sums, feasible_values, clock)
 
-    def at(self, of_duals: bool, vector: Floats, own: Limits, sums: Limits, pose: Pose) -> Doubt:
-        A, limit, clock, spared = self.A, self.limit, self.clock, self.spared[of_duals]
+    def at(
+        self, of_duals: bool, vector: Floats, own: Limits, sums: Limits, pose: Pose, clock: Clock
+    ) -> Doubt:
+        A, limit, parts = self.A, self.limit, self.parts and self.parts[of_duals]
+        spared = (
+            (parts[1] > LARGEST_PART).view(np.int8)
+            if parts
+            else np.zeros(A.columns if of_duals else A.rows, np.int8)
+        )
         for _ in range(MOST_FACES):
             unmet, vector, again = unmet_sums(A, of_duals, vector, own, sums, spared, CHEAP * limit, clock)
             if not unmet.any():
                 return None
             if not again:
                 break
-        place = refuting_sum(A, of_duals, pose, unmet, limit, clock)
+        place = refuting_sum(A, of_duals, parts or part_sizes(A)[of_duals], pose, unmet, limit, clock)
         return None if place is None else ("column" if of_duals else "row", place)

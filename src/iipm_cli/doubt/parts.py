@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from iipm_cli.data._matrices import column_sums, columns_of, transposed
-from iipm_cli.doubt._errors import part_labels
+from iipm_cli.doubt._errors import part_labels, reached
 from iipm_cli.machine._clock import Clock
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
 from iipm_cli.proof.rays import farkas
@@ -24,11 +24,12 @@ LOST_TERM = 1e-12
 EFFORT = 0.1
 """That of a solve in rationals: about seconds, but counted from operations."""
 
+Parts = tuple[Ints, Floats]
 Pose = Callable[[Matrix, Ints, Ints], tuple[Problem, Floats, Floats]]
 """From some sums as columns, their numbers and those of their entries: a problem, and x and y to start at."""
 
 
-def part_sizes(A: Matrix) -> list[tuple[Ints, Floats]]:
+def part_sizes(A: Matrix) -> list[Parts]:
     """For the rows and then the columns: the label of each one's connected part, and that part's entries."""
     of_rows, of_columns = part_labels(A)
     sizes = np.bincount(of_columns, np.diff(A.indptr), A.rows + 1).astype(float)
@@ -36,11 +37,11 @@ def part_sizes(A: Matrix) -> list[tuple[Ints, Floats]]:
 
 
 def refuting_sum(
-    A: Matrix, of_duals: bool, pose: Pose, unmet: Floats, limit: float, clock: Clock
+    A: Matrix, of_duals: bool, parts: Parts, pose: Pose, unmet: Floats, limit: float, clock: Clock
 ) -> int | None:
     """An unmet sum of a part whose errors cost more than `limit` to remove."""
     by_entry, by_sum = (transposed(A), A) if of_duals else (A, transposed(A))
-    (labels, sizes), suspects = part_sizes(A)[of_duals], np.flatnonzero(unmet)
+    (labels, sizes), suspects = parts, np.flatnonzero(unmet).astype(np.int32)
     suspects = suspects[np.lexsort((unmet[suspects], sizes[suspects]))]
     for worst in suspects[np.sort(np.unique(labels[suspects], return_index=True)[1])][:MOST_PARTS].tolist():
         part, refuted = labels == labels[worst], None
@@ -69,15 +70,8 @@ def _near(by_entry: Matrix, by_sum: Matrix, new: Ints, left: int) -> Floats:
         if not len(new := new[np.cumsum(counts[new]) <= left / 2]):
             break
         taken[new], left = 1, left - counts[new].sum()
-        new = _reached(by_entry, _reached(by_sum, new))
+        new = reached(by_entry, reached(by_sum, new))
     return taken
-
-
-def _reached(A: Matrix, columns: Ints) -> Ints:
-    """Their rows. One long column may bring millions, which marks list far sooner than `np.unique`."""
-    marks = np.zeros(A.rows, bool)
-    marks[columns_of(A, columns).indices] = True
-    return np.flatnonzero(marks).astype(np.int32)
 
 
 def _refutes(

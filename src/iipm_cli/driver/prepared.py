@@ -27,7 +27,7 @@ def prepare(problem: Problem, task: Task, *, presolving: bool, scaling: bool) ->
     progress, presolved = task.progress, None
     if presolving:
         task.begin("Presolving")
-        presolved = presolve(problem, progress.clock)
+        presolved = presolve(problem, progress.clock, threads=task.threads)
     reduction = Reduction(problem, presolved)
     reduced = reduction.reduced
     progress.charge("presolve")

@@ -19,7 +19,7 @@ def unless_refuted(outcome: Outcome, task: Task) -> Outcome:
             and program.refiner.is_clean(program.values, program.costs, program.reduced_costs)
         ):
             return outcome
-        doubt = of_optimum(outcome.point, task.options.tolerance, task.progress.clock)
+        doubt = of_optimum(outcome.point, task.options.tolerance, task.progress.clock, task.threads)
     else:
         look = of_farkas if outcome.finding is Finding.INFEASIBLE else of_direction
         doubt = look(task.problem, outcome.ray, task.progress.clock)

@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from iipm_cli.errors import DeviceError, TimeLimitReached
+from iipm_cli.machine.resources import thread_count
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
@@ -44,6 +45,10 @@ class Task(NamedTuple):
     digits: Digits = MappingProxyType({})
     """For an exact solve, in the model's own sense."""
     given: Given | None = None
+
+    @property
+    def threads(self) -> int:
+        return thread_count(self.options.threads)
 
     def note(self, text: str) -> None:
         if self.observer:

@@ -7,10 +7,10 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from iipm_cli.data._arrays cimport own_codes, own_doubles, own_ints, own_longs
-from iipm_cli.device._pass cimport BLOCK, Pass, spans
+from iipm_cli.device._pass cimport BLOCK, Pass, Sections, spans
 from iipm_cli.device.passes._newton cimport Listed, relative_pass
 from iipm_cli.device.passes._point cimport MOST_DIRECTIONS
-from iipm_cli.device.passes._steps cimport ENTRY_MASK
+from iipm_cli.device.passes._steps cimport ENTRY_MASK, Tables, merge_tables_pass
 from iipm_cli.linalg._vectors cimport combine, dot
 
 from iipm_cli.ipm import tuning
@@ -127,16 +127,16 @@ cdef class Blockers:
 
     cdef int admit(self) except -1 nogil:
         """End a scan."""
-        cdef Py_ssize_t i, table, found = 0, slots = self.watch.slots, tables = self.device.tables
-        cdef Py_ssize_t used = tables * (slots + BLOCK) if tables > 1 else min(slots, self.newton.point.n)
+        cdef Py_ssize_t i, found = 0, slots = self.watch.slots
+        cdef Tables tables = Tables(self.watch, self.device.tables)
+        cdef Py_ssize_t used = slots + BLOCK if tables.tables > 1 else min(slots, self.newton.point.n)
+        cdef Sections sections = spans(used)
+        if tables.tables > 1:
+            sections.work = used * tables.tables // 4
+            self.device.run(&merge_tables_pass, &tables, sections)
         cdef int64_t* keys = <int64_t*>self.device.visible(self.watch.keys, 8 * used)
-        cdef const int64_t* other
-        for table in range(tables if tables > 1 else 0):
-            other = keys + table * (slots + BLOCK)
-            for i in range(slots):
-                keys[i] = max(keys[i], other[i])
-            for i in range(BLOCK):
-                keys[i] = max(keys[i], other[slots + i])
+        for i in range(used - slots):
+            keys[i] = max(keys[i], keys[slots + i])
         for i in range(min(slots, used)):
             self.candidates[found] = keys[i]
             found += (keys[i] != 0) & (self.known[keys[i] & ENTRY_MASK] == 0)

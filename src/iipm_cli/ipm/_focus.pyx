@@ -6,10 +6,10 @@ Given P's entries among the blockers, Newton's method finds the u with which eac
 """
 from libc.math cimport copysign, fabs, sqrt
 from libc.stdint cimport int8_t, int32_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from iipm_cli.data._arrays cimport doubles, ints, own_codes, own_doubles, own_ints
-from iipm_cli.linalg._vectors cimport dot
+from iipm_cli.linalg._vectors cimport add_multiple, dot
 
 import numpy as np
 
@@ -70,8 +70,11 @@ cdef class Focus:
                 if not worst > CLOSE:
                     break
                 self.newton_step(scaled, L, active, count, a, b, t)
+                memset(in_b, 0, n * sizeof(double))
+                for i in range(count):
+                    add_multiple(in_b, scaled[active[i]], self.Q + active[i] * n, n)
                 for i in range(n):
-                    change[i], in_b[i] = scaled[i] / self.r[i], dot(self.Q + i * n, scaled, n) / self.r[i]
+                    change[i], in_b[i] = scaled[i] / self.r[i], in_b[i] / self.r[i]
                 length, before = 1, squares(active, count, a, b, t, change, in_b, 0)
                 while length >= SHORTEST and not squares(active, count, a, b, t, change, in_b, length) < before:
                     length /= 2

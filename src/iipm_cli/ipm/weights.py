@@ -7,8 +7,9 @@ Giving it a weight in proportion to N is like giving each scenario its own copy 
 
 import numpy as np
 
+from iipm_cli.ipm._weights import from_own_rows
 from iipm_cli.prepare.standard import StandardForm
-from iipm_cli.problem import Floats, Ints
+from iipm_cli.problem import Floats
 
 FEWEST_ROWS = 2_000
 LEAST_TOP_WEIGHT = 100.0
@@ -42,21 +43,10 @@ def path_weights(form: StandardForm) -> Floats | None:
         return None
     most = MOST_SPREAD * np.count_nonzero(linking) + LINKING
     for _ in range(2):
-        spread = np.maximum(weights, _from_own_rows(form, weights, lengths))
-        weights = spread if np.count_nonzero(spread > 1) <= most else weights
+        # Rows that are nearly all heavy columns pass that weight on to their slacks and their other columns.
+        spread = np.maximum(weights, from_own_rows(A, weights, FIRST_STAGE))
+        if np.count_nonzero(spread > 1) > most or np.array_equal(spread, weights):
+            break
+        weights = spread
     weights = np.maximum(weights, 1)
     return np.concatenate((weights, weights[: form.boxed + form.free]))
-
-
-def _from_own_rows(form: StandardForm, weights: Floats, lengths: Ints) -> Floats:
-    """Rows that are nearly all heavy columns pass that weight on to their slacks and their other columns."""
-    A, heavy = form.A, weights > 1
-    in_heavy = heavy.repeat(lengths)
-    rows = A.indices[in_heavy]
-    count = np.bincount(rows, minlength=A.rows)
-    others = np.bincount(A.indices[(~heavy & (lengths > 1)).repeat(lengths)], minlength=A.rows)
-    total = np.bincount(rows, weights[heavy].repeat(lengths[heavy]), A.rows)
-    by_row = np.where(count > FIRST_STAGE * others, total / np.maximum(count, 1), 0)
-    ends = np.concatenate(([0], np.cumsum(by_row[A.indices])))[A.indptr]
-    means: Floats = (ends[1:] - ends[:-1]) / np.maximum(lengths, 1)
-    return means

@@ -6,8 +6,8 @@ import os
 from typing import TYPE_CHECKING, NamedTuple
 
 from iipm_cli.linalg.system import Analysis, analyse
-from iipm_cli.machine.resources import default_threads
-from iipm_cli.options import MOST_THREADS, Options
+from iipm_cli.machine.resources import thread_count
+from iipm_cli.options import Options
 
 if TYPE_CHECKING:
     from iipm_cli.linalg.frontal.analysis import FrontalAnalysis
@@ -46,11 +46,7 @@ class Setup(NamedTuple):
 
 def set_up(form: StandardForm, options: Options, clock: Clock) -> Setup:
     """Only the built-in factor is analysed here, so the others pay neither its time nor its memory."""
-    matrix, name, threads = (
-        form.A,
-        options.linear_solver,
-        min(options.threads or default_threads(), MOST_THREADS),
-    )
+    matrix, name, threads = form.A, options.linear_solver, thread_count(options.threads)
     if name in ("basis", "mumps"):
         folder = None if options.out_of_core is None else os.fspath(options.out_of_core)
         placement = f"the CPU, where the linear solver {name} runs" if options.device == "auto" else ""

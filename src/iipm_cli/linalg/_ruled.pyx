@@ -71,8 +71,9 @@ cdef class RuledSystem(FactoredSystem):
         cdef int64_t* positions = own_longs(work, self.kept_count)
         for k in range(kept.count):
             node = self.place_of_kept(kept.line[k])
-            for p in range(kept.start[k], kept.start[k + 1]):
-                positions[p] = self.position(max(node, place[kept.index[p]]), min(node, place[kept.index[p]]))
+            with nogil:
+                for p in range(kept.start[k], kept.start[k + 1]):
+                    positions[p] = self.position(max(node, place[kept.index[p]]), min(node, place[kept.index[p]]))
         self.kept_entries = Placed(values, <int64_t*>self.device.share(self.owned, work[0]), kept.view.value)
         return 0
 

@@ -24,15 +24,22 @@ cdef class Rehearsal:
         in_hand = None
 
     cdef void begin_job(self, size_t task, int count) noexcept with gil:
-        self.ends, self.began = [], seconds()
+        self.ends, self.start, self.began = [], 0, seconds()
         self.jobs.append([task, count, self.began, 0.0, 0.0])
 
     cdef void end_task(self, int members) noexcept with gil:
-        cdef double now = seconds(), start = 0
-        if len(self.ends) == members:
-            start = min(self.ends)
-            self.ends.remove(start)
-        self.ends.append(start + now - self.began)
+        cdef double took = seconds() - self.began
+        self.ends.append(self.start + took)
         job = self.jobs[len(self.jobs) - 1]
-        job[3], job[4] = now - job[2], max(self.ends)
+        job[3], job[4], self.start = seconds() - job[2], max(self.ends), 0
+        if len(self.ends) == members:
+            self.start = min(self.ends)
+            self.ends.remove(self.start)
         self.began = seconds()
+
+    cdef double now(self) noexcept nogil:
+        return self.start + seconds() - self.began
+
+    cdef void wait_until(self, double moment) noexcept nogil:
+        if moment > self.start:
+            self.start += max(moment - self.now(), 0)

@@ -1,6 +1,7 @@
 from cpython.pythread cimport PyThread_type_lock
 from libc.stdint cimport int64_t
 
+from iipm_cli.machine._clock cimport Clock
 from iipm_cli.machine._rehearsal cimport Rehearsal
 
 
@@ -24,6 +25,11 @@ cdef struct TaskQueue:
     int64_t first, claimed, posted, finished
     int64_t stopping, running
 
+cdef struct Flag:
+    # By which a task tells later ones of the same job that something is ready. It starts as zeros.
+    int64_t job
+    double moment  # in a rehearsal
+
 cdef struct Worker:
     TaskQueue* queue
     PyThread_type_lock alarm
@@ -44,6 +50,8 @@ cdef class Team:
     cdef int claim(self) noexcept nogil
     cdef void finish(self) noexcept nogil
     cdef bint busy(self) noexcept nogil
+    cdef void signal(self, Flag* flag) noexcept nogil
+    cdef int wait_for(self, Flag* flag, Clock clock) except -1 nogil
     cdef void dismiss(self) noexcept nogil
     cdef void forget_if_forked(self) noexcept nogil
 

@@ -86,6 +86,25 @@ cdef class Team:
     cdef bint busy(self) noexcept nogil:
         return counter_get(&self.queue.finished) < self.queue.posted
 
+    cdef void signal(self, Flag* flag) noexcept nogil:
+        if self.rehearsal is not None:
+            flag.moment = self.rehearsal.now()
+        counter_add(&flag.job, self.queue.posted - flag.job)
+
+    cdef int wait_for(self, Flag* flag, Clock clock) except -1 nogil:
+        """1 once an earlier task has signalled, or 0 if the team is dismissed. Only the caller has a clock."""
+        cdef int64_t attempt = 0
+        while counter_get(&flag.job) != self.queue.posted:
+            if counter_get(&self.queue.stopping):
+                return 0
+            if clock is not None:
+                clock.poll()
+            back_off(attempt)
+            attempt += 1
+        if self.rehearsal is not None:
+            self.rehearsal.wait_until(flag.moment)
+        return 1
+
     cdef void dismiss(self) noexcept nogil:
         """Cancel the unclaimed tasks, and wait for the workers to end."""
         cdef int64_t attempt = 0

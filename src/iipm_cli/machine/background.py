@@ -1,8 +1,9 @@
-"""Run one step of the analysis beside another. The kernels release the interpreter while they work."""
+"""Run one step of a solve beside another. The kernels release the interpreter while they work."""
 
-import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
+from threading import Thread
 from typing import Generic, Self, TypeVar
 
 from iipm_cli.machine._clock import Clock
@@ -10,6 +11,12 @@ from iipm_cli.machine._clock import Clock
 T = TypeVar("T")
 
 POLL_SECONDS = 0.05
+LEAST_ENTRIES = 50_000
+"""A few passes over a matrix with fewer entries end too soon to be worth starting a thread."""
+
+
+def is_worth_a_thread(threads: int, entries: int) -> bool:
+    return threads > 1 and entries >= LEAST_ENTRIES
 
 
 class Background(Generic[T]):
@@ -20,7 +27,7 @@ class Background(Generic[T]):
 
     def __init__(self, job: Callable[[Clock], T], clock: Clock, threaded: bool) -> None:
         self._job, self._clock, self._branch = job, clock, clock.branch()
-        self._thread = threading.Thread(target=self._run, daemon=True) if threaded else None
+        self._thread = Thread(target=self._run, daemon=True) if threaded else None
         self._error: BaseException | None = None
 
     def __enter__(self) -> Self:
@@ -54,13 +61,24 @@ class Background(Generic[T]):
 
 
 def side_by_side(jobs: Sequence[Callable[[Clock], T]], threads: int, clock: Clock) -> list[T]:
-    """The result of each job. Each thread takes the next job that is left."""
-    waiting, results = iter(list(enumerate(jobs))), {}
+    """The result of each job."""
+    results: dict[int, T] = {}
+
+    def keep(index: int, clock: Clock) -> None:
+        results[index] = jobs[index](clock)
+
+    deal([partial(keep, index) for index in range(len(jobs))], threads, clock)
+    return [results[index] for index in range(len(jobs))]
+
+
+def deal(jobs: Sequence[Callable[[Clock], object]], threads: int, clock: Clock) -> None:
+    """Each thread takes the next job that is left."""
+    waiting = iter(jobs)
 
     def work(clock: Clock) -> None:
-        for index, job in waiting:
+        for job in waiting:
             clock.check()
-            results[index] = job(clock)
+            job(clock)
 
     with ExitStack() as stack:
         others = [
@@ -69,4 +87,3 @@ def side_by_side(jobs: Sequence[Callable[[Clock], T]], threads: int, clock: Cloc
         work(clock)
         for other in others:
             other.result()
-    return [results[index] for index in range(len(jobs))]

@@ -8,6 +8,9 @@ from functools import cache
 
 from iipm_cli.machine import control_groups
 
+MOST_THREADS = 1024
+"""Far more than a factorisation can keep busy."""
+
 # Linux's getrusage counts what the parent held when it started this process, until this one has held more.
 # The true peak is in a file that takes as long to read as a tiny model takes to presolve.
 _peak_is_own = False
@@ -25,6 +28,10 @@ def default_threads() -> int:
         if outermost.isdecimal() and int(outermost):
             return min(int(outermost), available_cores())
     return available_cores()
+
+
+def thread_count(asked: int | None) -> int:
+    return min(asked or default_threads(), MOST_THREADS)
 
 
 def _usable_cores() -> int | None:

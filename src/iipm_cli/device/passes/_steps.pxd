@@ -5,7 +5,7 @@ from iipm_cli.device.passes._point cimport Combination, Iterate
 
 
 cdef extern from "device/passes/steps.h" nogil:
-    const Pass search_pass, aim_pass, watch_corrected_pass, find_share_pass, pursue_pass
+    const Pass search_pass, merge_tables_pass, aim_pass, watch_corrected_pass, find_share_pass, pursue_pass
 
     enum:
         ENTRY_MASK, TRIAL_PRODUCTS, INVERSE_SHARE
@@ -20,6 +20,10 @@ cdef extern from "device/passes/steps.h" nogil:
         int64_t* keys
         int32_t slots
         double below
+
+    ctypedef struct Tables:
+        Watch watch
+        int32_t tables
 
     ctypedef struct Trials:
         Iterate z

@@ -85,6 +85,20 @@ FORMULA void watch_low(const Watch *watch, const double *w, Index j, int size, c
     }
 }
 
+/* Move the best key of each slot into the first of so many tables. */
+typedef struct {
+    Watch watch;
+    int32_t tables;
+} Tables;
+
+PASS(merge_tables, Tables, 0, 0) {
+    int64_t *first = a->watch.keys + j, stride = a->watch.slots + BLOCK;
+    for (int table = 1; table < a->tables; table++) EACH(i) {
+        int64_t *other = first + table * stride + i;
+        first[i] = *other > first[i] ? *other : first[i], *other = 0;
+    }
+}
+
 /* w, made negative where both factors are. */
 FORMULA void take_products(double *w, const double *x, const double *s, double mu, int size) {
     double inverse = 1 / mu;

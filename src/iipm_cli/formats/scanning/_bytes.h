@@ -1,17 +1,6 @@
-/* What reading a large text needs of the machine: large pages, and eight bytes at a time. */
+/* Reading a text eight bytes at a time. */
 #include <stdint.h>
 #include <string.h>
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
-/* For a table that is visited at random: with small pages, each visit must first find its page. */
-static inline void prefer_large_pages(void *start, size_t size) {
-#ifdef MADV_HUGEPAGE
-    const uintptr_t page = 4096, first = (uintptr_t)start & -page;
-    if (size >= 1 << 22) madvise((void *)first, (uintptr_t)start + size - first, MADV_HUGEPAGE);
-#endif
-}
 
 static inline int lowest_bit(uint64_t bits) {
 #if defined(__GNUC__) || defined(__clang__)

@@ -7,7 +7,6 @@ from libc.string cimport memcmp
 
 
 cdef extern from "formats/scanning/_bytes.h" nogil:
-    void prefer_large_pages(void* start, size_t size)
     int lowest_bit(uint64_t bits)
     uint64_t word_bits(const char* text, size_t size)
 

@@ -9,6 +9,7 @@ from libc.stdlib cimport calloc, free, realloc
 from libc.string cimport memcmp, memcpy
 
 from iipm_cli.data._arrays cimport doubles
+from iipm_cli.machine._pages cimport with_large_pages
 
 import os
 
@@ -159,7 +160,8 @@ cdef void* with_room(void* items, Py_ssize_t count, size_t item_size) except NUL
     if items != NULL and (count < FIRST_ROOM or count & (count - 1)):
         return items
     cdef size_t size = max(2 * count, <Py_ssize_t>FIRST_ROOM) * item_size
-    items = realloc(items, max(size, <size_t>MAPPED_BYTES) if size > LARGE_BYTES else size)
+    size = max(size, <size_t>MAPPED_BYTES) if size > LARGE_BYTES else size
+    items = with_large_pages(realloc(items, size), size)
     if items == NULL:
         raise MemoryError
     return items
@@ -258,7 +260,7 @@ cdef class Names:
         cdef Slot* slots = <Slot*>calloc(size, sizeof(Slot))
         if slots == NULL:
             raise MemoryError
-        prefer_large_pages(slots, size * sizeof(Slot))
+        with_large_pages(slots, size * sizeof(Slot))
         free(self.slots)
         self.slots, self.mask, self.entered = slots, size - 1, 0
         return 0

@@ -17,8 +17,7 @@ from iipm_cli.errors import OptionError
 from iipm_cli.formats.smps.shape import shape_of, tree_fields, tree_text
 from iipm_cli.formats.solution.names import KINDS, Kind, names_of, row_name
 from iipm_cli.formats.solution.nodes import NODE_FIELDS, node_fields
-from iipm_cli.machine.resources import default_threads
-from iipm_cli.options import MOST_THREADS
+from iipm_cli.machine.resources import thread_count
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
@@ -254,9 +253,7 @@ def _write_text(model: ModelData, result: ResultData, out: Printer, nonzeros: bo
 def _printer(file: IO[str], style: Literal["python", "json"], threads: int | None) -> Printer:
     from iipm_cli.formats.printing._printer import Printer
 
-    return Printer(
-        lambda lines: file.write(lines.decode()), style, min(threads or default_threads(), MOST_THREADS)
-    )
+    return Printer(lambda lines: file.write(lines.decode()), style, thread_count(threads))
 
 
 def _count(names: Texts | bytes) -> int:

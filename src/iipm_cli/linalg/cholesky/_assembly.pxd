@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from iipm_cli.device._lines cimport Lines
-from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tails
+from iipm_cli.linalg.cholesky._cliques cimport Run, Sharing, Tails
 from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.machine._team cimport Team
 from iipm_cli.machine._clock cimport Clock
@@ -20,7 +20,8 @@ cdef class Assembly:
     cdef int short                  # columns, which add through a list with a position for each pair of entries
     cdef const int32_t* pairs
     cdef Sharing sharing
-    cdef int32_t* split             # part p has the short columns from split[p] on,
+    cdef const Run* runs            # of equal length
+    cdef int32_t* split             # part p has the runs from split[p] on,
     cdef int64_t* pair_split        # and the pairs from pair_split[p] on
 
     cdef Tails long_tails           # None if there is no long column

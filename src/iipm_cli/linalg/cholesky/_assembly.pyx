@@ -3,14 +3,17 @@ cimport cython
 cimport numpy as cnp
 from libc.string cimport memcpy, memset
 
-from iipm_cli.data._arrays cimport empty, ints, own_doubles, own_ints, own_longs
+from iipm_cli.data._arrays cimport empty, ints, longs, own_doubles, own_ints, own_longs
 from iipm_cli.linalg._factored cimport FactoredSystem
 from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tail, add_pairs, locate_pairs, tails_by_row
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add
 from iipm_cli.linalg.dense._panel cimport Panel
 from iipm_cli.linalg.symbolic._costs cimport assembly_cost
 from iipm_cli.linalg.symbolic._layout cimport row_offset
+from iipm_cli.linalg.symbolic._supernodes cimport Supernodes
 from iipm_cli.machine._team cimport parts_for
+
+import numpy as np
 
 cdef enum:
     # Long columns are added for this many rows in a task, and for this many tasks between looks at the clock.
@@ -18,21 +21,24 @@ cdef enum:
     BATCH_TASKS = 64
     # Entries cleared in a nanosecond.
     CLEARING_RATE = 4
+    # With fewer short columns, what they add to stays in the cache in any order.
+    MANY_COLUMNS = 20_000
 
 
 @cython.final
 cdef class Assembly:
-    def __init__(self, Layout layout not None, FactoredSystem system not None, bint with_lists):
+    def __init__(self, Layout layout not None, FactoredSystem system not None, Supernodes supernodes not None):
         self.layout, self.team, self.owned = layout, system.device.team, []
         self.columns = system.products.columns
         self.clearing_parts = parts_for(self.team, layout.entries // CLEARING_RATE)
-        self.short = self.columns.short if with_lists else 0
+        self.short = self.columns.short if supernodes.addressable else 0
         cdef Py_ssize_t p, entries = self.columns.start[self.columns.count]
         places = empty(entries, cnp.NPY_INT32)
         cdef int32_t* rows = ints(places, 0)
-        for p in range(entries):
-            rows[p] = system.place[self.columns.index[p]]
-        prepare_short(self, rows, system.clock)
+        with nogil:
+            for p in range(entries):
+                rows[p] = system.place[self.columns.index[p]]
+        prepare_short(self, rows, supernodes, system.clock)
         prepare_long(self, rows)
 
     cdef int assemble(self, const double* d, Clock clock) except -1 nogil:
@@ -45,28 +51,61 @@ cdef class Assembly:
         return 0
 
 
-cdef int prepare_short(Assembly self, const int32_t* rows, Clock clock) except -1:
+cdef int prepare_short(Assembly self, const int32_t* rows, Supernodes supernodes, Clock clock) except -1:
     cdef const int32_t* start = self.columns.start
     cdef double cost = 0
-    cdef int64_t length, pairs = 0
-    cdef int k
-    self.owned.append(locate_pairs(self.layout, start, rows, self.short, clock))
-    self.pairs = ints(self.owned[0], 0)
-    for k in range(self.short if self.team.size > 1 else 0):
-        cost += assembly_cost(start[k + 1] - start[k])
+    cdef int64_t pairs = 0
+    cdef int k, count = list_runs(self, rows, supernodes)
+    located = locate_pairs(self.layout, start, rows, self.runs, count, clock)
+    self.owned.append(located)
+    self.pairs = ints(located, 0)
+    for k in range(count):
+        cost += (self.runs[k].end - self.runs[k].first) * assembly_cost(length_in(self.runs[k], start))
     cdef int part, parts = parts_for(self.team, cost)
-    cdef int64_t total = len(self.owned[0])
+    cdef int64_t length, total = len(located)
     self.split, self.pair_split = own_ints(self.owned, parts + 1), own_longs(self.owned, parts + 1)
     self.sharing, k = Sharing(self.layout), 0
     if parts > 1:
         for part in range(1, parts + 1):
-            while k < self.short and pairs * parts < total * part:
-                length = start[k + 1] - start[k]
-                pairs, k = pairs + length * (length + 1) // 2, k + 1
+            while k < count and pairs * parts < total * part:
+                length = length_in(self.runs[k], start)
+                pairs, k = pairs + (self.runs[k].end - self.runs[k].first) * length * (length + 1) // 2, k + 1
             self.split[part], self.pair_split[part] = k, pairs
         self.sharing.divide(<int32_t*>self.pairs, self.pair_split, parts, 0)
-    self.split[self.sharing.parts] = self.short
+    self.split[self.sharing.parts] = count
     return 0
+
+
+cdef int list_runs(Assembly self, const int32_t* rows, Supernodes supernodes) except -1:
+    """Cut the short columns into runs of equal length, and return their count.
+
+    A model may list one kind of column for all hours, then the next kind. So the runs are sorted by where in the
+    tree they add, and each thread then keeps to its own part of the factor.
+    """
+    cdef list work = []
+    cdef Run* runs = <Run*>own_longs(work, self.short)
+    cdef int k = 0, count = 0, first
+    while k < self.short:
+        runs[count] = Run(k, min(k + self.columns.alike[k], self.short))
+        k, count = runs[count].end, count + 1
+    listed = work[0][:count].copy()
+    cdef int32_t* rank
+    cdef int32_t* key
+    if self.short >= MANY_COLUMNS:
+        rank, key = own_ints(work, self.layout.size), own_ints(work, count)
+        for k in range(self.layout.size):
+            rank[supernodes.place[supernodes.tree.postorder[k]]] = k
+        for k in range(count):
+            first = self.columns.start[(runs[k].first + runs[k].end) // 2]
+            key[k] = rank[rows[first]] if length_in(runs[k], self.columns.start) else 0
+        listed = listed[np.argsort(work[2], kind="stable")]
+    self.owned.append(listed)
+    self.runs = <Run*>longs(listed, 0)
+    return count
+
+
+cdef inline int length_in(Run run, const int32_t* start) noexcept nogil:
+    return start[run.first + 1] - start[run.first]
 
 
 cdef int prepare_long(Assembly self, const int32_t* rows) except -1:
@@ -98,9 +137,11 @@ cdef fused_void add_short_part(void* job, int part, int member) noexcept nogil:
     cdef const int32_t* position = (<Assembly>job).pairs + (<Assembly>job).pair_split[part]
     cdef const int32_t* line
     cdef const double* entries
-    cdef int count, length, k = (<Assembly>job).split[part], end = (<Assembly>job).split[part + 1]
-    while k < end:
-        count, length = min(<int>(<Assembly>job).columns.alike[k], end - k), start[k + 1] - start[k]
+    cdef int count, length, k, r
+    cdef Run run
+    for r in range((<Assembly>job).split[part], (<Assembly>job).split[part + 1]):
+        run = (<Assembly>job).runs[r]
+        k, count, length = run.first, run.end - run.first, length_in(run, start)
         line, entries = (<Assembly>job).columns.line + k, (<Assembly>job).columns.value + start[k]
         if length == 1:
             position = add_run(values, position, line, entries, count, 1, d)
@@ -112,7 +153,6 @@ cdef fused_void add_short_part(void* job, int part, int member) noexcept nogil:
             position = add_run(values, position, line, entries, count, 4, d)
         else:
             position = add_run(values, position, line, entries, count, length, d)
-        k += count
 
 
 cdef inline const int32_t* add_run(

@@ -9,7 +9,12 @@ from iipm_cli.linalg.symbolic._layout cimport Layout
 from iipm_cli.linalg.dense._panel cimport Kernels, Panel, Scratch
 from iipm_cli.linalg.cholesky._partials cimport Partials
 from iipm_cli.linalg.cholesky._schedule cimport Schedule
-from iipm_cli.machine._team cimport Team
+from iipm_cli.machine._team cimport Flag, Team
+
+
+cdef struct Slice:
+    # Rows top … bottom − 1 of a panel, and the flag of the task that factors them.
+    int32_t panel, top, bottom, flag
 
 
 @cython.final
@@ -27,16 +32,18 @@ cdef class Cholesky:
     cdef Partials growth        # what each part but the first adds to the magnitudes; zero between uses
     cdef Updates updates
     cdef Scratch* scratch       # one for each member of the team
-    cdef int64_t* finished      # the last round in which each panel, and then each share, was finished
-    cdef int64_t round
+    cdef Slice* slices          # of the panels above the subtrees, in the order of their tasks
+    cdef int slice_count
+    cdef int32_t* first_flag    # panel k has a flag for each slice from here on, after one for its head if cut
+    cdef Flag* flags            # those, and then one for each share
     cdef int64_t unpolled       # entries that member 0 has taken updates from since it looked at the clock
 
     cdef int factor(self, Clock clock) except -1 nogil
     cdef void factor_thin(self) noexcept nogil
     cdef int factor_together(self, Clock clock) except -1 nogil
     cdef int do_task(self, int task, int member, Clock clock) except -1 nogil
+    cdef int sum_share(self, int index, int member, Clock clock) except -1 nogil
+    cdef int factor_slice(self, Slice rows, int member, Clock clock) except -1 nogil
     cdef int take_updates(
-        self, const Panel* target, int64_t first, int64_t end, const Pivots* pivots, int member, Clock clock
+        self, const Panel* target, Slice rows, int64_t first, int64_t end, const Pivots* pivots, int member, Clock clock
     ) except -1 nogil
-    cdef int factor_panels(self, int first, int end, int member, Clock clock) except -1 nogil
-    cdef int wait_for(self, int panel, int member, Clock clock) except -1 nogil

@@ -10,20 +10,25 @@ from libc.string cimport memset
 
 from iipm_cli.data._arrays cimport doubles, ints, own_doubles, own_ints, own_longs, zeros
 from iipm_cli.device.passes._system cimport settle_pivot
-from iipm_cli.linalg.cholesky._cliques cimport add_pairs, locate_pairs
+from iipm_cli.linalg.cholesky._cliques cimport Run, add_pairs, locate_pairs
 from iipm_cli.linalg._vectors cimport add_multiple
 from iipm_cli.linalg.cholesky._updates cimport Share, Update
+from iipm_cli.linalg.symbolic._layout cimport rows_before
 from iipm_cli.linalg.symbolic._costs cimport dense_factor_cost, supernode_factor_overhead, thin_factor_cost
 from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport MAX_LANES, Panel
 from iipm_cli.linalg.cholesky._schedule cimport Span
-from iipm_cli.machine._team cimport back_off, counter_add, counter_get, parts_for
+from iipm_cli.machine._team cimport back_off, counter_get, parts_for
 from iipm_cli.linalg.cholesky._sparse cimport fused_void
 
 # Threads are used if the panels take this many nanoseconds: waking one takes tens of microseconds.
 cdef double SHARED_COST = 1e6
 # Tasks for each thread, at the least. More of them end more evenly.
 cdef int TASKS = 16
+# Each panel waits for the one before it. With many threads, a tall one is cut into a slice for so many of them,
+cdef int THREADS_PER_SLICE = 4
+# each with at least this many entries.
+cdef int SLICE_ENTRIES = 16384
 # Look at the clock after updates from about this many entries, which take a millisecond at most.
 cdef int64_t POLL_ENTRIES = 100_000
 
@@ -36,7 +41,8 @@ cdef class Cholesky:
         cdef int64_t n = layout.size
         cdef int member, widest = 0, k
         self.layout, self.team, self.kernels = layout, team, kernels_for(layout.lanes)
-        self.owned = [locate_pairs(layout, layout.thin_start, layout.rows, layout.thin, clock)]
+        cdef Run thin = Run(0, layout.thin)
+        self.owned = [locate_pairs(layout, layout.thin_start, layout.rows, &thin, 1, clock)]
         self.thin_pairs = ints(self.owned[0], 0)
         deal_thin(self)
         self.updates = Updates(layout)
@@ -61,7 +67,7 @@ cdef class Cholesky:
         self.factor_thin()
         clock.poll()
         if self.schedule is None:
-            return self.factor_panels(0, self.layout.panel_count, 0, clock)
+            return factor_panels(self, Span(0, self.layout.panel_count), 0, clock)
         return self.factor_together(clock)
 
     cdef void factor_thin(self) noexcept nogil:
@@ -72,8 +78,7 @@ cdef class Cholesky:
 
     cdef int factor_together(self, Clock clock) except -1 nogil:
         cdef int64_t attempt = 0
-        self.round += 1
-        self.team.post(factor_task, <void*>self, self.schedule.count + self.updates.share_count)
+        self.team.post(factor_task, <void*>self, self.schedule.subtrees + self.updates.share_count + self.slice_count)
         cdef int task = self.team.claim()
         while task >= 0:
             self.do_task(task, 0, clock)
@@ -86,75 +91,106 @@ cdef class Cholesky:
         return 0
 
     cdef int do_task(self, int task, int member, Clock clock) except -1 nogil:
-        """The tasks are the subtrees, then the shares, then the panels above the subtrees."""
+        """The tasks are the subtrees, then the shares, then the slices of the panels above the subtrees.
+
+        Only member 0 has a clock, and so can raise. The others give up when dismissed, and return 0.
+        """
         cdef int index = task - self.schedule.subtrees
-        cdef Span span
-        if not 0 <= index < self.updates.share_count:
-            span = self.schedule.spans[task if index < 0 else task - self.updates.share_count]
-            return self.factor_panels(span.first, span.end, member, clock)
+        if index < 0:
+            return factor_panels(self, self.schedule.spans[task], member, clock)
+        if index < self.updates.share_count:
+            return self.sum_share(index, member, clock)
+        return self.factor_slice(self.slices[index - self.updates.share_count], member, clock)
+
+    cdef int sum_share(self, int index, int member, Clock clock) except -1 nogil:
         cdef Share share = self.updates.shares[index]
         cdef Panel copy = self.layout.panels[share.target]
         cdef Pivots pivots = self.pivots
         copy.values, pivots.magnitude = share.values, share.magnitude - copy.first
         memset(share.values, 0, <int64_t>copy.width * copy.height * sizeof(double))
         memset(share.magnitude, 0, copy.width * sizeof(double))
-        if self.take_updates(&copy, share.first, share.end, &pivots, member, clock):
-            index += self.layout.panel_count
-            counter_add(&self.finished[index], self.round - self.finished[index])
-        return 0
+        if not self.take_updates(&copy, whole(self, share.target), share.first, share.end, &pivots, member, clock):
+            return 0
+        self.team.signal(share_flag(self, index))
+        return 1
+
+    cdef int factor_slice(self, Slice rows, int member, Clock clock) except -1 nogil:
+        """The first slice holds the head, and alone adds to the pivots' magnitudes."""
+        cdef int k = rows.panel, index, lanes = self.layout.lanes
+        cdef const Panel* panel = &self.layout.panels[k]
+        cdef const Scratch* scratch = &self.scratch[member]
+        cdef int64_t first = <int64_t>rows.top * panel.width
+        cdef Pivots pivots = self.pivots
+        cdef Share* share
+        pivots.indefinite = pivots.indefinite and not rows.top
+        if not self.take_updates(
+            panel, rows, self.updates.own_start[k], self.updates.start[k + 1], &pivots, member, clock
+        ):
+            return 0
+        for index in range(self.updates.share_start[k], self.updates.share_start[k + 1]):
+            if not self.team.wait_for(share_flag(self, index), clock):
+                return 0
+            share = &self.updates.shares[index]
+            add_multiple(panel.values + first, 1, share.values + first, panel.width * (rows.bottom - rows.top))
+            add_multiple(pivots.magnitude + panel.first, 1, share.magnitude, 0 if rows.top else panel.width)
+        if rows.bottom - rows.top == panel.height:
+            self.kernels.factor(panel, panel.height, &pivots, scratch)
+        else:
+            if not rows.top:
+                rows.top = (panel.width + lanes - 1) & -lanes
+                self.kernels.factor(panel, rows.top, &pivots, scratch)
+                self.team.signal(&self.flags[self.first_flag[k]])
+            elif not self.team.wait_for(&self.flags[self.first_flag[k]], clock):
+                return 0
+            pivots.indefinite = False
+            self.kernels.finish(panel, rows.top, rows.bottom, &pivots, scratch)
+        if self.schedule is not None:
+            self.team.signal(&self.flags[rows.flag])
+        return 1
 
     cdef int take_updates(
-        self, const Panel* target, int64_t first, int64_t end, const Pivots* pivots, int member, Clock clock
+        self, const Panel* target, Slice rows, int64_t first, int64_t end, const Pivots* pivots, int member, Clock clock
     ) except -1 nogil:
-        """1 when done. Only member 0 looks at the clock, and so can raise. The others give up when dismissed."""
         cdef const Panel* source
         cdef const Scratch* scratch = &self.scratch[member]
         cdef int64_t p
+        cdef int top, bottom, flag
         cdef Update update
         if first < end:
             self.layout.map_rows(target.first, scratch.offset)
         for p in range(first, end):
             update = self.updates.list[p]
             source = &self.layout.panels[update.source]
-            if self.schedule is not None and not self.wait_for(update.source, member, clock):
-                return 0
-            self.kernels.update(target, source, update.top, pivots, scratch)
+            top = rows_before(source, target.rows[rows.top]) if rows.top else update.top
+            bottom = rows_before(source, target.rows[rows.bottom]) if rows.bottom < target.height else source.count
+            if top == bottom:
+                continue
+            if self.schedule is not None:
+                for flag in range(self.first_flag[update.source], self.first_flag[update.source + 1]):
+                    if not self.team.wait_for(&self.flags[flag], clock):
+                        return 0
+            self.kernels.update(target, source, update.top, top, bottom, pivots, scratch)
             if member == 0:
-                self.unpolled += <int64_t>(source.count - update.top) * source.width
+                self.unpolled += <int64_t>(bottom - top) * source.width
                 if self.unpolled > POLL_ENTRIES:
                     self.unpolled = clock.poll()
         return 1
 
-    cdef int factor_panels(self, int first, int end, int member, Clock clock) except -1 nogil:
-        cdef const Panel* panel
-        cdef int k, share
-        for k in range(first, end):
-            panel = &self.layout.panels[k]
-            if not self.take_updates(
-                panel, self.updates.own_start[k], self.updates.start[k + 1], &self.pivots, member, clock
-            ):
-                return 0
-            for share in range(self.updates.share_start[k], self.updates.share_start[k + 1]):
-                if not self.wait_for(self.layout.panel_count + share, member, clock):
-                    return 0
-                add_multiple(panel.values, 1, self.updates.shares[share].values, panel.width * panel.height)
-                add_multiple(self.pivots.magnitude + panel.first, 1, self.updates.shares[share].magnitude, panel.width)
-            self.kernels.factor(panel, &self.pivots, &self.scratch[member])
-            if self.schedule is not None:
-                counter_add(&self.finished[k], self.round - self.finished[k])
-        return 0
 
-    cdef int wait_for(self, int panel, int member, Clock clock) except -1 nogil:
-        """1 once the panel is finished, or 0 if the team is dismissed."""
-        cdef int64_t attempt = 0
-        while not counter_get(&self.team.queue.stopping):
-            if counter_get(&self.finished[panel]) == self.round:
-                return 1
-            if member == 0:
-                clock.poll()
-            back_off(attempt)
-            attempt += 1
-        return 0
+cdef inline Slice whole(Cholesky self, int k) noexcept nogil:
+    return Slice(k, 0, self.layout.panels[k].height, 0 if self.schedule is None else self.first_flag[k])
+
+
+cdef inline Flag* share_flag(Cholesky self, int share) noexcept nogil:
+    return &self.flags[self.first_flag[self.layout.panel_count] + share]
+
+
+cdef int factor_panels(Cholesky self, Span span, int member, Clock clock) except -1 nogil:
+    cdef int k
+    for k in range(span.first, span.end):
+        if counter_get(&self.team.queue.stopping) or not self.factor_slice(whole(self, k), member, clock):
+            return 0
+    return 1
 
 
 cdef fused_void factor_thin_part(void* job, int part, int member) noexcept nogil:
@@ -215,10 +251,6 @@ cdef void factor_task(void* cholesky, int task, int member) noexcept nogil:
     (<Cholesky>cholesky).do_task(task, member, None)
 
 
-PANEL_TASK = <size_t>factor_task
-"""By which a rehearsal knows the one job whose tasks wait for each other."""
-
-
 cdef int plan_threads(Cholesky self) except -1:
     cdef int count = self.layout.panel_count, k
     costs = zeros(count, cnp.NPY_FLOAT64)
@@ -233,5 +265,30 @@ cdef int plan_threads(Cholesky self) except -1:
     if total >= SHARED_COST and count > 2:
         self.schedule = Schedule(self.layout, costs, 1.0 / (TASKS * self.team.size))
         self.updates.share_out(self.schedule, self.team.size, total)
-        self.finished = own_longs(self.owned, count + self.updates.share_count)
+        cut_slices(self)
+    return 0
+
+
+cdef int cut_slices(Cholesky self) except -1:
+    cdef list work = []
+    cdef int count = self.layout.panel_count, most = max(self.team.size // THREADS_PER_SLICE, 1), k, span, part, top
+    cdef int32_t* parts = own_ints(work, count)
+    cdef const Panel* panel
+    for span in range(self.schedule.subtrees, self.schedule.count):
+        k = self.schedule.spans[span].first
+        panel = &self.layout.panels[k]
+        parts[k] = min(most, panel.height // max(panel.width + MAX_LANES, SLICE_ENTRIES // panel.width))
+    self.first_flag = own_ints(self.owned, count + 1)
+    for k in range(count):
+        self.first_flag[k + 1] = self.first_flag[k] + (parts[k] + 1 if parts[k] > 1 else 1)
+    self.flags = <Flag*>own_longs(self.owned, 2 * (self.first_flag[count] + self.updates.share_count))
+    self.slices = <Slice*>own_ints(self.owned, 4 * most * (self.schedule.count - self.schedule.subtrees))
+    for span in range(self.schedule.subtrees, self.schedule.count):
+        k, top = self.schedule.spans[span].first, 0
+        for part in range(1, max(parts[k], 1) + 1):
+            self.slices[self.slice_count] = Slice(
+                k, top, <int64_t>self.layout.panels[k].height * part // max(parts[k], 1) & -self.layout.lanes,
+                self.first_flag[k] + part * (parts[k] > 1),
+            )
+            top, self.slice_count = self.slices[self.slice_count].bottom, self.slice_count + 1
     return 0

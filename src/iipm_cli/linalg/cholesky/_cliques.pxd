@@ -6,6 +6,11 @@ from iipm_cli.linalg.cholesky._sparse cimport sparse_add
 from iipm_cli.machine._team cimport Team
 
 
+cdef struct Run:
+    # Columns first … end − 1.
+    int32_t first, end
+
+
 cdef struct Tail:
     # The part of a sparse column from one of its entries to its end.
     int32_t column, start, end
@@ -31,7 +36,9 @@ cdef class Sharing:
 
 
 cdef Tails tails_by_row(int rows, const int32_t* start, const int32_t* indices, int first, int last)
-cdef object locate_pairs(Layout layout, const int32_t* start, const int32_t* indices, int count, Clock clock)
+cdef object locate_pairs(
+    Layout layout, const int32_t* start, const int32_t* indices, const Run* runs, int run_count, Clock clock
+)
 
 
 cdef inline const int32_t* add_pairs(double* values, const int32_t* position, const double* column,

@@ -32,20 +32,21 @@ cdef class Sharing:
         cdef int64_t p
         cdef int part
         self.targets, self.ends, used = own_ints(self.owned, most), own_ints(self.owned, parts), 0
-        for part in range(parts):
-            own_first = self.first + used
-            for p in range(starts[part], starts[part + 1]):
-                line = positions[p] // LINE
-                if positions[p] < private or holder[line] == 0 or holder[line] == -1 - part:
-                    holder[line] = -1 - part
-                    continue
-                if holder[line] < own_first:
-                    if used == most:
-                        return undo(self, positions, p)
-                    holder[line], self.targets[used] = self.first + used, line
-                    used += 1
-                positions[p] += (holder[line] - line) * LINE
-            self.ends[part] = used
+        with nogil:
+            for part in range(parts):
+                own_first = self.first + used
+                for p in range(starts[part], starts[part + 1]):
+                    line = positions[p] // LINE
+                    if positions[p] < private or holder[line] == 0 or holder[line] == -1 - part:
+                        holder[line] = -1 - part
+                        continue
+                    if holder[line] < own_first:
+                        if used == most:
+                            return undo(self, positions, p)
+                        holder[line], self.targets[used] = self.first + used, line
+                        used += 1
+                    positions[p] += (holder[line] - line) * LINE
+                self.ends[part] = used
         self.parts = parts
         return 0
 
@@ -72,7 +73,7 @@ cdef void collect_lines(void* job, int task, int member) noexcept nogil:
             spare[i] = 0
 
 
-cdef int undo(Sharing sharing, int32_t* positions, int64_t count) noexcept:
+cdef int undo(Sharing sharing, int32_t* positions, int64_t count) noexcept nogil:
     cdef int64_t p
     cdef int32_t line
     for p in range(count):
@@ -93,48 +94,58 @@ cdef Tails tails_by_row(int rows, const int32_t* start, const int32_t* indices, 
     cdef Tail* tails = <Tail*>ints(result.owned[0], 0)
     cdef int32_t* cursor = own_ints(result.owned, rows + 2)
     cdef int i, k, p, end
-    for p in range(start[first], start[last]):
-        cursor[indices[p] + 2] += 1
-    for i in range(rows):
-        cursor[i + 2] += cursor[i + 1]
-    for k in range(first, last):
-        end = start[k + 1]
-        for p in range(start[k], end):
-            i = indices[p] + 1
-            tails[cursor[i]] = Tail(k, p, end)
-            cursor[i] += 1
+    with nogil:
+        for p in range(start[first], start[last]):
+            cursor[indices[p] + 2] += 1
+        for i in range(rows):
+            cursor[i + 2] += cursor[i + 1]
+        for k in range(first, last):
+            end = start[k + 1]
+            for p in range(start[k], end):
+                i = indices[p] + 1
+                tails[cursor[i]] = Tail(k, p, end)
+                cursor[i] += 1
     result.start, result.tails = cursor, tails
     return result
 
 
-cdef object locate_pairs(Layout layout, const int32_t* start, const int32_t* indices, int count, Clock clock):
-    """The positions in the factor of the pairs (a, b), a ≤ b, of each column's entries, a running slowest."""
+cdef object locate_pairs(
+    Layout layout, const int32_t* start, const int32_t* indices, const Run* runs, int run_count, Clock clock
+):
+    """The positions in the factor of the pairs (a, b), a ≤ b, of each column's entries, a running slowest.
+
+    The columns come in the order of the runs, which together hold the first so many.
+    """
     cdef list work = []
-    cdef int64_t* pairs_end = own_longs(work, count)
     cdef int64_t total = 0, length
-    cdef int j, k, p, base, mapped = -1
-    for k in range(count):
-        length = start[k + 1] - start[k]
-        total = pairs_end[k] = total + length * (length + 1) // 2
+    cdef int j, k, p, base, mapped = -1, count = 0
+    for j in range(run_count):
+        count += runs[j].end - runs[j].first
+    cdef int64_t* pairs_end = own_longs(work, count)
+    for j in range(run_count):
+        for k in range(runs[j].first, runs[j].end):
+            length = start[k + 1] - start[k]
+            total = pairs_end[k] = total + length * (length + 1) // 2
     result = empty(total, cnp.NPY_INT32)
     cdef int32_t* positions = ints(result, 0)
     cdef int32_t* offset = own_ints(work, layout.size)
     cdef int32_t* out
     cdef Tails by_row = tails_by_row(layout.size, start, indices, 0, count)
     cdef Tail tail
-    for j in range(layout.size):
-        if by_row.start[j] == by_row.start[j + 1]:
-            continue
-        if j < layout.thin or layout.panel_of[j] != mapped:
-            layout.map_rows(j, offset)
-            mapped = -1 if j < layout.thin else layout.panel_of[j]
-        base = layout.column_start(j)
-        for k in range(by_row.start[j], by_row.start[j + 1]):
-            tail = by_row.tails[k]
-            length = tail.end - tail.start
-            out = positions + pairs_end[tail.column] - length * (length + 1) // 2
-            for p in range(length):
-                out[p] = base + offset[indices[tail.start + p]]
-        if j % 256 == 255:
-            clock.poll()
+    with nogil:
+        for j in range(layout.size):
+            if by_row.start[j] == by_row.start[j + 1]:
+                continue
+            if j < layout.thin or layout.panel_of[j] != mapped:
+                layout.map_rows(j, offset)
+                mapped = -1 if j < layout.thin else layout.panel_of[j]
+            base = layout.column_start(j)
+            for k in range(by_row.start[j], by_row.start[j + 1]):
+                tail = by_row.tails[k]
+                length = tail.end - tail.start
+                out = positions + pairs_end[tail.column] - length * (length + 1) // 2
+                for p in range(length):
+                    out[p] = base + offset[indices[tail.start + p]]
+            if j % 256 == 255:
+                clock.poll()
     return result

@@ -17,6 +17,8 @@ from iipm_cli.linalg.symbolic._supernodes cimport Supernodes
 from iipm_cli.machine._team cimport Team
 from iipm_cli.machine._clock cimport Clock
 
+from iipm_cli.machine.background import Background, is_worth_a_thread
+
 # Each further thread gets spare entries to sum into: this share of the factor, or this many, or a whole copy.
 cdef double SPARE_SHARE = 1 / 16.0
 cdef double LEAST_SPARE = 2.0**18
@@ -35,17 +37,29 @@ cdef class SupernodalSystem(RuledSystem):
         cdef Team team = device.team
         cdef double entries = supernodes.entries
         cdef double spare = (team.size - 1) * min(entries + 8, max(SPARE_SHARE * entries, LEAST_SPARE))
-        RuledSystem.__init__(self, matrix, supernodes, device, clock)
-        self.layout = Layout(supernodes, clock, <int>spare if entries + spare + 16 < INT32_MAX else 0)
-        self.assembly = Assembly(self.layout, self, supernodes.addressable)
-        self.cholesky = Cholesky(self.layout, team, clock)
-        self.cholesky.pivots = self.pivots
-        self.substitution = Substitution(self.layout, team, supernodes.solve_cost)
-        self.store_in(self.layout.values, self.layout.diagonal)
+        cdef int spare_entries = <int>spare if entries + spare + 16 < INT32_MAX else 0
 
-    def critical_path(self):
-        """For the benchmarks."""
-        return self.cholesky.updates.critical_path()
+        def lay_out(clock):
+            layout = Layout(supernodes, clock, spare_entries)
+            return layout, Cholesky(layout, team, clock), Substitution(layout, team, supernodes.solve_cost)
+
+        with Background(lay_out, clock, is_worth_a_thread(team.size, len(matrix[4]))) as laid_out:
+            RuledSystem.__init__(self, matrix, supernodes, device, clock)
+            self.layout, self.cholesky, self.substitution = laid_out.result()
+        self.cholesky.pivots = self.pivots
+
+        def store(clock):
+            self.store_in(self.layout.values, self.layout.diagonal)
+
+        with Background(store, clock, is_worth_a_thread(team.size, len(matrix[4]))) as stored:
+            self.assembly = Assembly(self.layout, self, supernodes)
+            stored.result()
+
+    @property
+    def shares(self):
+        """For threads: the shares of the borders' updates, the parts of the assembly, and the tall panels' cuts."""
+        cuts = sum([self.cholesky.slices[k].top > 0 for k in range(self.cholesky.slice_count)])
+        return self.cholesky.updates.share_count, self.assembly.sharing.parts, cuts
 
     cdef int64_t position(self, int i, int j) noexcept nogil:
         return self.layout.position(i, j)

@@ -2,10 +2,11 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from iipm_cli.linalg.symbolic._layout cimport Layout
-from iipm_cli.linalg.dense._panel cimport Kernels, Panel
+from iipm_cli.linalg.dense._panel cimport Kernels
 from iipm_cli.linalg.cholesky._partials cimport Partials
 from iipm_cli.linalg.cholesky._schedule cimport Schedule
-from iipm_cli.machine._team cimport Team
+from iipm_cli.linalg.cholesky._updates cimport Updates
+from iipm_cli.machine._team cimport Flag, Team
 
 
 @cython.final
@@ -19,10 +20,10 @@ cdef class Substitution:
     cdef int32_t* part_of     # each subtree
     cdef int32_t* thin_split  # part p has the thin columns from thin_split[p] to thin_split[p + 1]
     cdef Partials partials    # a vector for each part but the first, zero between solves
-    cdef double* sums         # PANEL_WIDTH for each part
+    cdef Updates updates      # among the panels above the subtrees
+    cdef Flag* solved         # each of those, by its number
+    cdef double* sums         # a vector for each member of the team, of which only their rows are touched
     cdef double* x            # the job in hand
     cdef const double* inverse
-    cdef const Panel* panel
-    cdef int slices
 
     cdef void solve(self, const double* inverse, double* x) noexcept nogil

@@ -1,26 +1,27 @@
 """Forward and back substitution.
 
 On a large factor the thin columns and the subtrees of panels are dealt into fixed parts, one for each
-thread, and each tall panel above them is cut into slices of rows. Sums are added in the order of the parts.
+thread. Each panel above them is a task, which takes what it needs from the others as they become ready.
+Sums are always added in the same order.
 """
 cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
-from iipm_cli.data._arrays cimport doubles, own_doubles, own_ints, zeros
+from iipm_cli.data._arrays cimport doubles, own_doubles, own_ints, own_longs, zeros
 from iipm_cli.linalg.symbolic._costs cimport dense_solve_cost, supernode_solve_overhead, thin_solve_cost
+from iipm_cli.linalg.symbolic._layout cimport rows_before
 from iipm_cli.linalg.dense._dense cimport kernels_for
-from iipm_cli.linalg.dense._panel cimport PANEL_WIDTH
+from iipm_cli.linalg.dense._panel cimport PANEL_WIDTH, Panel
 from iipm_cli.linalg.cholesky._schedule cimport Span
 from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add, sparse_dot
+from iipm_cli.linalg.cholesky._updates cimport Update
 from iipm_cli.machine._team cimport cut, parts_for
 
 cdef enum:
     # Subtrees for each part, at the least, so that the parts come out even.
     SUBTREES = 4
-    # A slice has at least this many entries; a smaller one costs more to hand over than to do.
-    SLICE = 8192
 
 
 @cython.final
@@ -31,9 +32,10 @@ cdef class Substitution:
         if self.parts > 1:
             self.owned = []
             self.partials = Partials(team, self.parts, layout.size + <int64_t>1)
-            self.sums = own_doubles(self.owned, self.parts * PANEL_WIDTH)
             deal_thin(self)
             deal_subtrees(self)
+            self.updates, self.solved = Updates(layout, self.schedule), <Flag*>own_longs(self.owned, 2 * layout.panel_count)
+            self.sums = own_doubles(self.owned, team.size * (layout.size + <int64_t>1))
 
     cdef void solve(self, const double* inverse, double* x) noexcept nogil:
         """x ← −L⁻ᵀ·diag(inverse)·L⁻¹·x. It needs room for one entry more."""
@@ -124,27 +126,15 @@ cdef int deal_subtrees(Substitution self) except -1:
 
 
 cdef void forward_together(Substitution self) noexcept nogil:
-    cdef int k
     self.team.run(forward_thin_part, <void*>self, self.parts)
     self.partials.collect(self.x)
     self.team.run(forward_subtrees, <void*>self, self.parts)
-    for k in range(self.schedule.subtrees, self.schedule.count):
-        take_panel(self, k)
-        collect(self, self.panel.first, self.panel.first + self.panel.width)
-        self.kernels.forward_head(self.panel, self.x)
-        self.team.run(forward_slice, <void*>self, self.slices)
+    self.team.run(forward_upper, <void*>self, self.schedule.count - self.schedule.subtrees)
 
 
 cdef void backward_together(Substitution self) noexcept nogil:
-    cdef int k, part, j
-    for k in range(self.schedule.count - 1, self.schedule.subtrees - 1, -1):
-        take_panel(self, k)
-        self.team.run(backward_slice, <void*>self, self.slices)
-        for part in range(self.slices):
-            for j in range(self.panel.width):
-                self.x[self.panel.first + j] -= self.sums[part * PANEL_WIDTH + j]
-        self.kernels.backward_head(self.panel, self.x)
-    self.team.run(backward_subtrees, <void*>self, self.parts)
+    self.team.run(backward_upper, <void*>self, self.schedule.count - self.schedule.subtrees)
+    self.team.run(backward_subtree, <void*>self, self.schedule.subtrees)
     self.team.run(backward_thin_part, <void*>self, self.parts)
 
 
@@ -197,35 +187,54 @@ cdef void forward_subtrees(void* job, int part, int member) noexcept nogil:
             move((<Substitution>job).x, private, first, end)
 
 
-cdef void backward_subtrees(void* job, int part, int member) noexcept nogil:
-    cdef const Panel* panels = (<Substitution>job).layout.panels
-    cdef double* x = (<Substitution>job).x
-    cdef Span span
-    cdef int k
-    for k in range((<Substitution>job).schedule.subtrees):
-        if (<Substitution>job).part_of[k] == part:
-            span = (<Substitution>job).schedule.spans[k]
-            (<Substitution>job).kernels.backward(panels + span.first, span.end - span.first, x)
+cdef void backward_subtree(void* job, int task, int member) noexcept nogil:
+    cdef Span span = (<Substitution>job).schedule.spans[task]
+    cdef const Panel* first = (<Substitution>job).layout.panels + span.first
+    (<Substitution>job).kernels.backward(first, span.end - span.first, (<Substitution>job).x)
 
 
-cdef inline void take_panel(Substitution self, int span) noexcept nogil:
-    self.panel = &self.layout.panels[self.schedule.spans[span].first]
-    cdef int64_t below = self.panel.height - self.panel.width
-    self.slices = max(1, min(self.parts, below * self.panel.width // SLICE))
+cdef void forward_upper(void* job, int task, int member) noexcept nogil:
+    forward_panel(<Substitution>job, (<Substitution>job).schedule.subtrees + task, member)
 
 
-cdef inline int slice_start(Substitution self, int index) noexcept nogil:
-    cdef int lanes = self.layout.lanes, head = (self.panel.width + lanes - 1) & -lanes
-    return head + ((self.panel.height - head) * <int64_t>index // self.slices & -lanes)
+cdef void backward_upper(void* job, int task, int member) noexcept nogil:
+    backward_panel(<Substitution>job, (<Substitution>job).schedule.count - 1 - task)
 
 
-cdef void forward_slice(void* job, int index, int member) noexcept nogil:
-    cdef int top = slice_start(<Substitution>job, index), bottom = slice_start(<Substitution>job, index + 1)
-    (<Substitution>job).kernels.forward_rows((<Substitution>job).panel, top, bottom, (<Substitution>job).x)
+cdef void forward_panel(Substitution self, int span, int member) noexcept nogil:
+    """A strip of rows may reach into other panels. So sums go to a vector of this thread's, and the rest is ignored."""
+    cdef int k = self.schedule.spans[span].first, lanes = self.layout.lanes, end
+    cdef const Panel* panel = &self.layout.panels[k]
+    cdef const Panel* source
+    cdef double* sums = self.sums + member * (self.layout.size + <int64_t>1)
+    cdef Update update
+    cdef int64_t p
+    collect(self, panel.first, panel.first + panel.width)
+    memcpy(sums + panel.first, self.x + panel.first, panel.width * sizeof(double))
+    for p in range(self.updates.start[k], self.updates.start[k + 1]):
+        update = self.updates.list[p]
+        source = &self.layout.panels[update.source]
+        end = (rows_before(source, panel.first + panel.width) + lanes - 1) & -lanes
+        self.team.wait_for(&self.solved[update.source], None)
+        self.kernels.forward_rows(source, update.top & -lanes, end, self.x + source.first, sums)
+    self.kernels.forward_head(panel, sums)
+    memcpy(self.x + panel.first, sums + panel.first, panel.width * sizeof(double))
+    self.team.signal(&self.solved[k])
 
 
-cdef void backward_slice(void* job, int index, int member) noexcept nogil:
-    cdef int top = slice_start(<Substitution>job, index), bottom = slice_start(<Substitution>job, index + 1)
-    cdef double* sums = (<Substitution>job).sums + index * PANEL_WIDTH
-    cdef const Panel* panel = (<Substitution>job).panel
-    (<Substitution>job).kernels.backward_rows(panel, top, bottom, (<Substitution>job).x, sums)
+cdef void backward_panel(Substitution self, int span) noexcept nogil:
+    """The rows are taken from the root down. Once a panel is solved, so are all above it."""
+    cdef int k = self.schedule.spans[span].first, lanes = self.layout.lanes, j
+    cdef const Panel* panel = &self.layout.panels[k]
+    cdef int head = (panel.width + lanes - 1) & -lanes, top = panel.height, bottom
+    cdef double sums[PANEL_WIDTH]
+    while top > head:
+        top, bottom = max(top - PANEL_WIDTH, head), top
+        self.team.wait_for(&self.solved[self.layout.panel_of[panel.rows[top]]], None)
+        self.kernels.backward_rows(panel, top, bottom, self.x, sums)
+        for j in range(panel.width):
+            self.x[panel.first + j] -= sums[j]
+    if panel.count > panel.width:
+        self.team.wait_for(&self.solved[self.layout.panel_of[panel.rows[panel.width]]], None)
+    self.kernels.backward_head(panel, self.x)
+    self.team.signal(&self.solved[k])

@@ -17,14 +17,18 @@ cdef enum:
 
 @cython.final
 cdef class Updates:
-    def __init__(self, Layout layout not None):
-        """A panel updates each panel that has one of its rows as a column. Count them, then list them."""
+    def __init__(self, Layout layout not None, Schedule above=None):
+        """A panel updates each panel that has one of its rows as a column. Count them, then list them.
+
+        With a schedule, only the updates from the panels above its subtrees count.
+        """
         self.layout, self.owned = layout, []
         self.share_start = own_ints(self.owned, layout.panel_count + 1)
         cdef int64_t* cursor = own_longs(self.owned, layout.panel_count + 2)
         cdef const Panel* panel
-        cdef int k, i, target, previous
-        for k in range(layout.panel_count):
+        cdef int k, i, source, target, previous, sources = layout.panel_count if above is None else above.count
+        for source in range(0 if above is None else above.subtrees, sources):
+            k = source if above is None else above.spans[source].first
             panel, previous = &layout.panels[k], k
             for i in range(panel.width, panel.count):
                 target = layout.panel_of[panel.rows[i]]
@@ -33,7 +37,8 @@ cdef class Updates:
         for k in range(layout.panel_count):
             cursor[k + 2] += cursor[k + 1]
         self.list = <Update*>own_ints(self.owned, 2 * cursor[layout.panel_count + 1])
-        for k in range(layout.panel_count):
+        for source in range(0 if above is None else above.subtrees, sources):
+            k = source if above is None else above.spans[source].first
             panel, previous = &layout.panels[k], k
             for i in range(panel.width, panel.count):
                 target = layout.panel_of[panel.rows[i]]
@@ -84,27 +89,3 @@ cdef class Updates:
                     self.share_count += 1
             self.share_start[k + 1] = self.share_count
         return 0
-
-    def critical_path(self):
-        """The estimated nanoseconds of all panels, and of the longest chain of work among them."""
-        cdef const Panel* panel
-        cdef list work = []
-        cdef double* done = own_doubles(work, self.layout.panel_count)
-        cdef double total = 0, longest = 0, cost, time
-        cdef int64_t p
-        cdef int k, share
-        for k in range(self.layout.panel_count):
-            for share in range(self.share_start[k], self.share_start[k + 1]):
-                time = 0
-                for p in range(self.shares[share].first, self.shares[share].end):
-                    cost = self.cost(k, p)
-                    total, time = total + cost, max(time, done[self.list[p].source]) + cost
-                done[k] = max(done[k], time)
-            for p in range(self.own_start[k], self.start[k + 1]):
-                cost = self.cost(k, p)
-                total, done[k] = total + cost, max(done[k], done[self.list[p].source]) + cost
-            panel = &self.layout.panels[k]
-            cost = flop_cost() * panel.width * panel.width * panel.count + supernode_factor_overhead(0)
-            total, done[k] = total + cost, done[k] + cost
-            longest = max(longest, done[k])
-        return total, longest

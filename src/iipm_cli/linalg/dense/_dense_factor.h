@@ -71,11 +71,12 @@ INLINE void NAME(update_strips)(int strips, const double *a, int width, const do
     }
 }
 
-/* target −= L·D·Lᵀ of `source`, whose row `top` is the first that is a column of the target. */
-static TARGET void NAME(update)(const Panel *target, const Panel *source, int top, const Pivots *pivots,
-                                const Scratch *scratch) {
+/* target −= L·D·Lᵀ of `source`, whose row `top` is the first that is a column of the target.
+   Only its rows from … to − 1 are taken, of which none is above that one. */
+static TARGET void NAME(update)(const Panel *target, const Panel *source, int top, int from, int to,
+                                const Pivots *pivots, const Scratch *scratch) {
     int32_t shift[PANEL_WIDTH + 4];
-    int width = source->width, columns = 0, start = top & -LANES;
+    int width = source->width, columns = 0, start = from & -LANES, stop = (to + LANES - 1) & -LANES;
     const int32_t *rows = source->rows;
     for (; top + columns < source->count && rows[top + columns] < target->first + target->width; columns++)
         shift[columns] = (rows[top + columns] - target->first) * LANES;
@@ -86,13 +87,12 @@ static TARGET void NAME(update)(const Panel *target, const Panel *source, int to
     }
 
     double **row = scratch->row;
-    UNROLLED for (int l = 0; l < LANES; l++)
-        row[start + l] = row[source->height - LANES + l] = scratch->discard;
-    for (int i = top; i < source->count; i++) row[i] = target->values + scratch->offset[rows[i]];
+    UNROLLED for (int l = 0; l < LANES; l++) row[start + l] = row[stop - LANES + l] = scratch->discard;
+    for (int i = from; i < to; i++) row[i] = target->values + scratch->offset[rows[i]];
 
-    for (int i = start; i < source->height; i += 3 * LANES) {
+    for (int i = start; i < stop; i += 3 * LANES) {
         const double *a = source->values + (int64_t)i * width;
-        int left = source->height - i, below_diagonal = i + 3 * LANES - top;
+        int left = stop - i, below_diagonal = i + 3 * LANES - top;
         int needed = columns < below_diagonal ? columns : below_diagonal;
         if (left >= 3 * LANES) NAME(update_strips)(3, a, width, scratch->packed, needed, row + i, shift);
         else if (left == 2 * LANES) NAME(update_strips)(2, a, width, scratch->packed, needed, row + i, shift);
@@ -155,8 +155,8 @@ INLINE void NAME(factor_corner)(const Panel *panel, int j, int count, const Pivo
     }
 }
 
-/* Factor a panel that has received all its updates: the square head, then the rows below it. */
-static TARGET void NAME(factor)(const Panel *panel, const Pivots *pivots, const Scratch *scratch) {
+/* Factor a panel that has received all its updates: the square head, then the rows down to `bottom`. */
+static TARGET void NAME(factor)(const Panel *panel, int bottom, const Pivots *pivots, const Scratch *scratch) {
     int width = panel->width, head = (width + LANES - 1) & -LANES;
     const double *inverse = pivots->inverse + panel->first;
     for (int j = 0; j < width; j += 4) {
@@ -168,5 +168,16 @@ static TARGET void NAME(factor)(const Panel *panel, const Pivots *pivots, const 
         for (int c = j; c < j + count; c++)
             for (int i = j & -LANES; i <= c; i++) panel->values[ROW_OFFSET(i, width) + c * LANES] = 0;
     }
-    NAME(finish_rows)(panel, head, panel->height, 0, width, scratch->packed, inverse);
+    NAME(finish_rows)(panel, head, bottom, 0, width, scratch->packed, inverse);
+}
+
+/* Finish further rows, once the head is factored. The pivots must not count as indefinite. */
+static TARGET void NAME(finish)(const Panel *panel, int top, int bottom, const Pivots *pivots,
+                                const Scratch *scratch) {
+    int width = panel->width;
+    for (int j = 0; j < width; j += 4) {
+        int count = width - j < 4 ? width - j : 4;
+        NAME(pack)(panel, j, count, j + count, pivots, scratch->packed + j * (width + 3));
+    }
+    NAME(finish_rows)(panel, top, bottom, 0, width, scratch->packed, pivots->inverse + panel->first);
 }

@@ -11,7 +11,7 @@ typedef double Vector __attribute__((vector_size(8 * LANES), aligned(8), may_ali
 #include "_dense_solve.h"
 
 static const Kernels NAME(kernels) = {
-    NAME(update),       NAME(factor),       NAME(forward),       NAME(backward),
+    NAME(update),       NAME(factor),       NAME(finish),        NAME(forward),      NAME(backward),
     NAME(forward_head), NAME(forward_rows), NAME(backward_rows), NAME(backward_head),
 };
 

@@ -31,10 +31,10 @@ INLINE double NAME(total)(Vector vector) {
     return lane[0];
 }
 
-/* x[rows] −= (some strips)·(the panel's own part of x). */
-INLINE void NAME(forward_strips)(int strips, const Panel *panel, int i, double *x) {
+/* x[rows] −= (some strips)·own, which is the panel's own part of the solution. */
+INLINE void NAME(forward_strips)(int strips, const Panel *panel, int i, const double *own, double *x) {
     int width = panel->width, lead = NAME(lead)(panel);
-    const double *a = panel->values + (int64_t)i * width, *own = x + panel->first;
+    const double *a = panel->values + (int64_t)i * width;
     Vector sum[4];
     UNROLLED for (int s = 0; s < strips; s++) sum[s] = NAME(stream)(a + s * width * LANES, lead) * own[0];
     for (int64_t k = 1; k < width; k++)
@@ -44,10 +44,10 @@ INLINE void NAME(forward_strips)(int strips, const Panel *panel, int i, double *
         UNROLLED for (int l = 0; l < LANES; l++) x[panel->rows[i + s * LANES + l]] -= LANE(sum[s], l);
 }
 
-INLINE void NAME(forward_rows)(const Panel *panel, int top, int bottom, double *x) {
-    for (; top + 4 * LANES <= bottom; top += 4 * LANES) NAME(forward_strips)(4, panel, top, x);
-    if (top + 2 * LANES <= bottom) NAME(forward_strips)(2, panel, top, x), top += 2 * LANES;
-    if (top < bottom) NAME(forward_strips)(1, panel, top, x);
+INLINE void NAME(forward_rows)(const Panel *panel, int top, int bottom, const double *own, double *x) {
+    for (; top + 4 * LANES <= bottom; top += 4 * LANES) NAME(forward_strips)(4, panel, top, own, x);
+    if (top + 2 * LANES <= bottom) NAME(forward_strips)(2, panel, top, own, x), top += 2 * LANES;
+    if (top < bottom) NAME(forward_strips)(1, panel, top, own, x);
 }
 
 INLINE void NAME(forward_head)(const Panel *panel, double *x) {
@@ -71,7 +71,7 @@ INLINE void NAME(forward_head)(const Panel *panel, double *x) {
 static TARGET void NAME(forward)(const Panel *panel, int count, double *x) {
     for (const Panel *end = panel + count; panel < end; panel++) {
         NAME(forward_head)(panel, x);
-        NAME(forward_rows)(panel, NAME(head_height)(panel), panel->height, x);
+        NAME(forward_rows)(panel, NAME(head_height)(panel), panel->height, x + panel->first, x);
     }
 }
 

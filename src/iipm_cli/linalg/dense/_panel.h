@@ -31,12 +31,14 @@ typedef struct {
 } Scratch;
 
 typedef struct {
-    void (*update)(const Panel *target, const Panel *source, int top, const Pivots *, const Scratch *);
-    void (*factor)(const Panel *, const Pivots *, const Scratch *);
+    void (*update)(const Panel *target, const Panel *source, int top, int from, int to, const Pivots *,
+                   const Scratch *);
+    void (*factor)(const Panel *, int bottom, const Pivots *, const Scratch *);
+    void (*finish)(const Panel *, int top, int bottom, const Pivots *, const Scratch *);
     void (*forward)(const Panel *, int count, double *x);
     void (*backward)(const Panel *, int count, double *x);
     void (*forward_head)(const Panel *, double *x);
-    void (*forward_rows)(const Panel *, int top, int bottom, double *x);
+    void (*forward_rows)(const Panel *, int top, int bottom, const double *own, double *x);
     void (*backward_rows)(const Panel *, int top, int bottom, const double *x, double *sums);
     void (*backward_head)(const Panel *, double *x);
 } Kernels;

@@ -20,11 +20,12 @@ cdef extern from "linalg/dense/_panel.h" nogil:
         double* discard
 
     ctypedef struct Kernels:
-        void (*update)(const Panel*, const Panel*, int, const Pivots*, const Scratch*) noexcept nogil
-        void (*factor)(const Panel*, const Pivots*, const Scratch*) noexcept nogil
+        void (*update)(const Panel*, const Panel*, int, int, int, const Pivots*, const Scratch*) noexcept nogil
+        void (*factor)(const Panel*, int, const Pivots*, const Scratch*) noexcept nogil
+        void (*finish)(const Panel*, int, int, const Pivots*, const Scratch*) noexcept nogil
         void (*forward)(const Panel*, int, double*) noexcept nogil
         void (*backward)(const Panel*, int, double*) noexcept nogil
         void (*forward_head)(const Panel*, double*) noexcept nogil
-        void (*forward_rows)(const Panel*, int, int, double*) noexcept nogil
+        void (*forward_rows)(const Panel*, int, int, const double*, double*) noexcept nogil
         void (*backward_rows)(const Panel*, int, int, const double*, double*) noexcept nogil
         void (*backward_head)(const Panel*, double*) noexcept nogil

@@ -5,11 +5,12 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy, memset
 
 from iipm_cli.data._arrays cimport own_doubles, own_ints, own_longs
+from iipm_cli.machine._pages cimport with_large_pages
 
 
 cdef inline int resize(void* pointer, size_t size) except -1 nogil:
     """Reallocate the block whose address is stored at `pointer`."""
-    cdef void* block = realloc((<void**>pointer)[0], size)
+    cdef void* block = with_large_pages(realloc((<void**>pointer)[0], size), size)
     if block == NULL:
         with gil:
             raise MemoryError("the factors of the basis do not fit")

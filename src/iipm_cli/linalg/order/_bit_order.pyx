@@ -76,18 +76,19 @@ cdef class Elimination:
         cdef uint64_t digest
         for i in range(n, graph.size):
             self.remaining[i >> 6] |= bit(i)
-        for i in range(n):
-            row, digest = self.rows + i * stride, self.hash_of(i)
-            row[i >> 6] = bit(i)
-            for p in range(graph.start[i], graph.start[i + 1]):
-                j = graph.neighbours[p]
-                row[j >> 6] |= bit(j)
-                digest += self.hash_of(j)
-            self.remaining[i >> 6] |= bit(i)
-            self.leading[i >> 6] |= bit(i)
-            self.sizes[i], self.hashes[i] = graph.start[i + 1] - graph.start[i] + 1, digest
-            self.weight[i], self.follower[i] = 1, i
-            enqueue(&self.queue, i, self.sizes[i] - 1, 0, 1)
+        with nogil:
+            for i in range(n):
+                row, digest = self.rows + i * stride, self.hash_of(i)
+                row[i >> 6] = bit(i)
+                for p in range(graph.start[i], graph.start[i + 1]):
+                    j = graph.neighbours[p]
+                    row[j >> 6] |= bit(j)
+                    digest += self.hash_of(j)
+                self.remaining[i >> 6] |= bit(i)
+                self.leading[i >> 6] |= bit(i)
+                self.sizes[i], self.hashes[i] = graph.start[i + 1] - graph.start[i] + 1, digest
+                self.weight[i], self.follower[i] = 1, i
+                enqueue(&self.queue, i, self.sizes[i] - 1, 0, 1)
 
     cdef inline uint64_t hash_of(self, int i) noexcept nogil:
         return hash_bits(bit(i), self.salts[i >> 6])

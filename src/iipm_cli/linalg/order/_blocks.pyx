@@ -35,11 +35,12 @@ def linking_nodes(Graph graph not None, candidates, int largest, int small):
         border[tried[k]] = True
     for i in range(n):
         group[i], size[i] = i, 1
-    for i in range(n):
-        if not border[i]:
-            grown = max(grown, join(graph, i, i, border, group, size))
-            if grown > largest:
-                return None
+    with nogil:
+        for i in range(n):
+            if not border[i] and grown <= largest:
+                grown = max(grown, join(graph, i, i, border, group, size))
+    if grown > largest:
+        return None
     largest = min(largest, max(small, 2 * grown))
     for k in range(count):
         i, total = tried[k], 1
@@ -63,7 +64,7 @@ cdef inline int leader(int32_t* group, int i) noexcept nogil:
     return i
 
 
-cdef inline int join(Graph graph, int i, int end, const int8_t* border, int32_t* group, int32_t* size) noexcept:
+cdef inline int join(Graph graph, int i, int end, const int8_t* border, int32_t* group, int32_t* size) noexcept nogil:
     """Merge a node's group with those of its neighbours below `end`, and return the size of the result."""
     cdef int own = leader(group, i), j
     cdef int64_t p

@@ -7,6 +7,7 @@ from libc.stdint cimport int8_t
 from iipm_cli.data._arrays cimport Csc, codes, csc, empty, ints, longs, own_ints, zeros
 from iipm_cli.machine._clock cimport Clock
 
+from iipm_cli.data._matrices import transposed
 from iipm_cli.linalg import memory
 
 
@@ -56,7 +57,7 @@ cdef class Graph:
             if self.start[i + 1] - self.start[i] <= degree:
                 chosen[i] = True
                 for p in range(self.start[i], self.start[i + 1]):
-                    chosen[i] &= not chosen[self.neighbours[p]]
+                    chosen[i] &= 1 - chosen[self.neighbours[p]]
         return marks
 
     def after_eliminating(self, marks):
@@ -108,22 +109,14 @@ cdef class Incidence:
 
     def __init__(self, matrix, kept):
         cdef Csc A = csc(matrix)
-        cdef int i, j, p
+        cdef int j
         self.A, self.kept, self.work = A, ints(kept, 0), []
         self.node, self.seen = own_ints(self.work, A.columns), own_ints(self.work, A.rows)
         for j in range(len(kept)):
             self.node[self.kept[j]] = A.rows + j
-        cdef int32_t* start = own_ints(self.work, A.rows + 2)
-        self.row_start, self.row_columns = start, own_ints(self.work, A.indptr[A.columns])
-        for p in range(A.indptr[A.columns]):
-            start[A.indices[p] + 2] += 1
-        for i in range(A.rows):
-            start[i + 2] += start[i + 1]
-        for j in range(A.columns):
-            for p in range(A.indptr[j], A.indptr[j + 1]):
-                i = A.indices[p] + 1
-                self.row_columns[start[i]] = j
-                start[i] += 1
+        by_row = transposed(matrix, False)
+        self.work.append(by_row)
+        self.row_start, self.row_columns = ints(by_row.indptr, 0), ints(by_row.indices, 0)
 
     cdef int of_kept(self, int k, int32_t* out) noexcept nogil:
         cdef int first = self.A.indptr[self.kept[k]], length = self.A.indptr[self.kept[k] + 1] - first, p

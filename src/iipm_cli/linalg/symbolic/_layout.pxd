@@ -26,3 +26,18 @@ cdef class Layout:
 cdef inline int32_t row_offset(int i, int width, int lanes) noexcept nogil:
     """Where row i of a panel starts."""
     return (i & -lanes) * width + (i & (lanes - 1))
+
+
+cdef inline int search(const int32_t* rows, int count, int row) noexcept nogil:
+    """The place of the last of these rows that is at most `row`, or else 0."""
+    cdef int low = 0, half
+    while count > 1:
+        half = count // 2
+        low += half if rows[low + half] <= row else 0
+        count -= half
+    return low
+
+
+cdef inline int rows_before(const Panel* panel, int row) noexcept nogil:
+    """For a row that comes after the panel's first."""
+    return search(panel.rows, panel.count, row - 1) + 1

@@ -91,15 +91,6 @@ cdef class Layout:
         return self.column_start(j) + row_offset(search(panel.rows, panel.count, i), panel.width, self.lanes)
 
 
-cdef inline int search(const int32_t* rows, int count, int row) noexcept nogil:
-    cdef int low = 0, half
-    while count > 1:
-        half = count // 2
-        low += half if rows[low + half] <= row else 0
-        count -= half
-    return low
-
-
 cdef int lay_out_thin(Layout self, Supernodes supernodes) except -1:
     cdef int j
     self.thin_start = own_ints(self.owned, self.thin + 1)

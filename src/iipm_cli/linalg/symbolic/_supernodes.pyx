@@ -51,14 +51,16 @@ cdef class Supernodes:
         cdef int32_t* width = own_ints(work, n + 1)
         cdef int32_t* top = own_ints(work, n + 1)
         cdef int8_t* thin = own_codes(work, n + 1)
-        find_heirs(tree, heir)
-        if allow_thin and not as_fronts:
-            find_thin(tree, thin)
+        with nogil:
+            find_heirs(tree, heir)
+            if allow_thin and not as_fronts:
+                find_thin(tree, thin)
         amalgamate(tree, heir, thin, width, top, as_fronts)
         place_thin(self, thin)
-        place_supernodes(self, thin, width, top)
-        self.place[n] = n
-        add_up(self)
+        with nogil:
+            place_supernodes(self, thin, width, top)
+            self.place[n] = n
+            add_up(self)
 
     @property
     def addressable(self):
@@ -103,7 +105,7 @@ cdef class Supernodes:
         return 0
 
 
-cdef void find_heirs(Tree tree, int32_t* heir) noexcept:
+cdef void find_heirs(Tree tree, int32_t* heir) noexcept nogil:
     """The heir of a node is its child with the longest column."""
     cdef int j, parent
     for j in range(tree.size + 1):
@@ -114,7 +116,7 @@ cdef void find_heirs(Tree tree, int32_t* heir) noexcept:
             heir[parent] = j
 
 
-cdef void find_thin(Tree tree, int8_t* thin) noexcept:
+cdef void find_thin(Tree tree, int8_t* thin) noexcept nogil:
     cdef int j
     for j in range(tree.size):
         thin[j] = tree.below[j] <= THIN
@@ -122,11 +124,11 @@ cdef void find_thin(Tree tree, int8_t* thin) noexcept:
         thin[tree.parent[j]] &= thin[j]
 
 
-cdef inline double dense_cost(double width, double below) noexcept:
+cdef inline double dense_cost(double width, double below) noexcept nogil:
     return iteration_cost(dense_factor_cost(width, below), dense_solve_cost(width, below))
 
 
-cdef inline bint joins_front(double width, double below, double to_width, double to_below, double zeros) noexcept:
+cdef inline bint joins_front(double width, double below, double to_width, double to_below, double zeros) noexcept nogil:
     cdef double both = width + to_width
     if both + to_below <= TINY_FRONT:
         return True
@@ -145,36 +147,37 @@ cdef int amalgamate(Tree tree, const int32_t* heir, const int8_t* thin, int32_t*
     cdef int32_t* sibling = own_ints(work, n)
     cdef double* wasted = own_doubles(work, n)
     cdef double extra, saved
-    for j in range(n):
-        if thin[j]:
-            continue
-        width[j], top[j] = 1, j
-        if heir[j] != NONE and not thin[heir[j]]:
-            sibling[heir[j]], children[j] = children[j], heir[j] + 1
-        child = children[j] - 1
-        while child != NONE:
-            if as_fronts:
-                extra = wasted[j] + wasted[child] + <double>width[child] * (width[j] + tree.below[j] - tree.below[child])
-                if joins_front(width[child], tree.below[child], width[j], tree.below[j], extra):
-                    top[child], width[j], wasted[j] = j, width[j] + width[child], extra
-                child = sibling[child] - 1
+    with nogil:
+        for j in range(n):
+            if thin[j]:
                 continue
-            extra = dense_cost(width[child], width[j] + tree.below[j])
-            extra -= dense_cost(width[child], tree.below[child])
-            saved = iteration_cost(supernode_factor_overhead(tree.below[child]),
-                                   supernode_solve_overhead(tree.below[child]))
-            # Counting the zeros that it already holds keeps a band from merging without end.
-            if extra <= 0 or extra + wasted[child] <= saved:
-                top[child] = j
-                width[j] += width[child]
-                if child == heir[j]:
-                    wasted[j] = extra + wasted[child]
-            child = sibling[child] - 1
-        if heir[tree.parent[j]] != j:
-            sibling[j], children[tree.parent[j]] = children[tree.parent[j]], j + 1
-    for j in range(n - 1, -1, -1):
-        if not thin[j]:
-            top[j] = top[top[j]]
+            width[j], top[j] = 1, j
+            if heir[j] != NONE and not thin[heir[j]]:
+                sibling[heir[j]], children[j] = children[j], heir[j] + 1
+            child = children[j] - 1
+            while child != NONE:
+                if as_fronts:
+                    extra = wasted[j] + wasted[child] + <double>width[child] * (width[j] + tree.below[j] - tree.below[child])
+                    if joins_front(width[child], tree.below[child], width[j], tree.below[j], extra):
+                        top[child], width[j], wasted[j] = j, width[j] + width[child], extra
+                    child = sibling[child] - 1
+                    continue
+                extra = dense_cost(width[child], width[j] + tree.below[j])
+                extra -= dense_cost(width[child], tree.below[child])
+                saved = iteration_cost(supernode_factor_overhead(tree.below[child]),
+                                       supernode_solve_overhead(tree.below[child]))
+                # Counting the zeros that it already holds keeps a band from merging without end.
+                if extra <= 0 or extra + wasted[child] <= saved:
+                    top[child] = j
+                    width[j] += width[child]
+                    if child == heir[j]:
+                        wasted[j] = extra + wasted[child]
+                child = sibling[child] - 1
+            if heir[tree.parent[j]] != j:
+                sibling[j], children[tree.parent[j]] = children[tree.parent[j]], j + 1
+        for j in range(n - 1, -1, -1):
+            if not thin[j]:
+                top[j] = top[top[j]]
     return 0
 
 
@@ -188,17 +191,18 @@ cdef int place_thin(Supernodes self, const int8_t* thin) except -1:
     cdef int n = tree.size, count = 0, j, k
     cdef int32_t* level = own_ints(work, n + 1)
     cdef int32_t* by_length = own_ints(work, n)
-    for k in range(n):
-        j = tree.postorder[k]
-        if not thin[j]:
-            continue
-        self.node[count] = j
-        count += 1
-        level[tree.parent[j]] = max(level[tree.parent[j]], level[j] + 1)
-        level[j] += self.window_start[self.windows]
-        if count - self.window_start[self.windows] >= WINDOW and not thin[tree.parent[j]]:
-            self.windows += 1
-            self.window_start[self.windows] = count
+    with nogil:
+        for k in range(n):
+            j = tree.postorder[k]
+            if not thin[j]:
+                continue
+            self.node[count] = j
+            count += 1
+            level[tree.parent[j]] = max(level[tree.parent[j]], level[j] + 1)
+            level[j] += self.window_start[self.windows]
+            if count - self.window_start[self.windows] >= WINDOW and not thin[tree.parent[j]]:
+                self.windows += 1
+                self.window_start[self.windows] = count
     if count > self.window_start[self.windows]:
         self.windows += 1
         self.window_start[self.windows] = count
@@ -215,17 +219,18 @@ cdef int sort_by(const int32_t* key, int keys, const int32_t* items, int count, 
     cdef list work = []
     cdef int32_t* start = own_ints(work, keys + 1)
     cdef int k
-    for k in range(count):
-        start[key[items[k]] + 1] += 1
-    for k in range(keys):
-        start[k + 1] += start[k]
-    for k in range(count):
-        out[start[key[items[k]]]] = items[k]
-        start[key[items[k]]] += 1
+    with nogil:
+        for k in range(count):
+            start[key[items[k]] + 1] += 1
+        for k in range(keys):
+            start[k + 1] += start[k]
+        for k in range(count):
+            out[start[key[items[k]]]] = items[k]
+            start[key[items[k]]] += 1
     return 0
 
 
-cdef void place_supernodes(Supernodes self, const int8_t* thin, int32_t* width, const int32_t* top) noexcept:
+cdef void place_supernodes(Supernodes self, const int8_t* thin, int32_t* width, const int32_t* top) noexcept nogil:
     """Supernodes follow in postorder, so that each subtree of them is a range."""
     cdef int32_t* cursor = width
     cdef int j, k
@@ -244,7 +249,7 @@ cdef void place_supernodes(Supernodes self, const int8_t* thin, int32_t* width, 
             cursor[top[j]] += 1
 
 
-cdef void add_up(Supernodes self) noexcept:
+cdef void add_up(Supernodes self) noexcept nogil:
     cdef int64_t below, width, height, part
     cdef int k
     for k in range(self.thin):

@@ -4,6 +4,7 @@ Costs are nanoseconds, estimated from counts. No choice depends on a timer.
 The count of threads matters only through what the depth of the tree costs them.
 """
 
+from contextlib import ExitStack
 from functools import partial
 from math import inf
 from typing import NamedTuple
@@ -59,6 +60,9 @@ FEW_EDGES = 500_000
 DEEP_SHARE = 0.1
 # The analysis of a matrix with fewer entries ends too soon to be worth a thread.
 THREADED_ENTRIES = 10_000
+# With so many threads, a dissection that takes this long starts before the greedy order shows whether it is needed.
+SPARE_THREADS = 6
+SLOW_ORDER = 3e7
 
 NO_COLUMNS = np.zeros(0, np.int32)
 
@@ -98,71 +102,146 @@ class Plan(NamedTuple):
 
 
 def choose(matrix: Matrix, machine: Machine, form: str | None, threads: int, clock: Clock) -> Plan:
-    threads = threads if len(matrix.data) >= THREADED_ENTRIES else 1
-    counts = ColumnCounts(matrix, NO_COLUMNS)
-    if form == "normal":
-        plan = _greedy(matrix, machine, NO_COLUMNS, False, threads, clock)
-    elif form == "augmented":
-        kept = _border(matrix, 2 if _is_tall(matrix, counts) else LONG_COLUMN)
-        kept = kept if len(kept) else _longer_than(matrix, min(1, counts.longest - 1))
-        plan = _greedy(matrix, machine, kept, False, threads, clock)
-    elif _is_tall(matrix, counts):
-        plan = _greedy(matrix, machine, _longer_than(matrix, 2), True, threads, clock)
-        if counts.assembly_cost <= COSTLY_ASSEMBLY:
-            return _unless_normal_wins(matrix, machine, plan, counts, threads, clock)
-    elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost:
-        return _unless_normal_wins(
-            matrix, machine, _cheaper_border(matrix, machine, threads, clock), counts, threads, clock
-        )
-    elif _is_linked(matrix, counts):
-        plan = _greedy(matrix, machine, _border(matrix, SHORT_COLUMN), True, threads, clock)
-        return _unless_normal_wins(matrix, machine, plan, counts, threads, clock)
-    else:
-        plan = _normal_first(matrix, machine, counts, threads, clock)
-    return _dissected_if_cheaper(matrix, machine, plan, form is None, threads, clock)
+    with ExitStack() as stack:
+        threads = threads if len(matrix.data) >= THREADED_ENTRIES else 1
+        return _Search(matrix, machine, threads, clock, form is None, stack, {}).best(form)
 
 
-def _normal_first(matrix: Matrix, machine: Machine, counts: ColumnCounts, threads: int, clock: Clock) -> Plan:
-    if counts.least_cost < TRIFLING_COST:
-        return _greedy(matrix, machine, NO_COLUMNS, False, threads, clock)
-    kept = _border(matrix, SHORT_COLUMN)
-    if not _differs(counts, ColumnCounts(matrix, kept)):
-        return _greedy(matrix, machine, NO_COLUMNS, False, threads, clock)
-    with Background(partial(_rival, matrix, machine, kept, inf), clock, threads > 1) as background:
-        normal = _greedy(matrix, machine, NO_COLUMNS, False, threads, clock)
-        can_lose = normal.cost > NORMAL_PREFERENCE * counts.unavoidable_cost
-        if not (can_lose and normal.repays(normal.ordering.greedy_cost, HOPED_SAVING)):
-            return normal
-        rival = background.result()
-    return rival if rival and rival.weighted_cost < normal.cost else normal
+class _Search(NamedTuple):
+    matrix: Matrix
+    machine: Machine
+    threads: int
+    clock: Clock
+    trims: bool
+    """Whether a dissection may give up kept columns."""
+    stack: ExitStack
+    early: dict[Ordering, list[Background[Plan | None]]]
+    """The first two dissections, if spare threads began them beside the greedy order."""
 
+    def best(self, form: str | None) -> Plan:
+        matrix, counts = self.matrix, ColumnCounts(self.matrix, NO_COLUMNS)
+        if form == "normal":
+            plan = self.greedy(NO_COLUMNS, False)
+        elif form == "augmented":
+            kept = _border(matrix, 2 if _is_tall(matrix, counts) else LONG_COLUMN)
+            plan = self.greedy(kept if len(kept) else _longer_than(matrix, min(1, counts.longest - 1)), False)
+        elif _is_tall(matrix, counts):
+            plan = self.greedy(_longer_than(matrix, 2), True)
+            if counts.assembly_cost <= COSTLY_ASSEMBLY:
+                return self.unless_normal_wins(plan, counts)
+        elif counts.least_cost > SUSPECT_COST * counts.unavoidable_cost:
+            return self.unless_normal_wins(self.cheaper_border(), counts)
+        elif _is_linked(matrix, counts):
+            return self.unless_normal_wins(self.greedy(_border(matrix, SHORT_COLUMN), True), counts)
+        else:
+            plan = self.normal_first(counts)
+        return self.dissected_if_cheaper(plan)
 
-def _unless_normal_wins(
-    matrix: Matrix, machine: Machine, plan: Plan, counts: ColumnCounts, threads: int, clock: Clock
-) -> Plan:
-    """The cheaper of an augmented form and the normal one, dissected if that helps."""
-    if not len(plan.ordering.graph.kept) or counts.least_cost >= plan.weighted_cost:
-        return _dissected_if_cheaper(matrix, machine, plan, True, threads, clock)
-    if least_edges(matrix, NO_COLUMNS) > max(FEW_EDGES, len(plan.ordering.graph.indices)):
-        # The rival is the costlier to order, so the leader first sets as low a bound on its edges as it can.
-        # Their costs are compared like for like: both before dissection, then both after.
-        budget, plan = plan.weighted_cost, _dissected_if_cheaper(matrix, machine, plan, True, threads, clock)
-        rival = _rival(matrix, machine, NO_COLUMNS, budget, clock, plan.most_rival_edges)
-        rival = rival and _dissected_if_cheaper(matrix, machine, rival, True, threads, clock)
-        return rival if rival and rival.cost <= plan.weighted_cost else plan
-    rival = _rival(matrix, machine, NO_COLUMNS, plan.weighted_cost, clock, plan.most_rival_edges)
-    return _dissected_if_cheaper(matrix, machine, rival or plan, True, threads, clock)
+    def normal_first(self, counts: ColumnCounts) -> Plan:
+        if counts.least_cost < TRIFLING_COST:
+            return self.greedy(NO_COLUMNS, False)
+        kept = _border(self.matrix, SHORT_COLUMN)
+        if not _differs(counts, ColumnCounts(self.matrix, kept)):
+            return self.greedy(NO_COLUMNS, False)
+        with Background(partial(self.rival, kept, inf), self.clock, self.threads > 1) as background:
+            normal = self.greedy(NO_COLUMNS, False)
+            can_lose = normal.cost > NORMAL_PREFERENCE * counts.unavoidable_cost
+            if not (can_lose and normal.repays(normal.ordering.greedy_cost, HOPED_SAVING)):
+                return normal
+            rival = background.result()
+        return rival if rival and rival.weighted_cost < normal.cost else normal
 
+    def unless_normal_wins(self, plan: Plan, counts: ColumnCounts) -> Plan:
+        """The cheaper of an augmented form and the normal one, dissected if that helps."""
+        if not len(plan.ordering.graph.kept) or counts.least_cost >= plan.weighted_cost:
+            return self.dissected_if_cheaper(plan)
+        if least_edges(self.matrix, NO_COLUMNS) > max(FEW_EDGES, len(plan.ordering.graph.indices)):
+            # The rival is the costlier to order, so the leader first sets a low bound on its edges.
+            # Their costs are compared like for like: both before dissection, then both after.
+            budget, plan = plan.weighted_cost, self.dissected_if_cheaper(plan)
+            rival = self.rival(NO_COLUMNS, budget, self.clock, plan.most_rival_edges)
+            rival = rival and self.dissected_if_cheaper(rival)
+            return rival if rival and rival.cost <= plan.weighted_cost else plan
+        rival = self.rival(NO_COLUMNS, plan.weighted_cost, self.clock, plan.most_rival_edges)
+        return self.dissected_if_cheaper(rival or plan)
 
-def _cheaper_border(matrix: Matrix, machine: Machine, threads: int, clock: Clock) -> Plan:
-    """Keep the long columns, or the middling ones too."""
-    few, many = _border(matrix, LONG_COLUMN), _border(matrix, SHORT_COLUMN)
-    if not _differs(ColumnCounts(matrix, few), ColumnCounts(matrix, many)):
-        return _greedy(matrix, machine, few, True, threads, clock)
-    with Background(partial(_rival, matrix, machine, many, inf), clock, threads > 1) as background:
-        plan = _greedy(matrix, machine, few, True, threads, clock)
-        rival = background.result() if plan.repays(plan.ordering.greedy_cost, HOPED_SAVING) else None
-    return rival if rival and LONG_PREFERENCE * rival.weighted_cost < plan.weighted_cost else plan
+    def cheaper_border(self) -> Plan:
+        """Keep the long columns, or the middling ones too."""
+        few, many = _border(self.matrix, LONG_COLUMN), _border(self.matrix, SHORT_COLUMN)
+        if not _differs(ColumnCounts(self.matrix, few), ColumnCounts(self.matrix, many)):
+            return self.greedy(few, True)
+        with Background(partial(self.rival, many, inf), self.clock, self.threads > 1) as background:
+            plan = self.greedy(few, True)
+            rival = background.result() if plan.repays(plan.ordering.greedy_cost, HOPED_SAVING) else None
+        return rival if rival and LONG_PREFERENCE * rival.weighted_cost < plan.weighted_cost else plan
+
+    def greedy(self, kept: Ints, trim: bool) -> Plan:
+        ordering = _ordering(self.matrix, kept, self.clock)
+        if self.threads >= SPARE_THREADS and SLOW_ORDER < ordering.dissection_cost < inf:
+            jobs = (
+                partial(self.dissected, ordering, None, set(), seed, self.threads // 2 - 1) for seed in (0, 1)
+            )
+            self.early[ordering] = [
+                self.stack.enter_context(Background(job, self.clock, True)) for job in jobs
+            ]
+        order = ordering.greedy(self.clock, threads=self.threads)
+        assert order is not None
+        return _plan(self.matrix, self.machine, ordering, order, trim, self.clock)
+
+    def rival(self, kept: Ints, budget: float, clock: Clock, most_edges: float = inf) -> Plan | None:
+        """Another form, unless there is no room to order it, or an iteration would cost more than `budget`."""
+        if most_edges < inf and least_edges(self.matrix, kept) > most_edges:
+            return None
+        try:
+            ordering = _ordering(self.matrix, kept, clock, most_edges)
+            order = ordering.greedy(clock, flops_within(budget))
+            plan = None if order is None else _plan(self.matrix, self.machine, ordering, order, True, clock)
+        except MemoryError:
+            return None
+        return plan if plan and plan.cost <= budget else None
+
+    def dissected_if_cheaper(self, plan: Plan) -> Plan:
+        """The work differs by tens of percent between seeds, so a costly factor is worth several."""
+        ordering, found, threads = plan.ordering, inf, self.threads
+        tried: set[bytes] = set()
+
+        def repays(seed: int) -> bool:
+            return plan.repays(ordering.dissection_cost, HOPED_SAVING * DIMINISHING_SAVING**seed)
+
+        for seed in range(0, MOST_DISSECTIONS, 2):
+            if not repays(seed) or (seed and found > plan.cost):
+                break
+            dissected = partial(self.dissected, ordering, plan, tried)
+            if early := self.early.pop(ordering, None):
+                rivals = [each.result() for each in early[: 1 + repays(1)]]
+            elif repays(seed + 1):
+                with Background(partial(dissected, seed + 1, threads // 2), self.clock, threads > 1) as other:
+                    rivals = [dissected(seed, threads - threads // 2, self.clock), other.result()]
+            else:
+                rivals = [dissected(seed, threads, self.clock)]
+            for rival in filter(None, rivals):
+                found = min(found, rival.cost)
+                plan = rival if rival.weighted_cost < plan.weighted_cost else plan
+        return plan
+
+    def dissected(
+        self, ordering: Ordering, best: Plan | None, tried: set[bytes], seed: int, threads: int, clock: Clock
+    ) -> Plan | None:
+        """None if it cannot beat the best. Separators that were `tried` would give the same order again."""
+        try:
+            stages = ordering.separators(seed, threads, clock)
+            count, key = int(np.count_nonzero(stages)), np.packbits(stages).tobytes()
+            if not count or (best and count > best.most_separators) or key in tried:
+                return None
+            tried.add(key)
+            order = ordering.dissected(stages, threads, clock, flops_within(best.cost if best else inf))
+            if order is None:
+                return None
+            return _plan(self.matrix, self.machine, ordering, order, self.trims, clock)._replace(
+                separators=count
+            )
+        except MemoryError:
+            return None
 
 
 def _is_tall(matrix: Matrix, counts: ColumnCounts) -> bool:
@@ -196,68 +275,6 @@ def _longer_than(matrix: Matrix, length: int) -> Ints:
 def _ordering(matrix: Matrix, kept: Ints, clock: Clock, most_edges: float = inf) -> Ordering:
     memory.require(BYTES_PER_EDGE * ColumnCounts(matrix, kept).longest ** 2)
     return Ordering(Graph(matrix, kept, clock, most_edges))
-
-
-def _greedy(matrix: Matrix, machine: Machine, kept: Ints, trim: bool, threads: int, clock: Clock) -> Plan:
-    ordering = _ordering(matrix, kept, clock)
-    order = ordering.greedy(clock, threads=threads)
-    assert order is not None
-    return _plan(matrix, machine, ordering, order, trim, clock)
-
-
-def _rival(
-    matrix: Matrix, machine: Machine, kept: Ints, budget: float, clock: Clock, most_edges: float = inf
-) -> Plan | None:
-    """Another form, unless there is no room to order it, or an iteration would cost more than `budget`."""
-    if most_edges < inf and least_edges(matrix, kept) > most_edges:
-        return None
-    try:
-        ordering = _ordering(matrix, kept, clock, most_edges)
-        order = ordering.greedy(clock, flops_within(budget))
-        plan = None if order is None else _plan(matrix, machine, ordering, order, True, clock)
-    except MemoryError:
-        return None
-    return plan if plan and plan.cost <= budget else None
-
-
-def _dissected_if_cheaper(
-    matrix: Matrix, machine: Machine, plan: Plan, trim: bool, threads: int, clock: Clock
-) -> Plan:
-    """The work differs by tens of percent between seeds, so a costly factor is worth several."""
-    ordering, found = plan.ordering, inf
-    tried: set[bytes] = set()  # The same separators would give the same order, whichever seed is the first.
-
-    def repays(seed: int) -> bool:
-        return plan.repays(ordering.dissection_cost, HOPED_SAVING * DIMINISHING_SAVING**seed)
-
-    def dissected(seed: int, threads: int, clock: Clock) -> Plan | None:
-        try:
-            stages = ordering.separators(seed, threads, clock)
-            count, key = int(np.count_nonzero(stages)), np.packbits(stages).tobytes()
-            if not count or count > plan.most_separators or key in tried:
-                return None
-            tried.add(key)
-            order = ordering.dissected(stages, threads, clock, flops_within(plan.cost))
-            return (
-                None
-                if order is None
-                else _plan(matrix, machine, ordering, order, trim, clock)._replace(separators=count)
-            )
-        except MemoryError:
-            return None
-
-    for seed in range(0, MOST_DISSECTIONS, 2):
-        if not repays(seed) or (seed and found > plan.cost):
-            break
-        if repays(seed + 1):
-            with Background(partial(dissected, seed + 1, threads // 2), clock, threads > 1) as background:
-                rivals = [dissected(seed, threads - threads // 2, clock), background.result()]
-        else:
-            rivals = [dissected(seed, threads, clock)]
-        for rival in filter(None, rivals):
-            found = min(found, rival.cost)
-            plan = rival if rival.weighted_cost < plan.weighted_cost else plan
-    return plan
 
 
 def _plan(

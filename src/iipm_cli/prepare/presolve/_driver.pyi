@@ -6,4 +6,6 @@ from iipm_cli.problem import Problem
 
 RULES: tuple[str, ...]
 
-def presolve(problem: Problem, clock: Clock, rules: Collection[str] | None = None) -> Presolved: ...
+def presolve(
+    problem: Problem, clock: Clock, rules: Collection[str] | None = None, threads: int = 1
+) -> Presolved: ...

@@ -5,10 +5,11 @@ from libc.string cimport memcpy, memset
 
 from iipm_cli.data._arrays cimport Lp, ints, lp, zeros
 from iipm_cli.machine._clock cimport Clock
+from iipm_cli.machine._team cimport Team
 from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER
-from iipm_cli.prepare.presolve._matrix cimport Line, Lines, enqueue_changed, is_fixed, release
+from iipm_cli.prepare.presolve._matrix cimport Line, Lines, enqueue, is_fixed, release
 from iipm_cli.prepare.presolve._result cimport Presolved, finish
-from iipm_cli.prepare.presolve._rounding cimport excess
+from iipm_cli.prepare.presolve._select cimport Test, select
 from iipm_cli.prepare.presolve._thresholds cimport WORTHWHILE
 from iipm_cli.prepare.presolve._work cimport (
     BALANCED_ROWS,
@@ -38,6 +39,7 @@ from iipm_cli.prepare.presolve._work cimport (
 from iipm_cli.prepare.presolve.rules._balanced cimport remove_balanced_row
 from iipm_cli.prepare.presolve.rules._columns cimport (
     fix_column,
+    is_held,
     push_column,
     remove_empty_column,
     remove_slack,
@@ -45,9 +47,20 @@ from iipm_cli.prepare.presolve.rules._columns cimport (
 from iipm_cli.prepare.presolve.rules._duals cimport fix_columns_by_duals
 from iipm_cli.prepare.presolve.rules._implied cimport drop_implied_bounds, remove_implied_rows
 from iipm_cli.prepare.presolve.rules._parallel cimport merge_columns, merge_parallel, merge_rows
-from iipm_cli.prepare.presolve.rules._rows cimport drop_redundant_bounds, force_row, place_rows, remove_singleton_row
+from iipm_cli.prepare.presolve.rules._rows cimport (
+    drop_redundant_bounds,
+    force_row,
+    forced_side,
+    needs_its_bounds,
+    place_rows,
+    remove_singleton_row,
+)
 from iipm_cli.prepare.presolve.rules._substitution cimport substitute_doubleton, substitute_free_columns
 
+cdef enum:
+    ENTRIES_PER_THREAD = 50_000
+    # With this many lines waiting, those that no rule would change are first struck off, on all threads.
+    MANY_LINES = 8192
 
 # In the order of their bits.
 RULES = (
@@ -57,19 +70,21 @@ RULES = (
 )
 
 
-def presolve(problem, Clock clock not None, rules=None):
+def presolve(problem, Clock clock not None, rules=None, int threads=1):
     """Reduce a problem whose bounds do not cross, by the named RULES or by all of them.
 
     The reduced problem has the same status and optimum. Presolve gives no verdict: a row that cannot hold,
-    or a column that improves without end, stays for the solver to prove.
+    or a column that improves without end, stays for the solver to prove. The threads change nothing but the time.
     """
     cdef Lp original = lp(problem)
     cdef Presolved result = Presolved.__new__(Presolved)
+    cdef Team team = Team(min(threads, 1 + original.A.indptr[original.A.columns] // ENTRIES_PER_THREAD))
     cdef Work w
     cdef int k
     memset(&w, 0, sizeof(Work))
     w.rules = ~0 if rules is None else sum([1 << RULES.index(name) for name in set(rules)])
     w.log = &result.log
+    w.team = w.arena.team = w.rules_arena.team = <void*>team
     result.problem, result.rows, result.columns = problem, original.A.rows, original.A.columns
     row_places = zeros(original.A.rows, cnp.NPY_INT32)
     cdef int32_t* places = ints(row_places, 0)
@@ -143,27 +158,64 @@ cdef int follow_changes(Work* w, Clock clock) except -1 nogil:
 
     Afterwards every row has been told of its columns' bounds, so an unchanged row's activity is right.
     """
-    enqueue_changed(&w.rows)
-    enqueue_changed(&w.columns)
+    enqueue_selected(w, &w.rows, row_has_changed)
+    enqueue_selected(w, &w.columns, column_has_changed)
     clock.poll()
     while w.rows.waiting or w.columns.waiting:
-        sweep(w, &w.columns, reduce_column)
+        sweep(w, &w.columns, column_may_reduce, reduce_column)
         clock.poll()
-        sweep(w, &w.rows, reduce_row)
+        sweep(w, &w.rows, row_may_reduce, reduce_row)
     tell_all_rows(w)
     return 0
 
 
-cdef inline int sweep(Work* w, Lines* lines, int (*rule)(Work*, int32_t) except -1 nogil) except -1 nogil:
+cdef void enqueue_selected(Work* w, Lines* lines, Test test) noexcept nogil:
+    cdef int32_t q
+    for q in range(select(w, test, NULL, lines.count) if lines.waiting < lines.count else 0):
+        enqueue(lines, w.indices[q])
+
+
+cdef bint row_has_changed(Work* w, int32_t i) noexcept nogil:
+    """This finds the long lines, whose few changes did not make them due."""
+    return w.rows.at[i].changes and not w.rows.at[i].removed
+
+
+cdef bint column_has_changed(Work* w, int32_t j) noexcept nogil:
+    return w.columns.at[j].changes and not w.columns.at[j].removed
+
+
+cdef inline int sweep(Work* w, Lines* lines, Test test, int (*rule)(Work*, int32_t) except -1 nogil) except -1 nogil:
     """Apply a rule once to each line that is waiting now."""
     cdef int32_t count = lines.waiting, q
-    cdef int32_t* batch = <int32_t*>memcpy(w.indices, lines.queue, count * sizeof(int32_t))
+    cdef int32_t* batch = w.indices
+    if count >= MANY_LINES:
+        count = select(w, test, lines.queue, count)
+    else:
+        memcpy(batch, lines.queue, count * sizeof(int32_t))
     lines.waiting = 0
     for q in range(count):
         lines.at[batch[q]].queued = False
         if not lines.at[batch[q]].removed:
             rule(w, batch[q])
     return 0
+
+
+cdef bint row_may_reduce(Work* w, int32_t i) noexcept nogil:
+    """If not, it counts as read."""
+    cdef Line* row = &w.rows.at[i]
+    if row.size <= 1 or (row.size == 2 and is_fixed(row)):
+        return True
+    measure_activity(w, i)
+    row.queued = forced_side(w, i) != 0 or not needs_its_bounds(w, i)
+    return row.queued
+
+
+cdef bint column_may_reduce(Work* w, int32_t j) noexcept nogil:
+    cdef Line* column = &w.columns.at[j]
+    if column.size <= 1 or column.rebounded or is_fixed(column) or not is_held(w, j):
+        return True
+    column.changes, column.queued = 0, False
+    return False
 
 
 cdef int reduce_row(Work* w, int32_t i) except -1 nogil:
@@ -180,11 +232,8 @@ cdef int reduce_row(Work* w, int32_t i) except -1 nogil:
     if w.rules & REDUNDANT_ROWS:
         drop_redundant_bounds(w, i)
         credit(w, REDUNDANT_ROWS)
-    if w.rules & FORCING_ROWS and not row.removed:
-        if excess(w.activity[i].least, row.bounds.upper, w.activity[i].magnitude) == 0:
-            force_row(w, i, UPPER)
-        elif excess(w.activity[i].most, row.bounds.lower, w.activity[i].magnitude) == 0:
-            force_row(w, i, LOWER)
+    if w.rules & FORCING_ROWS and not row.removed and forced_side(w, i):
+        force_row(w, i, forced_side(w, i))
         credit(w, FORCING_ROWS)
     return 0
 

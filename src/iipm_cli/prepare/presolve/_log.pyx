@@ -7,11 +7,12 @@ from libc.stdint cimport int32_t
 from libc.stdlib cimport realloc
 from libc.string cimport memcpy
 
+from iipm_cli.machine._pages cimport with_large_pages
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line, out_of_memory
 
 
 cdef void* resized(void* memory, size_t size) except NULL nogil:
-    memory = realloc(memory, size)
+    memory = with_large_pages(realloc(memory, size), size)
     if memory == NULL:
         out_of_memory()
     return memory

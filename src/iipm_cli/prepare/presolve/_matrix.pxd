@@ -39,6 +39,7 @@ cdef struct Arena:
     void** block
     char* free
     size_t left
+    void* team
 
 
 cdef int out_of_memory() except -1 with gil
@@ -49,7 +50,6 @@ cdef int start_lines(Arena* arena, Lines* lines, int32_t count,
 cdef int copy_entries(Arena* for_rows, Arena* for_columns, Lines* rows, Lines* columns,
                       const Csc* A, const int32_t* places) except -1 nogil
 cdef void touch_crossing(const Line* line, Lines* crossing) noexcept nogil
-cdef void enqueue_changed(Lines* lines) noexcept nogil
 cdef void remove_line(Lines* lines, Lines* crossing, int32_t k) noexcept nogil
 cdef int add_entry(Arena* arena, Lines* rows, Lines* columns,
                    int32_t i, int32_t j, double value) except -1 nogil

@@ -7,12 +7,16 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
 from iipm_cli.data._arrays cimport Csc
+from iipm_cli.machine._pages cimport with_large_pages
+from iipm_cli.machine._team cimport Team
 from iipm_cli.prepare.presolve._intervals cimport Interval
 
 
 cdef enum:
     SMALLEST_BLOCK = 1 << 15
     ALIGNMENT = 16
+    PAGE = 1 << 12
+    BYTES_PER_TASK = 1 << 22
 
 
 cdef int out_of_memory() except -1 with gil:
@@ -24,7 +28,7 @@ cdef void* allocate(Arena* arena, size_t size) except NULL nogil:
     size = (size // ALIGNMENT + 1) * ALIGNMENT
     if size > arena.left:
         arena.left = max(size, <size_t>SMALLEST_BLOCK)
-        block = <void**>malloc(ALIGNMENT + arena.left)
+        block = <void**>with_large_pages(malloc(ALIGNMENT + arena.left), ALIGNMENT + arena.left)
         if block == NULL:
             out_of_memory()
         block[0] = arena.block
@@ -32,6 +36,19 @@ cdef void* allocate(Arena* arena, size_t size) except NULL nogil:
     arena.free += size
     arena.left -= size
     return arena.free - size
+
+
+cdef void* allocate_mapped(Arena* arena, size_t size) except NULL nogil:
+    """For memory that one thread is about to fill: the system clears each page for whoever touches it first."""
+    cdef char* block = <char*>allocate(arena, size)
+    (<Team>arena.team).run(touch_pages, block, size // BYTES_PER_TASK)
+    return block
+
+
+cdef void touch_pages(void* block, int task, int member) noexcept nogil:
+    cdef int page
+    for page in range(BYTES_PER_TASK // PAGE):
+        (<char*>block)[<size_t>task * BYTES_PER_TASK + page * PAGE] = 0
 
 
 cdef void release(Arena* arena) noexcept nogil:
@@ -45,7 +62,7 @@ cdef int start_lines(Arena* arena, Lines* lines, int32_t count,
                      const double* lower, const double* upper) except -1 nogil:
     """Lines with no entries yet, all waiting to be read."""
     cdef int32_t k
-    lines.at = <Line*>allocate(arena, count * sizeof(Line))
+    lines.at = <Line*>allocate_mapped(arena, count * sizeof(Line))
     lines.queue = <int32_t*>allocate(arena, count * sizeof(int32_t))
     lines.count = lines.remaining = lines.waiting = count
     for k in range(count):
@@ -64,8 +81,8 @@ cdef int copy_entries(Arena* for_rows, Arena* for_columns, Lines* rows, Lines* c
         if i < rows.count:
             rows.at[i].capacity += 1
             nonzeros += 1
-    cdef Entry* by_row = <Entry*>allocate(for_rows, nonzeros * sizeof(Entry))
-    cdef Entry* by_column = <Entry*>allocate(for_columns, nonzeros * sizeof(Entry))
+    cdef Entry* by_row = <Entry*>allocate_mapped(for_rows, nonzeros * sizeof(Entry))
+    cdef Entry* by_column = <Entry*>allocate_mapped(for_columns, nonzeros * sizeof(Entry))
     for i in range(rows.count):
         rows.at[i].entries = by_row
         by_row += rows.at[i].capacity
@@ -89,14 +106,6 @@ cdef void touch_crossing(const Line* line, Lines* crossing) noexcept nogil:
     cdef int32_t p
     for p in range(line.size):
         touch(crossing, line.entries[p].index)
-
-
-cdef void enqueue_changed(Lines* lines) noexcept nogil:
-    """Queue the long lines too, whose few changes did not make them due."""
-    cdef int32_t k
-    for k in range(lines.count):
-        if lines.at[k].changes and not lines.at[k].removed:
-            enqueue(lines, k)
 
 
 cdef void remove_line(Lines* lines, Lines* crossing, int32_t k) noexcept nogil:

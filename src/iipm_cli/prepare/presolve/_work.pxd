@@ -69,6 +69,7 @@ cdef struct Work:
     int32_t* indices  # work space with an entry for each row, or each column
     void* scratch  # work space for one pass of a rule: SCRATCH_PER_LINE bytes for each row, or each column
     Log* log
+    void* team
     Arena arena
     Arena rules_arena  # what only the rules read, which is freed before the reduced problem is built
 

@@ -124,7 +124,8 @@ cdef void measure_activity(Work* w, int32_t i) noexcept nogil:
     cdef int32_t p
     for p in range(row.size):
         column = &w.columns.at[row.entries[p].index]
-        column.tried = False
+        if column.tried:  # Several threads may clear it at once, which does no harm.
+            column.tried = False
         term = times(column.bounds, row.entries[p].value)
         add_term(&least, term.lower)
         add_term(&most, term.upper)

@@ -2,7 +2,7 @@
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
-from iipm_cli.prepare.presolve._intervals cimport Interval, clip, exactly, finite, minus, over, times
+from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, clip, exactly, finite, minus, over, times
 from iipm_cli.prepare.presolve._log cimport FIXED_COLUMN, SLACK, Point, Reduction, bounds_for, record, rest_of_row
 from iipm_cli.prepare.presolve._matrix cimport (
     Entry,
@@ -23,6 +23,10 @@ from iipm_cli.prepare.presolve._work cimport (
     price_out,
     remove_row,
 )
+
+cdef enum:
+    UNBLOCKED = -1
+    HELD = -2
 
 
 cdef int fix_column(Work* w, int32_t j, double value) except -1 nogil:
@@ -61,16 +65,35 @@ cdef int remove_empty_column(Work* w, int32_t j) except -1 nogil:
     return fix_column(w, j, best) if finite(best) else 0
 
 
+cdef inline int32_t blocking_entry(const Work* w, const Line* column, int side) noexcept nogil:
+    """The entry of the one row that stops a column with no bound on this side; or UNBLOCKED; or else HELD."""
+    cdef int32_t p, blocking = UNBLOCKED
+    for p in range(column.size):
+        if finite(bound_on(&w.rows.at[column.entries[p].index], side_of_row(column.entries[p], side))):
+            if finite(bound_on(column, side)) or blocking >= 0:
+                return HELD
+            blocking = p
+    return blocking
+
+
+cdef inline bint is_held_on(const Work* w, const Line* column, int side) noexcept nogil:
+    cdef int32_t p = blocking_entry(w, column, side)
+    return p == HELD or (p >= 0 and is_fixed(&w.rows.at[column.entries[p].index]))
+
+
+cdef bint is_held(const Work* w, int32_t j) noexcept nogil:
+    """Whether no push would change anything."""
+    cdef const Line* column = &w.columns.at[j]
+    return (w.cost[j] < 0 or is_held_on(w, column, LOWER)) and (w.cost[j] > 0 or is_held_on(w, column, UPPER))
+
+
 cdef int push_column(Work* w, int32_t j, int side) except -1 nogil:
     """Moving the column to this side costs nothing more, so it goes there as far as the rows let it."""
     cdef Line* column = &w.columns.at[j]
     cdef double bound = bound_on(column, side)
-    cdef int32_t p, blocking = -1
-    for p in range(column.size):
-        if finite(bound_on(&w.rows.at[column.entries[p].index], side_of_row(column.entries[p], side))):
-            if finite(bound) or blocking >= 0:
-                return 0
-            blocking = p
+    cdef int32_t blocking = blocking_entry(w, column, side)
+    if blocking == HELD:
+        return 0
     if blocking >= 0:
         if w.rules & TIGHT_ROWS:
             make_equation(w, column.entries[blocking].index, side_of_row(column.entries[blocking], side))

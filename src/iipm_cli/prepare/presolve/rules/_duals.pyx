@@ -6,9 +6,10 @@ row's dual. Such bounds may in turn settle the sign of another column's z, and s
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
-from iipm_cli.prepare.presolve._intervals cimport Implied, Interval, exactly, minus, over, times
-from iipm_cli.prepare.presolve._matrix cimport Line, multipliers
+from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Implied, Interval, exactly, minus, over, times
+from iipm_cli.prepare.presolve._matrix cimport Line, bound_on, multipliers
 from iipm_cli.prepare.presolve._rounding cimport snapped
+from iipm_cli.prepare.presolve._select cimport select
 from iipm_cli.prepare.presolve._thresholds cimport FAR_BOUND
 from iipm_cli.prepare.presolve._work cimport Work
 from iipm_cli.prepare.presolve.rules._columns cimport fix_column
@@ -16,18 +17,29 @@ from iipm_cli.prepare.presolve.rules._columns cimport fix_column
 
 cdef int fix_columns_by_duals(Work* w) except -1 nogil:
     cdef Implied* duals = <Implied*>w.scratch
-    cdef int32_t i, j
+    cdef int32_t j, q
     cdef bint found = False
-    for i in range(w.rows.count):
-        duals[i] = Implied(multipliers(&w.rows.at[i]), -1, -1)
-    for j in range(w.columns.count):
-        if w.columns.at[j].size == 1:
-            found |= imply_dual(w, j, duals)
-    if found:
-        for j in range(w.columns.count):
-            if w.columns.at[j].size:
-                fix_if_dominated(w, j, duals)
+    select(w, take_own_signs, NULL, w.rows.count)
+    for q in range(select(w, is_singleton, NULL, w.columns.count)):
+        if imply_dual(w, w.indices[q], duals):
+            found = True
+    for q in range(select(w, is_dominated, NULL, w.columns.count) if found else 0):
+        j = w.indices[q]
+        fix_column(w, j, bound_on(&w.columns.at[j], dominated_side(w, j)))
     return 0
+
+
+cdef bint take_own_signs(Work* w, int32_t i) noexcept nogil:
+    (<Implied*>w.scratch)[i] = Implied(multipliers(&w.rows.at[i]), -1, -1)
+    return False
+
+
+cdef bint is_singleton(Work* w, int32_t j) noexcept nogil:
+    return w.columns.at[j].size == 1
+
+
+cdef bint is_dominated(Work* w, int32_t j) noexcept nogil:
+    return w.columns.at[j].size and dominated_side(w, j)
 
 
 cdef inline bint imply_dual(const Work* w, int32_t j, Implied* duals) noexcept nogil:
@@ -43,19 +55,18 @@ cdef inline bint imply_dual(const Work* w, int32_t j, Implied* duals) noexcept n
     return j == dual.lower_source or j == dual.upper_source
 
 
-cdef int fix_if_dominated(Work* w, int32_t j, const Implied* duals) except -1 nogil:
+cdef int dominated_side(const Work* w, int32_t j) noexcept nogil:
+    """The bound on which the column's z must press, or 0."""
     cdef const Line* column = &w.columns.at[j]
     cdef const Implied* dual
     cdef Interval z = exactly(w.cost[j])
     cdef int32_t p
     for p in range(column.size):
-        dual = &duals[column.entries[p].index]
+        dual = <Implied*>w.scratch + column.entries[p].index
         z = minus(z, times(dual.bounds, column.entries[p].value))
         # A column that implies a bound must stay, since the bound would go with it.
         if j == dual.lower_source or j == dual.upper_source or (z.lower == -INFINITY and z.upper == INFINITY):
             return 0
     if snapped(z.lower, fabs(w.cost[j])) >= 0 and fabs(column.bounds.lower) < FAR_BOUND:
-        fix_column(w, j, column.bounds.lower)
-    elif snapped(z.upper, fabs(w.cost[j])) <= 0 and fabs(column.bounds.upper) < FAR_BOUND:
-        fix_column(w, j, column.bounds.upper)
-    return 0
+        return LOWER
+    return UPPER * (snapped(z.upper, fabs(w.cost[j])) <= 0 and fabs(column.bounds.upper) < FAR_BOUND)

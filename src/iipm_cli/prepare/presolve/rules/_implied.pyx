@@ -18,6 +18,7 @@ from iipm_cli.prepare.presolve._intervals cimport (
 )
 from iipm_cli.prepare.presolve._matrix cimport Entry, Line, bound_on, is_fixed, side_of_row
 from iipm_cli.prepare.presolve._rounding cimport Sum, add_term, excess, value_of, without
+from iipm_cli.prepare.presolve._select cimport select
 from iipm_cli.prepare.presolve._thresholds cimport SAFE_DIVISOR
 from iipm_cli.prepare.presolve._work cimport Activity, Work, has_activity, remove_row
 
@@ -76,17 +77,26 @@ cdef void drop_implied_bounds(Work* w) noexcept nogil:
 
 cdef void remove_implied_rows(Work* w) noexcept nogil:
     """Remove the inequalities that hold everywhere within the bounds which other rows imply."""
-    cdef Implied* implied = <Implied*>w.scratch
-    cdef int32_t i, j
-    for j in range(w.columns.count):
-        implied[j] = Implied(w.columns.at[j].bounds, -1, -1)
+    cdef int32_t i, q
+    select(w, take_own_bounds, NULL, w.columns.count)
     for i in range(w.rows.count):
         if w.rows.at[i].size and has_activity(w, i) and w.activity[i].implying:
-            imply_bounds(w, i, implied)
-    for i in range(w.rows.count):
-        if w.rows.at[i].size and not is_fixed(&w.rows.at[i]):
-            if keeps_bound(w, i, LOWER, implied) and keeps_bound(w, i, UPPER, implied):
-                remove_row(w, i)
+            imply_bounds(w, i, <Implied*>w.scratch)
+    for q in range(select(w, is_implied, NULL, w.rows.count)):
+        if is_implied(w, w.indices[q]):  # A row that implied it may have gone since.
+            remove_row(w, w.indices[q])
+
+
+cdef bint take_own_bounds(Work* w, int32_t j) noexcept nogil:
+    (<Implied*>w.scratch)[j] = Implied(w.columns.at[j].bounds, -1, -1)
+    return False
+
+
+cdef bint is_implied(Work* w, int32_t i) noexcept nogil:
+    cdef const Implied* implied = <Implied*>w.scratch
+    if not w.rows.at[i].size or is_fixed(&w.rows.at[i]):
+        return False
+    return keeps_bound(w, i, LOWER, implied) and keeps_bound(w, i, UPPER, implied)
 
 
 cdef void imply_bounds(const Work* w, int32_t i, Implied* implied) noexcept nogil:

@@ -26,6 +26,7 @@ from iipm_cli.prepare.presolve._log cimport (
 )
 from iipm_cli.prepare.presolve._matrix cimport Line, Lines, bound_on, multipliers, remove_line, touch
 from iipm_cli.prepare.presolve._rounding cimport inherited, net, oversized, snapped
+from iipm_cli.prepare.presolve._select cimport select
 from iipm_cli.prepare.presolve._thresholds cimport FAR_BOUND, SAFE_DIVISOR, SAME_COEFFICIENT
 from iipm_cli.prepare.presolve._work cimport REFUSED, Work, remove_row, tighten
 from iipm_cli.prepare.presolve.rules._columns cimport fix_column
@@ -35,7 +36,7 @@ cdef extern from "machine/_simd.h" nogil:
     void prefetch "PREFETCH"(const void* array, Py_ssize_t index)
 
 cdef enum:
-    AHEAD = 16  # a line's key is made so many lines early, which gives its slot time to reach the cache
+    AHEAD = 16  # a line's slot is asked for so many lines early, which gives it time to reach the cache
 
 
 cdef struct Slot:
@@ -72,9 +73,19 @@ cdef inline uint32_t direction_key(const Line* line) noexcept nogil:
 
 
 cdef inline uint32_t key_of(Line* line) noexcept nogil:
-    if line.key == 0:
+    if line.key == 0 and line.size:
         line.key = direction_key(line)
     return line.key
+
+
+cdef bint give_row_key(Work* w, int32_t i) noexcept nogil:
+    key_of(&w.rows.at[i])
+    return False
+
+
+cdef bint give_column_key(Work* w, int32_t j) noexcept nogil:
+    key_of(&w.columns.at[j])
+    return False
 
 
 cdef double ratio_of(const Line* kept, const Line* other, int32_t* place) noexcept nogil:
@@ -103,9 +114,10 @@ cdef int merge_parallel(Work* w, Lines* lines, Merge merge) except -1 nogil:
     cdef uint32_t key
     cdef int32_t k, earlier
     cdef double ratio
+    select(w, give_row_key if lines == &w.rows else give_column_key, NULL, lines.count)
     for k in range(lines.count):
-        if k < lines.count - AHEAD and lines.at[k + AHEAD].size:
-            prefetch(table, key_of(&lines.at[k + AHEAD]) & (size - 1))
+        if k < lines.count - AHEAD:
+            prefetch(table, lines.at[k + AHEAD].key & (size - 1))
         if lines.at[k].size == 0:
             continue
         key = key_of(&lines.at[k])

@@ -3,7 +3,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t
 
 from iipm_cli.data._arrays cimport Lp
-from iipm_cli.prepare.presolve._intervals cimport LOWER, UPPER, Interval, over
+from iipm_cli.prepare.presolve._intervals cimport BOTH, LOWER, UPPER, Interval, over
 from iipm_cli.prepare.presolve._log cimport (
     BOUND_FROM_ROW,
     FORCING_ROW,
@@ -19,6 +19,7 @@ from iipm_cli.prepare.presolve._thresholds cimport DUAL_MARGIN, HUGE_DUAL, SAFE_
 from iipm_cli.prepare.presolve._work cimport (
     REFUSED,
     SINGLETON_ROWS,
+    Activity,
     Work,
     note_column_bounds,
     note_row_bounds,
@@ -31,19 +32,31 @@ cdef enum:
     MANY_SINGLETONS = 4  # with fewer than one row in so many, too little is saved to pay for new row numbers
 
 
+cdef inline int needed_sides(const Work* w, int32_t i) noexcept nogil:
+    """Those that the columns' bounds do not keep."""
+    cdef const Activity* activity = &w.activity[i]
+    cdef int sides = LOWER * (excess(activity.least, w.rows.at[i].bounds.lower, activity.magnitude) < 0)
+    return sides + UPPER * (excess(activity.most, w.rows.at[i].bounds.upper, activity.magnitude) > 0)
+
+
+cdef bint needs_its_bounds(const Work* w, int32_t i) noexcept nogil:
+    cdef int sides = needed_sides(w, i)
+    return sides == BOTH or (sides and not 0 < w.rows.at[i].bounds.upper - w.rows.at[i].bounds.lower < INFINITY)
+
+
 cdef void drop_redundant_bounds(Work* w, int32_t i) noexcept nogil:
-    """Drop the bounds that the columns' bounds already keep; an empty row is the simplest case."""
-    cdef Line* row = &w.rows.at[i]
-    cdef bint needs_lower = excess(w.activity[i].least, row.bounds.lower, w.activity[i].magnitude) < 0
-    cdef bint needs_upper = excess(w.activity[i].most, row.bounds.upper, w.activity[i].magnitude) > 0
-    if not needs_lower and not needs_upper:
+    """An empty row is the simplest case."""
+    if needs_its_bounds(w, i):
+        return
+    cdef int sides = needed_sides(w, i)
+    if not sides:
         remove_row(w, i)
-    elif needs_lower != needs_upper and 0 < row.bounds.upper - row.bounds.lower < INFINITY:
-        if needs_lower:
-            row.bounds.upper = INFINITY
-        else:
-            row.bounds.lower = -INFINITY
-        note_row_bounds(w, i)
+        return
+    if sides == LOWER:
+        w.rows.at[i].bounds.upper = INFINITY
+    else:
+        w.rows.at[i].bounds.lower = -INFINITY
+    note_row_bounds(w, i)
 
 
 cdef int remove_singleton_row(Work* w, int32_t i) except -1 nogil:
@@ -135,8 +148,16 @@ cdef inline void make_basic(const Reduction* reduction, const Entry* row, Point*
     point.basic_column[j], point.basic_row[reduction.row] = True, False
 
 
+cdef int forced_side(const Work* w, int32_t i) noexcept nogil:
+    """The bound that the row reaches only with every column at one of its own, or 0."""
+    cdef const Activity* activity = &w.activity[i]
+    if excess(activity.least, w.rows.at[i].bounds.upper, activity.magnitude) == 0:
+        return UPPER
+    return LOWER * (excess(activity.most, w.rows.at[i].bounds.lower, activity.magnitude) == 0)
+
+
 cdef int force_row(Work* w, int32_t i, int side) except -1 nogil:
-    """The row reaches its bound on this side only with every column at a bound: fix them there."""
+    """Fix its columns there."""
     cdef Line* row = &w.rows.at[i]
     cdef Line* column
     cdef int32_t p

@@ -1,0 +1,3 @@
+from iipm_cli.problem import Floats, Matrix
+
+def from_own_rows(matrix: Matrix, weights: Floats, heavy_per_other: float) -> Floats: ...

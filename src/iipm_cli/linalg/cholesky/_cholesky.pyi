@@ -1,1 +1,0 @@
-PANEL_TASK: int
