@@ -12,7 +12,7 @@ from iipm_cli.data._matrices import column_sums, transposed, with_activities
 from iipm_cli.doubt._errors import pressing, unmet_sums
 from iipm_cli.doubt.parts import LARGEST_PART, Parts, Pose, part_sizes, refuting_sum
 from iipm_cli.machine._clock import Clock
-from iipm_cli.machine.background import Background, is_worth_a_thread
+from iipm_cli.machine.background import Background
 from iipm_cli.problem import Floats, Ints, Matrix, Problem
 from iipm_cli.proof.optimality import Evidence
 from iipm_cli.proof.tolerances import FAR_BOUND, STRAY_TO_TERMS
@@ -45,7 +45,7 @@ def of_optimum(point: Evidence, tolerance: float | None, clock: Clock, threads: 
 
     p, share = point.problem, max(WRONG, TOLERANCES * (tolerance or 0)) + point.gap
     look, own = _Look(p.A, share * max(1.0, abs(point.objective))), (p.col_lower, p.col_upper, point.z)
-    with Background(at_duals, clock, is_worth_a_thread(threads, len(p.A.data))) as duals:
+    with Background(at_duals, clock, threads > 1) as duals:
         return look.at_values(point.x, own, (p.row_lower, p.row_upper, point.y), clock) or duals.result()
 
 
@@ -100,7 +100,7 @@ class _Look:
         )
         for _ in range(MOST_FACES):
             unmet, vector, again = unmet_sums(A, of_duals, vector, own, sums, spared, CHEAP * limit, clock)
-            if not unmet.any():
+            if not np.count_nonzero(unmet):
                 return None
             if not again:
                 break

@@ -12,6 +12,7 @@ import numpy as np
 
 from iipm_cli.data.draft import submatrix
 from iipm_cli.linalg.system import analyse
+from iipm_cli.machine.resources import thread_count
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -43,7 +44,7 @@ def allowances(task: Task, has_paid: bool = False) -> Iterator[float]:
     """Ever higher limits. Each is costlier to find, and is asked for only if the one before will not do."""
     share = PAID_SHARE if has_paid else SHARE
     yield _allowance(share, FIXED, 1)
-    problem, threads = task.problem, task.threads
+    problem, threads = task.problem, thread_count(task.options.threads)
     A, live = problem.A, problem.col_lower < problem.col_upper
     lines, entries = A.rows + np.count_nonzero(live), int(np.diff(A.indptr)[live].sum())
     passes = FIXED + PER_LINE * int(lines) + PER_ENTRY * entries

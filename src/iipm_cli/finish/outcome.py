@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from iipm_cli.errors import DeviceError, TimeLimitReached
+from iipm_cli.machine.background import LEAST_ENTRIES
 from iipm_cli.machine.resources import thread_count
 
 if TYPE_CHECKING:
@@ -48,7 +49,8 @@ class Task(NamedTuple):
 
     @property
     def threads(self) -> int:
-        return thread_count(self.options.threads)
+        """For passes over the model's own matrix."""
+        return thread_count(self.options.threads) if len(self.problem.A.data) >= LEAST_ENTRIES else 1
 
     def note(self, text: str) -> None:
         if self.observer:

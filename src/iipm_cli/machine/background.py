@@ -11,7 +11,7 @@ from iipm_cli.machine._clock import Clock
 T = TypeVar("T")
 
 POLL_SECONDS = 0.05
-LEAST_ENTRIES = 50_000
+LEAST_ENTRIES = 20_000
 """A few passes over a matrix with fewer entries end too soon to be worth starting a thread."""
 
 
@@ -25,13 +25,15 @@ class Background(Generic[T]):
     If it is not `threaded`, or the system refuses a thread, it runs when its result is asked for.
     """
 
+    _error: BaseException | None = None
+
     def __init__(self, job: Callable[[Clock], T], clock: Clock, threaded: bool) -> None:
-        self._job, self._clock, self._branch = job, clock, clock.branch()
+        self._job, self._clock = job, clock
         self._thread = Thread(target=self._run, daemon=True) if threaded else None
-        self._error: BaseException | None = None
 
     def __enter__(self) -> Self:
         if self._thread:
+            self._branch = self._clock.branch()
             try:
                 self._thread.start()
             except RuntimeError:

@@ -60,7 +60,7 @@ FEW_EDGES = 500_000
 DEEP_SHARE = 0.1
 # The analysis of a matrix with fewer entries ends too soon to be worth a thread.
 THREADED_ENTRIES = 10_000
-# With so many threads, a dissection that takes this long starts before the greedy order shows whether it is needed.
+# With so many threads, a dissection this slow starts before the greedy order shows whether it is needed.
 SPARE_THREADS = 6
 SLOW_ORDER = 3e7
 
@@ -189,7 +189,7 @@ class _Search(NamedTuple):
         return _plan(self.matrix, self.machine, ordering, order, trim, self.clock)
 
     def rival(self, kept: Ints, budget: float, clock: Clock, most_edges: float = inf) -> Plan | None:
-        """Another form, unless there is no room to order it, or an iteration would cost more than `budget`."""
+        """Another form, unless there is no room to order it, or an iteration would cost over `budget`."""
         if most_edges < inf and least_edges(self.matrix, kept) > most_edges:
             return None
         try:
