@@ -45,20 +45,6 @@ MACROS = [
     ("CYTHON_FAST_THREAD_STATE", "0"),
 ]
 
-# Most of Cython's output is glue: it starts the module, unpacks arguments and builds tracebacks. These are
-# the names of such functions. Those that hold our code start with __pyx_f_ or __pyx_pf_.
-GLUE = re.compile(
-    rb"^static (?!CYTHON_INLINE)(?=[^(=;\n]*\b(?:__Pyx_|__pyx_(?:pw|tp|getprop|setprop|pymod)_)\w+\()", re.M
-)
-GLUE_MACRO = b"""
-#if defined(__GNUC__) && !defined(__clang__)
-#define IIPM_GLUE __attribute__((optimize("Og")))
-#else
-#define IIPM_GLUE
-#endif
-"""
-VECTORISED = re.compile(rb"^static VECTORISED void (\w+)(\(.*\)) \{$", re.M)
-
 
 def extension(source: Path) -> Extension:
     return Extension(
@@ -75,30 +61,6 @@ def headers(source: Path, folder: Path) -> set[Path]:
     names = re.findall(rb'^ *#include "(.*)"', source.read_bytes(), re.M)
     own = {path for name in names for home in (folder, PACKAGE) if (path := home / name.decode()).exists()}
     return own.union(*(headers(path, path.parent) for path in own))
-
-
-def adapt(translated: Path) -> None:
-    """Have the compiler spend little time on the glue, and build each `vectorised` function twice."""
-    before = translated.read_bytes()
-    banner, code = before.replace(b"\r\n", b"\n").split(
-        b"\n", 1
-    )  # Cython knows its files by their first line.
-    if not code.startswith(GLUE_MACRO):
-        code = GLUE_MACRO + GLUE.sub(b"static IIPM_GLUE ", code)
-    code = VECTORISED.sub(dispatched, code)
-    if re.search(rb"VECTORISED void.*\{$", code, re.M):
-        raise SystemExit(f"{translated}: this Cython writes functions in a form that setup.py does not know")
-    if (after := banner + b"\n" + code) != before:
-        translated.write_bytes(after)
-
-
-def dispatched(definition: re.Match[bytes]) -> bytes:
-    name, parameters = definition.groups()
-    return b"DISPATCHED(%s, %s, (%s)) {" % (
-        name,
-        parameters,
-        b", ".join(re.findall(rb"__pyx_v_\w+", parameters)),
-    )
 
 
 class BuildKernels(build_ext):
@@ -121,7 +83,6 @@ class BuildKernels(build_ext):
         by_name = {kernel.name: kernel for kernel in translated}
         for kernel in self.extensions:
             vars(kernel).update(vars(by_name[kernel.name]))
-            adapt(Path(kernel.sources[0]))
             kernel.depends += map(str, headers(Path(kernel.sources[0]), Path(kernel.include_dirs[0])))
         super().run()
         if self.inplace:

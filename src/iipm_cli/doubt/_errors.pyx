@@ -7,13 +7,11 @@ from iipm_cli.data._doubled cimport subtract
 from iipm_cli.linalg.lu._elimination cimport Elimination
 from iipm_cli.machine._clock cimport Clock
 from iipm_cli.data._digits cimport decimal_tail
+from iipm_cli.machine._simd cimport fused_void
 
 from iipm_cli.data._matrices import transposed
 from iipm_cli.problem import Matrix
 from iipm_cli.proof import tolerances
-
-cdef extern from "machine/_simd.h":
-    ctypedef void vectorised "VECTORISED void"
 
 ctypedef const double* Given
 ctypedef double* Work
@@ -168,7 +166,7 @@ cdef inline void add_term(Sum* s, double a, double x, double x_tail, double room
     s.least = change if (s.least == 0) | (change < s.least) else s.least
 
 
-cdef vectorised add_up(const Csc* A, bint of_columns, const double* x, const double* room, Sum* s) noexcept nogil:
+cdef fused_void add_up(const Csc* A, bint of_columns, const double* x, const double* room, Sum* s) noexcept nogil:
     """An entry on a bound stands for that bound's decimal."""
     cdef int line, j, k
     cdef double x_tail

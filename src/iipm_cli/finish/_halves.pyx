@@ -10,7 +10,7 @@ from iipm_cli.device._pass cimport Pass, spans
 from iipm_cli.device._lines cimport Lines
 from iipm_cli.device.passes._halves cimport (
     FAILING, WORST, Begun, HalfView, Pressing, Residuals, Trend, clear_noise_pass, correct_pass, doubled_lines_pass,
-    doubled_pieces_pass, guess_face_pass, judge_pass, mark_noise_pass, pin_pass, signs_of_face_pass, take_signs_pass,
+    doubled_pieces_pass, guess_face_pass, judge_pass, mark_noise_pass, signs_of_face_pass, take_signs_pass,
     take_values_pass, want_pass, weigh_duals_pass, weigh_values_pass,
 )
 from iipm_cli.kkt._newton cimport Newton
@@ -202,10 +202,6 @@ cdef class Duals(Half):
         cdef const double* factors = self.device.share_doubles(work, self.form.origins.column_factor, self.sums)
         cdef Pressing job = Pressing(self.view, values.view, factors, self.form.cost_scale, FAR * size)
         self.device.run(&take_signs_pass, &job, spans(self.sums))
-
-    def pin(self, double share):
-        """Take each reduced cost that has cancelled to this share of its terms for one that should be zero."""
-        self.run(&pin_pass, self.sums, 0, share)
 
     def factor(self, double scale):
         """For a change of about this size."""

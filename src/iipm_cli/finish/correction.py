@@ -35,8 +35,6 @@ FACE_NOISE = 1e-11
 """On a face, a failing sum with terms below this share of the largest entry is taken for one of zeros."""
 GROSS = 1e-3
 """Inside, a sum of small terms is taken to be one of zeros if it fails by this share of them."""
-UNSEEN = 1e-8
-"""Sums with terms below this share of a correction's size are beyond its factor, and wait for the next."""
 MOST_CLEARINGS = 20
 """Zeros make other sums fail in their turn. They are followed this far."""
 
@@ -54,11 +52,11 @@ class Correction:
         values = Values(self._form, point, solver, face)
         face.factor(solver)
         noise = FACE_NOISE * values.largest
-        if _mend(values, noise, noise, 0) > noise:
+        if _mend(values, noise, 0) > noise:
             return None
         duals = Duals(self._form, point, solver, face)
         noise = FACE_NOISE * duals.largest
-        _mend(duals, noise, noise, 0)
+        _mend(duals, noise, 0)
         if values.failing and not settle(values, FACE_FACTORS):
             return None
         duals.take_signs(values, size)
@@ -92,17 +90,19 @@ def settle(half: Half, most_factors: int, most_error: float = math.inf) -> bool:
             break
         least_error, fewest = min(least_error, error), min(fewest, half.failing)
         half.factor(scale := REACH * error)
-        _mend(half, UNSEEN * scale, scale, GROSS)
+        _mend(half, scale, GROSS)
         if not half.failing:
             break
     return not half.failing
 
 
-def _mend(half: Half, unseen: float, noise: float, share: float) -> float:
+def _mend(half: Half, noise: float, share: float) -> float:
     """Correct with the factor in hand, then clear the noise. Returns the error before the clearing.
 
-    With no `share`, the noise is far below any error that matters, so its clearing always stands.
+    With no `share`, the noise is far below any error that matters, so it does not count as one,
+    and its clearing always stands.
     """
+    unseen = 0 if share else noise
     error = first = half.measure(unseen)
     for _ in range(MOST_SOLVES if error else 0):
         half.correct()

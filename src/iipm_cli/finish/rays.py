@@ -28,8 +28,6 @@ SMALL_SHARES = (1e-2, 1e-4, 1e-7, 0.0)
 """A vector is tried without its entries below each of these shares of the largest, the sparsest first."""
 MARGIN = 3.0
 """A correction is worth its cost if the vector is a proof for points up to this multiple of the iterate."""
-CANCELLED = 1e-4
-"""An entry of Aᵀy below this share of its terms is what is left of a cost, and is zero in the ray."""
 MOST_FACTORS = 4
 ANY_BOUND = 1e200
 """For an objective of this size, no bound is too far to press on."""
@@ -47,8 +45,6 @@ def corrected_farkas(form: StandardForm, point: Point, choice: Choice) -> Floats
             duals = Duals(form._replace(c=np.zeros(len(pull))), point, choice.factored(point.solver), None)
             duals.vector = y
             duals.take_signs(values, ANY_BOUND)
-            duals.measure(0)
-            duals.pin(CANCELLED)
             settle(duals, MOST_FACTORS)
             return duals.vector
     return None

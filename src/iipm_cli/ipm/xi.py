@@ -21,8 +21,6 @@ MOST_RESTART_GROWTH = 1e3
 """For a restart, iterates count up to this multiple of the old ξ: beyond it they were running away."""
 HOLDING_THETA = 0.25
 """After a shorter step than this, `arc` asks whether ξ is too small."""
-LEAST_HOLDING_NU = 1e-8
-"""Below this ν, short steps come from rounding and not from ξ."""
 CROWDED = 0.3
 """ξ is too small if the residuals move the objective by this share of nμ; μ is then held while ν falls."""
 ROOMY = 0.05
@@ -85,7 +83,7 @@ class Growth:
 
     def holds_mu(self, point: Point) -> bool:
         """Whether the next step should. Asked once at each point."""
-        asks = self.holding or (0 < point.theta < HOLDING_THETA and point.nu > LEAST_HOLDING_NU)
+        asks = self.holding or 0 < point.theta < HOLDING_THETA
         if not asks or point.xi > MOST_GROWTH * self._first_xi:
             return False
         # The start's own share of x and s is νξ⁰, and does no harm.

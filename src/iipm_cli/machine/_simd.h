@@ -19,8 +19,12 @@
 #define PREFETCH(pointer, offset) ((void)0)
 #endif
 
-/* Marks a Cython function. setup.py turns its definition into a DISPATCHED one. */
-#define VECTORISED
+/* Marks a Cython function that is also built with fused multiply-add, where the loader can choose a version. */
+#if defined(HAS_WIDE_VECTORS) && defined(__GLIBC__) && !defined(__clang__)
+#define FUSED __attribute__((target_clones("fma", "default")))
+#else
+#define FUSED
+#endif
 
 #ifdef HAS_WIDE_VECTORS
 #define FOUR_LANES __attribute__((target("avx2,fma,bmi,bmi2,popcnt")))

@@ -12,9 +12,7 @@ from iipm_cli.data._arrays cimport Csc, doubles, own_codes, own_doubles, own_int
 from iipm_cli.data._doubled cimport rounding_of_sum, subtract
 from iipm_cli.data._digits cimport decimal_tail
 from iipm_cli.vertex._tableau cimport Tableau, set_move, wrong_sign
-
-cdef extern from "machine/_simd.h":
-    ctypedef void vectorised "VECTORISED void"
+from iipm_cli.machine._simd cimport fused_void
 
 # Each round of refinement gains as many digits as a solve has, and even two a round reach the last in this many.
 cdef int MOST_ROUNDS = 12
@@ -275,7 +273,7 @@ cdef class Refiner:
         return tail + 1 if tail < self.t.size else 0
 
 
-cdef vectorised row_residuals(Refiner r, const double* shift) noexcept nogil:
+cdef fused_void row_residuals(Refiner r, const double* shift) noexcept nogil:
     cdef Csc W = r.t.W
     cdef int i, j, k
     cdef double high, low
@@ -302,14 +300,14 @@ cdef inline double column_residual(Refiner r, int j, double total, double error)
     return total + error
 
 
-cdef vectorised basic_residuals(Refiner r, const double* c) noexcept nogil:
+cdef fused_void basic_residuals(Refiner r, const double* c) noexcept nogil:
     """`error` holds the tails of the basic costs."""
     cdef int i
     for i in range(r.t.m):
         r.total[i] = column_residual(r, r.t.basic[i], c[r.t.basic[i]], r.error[i])
 
 
-cdef vectorised nonbasic_residuals(Refiner r, const double* c) noexcept nogil:
+cdef fused_void nonbasic_residuals(Refiner r, const double* c) noexcept nogil:
     cdef int j
     for j in range(r.t.n, r.t.size):
         if r.t.position[j] >= 0:

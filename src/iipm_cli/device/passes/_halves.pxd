@@ -6,7 +6,7 @@ from iipm_cli.device.passes._point cimport Iterate
 
 
 cdef extern from "device/passes/halves.h" nogil:
-    const Pass guess_face_pass, take_values_pass, signs_of_face_pass, take_signs_pass, pin_pass
+    const Pass guess_face_pass, take_values_pass, signs_of_face_pass, take_signs_pass
     const Pass doubled_pieces_pass, doubled_lines_pass, judge_pass, weigh_values_pass, weigh_duals_pass
     const Pass want_pass, correct_pass, mark_noise_pass, clear_noise_pass
 

@@ -165,12 +165,6 @@ PASS(take_signs, Pressing, 0, 0) {
     }
 }
 
-/* A reduced cost that has cancelled to `share` of its terms should be zero. */
-PASS(pin, Half, 0, 0) {
-    for (Index k = j; k < j + size; k++)
-        if (fabs(a->sums[k]) <= a->share * a->terms[k] && a->signs[k] != EITHER) a->signs[k] = 0;
-}
-
 enum { FAILING, WORST };
 
 /* `errors` comes in as what the sums lost. Sums with terms below `scale` are judged mildly. */

@@ -6,11 +6,12 @@ from libc.string cimport memcpy, memset
 from iipm_cli.data._arrays cimport empty, ints, longs, own_doubles, own_ints, own_longs
 from iipm_cli.linalg._factored cimport FactoredSystem
 from iipm_cli.linalg.cholesky._cliques cimport Sharing, Tail, add_pairs, locate_pairs, tails_by_row
-from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add
+from iipm_cli.linalg.cholesky._sparse cimport sparse_add
 from iipm_cli.linalg.dense._panel cimport Panel
 from iipm_cli.linalg.symbolic._costs cimport assembly_cost
 from iipm_cli.linalg.symbolic._layout cimport row_offset
 from iipm_cli.linalg.symbolic._supernodes cimport Supernodes
+from iipm_cli.machine._simd cimport fused_void
 from iipm_cli.machine._team cimport parts_for
 
 import numpy as np

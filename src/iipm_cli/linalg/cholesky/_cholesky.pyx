@@ -19,7 +19,7 @@ from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport MAX_LANES, Panel
 from iipm_cli.linalg.cholesky._schedule cimport Span
 from iipm_cli.machine._team cimport back_off, counter_get, parts_for
-from iipm_cli.linalg.cholesky._sparse cimport fused_void
+from iipm_cli.machine._simd cimport fused_void
 
 # Threads are used if the panels take this many nanoseconds: waking one takes tens of microseconds.
 cdef double SHARED_COST = 1e6

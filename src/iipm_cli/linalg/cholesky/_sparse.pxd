@@ -2,7 +2,5 @@ from libc.stdint cimport int32_t
 
 
 cdef extern from "linalg/cholesky/_sparse.h" nogil:
-    # A return type that also builds the function with fused multiply-add, for processors that have it.
-    ctypedef void fused_void "VECTORISED void"
     void sparse_add(double* out, const int32_t* rows, const double* values, Py_ssize_t length, double factor)
     double sparse_dot(const double* y, const int32_t* rows, const double* values, Py_ssize_t length)

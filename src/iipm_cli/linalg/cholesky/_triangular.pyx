@@ -15,8 +15,9 @@ from iipm_cli.linalg.symbolic._layout cimport rows_before
 from iipm_cli.linalg.dense._dense cimport kernels_for
 from iipm_cli.linalg.dense._panel cimport PANEL_WIDTH, Panel
 from iipm_cli.linalg.cholesky._schedule cimport Span
-from iipm_cli.linalg.cholesky._sparse cimport fused_void, sparse_add, sparse_dot
+from iipm_cli.linalg.cholesky._sparse cimport sparse_add, sparse_dot
 from iipm_cli.linalg.cholesky._updates cimport Update
+from iipm_cli.machine._simd cimport fused_void
 from iipm_cli.machine._team cimport cut, parts_for
 
 cdef enum:

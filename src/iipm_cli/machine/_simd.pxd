@@ -1,0 +1,2 @@
+cdef extern from "machine/_simd.h":
+    ctypedef void fused_void "FUSED void"
