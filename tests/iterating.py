@@ -84,6 +84,20 @@ def metabolic(seed):
     )
 
 
+def capacities(hours, seed=0):
+    """Three plants are built for a demand by the hour, within a budget, which is the last row."""
+    rng, same = np.random.default_rng(seed), sp.eye_array(hours)
+    shares = sp.coo_array(
+        (-rng.uniform(0.2, 1, 3 * hours), (np.arange(3 * hours), np.arange(3).repeat(hours)))
+    )
+    A = sp.block_array(
+        [[sp.hstack([same] * 3), None], [sp.eye_array(3 * hours), shares], [None, np.ones((1, 3))]]
+    )
+    c = np.r_[rng.uniform(1, 2, 3 * hours) * np.repeat([1, 4, 9], hours), np.array([3, 1, 0.3]) * hours]
+    lower = np.r_[rng.uniform(20, 100, hours), np.full(3 * hours + 1, -np.inf)]
+    return Model(c, A, lower, np.r_[np.full(hours, np.inf), np.zeros(3 * hours), 900])
+
+
 def centring_term(point):
     v = np.sqrt(point.x * point.s / point.mu)
     return point.mu * v * (v - v**3) / (2 * v**2 - 1)

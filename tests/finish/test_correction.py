@@ -8,7 +8,10 @@ from judging import verified
 from random_models import planted
 
 from iipm_cli import Model, solve
+from iipm_cli.finish import correction
+from iipm_cli.finish._halves import Values
 from iipm_cli.finish.correction import Correction, settle
+from iipm_cli.finish.rays import _without_small
 
 pytestmark = pytest.mark.usefixtures("device")
 
@@ -96,3 +99,32 @@ def test_a_stated_tolerance_ends_sooner_with_no_correction(tolerance, monkeypatc
         assert (result.status, result.finished_by, result.tolerance) == ("optimal", "tolerance", tolerance)
         assert result.objective == pytest.approx(optimum.objective, rel=2 * tolerance, abs=tolerance)
         assert tolerance < 1e-2 or result.iterations < optimum.iterations
+
+
+@pytest.mark.parametrize(("off", "zeroed"), [(0.5, True), (1e-6, False)])
+def test_inside_only_a_sum_that_fails_grossly_is_taken_for_one_of_zeros(off, zeroed):
+    half, shares = Misleading(), []
+    half.clear = lambda scale, share: shares.append(share)
+    settle(half, 1)
+    assert (off > shares[0]) == zeroed
+
+
+def test_errors_that_the_faces_factor_leaves_get_further_ones(monkeypatch):
+    model, mend, halves = mixed(np.random.default_rng(0), 25, 60), correction._mend, []
+    usual = solve(model)
+
+    def first_in_vain(half, *rest):
+        halves.append(half)
+        return (
+            mend(half, *rest) if halves.count(half) > 1 or type(half) is not Values else 0 * half.measure(0)
+        )
+
+    monkeypatch.setattr(correction, "_mend", first_in_vain)
+    monkeypatch.setattr(Correction, "inside", lambda *_: None)
+    result = solve(model)
+    assert result.finished_by == "iteration" and result.iterations <= usual.iterations + 1
+
+
+def test_a_ray_is_tried_without_its_small_entries_first():
+    tries = [np.count_nonzero(ray) for ray in _without_small(np.array([1, -1e-3, 1e-5, 1e-9]))]
+    assert tries == [1, 2, 3, 4]

@@ -25,6 +25,12 @@ TABLE = {
         {},
         [FACE, INSIDE, GIVE_UP],
     ),
+    "a middling one, with a residual that lags": (
+        {"gap": 5e-7, "failed_gap": 9e-7, "signs": Signs(lagging=True)},
+        {},
+        [FACE, INSIDE, GIVE_UP],
+    ),
+    "or without": ({"gap": 5e-7, "failed_gap": 9e-7}, {}, [STEP]),
     "rounding near the end": ({"gap": 1e-5, "signs": ROUNDING}, {}, [FACE, INSIDE, GIVE_UP]),
     "rounding far from it": ({"signs": ROUNDING}, {}, [GIVE_UP]),
     "overflow": ({"gap": 0, "signs": Signs(Trouble.OVERFLOW)}, {}, [GIVE_UP]),

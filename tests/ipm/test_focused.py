@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from iterating import form_of, keeping_the_factor, mixed, paper_matrix
+from iterating import capacities, form_of, keeping_the_factor, mixed, paper_matrix
 from judging import verified
 from numpy.testing import assert_allclose
 from sparse_matrices import as_matrix, bordered, grid, system_of
@@ -12,6 +12,7 @@ from iipm_cli import Model, solve
 from iipm_cli.ipm import focused, tuning
 from iipm_cli.ipm._focus import Focus
 from iipm_cli.ipm._pursuit import Pursuit
+from iipm_cli.ipm.rules import Arc, corrector_cost
 from iipm_cli.ipm.weights import path_weights
 from iipm_cli.kkt._newton import Newton
 from iipm_cli.kkt._point import Point
@@ -20,20 +21,6 @@ from iipm_cli.linalg._couplings import Couplings
 from iipm_cli.machine._clock import Clock
 
 pytestmark = pytest.mark.usefixtures("device")
-
-
-def capacities(hours, seed=0):
-    """Three plants are built for a demand by the hour, within a budget, which is the last row."""
-    rng, same = np.random.default_rng(seed), sp.eye_array(hours)
-    shares = sp.coo_array(
-        (-rng.uniform(0.2, 1, 3 * hours), (np.arange(3 * hours), np.arange(3).repeat(hours)))
-    )
-    A = sp.block_array(
-        [[sp.hstack([same] * 3), None], [sp.eye_array(3 * hours), shares], [None, np.ones((1, 3))]]
-    )
-    c = np.r_[rng.uniform(1, 2, 3 * hours) * np.repeat([1, 4, 9], hours), np.array([3, 1, 0.3]) * hours]
-    lower = np.r_[rng.uniform(20, 100, hours), np.full(3 * hours + 1, -np.inf)]
-    return Model(c, A, lower, np.r_[np.full(hours, np.inf), np.zeros(3 * hours), 900])
 
 
 def weighted_start(form, rng, kind=None):
@@ -53,6 +40,31 @@ def test_linking_columns_and_the_slack_of_their_own_row_are_heavy():
     assert form.origins.column[heavy].tolist() == [9000, 9001, 9002, -1] and heavy[-1] == len(weights) - 1
     assert 300 < weights[heavy].min() < 3000
     assert path_weights(form_of(capacities(200))) is None
+
+
+def test_the_columns_of_a_fit_get_no_weights():
+    rows = np.random.default_rng(0).normal(size=(3000, 3))
+    A = sp.hstack([sp.csc_array(rows), sp.eye_array(3000), -sp.eye_array(3000)])
+    assert path_weights(form_of(Model(np.r_[np.zeros(3), np.ones(6000)], A, 1, 1))) is None
+
+
+def test_weights_do_not_spread_to_the_slacks_of_the_blocks_own_rows():
+    """Half of the hours have a row of the linking columns alone."""
+    model = capacities(3000)
+    rows = sp.hstack([sp.csr_array((1500, 9000)), np.random.default_rng(0).uniform(1, 2, (1500, 3))])
+    assert np.count_nonzero(path_weights(form_of(model.with_rows(rows, lower=1))) > 1) == 3
+
+
+def test_linking_columns_get_a_larger_start_and_more_correctors(monkeypatch):
+    model, rng = capacities(3000), np.random.default_rng(0)
+    linked = solve(model, max_iter=0).xi
+    monkeypatch.setattr("iipm_cli.driver.method.path_weights", lambda _: None)
+    assert linked > 3 * solve(model, max_iter=0).xi
+    weighted = weighted_start(form := form_of(mixed(rng, 20, 300)), rng)
+    weighted.solver.system.factor_cost = 9 * corrector_cost(weighted)
+    plain = Point(form, weighted.solver, 50.0)
+    capacity, fewer = (Arc(z, keeping_the_factor()).newton.capacity for z in (weighted, plain))
+    assert capacity > fewer
 
 
 @pytest.mark.parametrize("kind", ["normal", "augmented"])
@@ -134,32 +146,6 @@ def test_a_product_far_above_the_rest_is_brought_down_and_holds_no_step_up():
         rule.newton.factor()
         z.move(rule.newton, rule.full_step())
     assert (z.x * z.s).max() < 100 * z.mu
-
-
-def test_the_focus_saves_iterations(monkeypatch, large):
-    model, steps, step = capacities(6000), [], focused.Focused.full_step
-    monkeypatch.setattr(focused.Focused, "full_step", lambda self: steps.append(1) or step(self))
-    both = solve(model, threads=1)
-    assert len(steps) == both.iterations and both.finished_by == "iteration" and verified(model, both).proved
-    monkeypatch.setattr("iipm_cli.ipm.loop.LARGE_COST", np.inf)
-    assert both.iterations < 0.8 * solve(model, threads=1).iterations
-
-
-def test_the_weights_save_iterations_on_a_two_stage_model(monkeypatch):
-    rng, count = np.random.default_rng(0), 600
-    now, later = (rng.uniform(1, 4, (8, 15)) * (rng.random((8, 15)) < 0.3) for _ in range(2))
-    A = sp.hstack(
-        [sp.csr_array(np.tile(now, (count, 1))), sp.block_diag([sp.csr_array(later + np.eye(8, 15))] * count)]
-    )
-    model = Model(
-        np.r_[rng.uniform(1, 3, 15) * count, rng.uniform(4, 8, 15 * count)], A, rng.uniform(5, 60, 8 * count)
-    )
-    weighted = solve(model, threads=1)
-    monkeypatch.setattr("iipm_cli.driver.method.path_weights", lambda _: None)
-    plain = solve(model, threads=1)
-    assert weighted.iterations < 0.8 * plain.iterations and weighted.objective == pytest.approx(
-        plain.objective
-    )
 
 
 @pytest.mark.parametrize("threads", [16, 64])

@@ -4,13 +4,15 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from iterating import centring_term, form_of, keeping_the_factor, mixed, paper_matrix, start
+from iterating import centring_term, form_of, keeping_the_factor, mixed, moved, paper_matrix, start
 from numpy.testing import assert_allclose
 
 from iipm_cli.ipm import tuning
 from iipm_cli.ipm._curve import delta_at, longest_step
-from iipm_cli.ipm.rules import Adaptive, Arc
+from iipm_cli.ipm._lengthen import Lengthener
+from iipm_cli.ipm.rules import Adaptive, Arc, _ambition
 from iipm_cli.kkt._newton import Newton
+from iipm_cli.kkt._point import Step
 
 pytestmark = pytest.mark.usefixtures("device")
 
@@ -96,3 +98,32 @@ def test_correctors_only_lengthen_the_arcs_step(n):
         gains.append((1 - theta) / (1 - step.theta))
     assert min(gains) > 0.999
     assert np.prod(gains) > 4
+
+
+def test_a_corrector_aims_modestly_after_a_short_step_and_boldly_after_a_long_one():
+    assert [_ambition(theta, 0.9999) for theta in (0.1, 0.5, 0.99)] == pytest.approx(
+        [0.25, 0.8, 0.9999], abs=1e-4
+    )
+
+
+def test_a_corrector_lifts_low_products_and_lowers_very_high_ones():
+    z = start(form_of(mixed(np.random.default_rng(0), 5, 12)), 1.0)
+    moved(z, s=np.r_[0.7, 2, 1e3, np.ones(z.n - 3)])
+    (newton := Newton(z, 2)).factor()
+    newton.solve(0)
+    (lengthener := Lengthener(newton, 0.6, 4)).start(Step(0, [0]), Step(0, [0]))
+    lengthener.aim(0)
+    assert np.sign(newton.h[:3]).tolist() == [1, 0, -1]
+
+
+def test_adaptive_cuts_back_a_step_that_leads_to_a_dead_end():
+    def theta(*can_go_on):
+        rule = Adaptive(
+            start(form_of(mixed(np.random.default_rng(0), 5, 12)), 50.0), None, keeping_the_factor()
+        )
+        answers = iter(can_go_on)
+        rule._can_centre_after = lambda step: next(answers)
+        rule.newton.factor()
+        return rule.full_step().theta
+
+    assert theta(False, False, True) == pytest.approx(theta(True) / 9)

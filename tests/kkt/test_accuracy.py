@@ -10,6 +10,8 @@ from scipy import sparse
 from iipm_cli import Model, solve
 from iipm_cli.kkt.accuracy import LARGE_ROWS, Accuracy, _rebalance
 from iipm_cli.kkt.choice import Choice
+from iipm_cli.kkt.setup import Setup
+from iipm_cli.machine._clock import Clock
 
 RAISED_PIVOT = 3
 """Its place among the solver's regularisation."""
@@ -128,3 +130,10 @@ def test_a_large_problem_that_needs_refinement_is_damped_for_the_next_factor(row
     newton.point.solver.configure_mock(damping=0, system=Mock(rows=rows, on_floors=lambda: (0, 0)))
     Accuracy(1e-8, lambda _: None).solve_first(newton, 1)
     assert (newton.point.solver.damping > 0) == damped and not newton.factor.called
+
+
+@pytest.mark.parametrize(("gap", "replaced"), [(1e-3, True), (1e-7, False)])
+def test_an_inaccurate_factor_is_kept_near_the_end(gap, replaced):
+    point = nearly_parallel_rows(5)
+    choice = Choice(Setup(point.form.A, None, 1), Clock(), lambda _: None)
+    assert (choice.replacement(point, gap) is not None) == replaced

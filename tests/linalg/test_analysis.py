@@ -1,3 +1,4 @@
+import threading
 from math import inf
 
 import numpy as np
@@ -114,6 +115,50 @@ def test_dissection_is_used_where_it_saves_work(monkeypatch):
     dissected = system_of(matrix, 1, Clock())
     monkeypatch.setattr(plan, "HOPED_SAVING", 0)
     assert dissected.flops < 0.9 * system_of(matrix, 1, Clock()).flops
+
+
+def ordered_forms(A, threads, monkeypatch):
+    """How many columns each form kept that was ordered, and whether the caller's own thread ordered it."""
+    forms, ordering = [], plan._ordering
+
+    def noted(matrix, kept, *rest):
+        forms.append((len(kept), threading.current_thread() is threading.main_thread()))
+        return ordering(matrix, kept, *rest)
+
+    monkeypatch.setattr(plan, "_ordering", noted)
+    system_of(as_matrix(A), threads, Clock())
+    return forms
+
+
+def test_a_large_matrix_whose_long_columns_link_blocks_is_first_ordered_without_them(monkeypatch):
+    links = scattered(np.random.default_rng(0), 22_500, 150, 40)
+    assert ordered_forms(sp.hstack([with_slacks(grid(150)), links]), 1, monkeypatch)[0] == (150, True)
+
+
+def test_a_second_thread_orders_the_rival_form(monkeypatch):
+    A = sp.hstack([with_slacks(grid(70)), scattered(np.random.default_rng(0), 4900, 300, 12)])
+    assert {own for _, own in ordered_forms(A, 2, monkeypatch)} == {True, False}
+
+
+def test_spare_threads_dissect_beside_the_greedy_order_and_find_the_same(monkeypatch):
+    matrix, begun, greedy, separators = (
+        as_matrix(grid(28, 3)),
+        threading.Event(),
+        Ordering.greedy,
+        Ordering.separators,
+    )
+
+    def later(*given, **named):
+        assert begun.wait(30)
+        return greedy(*given, **named)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Ordering, "greedy", later)
+        patch.setattr(Ordering, "separators", lambda *given: begun.set() or separators(*given))
+        early = system_of(matrix, plan.SPARE_THREADS, Clock())
+    threads = plan.SPARE_THREADS
+    monkeypatch.setattr(plan, "SPARE_THREADS", inf)
+    assert early.flops == system_of(matrix, threads, Clock()).flops
 
 
 def test_a_separator_leaves_no_edge_between_the_sides():

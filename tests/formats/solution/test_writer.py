@@ -59,6 +59,18 @@ def test_json_reads_back_to_the_last_bit(written):
         assert getattr(claim, field).tolist() == getattr(RESULT, field).tolist()
 
 
+def test_json_in_the_models_order_is_not_read_entry_by_entry(written, monkeypatch):
+    document, searched = written("s.json"), []
+    monkeypatch.setattr(
+        "iipm_cli.formats.solution.claim._known", lambda _, kind, names: searched.append(kind)
+    )
+    in_order = read_claim(json.dumps(document).encode(), "s", MODEL)
+    assert not searched
+    document["columns"] = dict(reversed(document["columns"].items()))
+    assert read_claim(json.dumps(document).encode(), "s", MODEL).x.tolist() == in_order.x.tolist() == VALUES
+    assert searched == ["column"]
+
+
 def test_json_with_a_basis_and_ranges(written):
     solution = written("s.json", **RANGED)
     assert solution["rows"] == {

@@ -3,7 +3,17 @@
 import numpy as np
 import pytest
 import scipy.sparse
-from presolving import INF, assert_valid, problem_of, random_problem, round_trip, shape
+from presolving import (
+    INF,
+    assert_valid,
+    objective,
+    optimum,
+    problem_of,
+    random_problem,
+    round_trip,
+    shape,
+    sparse,
+)
 
 from iipm_cli.errors import TimeLimitReached
 from iipm_cli.machine._clock import Clock
@@ -91,3 +101,20 @@ def test_a_long_row_is_saved_for_only_a_few_of_its_slacks():
     problem = problem_of(np.linspace(1, 2, n), np.zeros(n), [(1000, 1000)], [(0, 0.5)] * n)
     removed = presolve(problem, Clock(), ["slack_columns"]).removed
     assert 1 <= removed["slack_columns"][1] <= 5
+
+
+def test_many_lines_are_sifted_first_and_threads_change_nothing():
+    """Every rule has work in some copy, and the copies together must lose what they lose apart."""
+    parts = [random_problem(seed, solvable=True) for seed in range(50)] * 120
+    joined = problem_of(
+        scipy.sparse.block_diag([sparse(part) for part in parts]),
+        np.concatenate([part.c for part in parts]),
+        np.concatenate([np.c_[part.row_lower, part.row_upper] for part in parts]),
+        np.concatenate([np.c_[part.col_lower, part.col_upper] for part in parts]),
+    )
+    alone, shared = (presolve(joined, Clock(), threads=threads).problem for threads in (1, 3))
+    assert len(joined.A.data) > 100_000 and all(map(np.array_equal, arrays(alone), arrays(shared)))
+    apart = 120 * np.sum([shape(presolve(part, Clock()).problem) for part in parts[:50]], axis=0)
+    assert shape(alone) == pytest.approx(apart, rel=0.25)
+    best = 120 * sum(objective(part, optimum(part)[0]) - part.offset for part in parts[:50])
+    assert objective(alone, optimum(alone)[0]) == pytest.approx(best)
