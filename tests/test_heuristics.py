@@ -1,4 +1,4 @@
-"""Heuristics of the method and the finish are switched off in turn, and made-up models then need more work."""
+"""Heuristics of the method and the finish are switched off in turn. Made-up models then need more work."""
 
 from math import inf
 

@@ -81,9 +81,16 @@ def test_an_abandoned_call_stops(worker):
     ],
 )
 def test_cores_are_shared_out(monkeypatch, models, jobs, threads, shares):
-    monkeypatch.setattr(local, "available_cores", lambda: 8)
+    monkeypatch.setattr(local, "allotted_cores", lambda: 8)
     monkeypatch.setattr(local, "default_threads", lambda: 8)
     assert local.share_cores(models, jobs, threads) == shares
+
+
+def test_a_batch_keeps_to_a_slurm_tasks_cores(monkeypatch):
+    monkeypatch.setattr("iipm_cli.machine.resources.available_cores", lambda: 64)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "4")
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    assert local.share_cores(100, None, None) == (4, 1)
 
 
 def test_shifted_geometric_mean():

@@ -13,6 +13,7 @@ from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -249,6 +250,19 @@ def test_a_rehearsal_finds_jobs_only_in_a_large_model(tmp_path):
         if (cells := line.split("|"))
     }
     assert done.returncode == 0 and jobs["diet"] == 0 and jobs["large"] > 100
+
+
+def test_a_rehearsal_overlaps_steps_on_its_own_clock(monkeypatch):
+    from benchmarks import cores
+
+    passed = []
+    monkeypatch.setattr(cores, "time", SimpleNamespace(perf_counter=lambda: sum(passed)))
+    overlap = cores.Overlap()
+    (thread := overlap.thread(lambda: passed.append(5), True)).start()
+    passed.append(2)
+    assert overlap.now() == 2 and not thread.is_alive() and overlap.now() == 5
+    overlap.deal([lambda _, took=took: passed.append(took) for took in (3, 1, 1, 4)], 2, None)
+    assert overlap.now() == 5 + 6
 
 
 def test_each_pass_is_timed(device, monkeypatch, capsys, tmp_path):

@@ -184,6 +184,21 @@ def test_errors_that_a_small_move_removes_are_given_to_no_pivots(monkeypatch):
     assert point.primal.absolute > 0 and look.of_optimum(point, None, Clock()) is None
 
 
+def test_the_two_sides_find_the_same_on_two_threads(monkeypatch):
+    doubts = []
+
+    def both(point, tolerance, clock, threads):
+        doubts.append([look.of_optimum(point, tolerance, clock, threads) for threads in (1, 2)])
+        return doubts[-1][0]
+
+    monkeypatch.setattr("iipm_cli.finish.doubt.of_optimum", both)
+    for family in FAMILIES.values():
+        for factor, digits in CHAINS:
+            solve(family(factor, length_of(factor, digits))[0], threads=1)
+    assert all(alone == shared for alone, shared in doubts)
+    assert {doubt and doubt[0] for doubt, _ in doubts} == {None, "row", "column"}
+
+
 def test_costs_that_cancel_but_for_their_rounding_make_no_ray():
     rng = np.random.default_rng(0)
     for _ in range(10):

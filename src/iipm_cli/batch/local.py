@@ -7,12 +7,12 @@ from queue import Empty, SimpleQueue
 
 from iipm_cli.batch.job import Job, Row, Share, attempt
 from iipm_cli.batch.worker import POLL_SECONDS, Worker
-from iipm_cli.machine.resources import available_cores, default_threads
+from iipm_cli.machine.resources import allotted_cores, default_threads
 
 
 def share_cores(models: int, jobs: int | None, threads: int | None) -> tuple[int, int]:
     """Processes, and threads for each. What is not given is chosen so that the product fits the cores."""
-    cores = available_cores()
+    cores = allotted_cores()
     processes = max(1, min(models, jobs or cores // (threads or 1)))
     return processes, threads or min(max(1, cores // processes), default_threads())
 

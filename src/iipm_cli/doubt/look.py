@@ -23,6 +23,8 @@ LOST_GAIN = 0.9
 """A ray is refuted if it loses this share of its gain."""
 MOST_FACES, CHEAP = 3, 0.1
 """A move may run into bounds, which the next try keeps to. None may cost this share of a refutation."""
+MANY_ENTRIES = 1_000_000
+"""From here on, both sides at once can raise a solve's peak memory, which two threads would not repay."""
 
 Limits: TypeAlias = tuple[Floats, Floats, Floats]
 """Lower bounds, upper bounds and prices."""
@@ -45,7 +47,7 @@ def of_optimum(point: Evidence, tolerance: float | None, clock: Clock, threads: 
 
     p, share = point.problem, max(WRONG, TOLERANCES * (tolerance or 0)) + point.gap
     look, own = _Look(p.A, share * max(1.0, abs(point.objective))), (p.col_lower, p.col_upper, point.z)
-    with Background(at_duals, clock, threads > 1) as duals:
+    with Background(at_duals, clock, threads > (1 if len(p.A.data) < MANY_ENTRIES else 2)) as duals:
         return look.at_values(point.x, own, (p.row_lower, p.row_upper, point.y), clock) or duals.result()
 
 

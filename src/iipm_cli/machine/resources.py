@@ -23,7 +23,16 @@ def available_cores() -> int:
 
 def default_threads() -> int:
     """The available cores, but no more than OMP_NUM_THREADS or else a Slurm task's share allows."""
-    for name in ("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK"):
+    return _cores_within("OMP_NUM_THREADS", "SLURM_CPUS_PER_TASK")
+
+
+def allotted_cores() -> int:
+    """For several processes together. OMP_NUM_THREADS speaks of one."""
+    return _cores_within("SLURM_CPUS_PER_TASK")
+
+
+def _cores_within(*variables: str) -> int:
+    for name in variables:
         outermost = os.environ.get(name, "").partition(",")[0].strip()
         if outermost.isdecimal() and int(outermost):
             return min(int(outermost), available_cores())

@@ -106,7 +106,7 @@ PASS(proximity, Stepped, 1, 0) {
     evaluate(x, s, &a->z, &a->step, j, size);
     EACH(i) {
         double w = x[i] * s[i] * inverse, ratio = (1 - w) / (2 * w - 1);
-        x[i] = (w > 0.5) & (x[i] > 0) ? w * ratio * ratio : INFINITY;
+        x[i] = ((w > 0.5) & (x[i] > 0)) ? w * ratio * ratio : INFINITY;
     }
     tally->of[0] += total_of(x, size);
 }

@@ -116,7 +116,7 @@ FORMULA void first_crossing(const double *x, const double *s, const double *to_x
         double c = greater(x[i] * s[i] - floor, 1e-12 * floor);
         double square = b * b - 4 * a * c, root = sqrt(fabs(square)) + fabs(b);
         double value = (b > 0 ? -2 * a : root) / (b > 0 ? root : 2 * c);
-        inverse[i] = (square < 0) | (value < 0) ? 0 : value;
+        inverse[i] = ((square < 0) | (value < 0)) ? 0 : value;
     }
     keep_largest(maximum, inverse, size);
 }
@@ -221,7 +221,7 @@ PASS(pursue, Pursued, 1, 1) {
         int is_low = (product < low) | (to_x[i] <= 0);
         double wanted = sqrt((u - v) * (u - v) + 4 * x[i] * s[i] * (is_low ? aim : high)) - (u + v);
         double capped = greater(wanted, is_low ? wanted : -MOST_LOWERING * lesser(u, v));
-        a->h[j + i] = is_low | (product > high) ? capped : 0;
+        a->h[j + i] = (is_low | (product > high)) ? capped : 0;
         rank[i] = is_low ? -wanted / (x[i] * s[i]) : 1;
     }
     tally->of[TRIAL_PRODUCTS] += dot_of(to_x, to_s, size);

@@ -128,7 +128,7 @@ class Schedule:
         partial["end"] = self._first_item[k] + np.minimum((part + 1) * per_part[k], items[k])
         yield from _batches("sum_column", partial, begins[front[k]], (height - j)[k] / 4, 0)
         k = np.flatnonzero((items > 0) | (c >= 0))
-        yield from _batches("sum_column", sums[k], begins[front[k]], (height - j)[k] / 4, 0)
+        yield from _batches("sum_column", sums.take(k), begins[front[k]], (height - j)[k] / 4, 0)
 
     def _collections(self, begins: Longs) -> Iterator[Batch]:
         alone = self._items > MANY_ITEMS
@@ -196,11 +196,12 @@ def _batches(
     size = np.broadcast_to(np.searchsorted(THREADS[:-1], threads), len(tasks))
     since = step - step.min()
     group = len(THREADS) * since + np.where(np.bincount(since)[since] > CROWD, size, 0)
+    group = group.astype(np.min_scalar_type(-1 - group.max()))  # Short keys are sorted by radix.
     order = np.argsort(group, kind="stable")
     heads = np.flatnonzero(np.diff(group[order], prepend=-1))
     most_threads = THREADS[np.maximum.reduceat(size[order], heads)].tolist()
     most_shared = np.maximum.reduceat(np.broadcast_to(shared_numbers, len(tasks))[order], heads).tolist()
-    for k, batch in enumerate(np.split(tasks[order], heads[1:])):
+    for k, batch in enumerate(np.split(tasks.take(order), heads[1:])):
         yield Batch(int(step[order[heads[k]]]), kernel, batch, most_threads[k], most_shared[k])
 
 
