@@ -195,9 +195,11 @@ cdef Elimination eliminated(
     cdef int32_t* indices = own_ints(arrays, size)
     cdef double* data = own_doubles(arrays, size)
     cdef int32_t* entries = own_ints(arrays, n)
+    cdef bint in_face
     with nogil:
         for line in range(A.columns):
-            for k in range(A.indptr[line], A.indptr[line + 1] if (place[line] > 0 if of_columns else room[line] > 0) else 0):
+            in_face = place[line] > 0 if of_columns else room[line] > 0
+            for k in range(A.indptr[line], A.indptr[line + 1] if in_face else 0):
                 i, j = line if of_columns else A.indices[k], A.indices[k] if of_columns else line
                 if place[i] and room[j] > 0:
                     indices[count], data[count] = j if of_columns else place[i] - 1, A.data[k] * room[j] / s[i].terms

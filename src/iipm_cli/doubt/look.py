@@ -95,11 +95,7 @@ class _Look:
         self, of_duals: bool, vector: Floats, own: Limits, sums: Limits, pose: Pose, clock: Clock
     ) -> Doubt:
         A, limit, parts = self.A, self.limit, self.parts and self.parts[of_duals]
-        spared = (
-            (parts[1] > LARGEST_PART).view(np.int8)
-            if parts
-            else np.zeros(A.columns if of_duals else A.rows, np.int8)
-        )
+        spared = (parts[1] > LARGEST_PART).view(np.int8) if parts else np.zeros(len(sums[0]), np.int8)
         for _ in range(MOST_FACES):
             unmet, vector, again = unmet_sums(A, of_duals, vector, own, sums, spared, CHEAP * limit, clock)
             if not np.count_nonzero(unmet):

@@ -35,7 +35,8 @@ cdef class Substitution:
             self.partials = Partials(team, self.parts, layout.size + <int64_t>1)
             deal_thin(self)
             deal_subtrees(self)
-            self.updates, self.solved = Updates(layout, self.schedule), <Flag*>own_longs(self.owned, 2 * layout.panel_count)
+            self.updates = Updates(layout, self.schedule)
+            self.solved = <Flag*>own_longs(self.owned, 2 * layout.panel_count)
             self.sums = own_doubles(self.owned, team.size * (layout.size + <int64_t>1))
 
     cdef void solve(self, const double* inverse, double* x) noexcept nogil:

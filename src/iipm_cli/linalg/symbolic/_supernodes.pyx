@@ -157,7 +157,8 @@ cdef int amalgamate(Tree tree, const int32_t* heir, const int8_t* thin, int32_t*
             child = children[j] - 1
             while child != NONE:
                 if as_fronts:
-                    extra = wasted[j] + wasted[child] + <double>width[child] * (width[j] + tree.below[j] - tree.below[child])
+                    extra = <double>width[child] * (width[j] + tree.below[j] - tree.below[child])
+                    extra += wasted[j] + wasted[child]
                     if joins_front(width[child], tree.below[child], width[j], tree.below[j], extra):
                         top[child], width[j], wasted[j] = j, width[j] + width[child], extra
                     child = sibling[child] - 1
