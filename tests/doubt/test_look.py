@@ -18,6 +18,7 @@ from chained import (
     walk,
 )
 from judging import Judge, certified_verdict, verified
+from random_models import permuted
 from treacherous import inside
 
 from iipm_cli import Model, solve
@@ -182,6 +183,15 @@ def test_errors_that_a_small_move_removes_are_given_to_no_pivots(monkeypatch):
     result = solve(lp)
     point = measure(lp._minimization(False), result.x, result.duals)
     assert point.primal.absolute > 0 and look.of_optimum(point, None, Clock()) is None
+
+
+@pytest.mark.parametrize(("family", "length"), [("walk", 6), ("walk_from_a_floor", 7)])
+def test_pivots_do_not_bring_a_refuted_optimum_back(family, length):
+    """In some orders they widen rows by their rounding, or end at a vertex whose errors no longer show."""
+    lp, _, optimum = FAMILIES[family](1e6, length)
+    for seed in range(30):
+        result = solve(permuted(np.random.default_rng(seed), lp), threads=1)
+        assert result.objective == pytest.approx(optimum), seed
 
 
 def test_the_two_sides_find_the_same_on_two_threads(monkeypatch):

@@ -170,6 +170,7 @@ def _evidence(
     options = task.options
     fields: dict[str, Any] = {"certificate": outcome.ray}
     proof = next(past for past in history if past.finding is outcome.finding)
+    proof = outcome if outcome.exact and not options.exact else proof
     if proof.attempt in FINISHES:
         fields["finished_by"] = "exact" if proof.exact else "pivots"
     elif options.tolerance is not None and outcome.finding is Finding.OPTIMAL:

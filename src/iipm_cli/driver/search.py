@@ -8,7 +8,7 @@ from iipm_cli.driver.plan import is_diagnosing, next_run
 from iipm_cli.driver.report import best, result_of
 from iipm_cli.driver.runs import Runs
 from iipm_cli.errors import DeviceError
-from iipm_cli.finish.doubt import unless_refuted
+from iipm_cli.finish.doubt import repeats_refuted, unless_refuted
 from iipm_cli.finish.outcome import HALTS, Attempt, Finding, Outcome, Task, halt_finding
 from iipm_cli.finish.plan import FINISHES, next_finish
 from iipm_cli.proof._sums import crossed_bounds
@@ -60,6 +60,8 @@ def _got_on(outcome: Outcome) -> bool:
 
 def next_attempt(history: Sequence[Outcome], options: Options) -> Attempt | None:
     """Finish what the last attempt began, or else run again."""
+    if repeats_refuted(history):
+        return Attempt.EXACT
     return (next_finish(history[-1], options) if history else None) or next_run(history, options)
 
 

@@ -154,6 +154,8 @@ class Outcome(NamedTuple):
     pivots: int = 0
     refuted: bool = False
     """Whether evidence passed the check, but not the second look."""
+    widened: bool = False
+    """Whether the pivots ended on a problem with widened rows, also if only by their rounding."""
 
     @property
     def basis(self) -> Basis | None:

@@ -90,6 +90,7 @@ def _proved(
         None if hair and hair.is_rounding else hair,
         pivoted=pivoted,
         pivots=pivots,
+        widened=posed is not problem,
     )
 
 
